@@ -1,0 +1,44 @@
+import type { Flow } from '../grid/flow.js';
+
+/** Where a run stands, with its totals since t = 0. */
+export interface Tally {
+  time: number;
+  steps: number;
+  newtonIterations: number;
+  linearIterations: number;
+  /** Attempts at a step that were thrown away and redone smaller. */
+  redoneSteps: number;
+  /** Steps in which the energy rose beyond round-off. */
+  energyRises: number;
+}
+
+/** Diagnostics by their names in `solution.h5`, with one entry a step. */
+export type DiagnosticColumns = Record<string, Float64Array>;
+
+/** A stretch of steps that the threads take without the caller. */
+export interface Leg {
+  /** The time to land on exactly. What remains to it is split into equal steps. */
+  until: number;
+  /** Return after this many steps at the latest. A leg is never longer than a few thousand steps. */
+  maxSteps?: number;
+  /** A fixed step for this leg, in place of the case's rule. */
+  dt?: number;
+}
+
+export interface LegResult {
+  /** The good steps of this leg. */
+  diagnostics: DiagnosticColumns;
+  steppingSeconds: number;
+  warnings: string[];
+  /** Why the run cannot go on, with the time, the step, the place and the likely cause. The state is then bad. */
+  failure?: string;
+}
+
+/** All that the next step depends on. Restoring it gives the same bits on any number of threads. */
+export interface SavedState {
+  flow: Flow;
+  /** Further arrays of one entry a cell: the solver's warm start, and what else the scheme keeps. */
+  arrays: Record<string, Float64Array>;
+  /** May hold Infinity, so JSON alone cannot store it. */
+  scalars: Record<string, number>;
+}
