@@ -1,6 +1,16 @@
 import type { Grid } from '../grid/grid.js';
+import type { Expression } from './formula/expression.js';
 
-export type SchemeName = 'first-order' | 'second-order' | 'rusanov';
+export const SCHEME_NAMES = ['first-order', 'second-order', 'rusanov'] as const;
+export type SchemeName = (typeof SCHEME_NAMES)[number];
+
+/** The datasets of `solution.h5` among which `output.fields` selects. */
+export const OUTPUT_FIELDS = ['rho', 'theta', 'rho_theta', 'p2', 'u', 'v', 'w'] as const;
+export type OutputField = (typeof OUTPUT_FIELDS)[number];
+
+/** The fields in which a case may state its initial data or its exact solution. */
+export const STATE_FIELDS = ['rho', 'theta', 'p', 'rho_theta', 'p2', 'u', 'v', 'w'] as const;
+export type StateField = (typeof STATE_FIELDS)[number];
 
 export interface TimeSettings {
   end: number;
@@ -24,4 +34,45 @@ export interface Model {
   grid: Grid;
   time: TimeSettings;
   scheme: { name: SchemeName; eta: number; tolerance: number };
+}
+
+export interface OutputSettings {
+  every?: number;
+  /** Increasing, without repeats, and strictly between 0 and the end. Never given together with `every`. */
+  times?: number[];
+  /** In the order of `OUTPUT_FIELDS`, with only the velocities that the grid has. */
+  fields: OutputField[];
+}
+
+/** A field as code. Coordinates that the grid lacks are 0, and so is `t` in initial data. */
+export type FieldFunction = (x: number, y: number, z: number, t: number) => number;
+
+export interface FieldSource {
+  /** A formula, a function, or one value for each cell or low face. */
+  data: Expression | FieldFunction | Float64Array;
+  /** How messages name it, such as "drop.yaml, line 12: initial.rho". */
+  label: string;
+}
+
+/** A state of the fluid as the case gives it. */
+export interface StateSource {
+  fields: Partial<Record<StateField, FieldSource>>;
+  /** p = p0 + ε² p2 */
+  p0: number;
+  hydrostatic?: { theta: FieldSource; surfacePressure: number; label: string };
+}
+
+/** A checked case with its overrides applied. It survives structured cloning unless it holds functions. */
+export interface Problem extends Model {
+  /** The built-in name, the file's name without its extension, or "case". */
+  name: string;
+  description: string;
+  output: OutputSettings;
+  initial: StateSource;
+  exact?: StateSource;
+  warnings: string[];
+  /** The case with all defaults, as JSON data. Arrays, functions and files appear as hashes of their content. */
+  resolved: Record<string, unknown>;
+  /** `resolved` as YAML. `allmach run` accepts it, unless the initial data came from code or a file. */
+  text: string;
 }

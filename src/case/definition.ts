@@ -1,0 +1,79 @@
+import type { FieldFunction, OutputField, SchemeName } from './problem.js';
+
+/** A number, or a formula as text. */
+type Formula = number | string;
+
+/**
+ * Values on the grid, flat with x fastest or nested as [z][y][x]. Velocities are on faces: n + 1 along
+ * their own axis, or n if that axis is periodic.
+ */
+type FieldArray = ArrayLike<number> | readonly FieldArray[];
+
+type AxisDefinition = { boundary?: 'periodic' | 'wall' } & (
+  { from: Formula; to: Formula; cells: number; stretch?: string } | { edges: ArrayLike<number> }
+);
+
+/** Two of `rho`, `theta` and a pressure (`p`, `rho_theta` or `p2`) fix the gas. Velocities default to 0. */
+interface StateDefinition<Field> {
+  rho?: Field;
+  theta?: Field;
+  p?: Field;
+  rho_theta?: Field;
+  /** p = `p0` + ε² `p2`: the only form that keeps its digits at tiny ε. */
+  p2?: Field;
+  p0?: Formula;
+  u?: Field;
+  v?: Field;
+  w?: Field;
+}
+
+/** A case in code, with the keys of a case file. */
+export interface CaseDefinition {
+  description?: string;
+  /** The reference Mach number; 0 is the incompressible limit. */
+  eps: number;
+  /** Default 1.4. */
+  gamma?: number;
+  /** κ in p = κ (ρθ)^γ; default 1. */
+  pressure_constant?: Formula;
+  /** One component an axis. Needs the `second-order` scheme. */
+  gravity?: readonly Formula[];
+  /** Numbers for the formulas. */
+  parameters?: Record<string, Formula>;
+  grid: { x: AxisDefinition; y?: AxisDefinition; z?: AxisDefinition };
+  /** Named formulas, each seeing those before it. */
+  define?: Record<string, Formula>;
+  initial: StateDefinition<Formula | FieldFunction | FieldArray> & {
+    /** An HDF5 or NetCDF-4 file that holds the fields. */
+    file?: string;
+    /** In place of a pressure: the balance of gravity with a background `theta`. */
+    hydrostatic?: { theta: Formula | FieldFunction; p_surface: Formula };
+  };
+  /** The exact solution in x, y, z and t; `'initial'` marks a steady one. */
+  exact?: 'initial' | StateDefinition<Formula | FieldFunction>;
+  time: {
+    end: Formula;
+    /** A fixed step. */
+    dt?: Formula;
+    max_dt?: Formula;
+    cfl?: number;
+    rule?: 'flux' | 'sufficient';
+    acoustic_cfl?: number;
+  };
+  scheme?: { name?: SchemeName; eta?: number; tolerance?: number };
+  /** The start and the end are always written. */
+  output?: { every?: Formula; times?: readonly Formula[]; fields?: readonly OutputField[] };
+}
+
+/** Changes to a case. Each may be typed, or text as on the command line. */
+export interface Overrides {
+  eps?: number | string;
+  end?: number | string;
+  dt?: number | string;
+  scheme?: SchemeName | (string & {});
+  tolerance?: number | string;
+  /** One number sets x, and the other axes keep their ratio to it; or one number an axis, such as "800x160". */
+  cells?: number | readonly number[] | string;
+  /** Any keys of the case, such as `{ 'parameters.wind': 0.1 }`. `null` removes a key. */
+  set?: Record<string, unknown>;
+}

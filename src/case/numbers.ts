@@ -1,0 +1,29 @@
+const DASHES = /[\u2010-\u2015\u2212\ufe63\uff0d]/g;
+const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻';
+const SUPERSCRIPT_RUN = new RegExp(`[${SUPERSCRIPTS}]+`, 'g');
+
+/** A number without its sign. Fortran's exponent letter d counts as e. */
+export const UNSIGNED_NUMBER = /(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][+-]?\d+)?/i;
+const NUMBER = new RegExp(`^[+-]?${UNSIGNED_NUMBER.source}$`, 'i');
+
+/** Replaces the signs that come with text pasted from a paper by those of a keyboard. */
+export function plainSigns(text: string): string {
+  return text
+    .replace(DASHES, '-')
+    .replace(/[×·⋅∗]/g, '*')
+    .replace(/[÷∕]/g, '/')
+    .replace(/≤/g, '<=')
+    .replace(/≥/g, '>=')
+    .replace(/≠/g, '!=')
+    .replace(
+      SUPERSCRIPT_RUN,
+      (run) => `^${[...run].map((c) => '0123456789+-'[SUPERSCRIPTS.indexOf(c)]).join('')}`,
+    );
+}
+
+/** Reads a finite number as people write it: 1E-3, 1.0d-3, −2 or 1.5×10⁻³. Anything else gives undefined. */
+export function parseNumber(text: string): number | undefined {
+  const plain = plainSigns(text.trim()).replace(/(?<=\d) ?[*x] ?10\^(?=[+-]?\d+$)/, 'e');
+  const value = NUMBER.test(plain) ? Number(plain.replace(/d/i, 'e')) : NaN;
+  return Number.isFinite(value) ? value : undefined;
+}
