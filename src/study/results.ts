@@ -1,0 +1,94 @@
+import type { OutputField } from '../case/problem.js';
+
+export type StudyStatus = 'done' | 'stopped' | 'failed' | 'pending';
+
+export const NORM_NAMES = ['l1', 'l2', 'max'] as const;
+export type NormName = (typeof NORM_NAMES)[number];
+
+/** A figure for each field and norm. */
+export type ByFieldAndNorm<T> = Partial<Record<OutputField, Record<NormName, T>>>;
+
+/** One run of a study. The totals are those of its own summary, and are missing before it starts. */
+export interface StudyMember {
+  /** The run's folder, as an absolute path. */
+  dir: string;
+  eps: number;
+  cells: number[];
+  /** Its value for each key of `vary`. */
+  values: Record<string, number | string>;
+  status: StudyStatus;
+  /** Why it failed. */
+  error?: string;
+  steps?: number;
+  time?: number;
+  threads?: number;
+  stepping_seconds?: number;
+  newton_iterations?: number;
+  linear_iterations?: number;
+}
+
+/** ρ and θ in L∞(0, T; L^γ), and the velocity as a vector in L²(0, T; L²). */
+export type LimitFigures<T> = Record<'rho' | 'theta' | 'u', T>;
+
+/** A figure is null where it is undefined, and in a member that is not done. */
+export interface SweepMember extends StudyMember {
+  /** The last kinetic energy over the first. */
+  kinetic_energy_kept: number | null;
+  /** ‖ρθ − Θ̄‖ in L∞(0, T; L^γ). */
+  rho_theta_deviation: number | null;
+  /** Its rate in ε, from the member with the next larger ε and otherwise the same values. */
+  rho_theta_deviation_rate: number | null;
+  /** Errors at the end time, where the case has an exact solution. */
+  errors?: ByFieldAndNorm<number>;
+  /** With `limit`: the distance to the ε = 0 run on the same time steps. */
+  limit?: LimitFigures<number>;
+  limit_rates?: LimitFigures<number | null>;
+}
+
+/** `errors` and `orders` are empty until the run and its reference are done. */
+export interface ConvergenceRow extends StudyMember {
+  errors: ByFieldAndNorm<number>;
+  /** From the next coarser grid with the same other values; null on the coarsest, and where an error is zero. */
+  orders: ByFieldAndNorm<number | null>;
+}
+
+interface StudyHeader {
+  format_version: number;
+  allmach_version: string;
+  /** The case's name. */
+  name: string;
+  description: string;
+  /** The study's folder, as an absolute path. */
+  dir: string;
+  /** `done` if every member is; otherwise `failed`, `stopped` or `pending`, the first that a member has. */
+  status: StudyStatus;
+}
+
+/** The content of `sweep.json`. */
+export interface SweepResult extends StudyHeader {
+  kind: 'sweep';
+  members: SweepMember[];
+}
+
+/** The content of `converge.json`. */
+export interface ConvergenceResult extends StudyHeader {
+  kind: 'converge';
+  /** `exact`, `finest`, or the absolute path of a result file. */
+  reference: string;
+  /** Rows that differ only in their grid follow one another, from coarse to fine. */
+  rows: ConvergenceRow[];
+}
+
+export type StudyResult = SweepResult | ConvergenceResult;
+
+export function membersOf(study: StudyResult): (SweepMember | ConvergenceRow)[] {
+  return study.kind === 'sweep' ? study.members : study.rows;
+}
+
+/** Equal for members that differ in nothing but `except`. */
+export function seriesKey(
+  { eps, cells, values }: Pick<StudyMember, 'eps' | 'cells' | 'values'>,
+  except: 'eps' | 'cells',
+): string {
+  return JSON.stringify([except === 'eps' ? cells : eps, values]);
+}

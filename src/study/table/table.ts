@@ -1,0 +1,87 @@
+/** Words of ours that LaTeX sets as mathematics, or plain text, which every format escapes. */
+export type Label = string | { text: string; latex: string };
+
+/** null is a value that does not exist, and prints as a dash. */
+export type Cell = string | number | null;
+
+export interface Column {
+  /** The column's name in CSV. */
+  key: string;
+  heading: Label;
+  /** A heading shared with the neighbours that have the same one. */
+  group?: Label;
+  /** How numbers print for readers: 0.001, 1.000e-3, 0.97 or 0.999871. CSV keeps every digit. */
+  format: 'plain' | 'scientific' | 'order' | 'fraction';
+  cells: Cell[];
+}
+
+export interface Table {
+  title: Label;
+  /** The columns that say what a row is. A table too wide for the page repeats them in each part. */
+  keys: Column[];
+  columns: Column[];
+  /** The rows that a rule is drawn above. */
+  sectionStarts: number[];
+  notes: string[];
+}
+
+export function labelText(label: Label = ''): string {
+  return typeof label === 'string' ? label : label.text;
+}
+
+/** A number in few characters, to six digits: 0.25, 200, 1e-3, 3.16228e-5. */
+export function shortNumber(value: number): string {
+  if (Number.isInteger(value) && Math.abs(value) < 1e15) return String(value);
+  const rounded = Number(value.toPrecision(6));
+  return Math.abs(rounded) < 0.01 ? rounded.toExponential() : String(rounded);
+}
+
+function cellText(cell: Cell, format: Column['format']): string {
+  if (typeof cell === 'string') return cell;
+  if (cell === null || !Number.isFinite(cell)) return '-';
+  if (format === 'plain') return shortNumber(cell);
+  if (format === 'scientific') return cell === 0 ? '0' : cell.toExponential(3);
+  return cell.toFixed(format === 'order' ? 2 : 6).replace(/^-(?=[0.]+$)/, '');
+}
+
+/** A column's cells as readers see them, not yet escaped. */
+export function cellTexts({ cells, format }: Column): string[] {
+  return cells.map((cell) => cellText(cell, format));
+}
+
+/** Splits columns into runs of neighbours under one group heading. A column without one stands alone. */
+export function columnGroups(columns: Column[]): Column[][] {
+  const groups: Column[][] = [];
+  for (const column of columns) {
+    const last = groups.at(-1);
+    if (last && column.group && labelText(last[0].group) === labelText(column.group)) last.push(column);
+    else groups.push([column]);
+  }
+  return groups;
+}
+
+/** Deals whole groups of columns into parts that fit in `limit`, each led by the key columns. */
+export function splitToFit(table: Table, widthOf: (group: Column[]) => number, limit: number): Column[][] {
+  const keysWidth = table.keys.reduce((sum, key) => sum + widthOf([key]), 0);
+  const parts = [[...table.keys]];
+  let used = keysWidth;
+  for (const group of columnGroups(table.columns)) {
+    if (used > keysWidth && used + widthOf(group) > limit) {
+      parts.push([...table.keys]);
+      used = keysWidth;
+    }
+    parts[parts.length - 1].push(...group);
+    used += widthOf(group);
+  }
+  return parts;
+}
+
+/** Turns columns of values into rows. */
+export function transpose<T>(columns: T[][]): T[][] {
+  return columns[0].map((_, row) => columns.map((column) => column[row]));
+}
+
+/** Users' text on one line, with nothing in it that a terminal would obey. */
+export function oneLine(text: string): string {
+  return text.replace(/[\p{Cc}\p{Zl}\p{Zp}]+/gu, ' ');
+}
