@@ -1,0 +1,100 @@
+import type { ChartAxis } from './axis.js';
+import { element, FONT_SIZE, INK, rounded, text } from './svg.js';
+import { textWidth, wrap } from './text.js';
+
+export interface Box {
+  left: number;
+  top: number;
+  width: number;
+  height: number;
+}
+
+/** Markup that takes up a known height. */
+export interface Block {
+  markup: string;
+  height: number;
+}
+
+export interface Heading {
+  title: string;
+  /** Smaller, below the title: the case, ε, the grid and the time. */
+  subtitle?: string;
+}
+
+export const MARGIN = 12;
+export const LINE_HEIGHT = 19;
+export const SMALL = { size: 12, colour: '#555' };
+const TICK = 5;
+const TITLE_SIZE = 16;
+/** The room that ticks, their texts and the label take below a box. */
+export const BOTTOM_AXIS_HEIGHT = 48;
+
+/** The title and subtitle at the top of a figure `width` wide, starting at `left`. */
+export function heading({ title, subtitle = '' }: Heading, left: number, width: number): Block {
+  const room = width - left - MARGIN;
+  const lines = [
+    ...wrap(title, room, 2, TITLE_SIZE).map((line) => ({ line, style: { size: TITLE_SIZE } })),
+    ...wrap(subtitle, room, 3, SMALL.size).map((line) => ({ line, style: SMALL })),
+  ];
+  return {
+    markup: lines
+      .map(({ line, style }, i) => text(left, MARGIN + (i + 0.4) * LINE_HEIGHT, line, style))
+      .join(''),
+    height: MARGIN + lines.length * LINE_HEIGHT + 6,
+  };
+}
+
+function widestTick(axis: ChartAxis): number {
+  return Math.max(0, ...axis.ticks.map((tick) => textWidth(tick.text)));
+}
+
+/** The room that ticks, their texts and the label take beside a box. */
+export function sideAxisWidth(axis: ChartAxis): number {
+  return Math.ceil(TICK + 4 + widestTick(axis) + 8 + LINE_HEIGHT);
+}
+
+export function outline({ left, top, width, height }: Box): string {
+  return element('rect', { x: left, y: top, width, height, fill: 'none', stroke: INK });
+}
+
+/** The ticks in order, without the texts that would run into the one before. */
+function spacedTicks(axis: ChartAxis, length: number, sizeOf: (text: string) => number): ChartAxis['ticks'] {
+  let taken = -Infinity;
+  return axis.ticks.map(({ position, text }) => {
+    const half = sizeOf(text) / 2;
+    if (!text || position * length - half < taken) return { position, text: '' };
+    taken = position * length + half;
+    return { position, text };
+  });
+}
+
+/** Shrinks a label that is longer than the room for it. */
+function labelSize(label: string, room: number): number {
+  return Math.min(FONT_SIZE, (FONT_SIZE * room) / textWidth(label));
+}
+
+export function bottomAxis(axis: ChartAxis, { left, top, width, height }: Box): string {
+  const y = top + height;
+  const ticks = spacedTicks(axis, width, (name) => textWidth(name) + 6).map((tick) => {
+    const x = left + tick.position * width;
+    const mark = element('path', { d: `M${rounded(x)} ${y}v${tick.text ? TICK : TICK / 2}`, stroke: INK });
+    return mark + text(x, y + TICK + 11, tick.text, { anchor: 'middle' });
+  });
+  const size = labelSize(axis.label, width + 60);
+  return ticks.join('') + text(left + width / 2, y + 38, axis.label, { anchor: 'middle', size });
+}
+
+export function sideAxis(axis: ChartAxis, { left, top, width, height }: Box, side: 'left' | 'right'): string {
+  const [x, outward] = side === 'left' ? [left, -1] : [left + width, 1];
+  const anchor = side === 'left' ? 'end' : 'start';
+  const ticks = spacedTicks(axis, height, () => FONT_SIZE).map((tick) => {
+    const y = top + (1 - tick.position) * height;
+    const d = `M${x} ${rounded(y)}h${outward * (tick.text ? TICK : TICK / 2)}`;
+    return element('path', { d, stroke: INK }) + text(x + outward * (TICK + 4), y, tick.text, { anchor });
+  });
+  const labelX = x + outward * (sideAxisWidth(axis) - LINE_HEIGHT / 2);
+  const size = labelSize(axis.label, height + 80);
+  return (
+    ticks.join('') + text(labelX, top + height / 2, axis.label, { anchor: 'middle', upright: true, size })
+  );
+}

@@ -1,0 +1,152 @@
+import { BREAK_POSITION, type ChartAxis, extent, linearAxis, logAxis, type Range } from './axis.js';
+import { curve, legend, penFor, type Point } from './curves.js';
+import { BOTTOM_AXIS_HEIGHT, bottomAxis, type Box, heading, type Heading, MARGIN } from './frame.js';
+import { outline, sideAxis, sideAxisWidth, SMALL } from './frame.js';
+import { element, INK, rounded, svgDocument, text } from './svg.js';
+import { typesetNumber } from './text.js';
+
+export interface Series {
+  /** Its name in the legend; empty for none. */
+  label: string;
+  /** In order. */
+  x: ArrayLike<number>;
+  y: ArrayLike<number>;
+}
+
+export interface LineChart extends Heading {
+  kind: 'lines';
+  /** On a logarithmic x axis, 0 has a place of its own. */
+  x: { label: string; log?: boolean; tickValues?: number[] };
+  /** A logarithmic y axis leaves out zeros and says so. With nothing positive to show, it turns linear. */
+  y: { label: string; log?: boolean; range?: Range };
+  series: Series[];
+  markers?: boolean;
+  /** Reference lines y ∝ xˢ, on logarithmic axes. */
+  slopes?: number[];
+}
+
+const WIDTH = 640;
+const PLOT_HEIGHT = 330;
+
+function positives(arrays: ArrayLike<number>[]): number[] {
+  return arrays.flatMap((values) => Array.from(values).filter((value) => value > 0 && value < Infinity));
+}
+
+/**
+ * Reference lines that start together below the data's high end, and fall from there.
+ * They span half of the data's x range, and no more than most of its y range.
+ */
+function referenceLines({ series, slopes = [] }: LineChart): { slope: number; x: Range; y: Range }[] {
+  const points = series.flatMap(({ x, y }) => Array.from(x, (value, i): Point => [value, y[i]]));
+  const shown = points.filter(([x, y]) => x > 0 && y > 0);
+  const [xMin, xMax] = extent([shown.map(([x]) => x)]);
+  const [yMin, yMax] = extent([shown.map(([, y]) => y)]);
+  if (xMin === xMax) return [];
+  const drop = Math.max(1.5, (yMax / yMin) ** 0.08);
+  return slopes.map((slope) => {
+    const start = slope > 0 ? xMax : xMin;
+    const top = Math.min(...shown.filter(([x]) => x === start).map(([, y]) => y)) / drop;
+    const ratio = Math.min(Math.sqrt(xMax / xMin), Math.max(10, (yMax / yMin) ** 0.7) ** Math.abs(1 / slope));
+    const end = slope > 0 ? start / ratio : start * ratio;
+    return { slope, x: [start, end], y: [top, top * (end / start) ** slope] };
+  });
+}
+
+function horizontalAxis({ x, series, markers }: LineChart): ChartAxis {
+  const values = series.map((one) => one.x);
+  const shown = x.log ? positives(values) : [];
+  if (shown.length === 0) return linearAxis(x.label, extent(values), 6, markers ? 0.05 : 0);
+  return logAxis(x.label, extent([shown]), 8, {
+    withZero: extent(values)[0] === 0,
+    tickValues: x.tickValues,
+  });
+}
+
+function gridLines(xAxis: ChartAxis, yAxis: ChartAxis, { left, top, width, height }: Box): string {
+  const major = (axis: ChartAxis): number[] =>
+    axis.ticks.filter((tick) => tick.text).map((tick) => tick.position);
+  const lines = [
+    ...major(xAxis).map((position) => `M${rounded(left + position * width)} ${top}v${height}`),
+    ...major(yAxis).map((position) => `M${left} ${rounded(top + (1 - position) * height)}h${width}`),
+  ];
+  return element('path', { d: lines.join(''), stroke: '#e8e8e8' });
+}
+
+/** The two strokes that cut an axis between 0 and its logarithmic part. */
+function axisBreak({ left, top, width, height }: Box): string {
+  const start = `M${rounded(left + (BREAK_POSITION - 0.03) * width)} ${top + height + 6}`;
+  const gap = element('path', { d: `${start}l5-12h5l-5 12z`, fill: 'white' });
+  return gap + element('path', { d: `${start}l5-12m5 0l-5 12`, stroke: INK });
+}
+
+function clipped({ left, top, width, height }: Box, content: string): string {
+  const clip = element('clipPath', { id: 'plot' }, element('rect', { x: left, y: top, width, height }));
+  return clip + element('g', { 'clip-path': 'url(#plot)' }, content);
+}
+
+/** The y axis, with the reference lines that it makes room for, and a note on values that it cannot show. */
+function verticalAxis(chart: LineChart): {
+  axis: ChartAxis;
+  guides: ReturnType<typeof referenceLines>;
+  note: string;
+} {
+  const { label, log, range } = chart.y;
+  const values = chart.series.map((one) => one.y);
+  const shown = log ? positives(values) : [];
+  if (shown.length === 0 || (range && range[0] <= 0)) {
+    return { axis: linearAxis(label, range ?? extent(values), 6, range ? 0 : 0.05), guides: [], note: '' };
+  }
+  const guides = referenceLines(chart);
+  const axis = logAxis(label, range ?? extent([shown, ...guides.map((guide) => guide.y)]), 8);
+  const [min] = extent(values);
+  return { axis, guides, note: min > 0 ? '' : `${min < 0 ? 'values ≤ 0' : 'zeros'} are not shown` };
+}
+
+export function drawLineChart(chart: LineChart): string {
+  const xAxis = horizontalAxis(chart);
+  const { axis: yAxis, guides, note } = verticalAxis(chart);
+  const left = MARGIN + sideAxisWidth(yAxis);
+  const width = WIDTH - left - 2 * MARGIN;
+  const head = heading(
+    { ...chart, subtitle: [chart.subtitle, note].filter(Boolean).join('; ') },
+    left,
+    WIDTH,
+  );
+  const entries = chart.series.map((one, i, all) => ({
+    ...one,
+    pen: penFor(i, all.length, !!chart.markers),
+  }));
+  const key = legend(entries, left, head.height, width);
+  const box = { left, top: head.height + key.height, width, height: PLOT_HEIGHT };
+  const place = (x: number, y: number): Point => [
+    left + xAxis.position(x) * width,
+    box.top + (1 - yAxis.position(y)) * box.height,
+  ];
+
+  const broken = !!chart.x.log && xAxis.ticks[0].text === '0' && xAxis.ticks.length > 1;
+  const curves = entries.map(({ x, y, pen }) => {
+    const points = Array.from(x, (value, i) => place(value, y[i]));
+    return broken && x[0] === 0
+      ? curve(points.slice(0, 1), pen) + curve(points.slice(1), pen)
+      : curve(points, pen);
+  });
+  const guideLines = guides.map(({ slope, x, y }) => {
+    const [start, end] = [place(x[0], y[0]), place(x[1], y[1])];
+    const style = { ...SMALL, anchor: slope > 0 ? 'start' : 'end' } as const;
+    const name = text(end[0] + 16 * Math.sign(slope), end[1] + 7, `slope ${typesetNumber(slope)}`, style);
+    return curve([start, end], { colour: '#888', dash: '4 3' }) + name;
+  });
+
+  const content = [
+    head.markup,
+    key.markup,
+    gridLines(xAxis, yAxis, box),
+    clipped(box, [...guideLines, ...curves].join('')),
+    outline(box),
+    broken ? axisBreak(box) : '',
+    bottomAxis(xAxis, box),
+    sideAxis(yAxis, box, 'left'),
+  ];
+  const height = box.top + box.height + BOTTOM_AXIS_HEIGHT + MARGIN;
+  return svgDocument(WIDTH, height, chart.title || chart.y.label, content.join(''));
+}

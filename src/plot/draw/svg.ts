@@ -1,0 +1,65 @@
+export const FONT_FAMILY = 'DejaVu Sans';
+export const FONT_SIZE = 14;
+export const INK = '#222';
+/** Pixels of a PNG, and of a colour map's embedded image, for each unit of the SVG. */
+export const PIXEL_RATIO = 2;
+
+type Attributes = Record<string, string | number | undefined>;
+
+/** Text as it may stand in XML or HTML. Characters that XML forbids become spaces. */
+export function escapeMarkup(text: string): string {
+  return text
+    .replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, (character) => (character === '\n' ? character : ' '))
+    .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** A coordinate with no more digits than a printer can show. */
+export function rounded(coordinate: number): number {
+  return Math.round(coordinate * 100) / 100;
+}
+
+/** An element whose attributes are escaped, and whose `content` is markup already. */
+export function element(name: string, attributes: Attributes, content = ''): string {
+  const pairs = Object.entries(attributes).flatMap(([key, value]) =>
+    value === undefined
+      ? []
+      : ` ${key}="${typeof value === 'number' ? rounded(value) : escapeMarkup(value)}"`,
+  );
+  return `<${name}${pairs.join('')}${content ? `>${content}</${name}>` : '/>'}\n`;
+}
+
+export interface TextStyle {
+  anchor?: 'start' | 'middle' | 'end';
+  size?: number;
+  colour?: string;
+  /** Reads from bottom to top. */
+  upright?: boolean;
+}
+
+/** One line of text, with the middle of its height at (x, y). */
+export function text(x: number, y: number, content: string, style: TextStyle = {}): string {
+  const attributes = {
+    x,
+    y: y + 0.35 * (style.size ?? FONT_SIZE),
+    'text-anchor': style.anchor,
+    'font-size': style.size,
+    fill: style.colour,
+    transform: style.upright ? `rotate(-90 ${rounded(x)} ${rounded(y)})` : undefined,
+  };
+  return content ? element('text', attributes, escapeMarkup(content)) : '';
+}
+
+export function svgDocument(width: number, height: number, title: string, content: string): string {
+  const size = { width: Math.ceil(width), height: Math.ceil(height) };
+  const attributes = {
+    xmlns: 'http://www.w3.org/2000/svg',
+    'xmlns:xlink': 'http://www.w3.org/1999/xlink',
+    ...size,
+    viewBox: `0 0 ${size.width} ${size.height}`,
+    'font-family': `${FONT_FAMILY}, Verdana, sans-serif`,
+    'font-size': FONT_SIZE,
+    fill: INK,
+  };
+  const background = element('rect', { ...size, fill: 'white' });
+  return element('svg', attributes, `\n${element('title', {}, escapeMarkup(title))}${background}${content}`);
+}
