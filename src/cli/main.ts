@@ -1,0 +1,54 @@
+#!/usr/bin/env node
+import yargs from 'yargs';
+import { InputError } from '../errors.js';
+import { VERSION } from '../package.js';
+import { casesCommand } from './cases.js';
+import { runCommand } from './run.js';
+import { note } from './terminal.js';
+
+declare module 'yargs' {
+  // Missing from @types/yargs.
+  interface Argv<T> {
+    usageConfiguration(settings: { 'hide-types': boolean }): Argv<T>;
+  }
+}
+
+const COMMANDS = [runCommand, casesCommand];
+
+function report(error: unknown): void {
+  note(`Error: ${error instanceof Error ? error.message : error}`);
+  process.exitCode = error instanceof InputError ? 2 : 1;
+}
+
+// A reader that has gone away, as in `allmach cases | head -1`, is no reason to give up a run.
+process.stderr.on('error', () => {});
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') report(new Error(`Cannot write to standard output (${error.code}).`));
+});
+process.on('uncaughtException', (error) => {
+  report(error);
+  process.exit();
+});
+
+try {
+  await yargs(process.argv.slice(2))
+    .scriptName('allmach')
+    .usage('allmach solves the Euler equations at every Mach number.\n\nUsage: allmach <command> [flags]')
+    .command(COMMANDS)
+    .demandCommand(1, 'Give a command.')
+    .epilogue('Start with "allmach run vortex". "allmach <command> --help" shows examples.')
+    .parserConfiguration({ 'camel-case-expansion': false, 'dot-notation': false, 'boolean-negation': false })
+    .usageConfiguration({ 'hide-types': true })
+    .strict()
+    .locale('en')
+    .version(VERSION)
+    .alias('help', 'h')
+    .wrap(80)
+    .exitProcess(false)
+    .fail((message, error) => {
+      throw message ? new InputError(`${message}\nSee "allmach --help".`) : error;
+    })
+    .parseAsync();
+} catch (error) {
+  report(error);
+}

@@ -1,0 +1,79 @@
+import { alignColumns, formatCount, formatDuration, formatNumber, printable } from '../format.js';
+import type { FieldErrors, RunProgress, RunSummary } from '../run/types.js';
+import { defineCommand } from './command.js';
+import { caseArgument, caseFlags, overridesOf, runFlags, runSettingsOf } from './flags.js';
+import { exitWith, note, print, printJson, showProgress, stopSignal, warn } from './terminal.js';
+
+function showRunProgress({ time, end, steps, secondsLeft }: RunProgress): void {
+  const detail = `t = ${formatNumber(time, 4)} of ${formatNumber(end, 4)}, step ${steps}`;
+  showProgress(end > 0 ? time / end : 1, detail, secondsLeft);
+}
+
+function errorTable(errors: FieldErrors): string[] {
+  const rows = Object.entries(errors).map(([field, { l1, l2, max }]) => [
+    field,
+    ...[l1, l2, max].map((norm) => norm.toExponential(3)),
+  ]);
+  return ['', ...alignColumns([['Error', 'L1', 'L2', 'max'], ...rows], 1), ''];
+}
+
+function describeRun(summary: RunSummary): string {
+  const { status, steps, time, end, errors } = summary;
+  const perStep = (total: number): string => formatNumber(total / steps, 3);
+  const stepping = `${formatDuration(summary.stepping_seconds)} on ${formatCount(summary.threads, 'thread')}`;
+  const solver = `${perStep(summary.newton_iterations)} Newton and ${perStep(summary.linear_iterations)} CG`;
+  const rows = [
+    [
+      'Case',
+      `${summary.case}, ${summary.cells.join('x')} cells, eps = ${formatNumber(summary.eps)}, ${summary.scheme}`,
+    ],
+    ['Status', `${status} at t = ${formatNumber(time)}${time < end ? ` of ${formatNumber(end)}` : ''}`],
+    ['Stepping', `${formatCount(steps, 'step')} in ${stepping}`],
+    ...(steps > 0 && summary.scheme !== 'rusanov' ? [['Solver', `${solver} iterations a step`]] : []),
+    [
+      'Checks',
+      `${formatCount(summary.redone_steps, 'step')} redone, ${summary.energy_rises} with a rise in energy`,
+    ],
+  ];
+  const where = `The result is in ${printable(summary.dir)} (${formatCount(summary.records, 'record')}).`;
+  const next = status === 'stopped' ? ['The same command resumes the run.'] : [];
+  return [...alignColumns(rows), ...(errors ? errorTable(errors) : ['']), where, ...next].join('\n');
+}
+
+export const runCommand = defineCommand({
+  usage: 'run <case>',
+  summary: 'Run one simulation, or resume it',
+  examples: [
+    ['A built-in case', 'allmach run vortex'],
+    [
+      'The same in the incompressible limit, finer, and with a wind',
+      'allmach run vortex --eps 0 --cells 200 --set parameters.wind=0.1',
+    ],
+    [
+      'A case of your own; after a stop, the same command resumes it',
+      'allmach run my-case.yaml --out results/first',
+    ],
+    ['Take that run further', 'allmach run my-case.yaml --out results/first --end 5'],
+  ],
+  flags: (parser) =>
+    parser
+      .positional('case', caseArgument)
+      .options({ ...caseFlags, ...runFlags })
+      .group(Object.keys(caseFlags), 'Changes to the case:'),
+  async action(args) {
+    const signal = stopSignal();
+    const { runCase } = await import('../run/run.js');
+    const summary = await runCase(args.case, {
+      ...overridesOf(args),
+      ...runSettingsOf(args),
+      signal,
+      onProgress: showRunProgress,
+      onWarning: warn,
+      onNote: note,
+    });
+    if (summary.error) note(`Error: ${summary.error}`);
+    if (args.json) printJson(summary);
+    else print(describeRun(summary));
+    exitWith(summary.status);
+  },
+});

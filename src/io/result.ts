@@ -1,0 +1,122 @@
+import { existsSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import type { Dataset, File, Group } from 'h5wasm/node';
+import type { OutputField } from '../case/problem.js';
+import { suggestion } from '../case/suggest.js';
+import { InputError } from '../errors.js';
+import { AXIS_NAMES, type Grid } from '../grid/grid.js';
+import { fieldCounts, fieldsOn } from './fields.js';
+import { checkFormatVersion, SOLUTION } from './folder.js';
+import { loadHdf5 } from './hdf5.js';
+
+/** An open `solution.h5`. It shows the run as it was when opened, however that goes on. */
+export interface Result {
+  readonly path: string;
+  readonly formatVersion: number;
+  readonly allmachVersion: string;
+  /** The case's name. */
+  readonly name: string;
+  /** The resolved case as YAML. */
+  readonly caseText: string;
+  /** The same as data, with the keys of a case file. */
+  readonly settings: Record<string, unknown>;
+  readonly eps: number;
+  readonly gamma: number;
+  /** The cell edges along x, y and z, as far as the case has them. */
+  readonly grid: Grid;
+  /** One entry a record. */
+  readonly times: Float64Array;
+  readonly pMean: Float64Array;
+  readonly fields: readonly OutputField[];
+  readonly diagnosticNames: readonly string[];
+  /** The shape of one record of a field, with x last. */
+  shape(name: OutputField): number[];
+  /** One record of a field, flat with x fastest. Negative numbers count from the end; the default is the last. */
+  field(name: OutputField, record?: number): Float64Array;
+  /** One entry for the start, and one for each step. */
+  diagnostic(name: string): Float64Array;
+  close(): void;
+}
+
+/** A sound HDF5 file that allmach did not write. */
+export class ForeignFileError extends InputError {}
+
+function damaged(path: string): InputError {
+  return new InputError(`${path} cannot be read: it is damaged, or is not an HDF5 file.`);
+}
+
+function describeFile(file: File, path: string): Result {
+  const attribute = (name: string): unknown => file.attrs[name].value;
+  const dataset = (name: string): Dataset => file.get(name) as Dataset;
+  const whole = (name: string): Float64Array => dataset(name).value as Float64Array;
+  if (!('allmach_version' in file.attrs)) throw new ForeignFileError(`${path} was not written by allmach.`);
+  const formatVersion = Number(attribute('format_version'));
+  checkFormatVersion(path, formatVersion);
+
+  const names = file.keys();
+  const grid = AXIS_NAMES.filter((axis) => names.includes(axis)).map((axis) => ({
+    edges: whole(`${axis}_face`),
+    periodic: dataset(`${axis}_face`).attrs.boundary.value === 'periodic',
+  }));
+  const times = whole('time');
+  const fields = fieldsOn(grid).filter((field) => names.includes(field));
+  const diagnosticNames = (file.get('diagnostics') as Group).keys();
+  let open = true;
+
+  function read(kind: string, name: string, known: readonly string[], get: () => unknown): Float64Array {
+    if (!open) throw new InputError(`${path} has been closed.`);
+    if (!known.includes(name)) {
+      throw new InputError(`${path} has no ${kind} "${name}". ${suggestion(String(name), known)}`);
+    }
+    try {
+      return get() as Float64Array;
+    } catch {
+      throw damaged(path);
+    }
+  }
+
+  return {
+    path,
+    formatVersion,
+    allmachVersion: String(attribute('allmach_version')),
+    name: String(attribute('case_name')),
+    caseText: String(attribute('case')),
+    settings: JSON.parse(String(attribute('case_json'))),
+    eps: Number(attribute('eps')),
+    gamma: Number(attribute('gamma')),
+    grid,
+    times,
+    pMean: whole('p_mean'),
+    fields,
+    diagnosticNames,
+    shape: (name) => fieldCounts(grid, name).reverse(),
+    field(name, record = -1) {
+      const index = record < 0 ? record + times.length : record;
+      if (times[index] === undefined) {
+        throw new InputError(`${path} has no record ${record}: its records are 0 to ${times.length - 1}.`);
+      }
+      return read('field', name, fields, () => dataset(name).slice([[index, index + 1]]));
+    },
+    diagnostic: (name) => read('diagnostic', name, diagnosticNames, () => whole(`diagnostics/${name}`)),
+    close() {
+      if (open) file.close();
+      open = false;
+    },
+  };
+}
+
+/** Opens a run's folder, or a `solution.h5` under any name. The run may be live or killed. Close it after use. */
+export async function readResult(location: string): Promise<Result> {
+  if (!existsSync(location)) throw new InputError(`There is no file or folder ${location}.`);
+  const path = statSync(location).isDirectory() ? join(location, SOLUTION) : location;
+  if (!existsSync(path)) throw new InputError(`${location} holds no ${SOLUTION}.`);
+  const hdf5 = await loadHdf5();
+  let file: File | undefined;
+  try {
+    file = new hdf5.File(resolve(path), 'r');
+    return describeFile(file, path);
+  } catch (error) {
+    file?.close();
+    throw error instanceof InputError ? error : damaged(path);
+  }
+}

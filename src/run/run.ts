@@ -1,0 +1,38 @@
+import { existsSync } from 'node:fs';
+import type { CaseDefinition, Overrides } from '../case/definition.js';
+import type { Problem } from '../case/problem.js';
+import { RunError } from '../errors.js';
+import { formatNumber } from '../format.js';
+import { loadProblem } from '../io/load-problem.js';
+import { defaultFolder } from './default-folder.js';
+import { folderState } from './folder-state.js';
+import { checkOptions, OVERRIDE_KEYS, SETTING_KEYS } from './options.js';
+import { runProblem } from './run-problem.js';
+import type { RunOptions, RunSummary } from './types.js';
+
+/** The default folder, or one beside it if a longer run of the case is there. */
+async function chooseFolder(problem: Problem, overrides: Overrides, overwrite?: boolean): Promise<string> {
+  const usual = defaultFolder(problem, overrides);
+  const shorter = `${usual}_end=${formatNumber(problem.time.end, 17)}`;
+  if (existsSync(shorter)) return shorter;
+  return !overwrite && (await folderState(problem, usual)).kind === 'ahead' ? shorter : usual;
+}
+
+/** As `run`, but a failure during the run is only reported in the summary. */
+export async function runCase(source: string | CaseDefinition, options: RunOptions): Promise<RunSummary> {
+  checkOptions(options, [...OVERRIDE_KEYS, ...SETTING_KEYS]);
+  const overrides: Overrides = Object.fromEntries(OVERRIDE_KEYS.map((key) => [key, options[key]]));
+  const problem = await loadProblem(source, overrides);
+  const dir = options.out ?? (await chooseFolder(problem, overrides, options.overwrite));
+  return runProblem(problem, { ...options, dir });
+}
+
+/**
+ * Runs a built-in case, a case file or a case in code into a folder, or resumes it there.
+ * Rejects with an InputError for bad input, and with a RunError if the run fails.
+ */
+export async function run(source: string | CaseDefinition, options: RunOptions = {}): Promise<RunSummary> {
+  const summary = await runCase(source, options);
+  if (summary.status === 'failed') throw new RunError(summary.error);
+  return summary;
+}
