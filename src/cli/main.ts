@@ -6,13 +6,6 @@ import { casesCommand } from './cases.js';
 import { runCommand } from './run.js';
 import { note } from './terminal.js';
 
-declare module 'yargs' {
-  // Missing from @types/yargs.
-  interface Argv<T> {
-    usageConfiguration(settings: { 'hide-types': boolean }): Argv<T>;
-  }
-}
-
 const COMMANDS = [runCommand, casesCommand];
 
 function report(error: unknown): void {
@@ -31,14 +24,16 @@ process.on('uncaughtException', (error) => {
 });
 
 try {
-  await yargs(process.argv.slice(2))
+  const parser = yargs(process.argv.slice(2));
+  // @ts-expect-error: @types/yargs lacks this method.
+  parser.usageConfiguration({ 'hide-types': true });
+  await parser
     .scriptName('allmach')
     .usage('allmach solves the Euler equations at every Mach number.\n\nUsage: allmach <command> [flags]')
     .command(COMMANDS)
     .demandCommand(1, 'Give a command.')
     .epilogue('Start with "allmach run vortex". "allmach <command> --help" shows examples.')
     .parserConfiguration({ 'camel-case-expansion': false, 'dot-notation': false, 'boolean-negation': false })
-    .usageConfiguration({ 'hide-types': true })
     .strict()
     .locale('en')
     .version(VERSION)
