@@ -9,7 +9,9 @@ export const OUTPUT_FIELDS = ['rho', 'theta', 'rho_theta', 'p2', 'u', 'v', 'w'] 
 export type OutputField = (typeof OUTPUT_FIELDS)[number];
 
 /** The fields in which a case may state its initial data or its exact solution. */
-export const STATE_FIELDS = ['rho', 'theta', 'p', 'rho_theta', 'p2', 'u', 'v', 'w'] as const;
+export const PRESSURE_FIELDS = ['p', 'rho_theta', 'p2'] as const;
+export const GAS_FIELDS = ['rho', 'theta', ...PRESSURE_FIELDS] as const;
+export const STATE_FIELDS = [...GAS_FIELDS, 'u', 'v', 'w'] as const;
 export type StateField = (typeof STATE_FIELDS)[number];
 
 export interface TimeSettings {
@@ -52,6 +54,8 @@ export interface FieldSource {
   data: Expression | FieldFunction | Float64Array;
   /** How messages name it, such as "drop.yaml, line 12: initial.rho". */
   label: string;
+  /** The relative precision of values that were stored in less than float64. */
+  roundOff?: number;
 }
 
 /** A state of the fluid as the case gives it. */

@@ -11,12 +11,21 @@ export type Grid = readonly Axis[];
 export const AXIS_NAMES = ['x', 'y', 'z'] as const;
 export const VELOCITY_NAMES = ['u', 'v', 'w'] as const;
 
+/** The axis on whose faces a field lives, or -1 for a field in cells. */
+export function faceAxis(field: string): number {
+  return (VELOCITY_NAMES as readonly string[]).indexOf(field);
+}
+
+export function product(counts: readonly number[]): number {
+  return counts.reduce((total, count) => total * count, 1);
+}
+
 export function cellsPerAxis(grid: Grid): number[] {
   return grid.map((axis) => axis.edges.length - 1);
 }
 
 export function cellCount(grid: Grid): number {
-  return cellsPerAxis(grid).reduce((product, cells) => product * cells, 1);
+  return product(cellsPerAxis(grid));
 }
 
 export function rowCount(grid: Grid): number {

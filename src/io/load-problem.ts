@@ -1,9 +1,11 @@
+import { buildProblem } from '../case/build-problem.js';
 import type { CaseDefinition, Overrides } from '../case/definition.js';
 import type { Problem } from '../case/problem.js';
 
-export async function loadProblem(
-  source: string | CaseDefinition,
-  overrides: Overrides = {},
-): Promise<Problem> {
-  throw new Error(`Cases cannot be loaded yet: ${source}, ${overrides}`);
+/** Reads and checks a built-in case, a case file or a case from code. Bad input gives an InputError. */
+export function loadProblem(source: string | CaseDefinition, overrides: Overrides = {}): Promise<Problem> {
+  return buildProblem(source, overrides, async (request) => {
+    const { readInitialFile } = await import('./initial-file.js');
+    return readInitialFile(request);
+  });
 }

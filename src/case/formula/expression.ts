@@ -1,8 +1,95 @@
+import { OPERATIONS, type OperationName } from './operations.js';
+
 export const VARIABLES = ['x', 'y', 'z', 't'] as const;
 export type Variable = (typeof VARIABLES)[number];
 
-/** A parsed formula as plain data. A named formula is one node, shared by all that use it. */
-export type Expression =
+/** One step of a formula. Operands are the positions of earlier terms. */
+export type Term =
   | { kind: 'number'; value: number }
   | { kind: 'variable'; name: Variable }
-  | { kind: 'call'; name: string; operands: Expression[] };
+  | { kind: 'call'; name: OperationName; operands: number[] };
+
+/** A formula as plain data: its terms in the order of evaluation, with the result last. */
+export type Expression = Term[];
+
+export class FormulaError extends Error {}
+
+const MAX_TERMS = 50_000;
+
+/** The value of a formula that has no variables. */
+export function constantValue(expression: Expression): number | undefined {
+  const result = expression[expression.length - 1];
+  return result.kind === 'number' ? result.value : undefined;
+}
+
+export function usesVariable(expression: Expression, name: Variable): boolean {
+  return expression.some((term) => term.kind === 'variable' && term.name === name);
+}
+
+/** The terms of all formulas of a case. Constants are folded, and equal terms are kept once. */
+export class TermTable {
+  private readonly terms: Term[] = [];
+  private readonly positions = new Map<string, number>();
+  private calls = 0;
+
+  number(value: number): number {
+    return this.add(Object.is(value, -0) ? '-0' : String(value), { kind: 'number', value });
+  }
+
+  variable(name: Variable): number {
+    return this.add(name, { kind: 'variable', name });
+  }
+
+  call(name: OperationName, ...operands: number[]): number {
+    if (++this.calls > MAX_TERMS) {
+      throw new FormulaError(`the formulas of a case may hold at most ${MAX_TERMS} operations`);
+    }
+    const values = operands.map((operand) => this.valueAt(operand));
+    if (values.every((value) => value !== undefined)) {
+      const [out, a, b, c] = [0, ...values].map((value) => Float64Array.of(value));
+      OPERATIONS[name](1, out, a, b, c);
+      return this.number(out[0]);
+    }
+    if (name === 'if' && values[0] !== undefined && !Number.isNaN(values[0]))
+      return operands[values[0] ? 1 : 2];
+    if (name === 'pow' && isSmallPower(values[1])) return this.power(operands[0], values[1]);
+    return this.add(`${name} ${operands}`, { kind: 'call', name, operands });
+  }
+
+  valueAt(position: number): number | undefined {
+    return constantValue([this.terms[position]]);
+  }
+
+  /** The term at `result` with only the terms that it needs. */
+  extract(result: number): Expression {
+    const needed = new Set([result]);
+    for (const position of needed) {
+      const term = this.terms[position];
+      if (term.kind === 'call') term.operands.forEach((operand) => needed.add(operand));
+    }
+    const order = [...needed].sort((a, b) => a - b);
+    const renumbered = new Map(order.map((position, index) => [position, index]));
+    return order.map((position) => {
+      const term = this.terms[position];
+      if (term.kind !== 'call') return term;
+      return { ...term, operands: term.operands.map((operand) => renumbered.get(operand)!) };
+    });
+  }
+
+  /** By repeated squaring, which is many times faster than `pow`. */
+  private power(base: number, exponent: number): number {
+    if (exponent === 1) return base;
+    const half = this.power(base, exponent >> 1);
+    const square = this.call('*', half, half);
+    return exponent % 2 ? this.call('*', square, base) : square;
+  }
+
+  private add(key: string, term: Term): number {
+    if (!this.positions.has(key)) this.positions.set(key, this.terms.push(term) - 1);
+    return this.positions.get(key)!;
+  }
+}
+
+function isSmallPower(exponent: number | undefined): exponent is number {
+  return exponent !== undefined && Number.isInteger(exponent) && exponent >= 1 && exponent <= 16;
+}

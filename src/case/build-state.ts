@@ -1,0 +1,155 @@
+import { AXIS_NAMES, faceAxis, VELOCITY_NAMES } from '../grid/grid.js';
+import type { Tree } from './document.js';
+import { arrayFromCode, type FieldArray, valuesOnGrid } from './field-array.js';
+import { usesVariable } from './formula/expression.js';
+import {
+  type FieldSource,
+  GAS_FIELDS,
+  type Model,
+  STATE_FIELDS,
+  type StateField,
+  type StateSource,
+} from './problem.js';
+import { canonicalFormula, DIGEST_PREFIX, digestOfFunction, digestOfValues } from './resolved.js';
+import type { StateSpec } from './schema.js';
+import { POSITIVE, type Scope } from './scope.js';
+
+/** What `initial.file` holds. */
+export interface StoredState {
+  /** The file's name as the case gives it. */
+  file: string;
+  arrays: Partial<Record<StateField, FieldArray>>;
+  p0?: number;
+}
+
+interface Built<Source> {
+  source: Source;
+  resolved: unknown;
+}
+
+/** Builds `initial` or `exact`. Keys in `spec` win over what is `stored`. */
+export function buildState(
+  scope: Scope,
+  model: Model,
+  parent: 'initial' | 'exact',
+  spec: StateSpec,
+  { stored, p0 = 1 }: { stored?: StoredState; p0?: number },
+): Built<StateSource> {
+  const { document } = scope;
+  const source: StateSource = {
+    fields: {},
+    p0: scope.optionalNumber(`${parent}.p0`, spec.p0, POSITIVE) ?? stored?.p0 ?? p0,
+  };
+  const resolved: Tree = {};
+  for (const name of STATE_FIELDS) {
+    const key = `${parent}.${name}`;
+    const array = stored?.arrays[name];
+    const built =
+      spec[name] !== undefined
+        ? buildField(scope, model, key, name, spec[name])
+        : array && storedField(scope, model, name, array, stored.file);
+    if (faceAxis(name) >= model.grid.length) {
+      if (built && built.resolved !== 0)
+        throw document.error(key, `the grid has no ${AXIS_NAMES[faceAxis(name)]} axis`);
+    } else if (built) {
+      source.fields[name] = built.source;
+      resolved[name] = built.resolved;
+    } else if (faceAxis(name) >= 0 && parent === 'initial') {
+      resolved[name] = 0;
+    }
+    if (name === 'p2' && built) resolved.p0 = source.p0;
+  }
+  if (spec.p0 !== undefined && !source.fields.p2)
+    document.warn(`${parent}.p0`, 'ignored, because only p2 uses it');
+  if (spec.hydrostatic) {
+    const key = `${parent}.hydrostatic`;
+    checkGravityHasGround(scope, model, key);
+    const theta = buildField(scope, model, `${key}.theta`, 'theta', spec.hydrostatic.theta);
+    const surfacePressure = scope.number(`${key}.p_surface`, spec.hydrostatic.p_surface, POSITIVE);
+    source.hydrostatic = { theta: theta.source, surfacePressure, label: document.label(key) };
+    resolved.hydrostatic = { theta: theta.resolved, p_surface: surfacePressure };
+  }
+  checkGasFields(scope, parent, source, stored);
+  return { source, resolved };
+}
+
+function buildField(
+  scope: Scope,
+  { grid }: Model,
+  key: string,
+  name: StateField,
+  given: NonNullable<StateSpec['rho']>,
+): Built<FieldSource> {
+  const { document } = scope;
+  const label = document.label(key);
+  if (typeof given === 'function')
+    return { source: { data: given, label }, resolved: digestOfFunction(given, grid) };
+  if (typeof given === 'object') {
+    if (document.file || key.startsWith('exact'))
+      throw document.error(key, 'must be a number or a formula. Arrays belong in initial.file');
+    const origin = { document, key, name: 'the array' };
+    const array = arrayFromCode(given, grid, name, origin);
+    const data = valuesOnGrid(array, grid, name, origin);
+    return { source: { data, label, roundOff: array.roundOff }, resolved: digestOfValues(data) };
+  }
+  if (String(given).startsWith(DIGEST_PREFIX)) {
+    throw document.error(
+      key,
+      'this field came from code or a file, and only its hash was kept. Give it again',
+    );
+  }
+  const data = scope.expression(key, given);
+  const absent = AXIS_NAMES.slice(grid.length).find((axis) => usesVariable(data, axis));
+  if (absent) throw document.error(key, `the formula uses ${absent}, but the grid has no ${absent} axis`);
+  return { source: { data, label }, resolved: canonicalFormula(given) };
+}
+
+function storedField(
+  { document }: Scope,
+  { grid }: Model,
+  field: StateField,
+  array: FieldArray,
+  file: string,
+): Built<FieldSource> {
+  const origin = { document, key: 'initial.file', name: `"${field}" in ${file}` };
+  const data = valuesOnGrid(array, grid, field, origin);
+  const label = `${document.label(origin.key)}: ${origin.name}`;
+  return { source: { data, label, roundOff: array.roundOff }, resolved: digestOfValues(data) };
+}
+
+function checkGravityHasGround({ document }: Scope, { gravity, grid }: Model, key: string): void {
+  if (document.tree.gravity === undefined)
+    throw document.error(key, 'needs gravity at the top level, such as [0, -9.81]');
+  const pulled = gravity.flatMap((component, axis) => (component === 0 ? [] : [axis]));
+  if (pulled.length > 1) throw document.error(key, 'needs gravity along one axis only');
+  if (grid[pulled[0]]?.periodic) {
+    throw document.error(
+      key,
+      `needs a ground to stand on. Give grid.${AXIS_NAMES[pulled[0]]} "boundary: wall"`,
+    );
+  }
+}
+
+/** Two fields fix the gas. An exact solution may give fewer. */
+function checkGasFields(
+  { document }: Scope,
+  parent: string,
+  { fields, hydrostatic }: StateSource,
+  stored?: StoredState,
+): void {
+  const given = [...GAS_FIELDS.filter((name) => fields[name]), ...(hydrostatic ? ['hydrostatic'] : [])];
+  const pressures = given.filter((name) => name !== 'rho' && name !== 'theta');
+  const enough =
+    parent === 'initial'
+      ? given.length === 2
+      : given.length > 0 || VELOCITY_NAMES.some((name) => fields[name]);
+  if (enough && given.length <= 2 && pressures.length <= 1) return;
+  const holder = stored ? `with ${stored.file} it` : 'it';
+  const found = given.length === 0 ? 'none' : `${given.length === 1 ? 'only ' : ''}${given.join(', ')}`;
+  const overridden = given.some((name) => document.flagOf(`${parent}.${name}`));
+  throw document.error(
+    parent,
+    `takes ${parent === 'initial' ? 'exactly' : 'up to'} two of: rho; theta; one of p, rho_theta, p2 or hydrostatic. ` +
+      `But ${holder} has ${found}.${overridden ? ` To remove a key, use --set ${parent}.KEY=null.` : ''}`,
+  );
+}

@@ -1,0 +1,119 @@
+import { AXIS_NAMES, cellCount, cellsPerAxis, faceAxis, type Grid, product } from '../grid/grid.js';
+import type { CaseDocument } from './document.js';
+import type { StateField } from './problem.js';
+
+/** Values from a file or from code, with x as the last index. */
+export interface FieldArray {
+  values: ArrayLike<number>;
+  shape: number[];
+  /** The relative precision of values that were stored in less than float64. */
+  roundOff?: number;
+}
+
+/** Where an array came from, for messages about it. */
+export interface ArrayOrigin {
+  document: CaseDocument;
+  key: string;
+  /** Such as `"rho" in start.h5`, or `the array`. */
+  name: string;
+}
+
+/** The shapes that an array of this field may have, the full one first. */
+function allowedShapes(grid: Grid, field: StateField): number[][] {
+  const cells = cellsPerAxis(grid);
+  const normal = faceAxis(field);
+  const faces = cells.map((count, axis) => count + Number(axis === normal));
+  return (grid[normal]?.periodic ? [faces, cells] : [faces]).map((shape) => shape.toReversed());
+}
+
+export function shapeMismatch(grid: Grid, field: StateField, found: string): string {
+  const order = AXIS_NAMES.slice(0, grid.length).toReversed().join(', ');
+  const needed = allowedShapes(grid, field).map((shape) => `(${shape.join(', ')})`);
+  const where =
+    faceAxis(field) < 0 ? '' : `, with ${field} on the faces along ${AXIS_NAMES[faceAxis(field)]}`;
+  return `has ${found}, but the grid needs ${needed.join(' or ')} in the order (${order})${where}`;
+}
+
+export function checkArrayShape(
+  shape: number[],
+  grid: Grid,
+  field: StateField,
+  { document, key, name }: ArrayOrigin,
+): void {
+  const fits = (tried: number[]): boolean =>
+    allowedShapes(grid, field).some((allowed) => `${allowed}` === `${tried}`);
+  if (fits(shape)) return;
+  const advice = fits(shape.toReversed()) ? '. It seems to be transposed' : '';
+  throw document.error(key, `${name} ${shapeMismatch(grid, field, `shape (${shape.join(', ')})`)}${advice}`);
+}
+
+/** Flattens an array from code. A flat one of the right length counts as having the right shape. */
+export function arrayFromCode(
+  array: ArrayLike<unknown>,
+  grid: Grid,
+  field: StateField,
+  origin: ArrayOrigin,
+): FieldArray {
+  const isArray = (value: unknown): value is ArrayLike<unknown> =>
+    Array.isArray(value) || ArrayBuffer.isView(value);
+  const shape: number[] = [];
+  for (let level: unknown = array; isArray(level) && shape.length < 5; level = level[0])
+    shape.push(level.length);
+  const flatFit = allowedShapes(grid, field).find((allowed) => `${product(allowed)}` === `${shape}`);
+  checkArrayShape(flatFit ?? shape, grid, field, origin);
+
+  const values = new Float64Array(product(shape));
+  let count = 0;
+  let roundOff: number | undefined;
+  const collect = (level: unknown, depth: number): void => {
+    if (level instanceof Float32Array) roundOff = FLOAT32_ROUND_OFF;
+    if (depth === shape.length && typeof level === 'number') values[count++] = level;
+    else if (isArray(level) && level.length === shape[depth])
+      for (let i = 0; i < level.length; i++) collect(level[i], depth + 1);
+    else throw origin.document.error(origin.key, 'the array must hold numbers, in rows of equal length');
+  };
+  collect(array, 0);
+  return { values, shape: flatFit ?? shape, roundOff };
+}
+
+export const FLOAT32_ROUND_OFF = 2 ** -23;
+
+/** One value for each cell or low face, in memory that threads share, so that passing it on costs nothing. */
+export function valuesOnGrid(
+  { values, shape }: FieldArray,
+  grid: Grid,
+  field: StateField,
+  origin: ArrayOrigin,
+): Float64Array {
+  const [nx, ny = 1, nz = 1] = cellsPerAxis(grid);
+  const [rowLength, rowsInPlane = 1] = shape.toReversed();
+  const result = new Float64Array(new SharedArrayBuffer(8 * cellCount(grid)));
+  for (let k = 0, cell = 0; k < nz; k++) {
+    for (let j = 0; j < ny; j++) {
+      for (let i = 0; i < nx; i++) result[cell++] = values[(k * rowsInPlane + j) * rowLength + i];
+    }
+  }
+  const normal = faceAxis(field);
+  if (normal >= 0 && values.length > result.length && !endFacesAgree(values, shape, grid, normal)) {
+    const what = grid[normal].periodic
+      ? 'differs on the first and last faces of a periodic axis, which are one face. The first is used'
+      : 'is not zero on the walls. It is set to zero there';
+    origin.document.warn(origin.key, `${origin.name} ${what}`);
+  }
+  return result;
+}
+
+/** Whether the two end faces of an axis are equal if it is periodic, and zero between walls. */
+function endFacesAgree(values: ArrayLike<number>, shape: number[], grid: Grid, normal: number): boolean {
+  const [faces, ...faster] = shape.slice(shape.length - 1 - normal);
+  const stride = product(faster);
+  let largest = 0;
+  let mismatch = 0;
+  for (let index = 0; index < values.length; index++) {
+    largest = Math.max(largest, Math.abs(values[index]));
+    if (Math.floor(index / stride) % faces !== 0) continue;
+    const [first, last] = [values[index], values[index + (faces - 1) * stride]];
+    mismatch = Math.max(mismatch, grid[normal].periodic ? Math.abs(first - last) : Math.hypot(first, last));
+  }
+  return mismatch <= 1e-6 * largest;
+}

@@ -1,0 +1,110 @@
+import { InputError } from '../errors.js';
+import { cellsPerAxis, describeCell, widths } from '../grid/grid.js';
+import { type Gas, gasAbout, piOfQ, qOfPi, rhoThetaOfPressure, rhoThetaOfQ } from './gas.js';
+import type { FieldSource, StateSource } from './problem.js';
+import { checkedField, POINTS_IN_PIECE, RowMeans } from './quadrature.js';
+import type { Sampling } from './sampling.js';
+
+/**
+ * Fills ρ and q so that ∂π = ρσ g holds on the faces for the background θ, and returns Θ̄. Both the background's
+ * and the actual density are Θ times the mean of 1/θ, so an unperturbed atmosphere is at rest.
+ */
+export function sampleHydrostatic(sampling: Sampling, { fields, hydrostatic }: StateSource): number {
+  const { model, flow, cellsInRow } = sampling;
+  const { theta: background, surfacePressure, label } = hydrostatic!;
+  const surface = gasAbout(model, rhoThetaOfPressure(model, surfacePressure));
+  fillMeans(sampling, flow.q, background, (theta) => 1 / theta);
+  if (fields.rho) fillMeans(sampling, flow.rho, fields.rho, (rho) => rho);
+  else fillMeans(sampling, flow.rho, fields.theta ?? background, (theta) => 1 / theta);
+  balanceColumns(sampling, surface);
+
+  const mean = sampling.volumeMean((position) => flow.q[position]);
+  sampling.eachRow((row, offset) => {
+    for (let i = 0; i < cellsInRow; i++) {
+      const rhoTheta = rhoThetaOfQ(surface, flow.q[offset + i]);
+      if (!(rhoTheta > 0)) {
+        throw new InputError(
+          `${label}: the pressure falls to zero below the top, near ${describeCell(model.grid, row * cellsInRow + i)}. ` +
+            'Lower the top, or check p_surface, gravity and pressure_constant.',
+        );
+      }
+      if (!fields.rho) flow.rho[offset + i] *= rhoTheta;
+      flow.q[offset + i] -= mean;
+    }
+  });
+  return rhoThetaOfQ(surface, mean);
+}
+
+function fillMeans(
+  sampling: Sampling,
+  target: Float64Array,
+  source: FieldSource,
+  map: (value: number) => number,
+): void {
+  const means = new RowMeans(sampling.model.grid, sampling.time);
+  const field = checkedField(source, 'positive');
+  const mapped = new Float64Array(POINTS_IN_PIECE);
+  sampling.eachRow((row, offset) =>
+    means.fill(
+      row,
+      (line) => {
+        const values = field(line);
+        for (let i = 0, count = line.x.length; i < count; i++) mapped[i] = map(values[i]);
+        return [mapped];
+      },
+      [target],
+      offset,
+    ),
+  );
+}
+
+/**
+ * Replaces the background's 1/θ in `flow.q` by q about the surface's ρθ, column by column from the ground,
+ * which is the wall that gravity points to. Columns cross rows, so the team shares them out afresh.
+ */
+function balanceColumns({ model, flow, share }: Sampling, surface: Gas): void {
+  const vertical = Math.max(
+    0,
+    model.gravity.findIndex((component) => component !== 0),
+  );
+  const gravity = model.gravity[vertical];
+  const heights = widths(model.grid[vertical]);
+  const [nx, ny = 1, nz = 1] = cellsPerAxis(model.grid);
+  const axes = [
+    { count: nx, stride: 1 },
+    { count: ny, stride: flow.pitch },
+    { count: nz, stride: flow.pitch * ny },
+  ];
+  const [inner, outer] = axes.toSpliced(vertical, 1);
+  const columns = inner.count * outer.count;
+  const [first, end] = [share.rank, share.rank + 1].map((rank) => Math.floor((columns * rank) / share.size));
+  for (let column = first; column < end; column++) {
+    const base = (column % inner.count) * inner.stride + Math.floor(column / inner.count) * outer.stride;
+    let piBelow = 0;
+    for (let step = 0; step < heights.length; step++) {
+      const level = gravity > 0 ? heights.length - 1 - step : step;
+      const position = base + level * axes[vertical].stride;
+      const halfWeight = (Math.abs(gravity) * heights[level] * flow.q[position]) / 2;
+      const q = balancedQ(surface, piBelow, halfWeight);
+      flow.q[position] = q;
+      piBelow = piOfQ(surface, q) - halfWeight * rhoThetaOfQ(surface, q);
+    }
+  }
+  share.barrier();
+}
+
+/**
+ * Solves π(q) + halfWeight Θ(q) = piBelow, the balance of a cell's lower half, or gives NaN if no pressure is left.
+ * The left side is convex and rising, so Newton's iterates fall to the root from the q of the face below.
+ */
+function balancedQ(gas: Gas, piBelow: number, halfWeight: number): number {
+  const epsSquared = gas.eps * gas.eps;
+  for (let q = qOfPi(gas, piBelow); ;) {
+    const [pi, rhoTheta] = [piOfQ(gas, q), rhoThetaOfQ(gas, q)];
+    const slope =
+      (gas.gamma * (gas.referencePressure + epsSquared * pi)) / rhoTheta + halfWeight * epsSquared;
+    const next = q - (pi + halfWeight * rhoTheta - piBelow) / slope;
+    if (!(q - next > 1e-12 * Math.abs(next))) return next;
+    q = next;
+  }
+}

@@ -1,0 +1,81 @@
+import { InputError } from '../errors.js';
+import type { Overrides } from './definition.js';
+import { canonicalName, type CaseDocument, childKey, isTree, type Tree } from './document.js';
+import { readYaml } from './yaml-tree.js';
+
+const FLAG_KEYS = {
+  eps: 'eps',
+  end: 'time.end',
+  dt: 'time.dt',
+  scheme: 'scheme.name',
+  tolerance: 'scheme.tolerance',
+} as const;
+
+/** Setting one of these keys removes the other. */
+const RIVALS = new Map([
+  ['output.every', 'times'],
+  ['output.times', 'every'],
+]);
+
+/** Writes the overrides into the case: `set` first, so that a flag of its own wins. The grid applies `cells`. */
+export function applyOverrides(document: CaseDocument, overrides: Overrides): void {
+  for (const [written, value] of Object.entries(overrides.set ?? {})) {
+    if (value === undefined) continue;
+    const key = canonicalKey(written);
+    document.noteFlag(key, '--set');
+    setKey(
+      document,
+      key,
+      typeof value === 'string' ? readText(value, document, key) : document.adopt(value, key),
+    );
+  }
+  for (const [flag, key] of Object.entries(FLAG_KEYS)) {
+    const value = overrides[flag as keyof typeof FLAG_KEYS];
+    if (value === undefined) continue;
+    document.noteFlag(key, `--${flag}`);
+    setKey(document, key, value);
+  }
+}
+
+function canonicalKey(written: string): string {
+  const names = written.replace(/\[(\d+)\]/g, '.$1').split('.');
+  if (names.length > 4 || names.some((name) => /^\s*(__proto__)?\s*$/i.test(name))) {
+    throw new InputError(
+      `--set: "${written}" is not a key of a case. Keys look like time.end or parameters.wind.`,
+    );
+  }
+  return names.reduce((parent, name) => childKey(parent, canonicalName(parent, name)), '');
+}
+
+/** Lists, mappings and quoted text are YAML. All else stays as typed, so that a formula may hold commas. */
+function readText(text: string, document: CaseDocument, key: string): unknown {
+  return /^\s*([[{"']|(null|~)\s*$)/i.test(text) ? readYaml(text, document, key) : text;
+}
+
+function setKey(document: CaseDocument, key: string, value: unknown): void {
+  const names = key.split('.');
+  const last = names.pop()!;
+  let tree = document.tree;
+  names.forEach((name, depth) => {
+    const parent = names.slice(0, depth + 1).join('.');
+    tree = tree[name] = openMapping(document, parent, Object.hasOwn(tree, name) ? tree[name] : '', key);
+  });
+  if (Array.isArray(tree) && !(/^\d+$/.test(last) && Number(last) < tree.length)) {
+    throw document.error(key, `the entries of this list are numbered 0 to ${tree.length - 1}`);
+  }
+  if (value === null) {
+    delete tree[last];
+    return;
+  }
+  tree[last] = value;
+  if (RIVALS.has(key)) delete tree[RIVALS.get(key)!];
+}
+
+/** A copy of the mapping or list at `parent` that is safe to change. */
+function openMapping(document: CaseDocument, parent: string, value: unknown, key: string): Tree {
+  if (isTree(value)) return value;
+  if (Array.isArray(value)) return [...value] as unknown as Tree;
+  if (value === '' || parent === 'exact') return {};
+  if (parent === 'scheme') return { name: value };
+  throw document.error(key, `${parent} is a single value, and has no keys`);
+}

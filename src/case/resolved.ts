@@ -1,0 +1,46 @@
+import { createHash } from 'node:crypto';
+import { Document, isMap, isScalar, isSeq, visit } from 'yaml';
+import { AXIS_NAMES, cellCount, centres, type Grid } from '../grid/grid.js';
+import type { Tree } from './document.js';
+import { parseNumber, plainSigns } from './numbers.js';
+import type { FieldFunction } from './problem.js';
+
+/** What stands in the resolved case for data that are not a formula. */
+export const DIGEST_PREFIX = 'sha256:';
+
+/** One spelling for the ways in which people write the same formula. */
+export function canonicalFormula(formula: number | string): number | string {
+  if (typeof formula === 'number') return formula;
+  return (
+    parseNumber(formula) ??
+    plainSigns(formula)
+      .replace(/(?<![\p{L}\d_])π(?![\p{L}\d_])/gu, 'pi')
+      .replace(/\s+/g, ' ')
+      .trim()
+  );
+}
+
+export function digestOfValues(values: Float64Array): string {
+  return DIGEST_PREFIX + createHash('sha256').update(values).digest('hex').slice(0, 32);
+}
+
+/** A function is known by its values at the cell centres: its text would not show what it has closed over. */
+export function digestOfFunction(field: FieldFunction, grid: Grid): string {
+  const [xs, ys, zs] = AXIS_NAMES.map((_, axis) => (grid[axis] ? centres(grid[axis]) : [0]));
+  const values = new Float64Array(cellCount(grid));
+  let cell = 0;
+  for (const z of zs) for (const y of ys) for (const x of xs) values[cell++] = field(x, y, z, 0);
+  return digestOfValues(values);
+}
+
+/** The case as YAML, with lists and axes on one line as people write them. */
+export function caseText(resolved: Tree): string {
+  const document = new Document(resolved, { aliasDuplicateObjects: false });
+  visit(document, {
+    Pair(_, { key, value }) {
+      const isAxis = isScalar(key) && AXIS_NAMES.some((name) => name === key.value);
+      if (isSeq(value) || (isAxis && isMap(value))) value.flow = true;
+    },
+  });
+  return document.toString({ lineWidth: 0 });
+}

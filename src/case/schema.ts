@@ -1,0 +1,212 @@
+import * as z from 'zod';
+import { type CaseDocument, childKey, isTree } from './document.js';
+import { type FieldFunction, OUTPUT_FIELDS, SCHEME_NAMES } from './problem.js';
+import { nearest, suggestion } from './suggest.js';
+
+// The schema checks the shape of a case. Any number may be a formula, so ranges are checked after evaluation.
+
+function formula(description: string): z.ZodType<number | string> {
+  return z.union([z.number(), z.string()], 'must be a finite number or a formula').describe(description);
+}
+
+/** A formula, or from code also a function or an array. */
+function field(
+  description: string,
+): z.ZodOptional<z.ZodType<number | string | FieldFunction | ArrayLike<unknown>>> {
+  const accepts = (value: unknown): boolean =>
+    ['string', 'function'].includes(typeof value) ||
+    Number.isFinite(value) ||
+    Array.isArray(value) ||
+    ArrayBuffer.isView(value);
+  return z
+    .custom<number | string | FieldFunction | ArrayLike<unknown>>(accepts, {
+      error: ({ input }) => (input === undefined ? MISSING : 'must be a finite number or a formula'),
+    })
+    .meta({ description, type: ['number', 'string'] })
+    .optional();
+}
+
+function keyword<const Word extends string>(words: readonly Word[]): z.ZodType<Word> {
+  const spelling = (word: string): string =>
+    word
+      .trim()
+      .toLowerCase()
+      .replace(/[-_\s–−]/g, '');
+  const error = ({ input }: { input: unknown }): string =>
+    `"${String(input).slice(0, 40)}" is not known. ${suggestion(String(input), words)}`;
+  return z.preprocess(
+    (value) => words.find((word) => typeof value === 'string' && spelling(word) === spelling(value)) ?? value,
+    z.enum(words, { error }),
+  );
+}
+
+function list<Item>(
+  item: z.ZodType<Item>,
+  split = (value: unknown): unknown[] => [value],
+): z.ZodType<Item[]> {
+  const asList = (value: unknown): unknown[] =>
+    Array.isArray(value) || ArrayBuffer.isView(value) ? Array.from(value as unknown[]) : split(value);
+  return z.preprocess(asList, z.array(item));
+}
+
+const MISSING = 'this key is required';
+
+function notAMapping({ input }: { input: unknown }): string {
+  return input === undefined
+    ? MISSING
+    : 'must hold keys with values, each as "key: value" with a space after the colon';
+}
+
+/** Every key of a case, to tell users where a misplaced one belongs. */
+const sectionKeys = new Map<string, string[]>();
+
+function section<Shape extends z.ZodRawShape>(
+  name: string,
+  shape: Shape,
+): z.ZodType<z.output<z.ZodObject<Shape>>> {
+  sectionKeys.set(name, Object.keys(shape));
+  return z.preprocess((value) => (value === '' ? {} : value), z.strictObject(shape, { error: notAMapping }));
+}
+
+function namedFormulas(description: string): z.ZodOptional<z.ZodType<Record<string, number | string>>> {
+  const names = z.record(z.string(), formula('A number or a formula.'), { error: notAMapping });
+  return z
+    .preprocess((value) => (value === '' ? {} : value), names)
+    .describe(description)
+    .optional();
+}
+
+const axis = section('grid.x', {
+  from: formula('The low end.').optional(),
+  to: formula('The high end.').optional(),
+  cells: formula('The number of cells.').optional(),
+  stretch: formula('A formula in s that maps [0, 1] onto [0, 1], increasing.').optional(),
+  edges: list(formula('A cell edge.')).describe('The cell edges, in place of from, to and cells.').optional(),
+  boundary: keyword(['periodic', 'wall'])
+    .describe('Periodic by default, or slip walls at both ends.')
+    .optional(),
+});
+
+const stateShape = {
+  rho: field('Density.'),
+  theta: field('Potential temperature.'),
+  p: field('Pressure.'),
+  rho_theta: field('Density times potential temperature.'),
+  p2: field('Pressure as p = p0 + eps^2 p2, the only form that keeps its digits at tiny eps.'),
+  p0: formula('The constant pressure under p2. Default 1.').optional(),
+  hydrostatic: section('initial.hydrostatic', {
+    theta: field("The background's potential temperature.").unwrap(),
+    p_surface: formula('The pressure at the ground.'),
+  })
+    .describe('In place of a pressure: the one that balances gravity.')
+    .optional(),
+  u: field('Velocity along x. Default 0.'),
+  v: field('Velocity along y. Default 0.'),
+  w: field('Velocity along z. Default 0.'),
+};
+
+const exactState = section('exact', stateShape);
+
+const scheme = section('scheme', {
+  name: keyword(SCHEME_NAMES).describe('Default first-order.').optional(),
+  eta: formula(
+    "The first-order scheme's stabilisation. Default 1.5, the least that is proved stable.",
+  ).optional(),
+  tolerance: formula('The relative residual at which the pressure solve stops.').optional(),
+});
+
+export const caseSchema = section('', {
+  $schema: z.string().describe('For editors; allmach ignores it.').optional(),
+  description: z.coerce.string().describe('A line about the case.').optional(),
+  eps: formula('The reference Mach number. 0 is the incompressible limit.'),
+  gamma: formula('The ratio of specific heats, at least 1. Default 1.4.').optional(),
+  pressure_constant: formula('The constant in p = constant (rho theta)^gamma. Default 1.').optional(),
+  gravity: list(formula('A component.')).describe('One component an axis. Needs second-order.').optional(),
+  parameters: namedFormulas('Numbers for the formulas. --set and --vary reach them.'),
+  grid: section('grid', {
+    x: axis.describe('The first axis.'),
+    y: axis.describe('The second axis.').optional(),
+    z: axis.describe('The third axis.').optional(),
+  }).describe('x, or x and y, or x, y and z.'),
+  define: namedFormulas('Named formulas, each seeing those before it.'),
+  initial: section('initial', {
+    ...stateShape,
+    file: z
+      .string('must be a path')
+      .describe('An HDF5 or NetCDF-4 file of fields, relative to the case file.')
+      .optional(),
+  }).describe('Two of rho, theta and a pressure, and the velocity.'),
+  exact: z
+    .union([keyword(['initial']), exactState])
+    .describe('The exact solution as formulas in x, y, z and t, or "initial" for a steady one.')
+    .optional(),
+  time: section('time', {
+    end: formula('The time at which the run ends.'),
+    dt: formula('A fixed step, in place of the rule.').optional(),
+    max_dt: formula('An upper bound on the step.').optional(),
+    cfl: formula("Replaces the scheme's own constant in its time-step rule.").optional(),
+    rule: keyword(['flux', 'sufficient']).describe("The first-order scheme's rule. Default flux.").optional(),
+    acoustic_cfl: formula('Adds the bound dt <= acoustic_cfl width/(|u| + c), to resolve sound.').optional(),
+  }).describe('The end, and the choice of steps.'),
+  scheme: z
+    .union([keyword(SCHEME_NAMES).transform((name): z.output<typeof scheme> => ({ name })), scheme])
+    .describe('The scheme and its settings, or only its name.')
+    .optional(),
+  output: section('output', {
+    every: formula('The time between records.').optional(),
+    times: list(formula('A time.')).describe('The times of the records, in place of every.').optional(),
+    fields: list(keyword(OUTPUT_FIELDS), (value) => String(value).split(','))
+      .describe('The datasets to write. Default all.')
+      .optional(),
+  })
+    .describe('What to write. The start and the end are always written.')
+    .optional(),
+});
+
+export type CaseSpec = z.output<typeof caseSchema>;
+export type AxisSpec = z.output<typeof axis>;
+export type StateSpec = z.output<typeof exactState>;
+
+/** Checks the shape of a case. An unknown key is reported first, as it often explains a missing one. */
+export function checkShape(document: CaseDocument): CaseSpec {
+  const { data, error } = caseSchema.safeParse(document.tree, { reportInput: true, jitless: true });
+  if (data) return data;
+  const issues = error.issues.flatMap(withinUnion);
+  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
+  const key = issue.path.join('.');
+  if (issue.code !== 'unrecognized_keys')
+    throw document.error(key, issue.input === undefined ? MISSING : issue.message);
+  throw document.error(childKey(key, issue.keys[0]), `unknown key. ${adviceOnKey(key, issue.keys[0])}`);
+}
+
+/** For a key that takes a keyword or a mapping, the issues of the form that the user wrote. */
+function withinUnion(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
+  if (issue.code !== 'invalid_union' || !['exact', 'scheme'].includes(issue.path.join('.'))) return [issue];
+  return issue.errors[isTree(issue.input) ? 1 : 0].map((inner) => ({
+    ...inner,
+    path: [...issue.path, ...inner.path],
+  }));
+}
+
+/** What users of other solvers call our keys. */
+const OTHER_NAMES: Record<string, string[]> = {
+  eps: ['epsilon', 'ε', 'mach'],
+  gamma: ['γ'],
+  rho: ['density', 'ρ'],
+  theta: ['θ'],
+  p: ['pressure'],
+  cells: ['n', 'nx', 'ny', 'nz'],
+  boundary: ['bc'],
+  end: ['t_end', 'stop', 'final'],
+  description: ['name', 'title'],
+};
+
+function adviceOnKey(parent: string, name: string): string {
+  const keys = sectionKeys.get(parent.replace(/^grid\..$/, 'grid.x').replace(/^exact\./, 'initial.'))!;
+  const known = keys.filter((key) => key !== '$schema');
+  const synonym = known.find((key) => OTHER_NAMES[key]?.includes(name));
+  if (synonym) return `Did you mean "${synonym}"?`;
+  const home = [...sectionKeys].findLast(([, others]) => others.includes(name))?.[0];
+  if (home === undefined || (name.length < 3 && nearest(name, known))) return suggestion(name, known);
+  return `"${name}" belongs ${home ? `under ${home}` : 'at the top level'}.`;
+}

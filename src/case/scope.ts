@@ -1,0 +1,133 @@
+import { childKey, type CaseDocument } from './document.js';
+import { type Expression, FormulaError, TermTable, VARIABLES } from './formula/expression.js';
+import { FUNCTIONS } from './formula/operations.js';
+import { parseFormula } from './formula/parse.js';
+import { NAME, WORD_OPERATORS } from './formula/tokens.js';
+import { parseNumber } from './numbers.js';
+import { nearest, suggestion } from './suggest.js';
+
+export type Formula = number | string;
+
+/** A condition on a number, with the words that complete "must be". */
+export type Range = [holds: (value: number) => boolean, words: string];
+export const POSITIVE: Range = [(value) => value > 0, 'positive'];
+export const NOT_NEGATIVE: Range = [(value) => value >= 0, 'zero or positive'];
+
+const GREEK = new Map([
+  ['π', 'pi'],
+  ['ε', 'eps'],
+  ['ϵ', 'eps'],
+  ['γ', 'gamma'],
+]);
+const RESERVED = [...VARIABLES, 'pi', 'eps', 'gamma', ...GREEK.keys(), ...WORD_OPERATORS];
+const WHOLE_NAME = new RegExp(`^${NAME.source}$`, 'u');
+
+/** The names that a case's formulas can see. It turns formulas into numbers and expressions. */
+export class Scope {
+  private readonly table = new TermTable();
+  private readonly names = new Map<string, number>();
+  private readonly used = new Set<string>();
+
+  constructor(readonly document: CaseDocument) {
+    for (const name of VARIABLES) this.names.set(name, this.table.variable(name));
+    this.bind('pi', Math.PI);
+  }
+
+  bind(name: string, value: number): void {
+    this.names.set(name, this.table.number(value));
+  }
+
+  /** Adds one of `parameters`, and returns its value. */
+  addParameter(name: string, formula: Formula): number {
+    const value = this.number(this.claim('parameters', name), formula);
+    this.bind(name, value);
+    return value;
+  }
+
+  addDefinition(name: string, formula: Formula): void {
+    this.names.set(name, this.parse(this.claim('define', name), formula));
+  }
+
+  isUsed(name: string): boolean {
+    return this.used.has(name);
+  }
+
+  /** The value of a formula that must not vary in space or time. */
+  number(key: string, formula: Formula, range?: Range): number {
+    const literal = typeof formula === 'number' ? formula : parseNumber(formula);
+    const value = literal ?? this.table.valueAt(this.parse(key, formula));
+    if (value === undefined)
+      throw this.document.error(key, 'must be a constant, but it depends on x, y, z or t');
+    if (!Number.isFinite(value)) throw this.document.error(key, `must be finite, but is ${value}`);
+    if (range && !range[0](value)) throw this.document.error(key, `must be ${range[1]}, but is ${value}`);
+    return value === 0 ? 0 : value;
+  }
+
+  optionalNumber(key: string, formula: Formula | undefined, range?: Range): number | undefined {
+    return formula === undefined ? undefined : this.number(key, formula, range);
+  }
+
+  expression(key: string, formula: Formula): Expression {
+    return this.table.extract(this.parse(key, formula));
+  }
+
+  /** A formula in s alone. The expression knows s as its x. */
+  stretch(key: string, formula: Formula): Expression {
+    const lookUp = (name: string): number => {
+      if (name === 's' || (name === 'S' && !this.names.has(name))) return this.table.variable('x');
+      const term = this.lookUp(key, name);
+      if (this.table.valueAt(term) === undefined)
+        throw new FormulaError(`must be a formula in s, not in ${name}`);
+      return term;
+    };
+    return this.table.extract(this.parse(key, formula, lookUp));
+  }
+
+  private parse(key: string, formula: Formula, lookUp = (name: string) => this.lookUp(key, name)): number {
+    try {
+      return typeof formula === 'number'
+        ? this.table.number(formula)
+        : parseFormula(formula, this.table, lookUp);
+    } catch (error) {
+      throw error instanceof FormulaError ? this.document.error(key, error.message) : error;
+    }
+  }
+
+  private claim(parent: string, name: string): string {
+    const key = childKey(parent, name);
+    if (!WHOLE_NAME.test(name))
+      throw this.document.error(key, 'a name has letters, digits and _, and starts with a letter');
+    if (RESERVED.includes(name)) throw this.document.error(key, `"${name}" is built in. Choose another name`);
+    if (this.names.has(name)) throw this.document.error(key, `"${name}" is a parameter already`);
+    return key;
+  }
+
+  private lookUp(key: string, written: string): number {
+    const name = this.names.has(written) ? written : (GREEK.get(written) ?? this.inOtherCase(key, written));
+    const term = this.names.get(name);
+    if (term === undefined)
+      throw new FormulaError(`unknown name "${written.slice(0, 40)}". ${this.adviceOnName(written)}`);
+    this.used.add(name);
+    return term;
+  }
+
+  /** R for r, or T for t, may be a name that the user forgot to define, so those get a warning. */
+  private inOtherCase(key: string, written: string): string {
+    const matches = [...this.names.keys()].filter((name) => name.toLowerCase() === written.toLowerCase());
+    if (matches.length !== 1) return written;
+    const [name] = matches;
+    if (name === 't' || !RESERVED.includes(name))
+      this.document.warn(key, `"${written}" is read as "${name}"`);
+    return name;
+  }
+
+  private adviceOnName(written: string): string {
+    const known = [...this.names.keys()];
+    if (FUNCTIONS.has(written.toLowerCase())) return `The function needs brackets: ${written}(…).`;
+    if (written === 'e') return 'Write exp(…) for powers of e.';
+    if (Object.hasOwn(Object(this.document.tree.define), written))
+      return 'It is not defined before this formula.';
+    if (nearest(written, known)) return suggestion(written, known);
+    return `Add it to parameters or define. Known here: ${known.slice(0, 30).join(', ')}.`;
+  }
+}

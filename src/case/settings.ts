@@ -1,0 +1,110 @@
+import { VELOCITY_NAMES } from '../grid/grid.js';
+import {
+  type Model,
+  OUTPUT_FIELDS,
+  type OutputField,
+  type OutputSettings,
+  type SchemeName,
+  type TimeSettings,
+} from './problem.js';
+import type { CaseSpec } from './schema.js';
+import { NOT_NEGATIVE, POSITIVE, type Range, type Scope } from './scope.js';
+
+const DEFAULT_TOLERANCE: Record<SchemeName, number> = {
+  'first-order': 1e-5,
+  'second-order': 1e-5,
+  rusanov: 1e-5,
+};
+/** The least η for which the first-order scheme is proved stable. */
+const PROVEN_ETA = 1.5;
+const MAX_RECORDS = 1_000_000;
+const FRACTION: Range = [(value) => value > 0 && value < 1, 'between 0 and 1'];
+
+export function buildScheme(scope: Scope, { scheme = {}, time }: CaseSpec, eps: number): Model['scheme'] {
+  const { document } = scope;
+  const { name = 'first-order' } = scheme;
+  const eta = scope.optionalNumber('scheme.eta', scheme.eta, POSITIVE) ?? PROVEN_ETA;
+  const tolerance =
+    scope.optionalNumber('scheme.tolerance', scheme.tolerance, FRACTION) ?? DEFAULT_TOLERANCE[name];
+  if (name === 'rusanov' && eps === 0) {
+    throw document.error(
+      'eps',
+      'rusanov needs a positive eps, because its time step follows the speed of sound',
+    );
+  }
+  if (name === 'first-order') {
+    if (eta < PROVEN_ETA) document.warn('scheme.eta', `below ${PROVEN_ETA} the energy is not proved to fall`);
+    return { name, eta, tolerance };
+  }
+  const ignored = `${name} ignores this key, which belongs to first-order`;
+  if (scheme.eta !== undefined) document.warn('scheme.eta', ignored);
+  if (time.rule !== undefined) document.warn('time.rule', ignored);
+  return { name, eta: PROVEN_ETA, tolerance };
+}
+
+export function buildTime(scope: Scope, time: CaseSpec['time'], scheme: SchemeName): TimeSettings {
+  return {
+    end: scope.number('time.end', time.end, NOT_NEGATIVE),
+    dt: scope.optionalNumber('time.dt', time.dt, POSITIVE),
+    maxDt: scope.optionalNumber('time.max_dt', time.max_dt, POSITIVE),
+    cfl: scope.optionalNumber('time.cfl', time.cfl, POSITIVE),
+    rule: (scheme === 'first-order' && time.rule) || 'flux',
+    acousticCfl: scope.optionalNumber('time.acoustic_cfl', time.acoustic_cfl, POSITIVE),
+  };
+}
+
+export function buildGravity(
+  scope: Scope,
+  listed: CaseSpec['gravity'],
+  dimensions: number,
+  scheme: SchemeName,
+): number[] {
+  const gravity =
+    listed?.map((component, axis) => scope.number(`gravity.${axis}`, component)) ?? Array(dimensions).fill(0);
+  if (gravity.length !== dimensions) {
+    const example = [...Array(dimensions - 1).fill(0), -9.81].join(', ');
+    throw scope.document.error(
+      'gravity',
+      `needs one component for each axis of the grid, such as [${example}], but has ${gravity.length}`,
+    );
+  }
+  if (scheme !== 'second-order' && gravity.some((component) => component !== 0)) {
+    throw scope.document.error('gravity', `needs the scheme second-order, but the scheme is ${scheme}`);
+  }
+  return gravity;
+}
+
+export function buildOutput(
+  scope: Scope,
+  output: CaseSpec['output'] = {},
+  { grid, time }: Model,
+): OutputSettings {
+  const { document } = scope;
+  if (output.every !== undefined && output.times)
+    throw document.error('output.times', 'give either every or times, not both');
+  const every = scope.optionalNumber('output.every', output.every, POSITIVE);
+  if (every && time.end / every > MAX_RECORDS) {
+    throw document.error(
+      'output.every',
+      `${every} up to t = ${time.end} gives more than the limit of ${MAX_RECORDS} records`,
+    );
+  }
+  const times = output.times && innerTimes(scope, output.times, time.end);
+  const absent: OutputField[] = VELOCITY_NAMES.slice(grid.length);
+  const misfit = output.fields?.find((name) => absent.includes(name));
+  if (misfit) throw document.error('output.fields', `a ${grid.length}D grid has no ${misfit}`);
+  const fields = OUTPUT_FIELDS.filter(
+    (name) => !absent.includes(name) && (output.fields?.includes(name) ?? true),
+  );
+  return { every, times, fields };
+}
+
+function innerTimes(scope: Scope, listed: (number | string)[], end: number): number[] {
+  const { document } = scope;
+  const times = listed.map((time, i) => scope.number(`output.times.${i}`, time, NOT_NEGATIVE));
+  const late = times.findIndex((time) => time > end * (1 + 1e-12));
+  if (late >= 0 && !document.flagOf('time.end')) {
+    document.warn(`output.times.${late}`, `${times[late]} is after the end, ${end}, and is not written`);
+  }
+  return [...new Set(times)].filter((time) => time > 0 && time < end * (1 - 1e-12)).sort((a, b) => a - b);
+}
