@@ -17,7 +17,7 @@ function errorTable(errors: FieldErrors): string[] {
   return ['', ...alignColumns([['Error', 'L1', 'L2', 'max'], ...rows], 1), ''];
 }
 
-function describeRun(summary: RunSummary): string {
+function describeRun(summary: RunSummary, overwrite?: boolean): string {
   const { status, steps, time, end, errors } = summary;
   const perStep = (total: number): string => formatNumber(total / steps, 3);
   const stepping = `${formatDuration(summary.stepping_seconds)} on ${formatCount(summary.threads, 'thread')}`;
@@ -36,7 +36,10 @@ function describeRun(summary: RunSummary): string {
     ],
   ];
   const where = `The result is in ${printable(summary.dir)} (${formatCount(summary.records, 'record')}).`;
-  const next = status === 'stopped' ? ['The same command resumes the run.'] : [];
+  const next =
+    status === 'stopped'
+      ? [`The same command${overwrite ? ' without --overwrite' : ''} resumes the run.`]
+      : [];
   return [...alignColumns(rows), ...(errors ? errorTable(errors) : ['']), where, ...next].join('\n');
 }
 
@@ -73,7 +76,7 @@ export const runCommand = defineCommand({
     });
     if (summary.error) note(`Error: ${summary.error}`);
     if (args.json) printJson(summary);
-    else print(describeRun(summary));
+    else print(describeRun(summary, args.overwrite));
     exitWith(summary.status);
   },
 });

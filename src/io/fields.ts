@@ -1,12 +1,15 @@
 import { gasAbout, piOfQ, rhoThetaOfQ } from '../case/gas.js';
 import { OUTPUT_FIELDS, type Model, type OutputField } from '../case/problem.js';
 import type { Flow } from '../grid/flow.js';
-import { cellsPerAxis, domainVolume, VELOCITY_NAMES, widths, type Grid } from '../grid/grid.js';
-
-/** The axis on whose faces a field lives, or -1 for a field in cells. */
-export function faceAxis(field: OutputField): number {
-  return (VELOCITY_NAMES as readonly string[]).indexOf(field);
-}
+import {
+  cellsPerAxis,
+  domainVolume,
+  faceAxis,
+  product,
+  VELOCITY_NAMES,
+  widths,
+  type Grid,
+} from '../grid/grid.js';
 
 /** The fields that exist on a grid. */
 export function fieldsOn(grid: Grid): OutputField[] {
@@ -16,10 +19,6 @@ export function fieldsOn(grid: Grid): OutputField[] {
 /** A field's number of entries along x, y and z. A velocity has n + 1 along its own axis. */
 export function fieldCounts(grid: Grid, field: OutputField): number[] {
   return cellsPerAxis(grid).map((cells, axis) => cells + Number(axis === faceAxis(field)));
-}
-
-export function product(counts: readonly number[]): number {
-  return counts.reduce((total, count) => total * count, 1);
 }
 
 /** Σ volume · value over a field's cells or dual cells. The first and last face each count half a cell. */
@@ -83,4 +82,23 @@ export function recordFields(model: Model, { rho, q, velocity, reference }: Flow
       return values;
     },
   };
+}
+
+export function hasWholeVelocity(grid: Grid, fields: readonly OutputField[]): boolean {
+  return grid.every((_, axis) => fields.includes(VELOCITY_NAMES[axis]));
+}
+
+/** The mean velocity of each cell's two faces, with three components a cell, for cells `first` to `end - 1`. */
+export function cellVelocity(grid: Grid, { velocity }: Flow, first: number, end: number): Float64Array {
+  const vectors = new Float64Array(3 * (end - first));
+  const cells = cellsPerAxis(grid);
+  velocity.forEach((lowFaces, axis) => {
+    const stride = product(cells.slice(0, axis));
+    const block = stride * cells[axis];
+    for (let cell = first; cell < end; cell++) {
+      const next = (cell % block) + stride < block ? cell + stride : cell + stride - block;
+      vectors[3 * (cell - first) + axis] = (lowFaces[cell] + lowFaces[next]) / 2;
+    }
+  });
+  return vectors;
 }

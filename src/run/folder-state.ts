@@ -1,4 +1,15 @@
+import { closeSync, existsSync, openSync, readFileSync, readSync, rmdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Problem } from '../case/problem.js';
+import { InputError } from '../errors.js';
+import { formatNumber } from '../format.js';
+import { readHeader } from '../io/archive.js';
+import { fileTrouble, namesIn, removeTemporaries } from '../io/files.js';
+import { CHECKPOINTS, NewerFormatError, SOLUTION, SUMMARY, XDMF } from '../io/folder.js';
+import { ForeignFileError, readResult } from '../io/result.js';
+import { XDMF_SIGNATURE } from '../io/xdmf.js';
+import { partPaths, removeFiles, statePaths, type StateHeader } from './checkpoint.js';
+import { differences } from './differences.js';
 import type { RunSummary } from './types.js';
 
 export type FolderState =
@@ -11,12 +22,122 @@ export type FolderState =
   /** It holds a file of one of our names that allmach did not write. Not even `overwrite` helps. */
   | { kind: 'foreign'; reason: string };
 
-/** What a run of `problem` would find in `dir`. It writes nothing, and does not look at the lock. */
-export async function folderState(problem: Problem, dir: string): Promise<FolderState> {
-  throw new Error(`Folders cannot be read yet: ${[problem, dir]}`);
+/** A case, and how far a file says that it has come. */
+interface Trace {
+  settings: Record<string, unknown>;
+  time: number;
 }
 
-/** Deletes the files that a run wrote in `dir`, and no others. Hold the folder's lock. */
-export async function clearFolder(dir: string): Promise<void> {
-  throw new Error(`Folders cannot be cleared yet: ${dir}`);
+const WAY_OUT = 'Choose another folder with --out, or replace the result with --overwrite.';
+const MOST_DIFFERENCES = 12;
+
+/** Whether a text file is ours, by a signature near its start. An empty one holds nothing to lose. */
+function isSigned(path: string, signature: string): boolean {
+  const start = Buffer.alloc(1024);
+  const descriptor = openSync(path, 'r');
+  try {
+    return readSync(descriptor, start) === 0 || start.includes(signature);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function checkOwnership(dir: string): void {
+  const kinds = {
+    [SOLUTION]: 'isFile',
+    [XDMF]: 'isFile',
+    [SUMMARY]: 'isFile',
+    [CHECKPOINTS]: 'isDirectory',
+  } as const;
+  const signatures: Record<string, string> = { [XDMF]: XDMF_SIGNATURE, [SUMMARY]: '"allmach_version"' };
+  for (const [name, isOfKind] of Object.entries(kinds)) {
+    const path = join(dir, name);
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (stats && !(stats[isOfKind]() && (!signatures[name] || isSigned(path, signatures[name])))) {
+      throw new ForeignFileError(`${path} was not written by allmach.`);
+    }
+  }
+}
+
+function readSummary(dir: string): RunSummary | undefined {
+  try {
+    return { ...JSON.parse(readFileSync(join(dir, SUMMARY), 'utf8')), dir };
+  } catch {
+    return undefined;
+  }
+}
+
+async function solutionTrace(dir: string): Promise<Trace | undefined> {
+  if (!existsSync(join(dir, SOLUTION))) return undefined;
+  try {
+    const result = await readResult(dir);
+    result.close();
+    return { settings: result.settings, time: result.times.at(-1)! };
+  } catch (error) {
+    // A file that cannot be read is taken for ours only in the company of our others.
+    const inCompany = statePaths(dir).length > 0 || existsSync(join(dir, SUMMARY));
+    if (inCompany || error instanceof NewerFormatError || error instanceof ForeignFileError) throw error;
+    throw new ForeignFileError((error as Error).message);
+  }
+}
+
+function checkpointTraces(dir: string): Trace[] {
+  const headers = statePaths(dir).flatMap((path) => readHeader<StateHeader>(path) ?? []);
+  return headers.map(({ settings, mark }) => ({ settings, time: mark.time }));
+}
+
+async function inspect(problem: Problem, dir: string): Promise<FolderState> {
+  checkOwnership(dir);
+  const solution = await solutionTrace(dir);
+  const traces = [...checkpointTraces(dir), ...(solution ? [solution] : [])];
+  if (traces.length === 0) return { kind: 'empty' };
+
+  const keys = [...new Set(traces.flatMap(({ settings }) => differences(settings, problem.resolved)))];
+  if (keys.length > 0) {
+    const more = keys.length > MOST_DIFFERENCES ? [`${keys.length - MOST_DIFFERENCES} more`] : [];
+    const list = [...keys.slice(0, MOST_DIFFERENCES), ...more].join(', ');
+    return { kind: 'other', reason: `${dir} holds another case, which differs in: ${list}.\n${WAY_OUT}` };
+  }
+  const { end } = problem.time;
+  const time = Math.max(...traces.map((trace) => trace.time));
+  if (time > end) {
+    const [reached, wanted] = [time, end].map((time) => formatNumber(time, 15));
+    return {
+      kind: 'ahead',
+      reason: `${dir} has reached t = ${reached}, beyond the end ${wanted}.\n${WAY_OUT}`,
+    };
+  }
+  const summary = readSummary(dir);
+  const finished = summary?.status === 'done' && summary.time === end && solution?.time === end;
+  return finished && existsSync(join(dir, XDMF))
+    ? { kind: 'finished', summary }
+    : { kind: 'resumable', time, summary };
+}
+
+/** What a run of `problem` would find in `dir`. It writes nothing, and does not look at the lock. */
+export async function folderState(problem: Problem, dir: string): Promise<FolderState> {
+  try {
+    return await inspect(problem, dir);
+  } catch (error) {
+    if (error instanceof ForeignFileError) {
+      return {
+        kind: 'foreign',
+        reason: `${error.message} Move it away, or choose another folder with --out.`,
+      };
+    }
+    if (error instanceof InputError) return { kind: 'other', reason: `${error.message}\n${WAY_OUT}` };
+    return { kind: 'foreign', reason: `Cannot use the folder ${dir}: ${fileTrouble(error)}.` };
+  }
+}
+
+/**
+ * Deletes the files that a run wrote in `dir`, and no others. Hold the folder's lock, and make sure that its
+ * state is not `foreign`. In this order, a kill on the way leaves a folder that is still known to be ours.
+ */
+export function clearFolder(dir: string): void {
+  const checkpoints = join(dir, CHECKPOINTS);
+  removeFiles([XDMF, SOLUTION].map((name) => join(dir, name)));
+  removeFiles([...partPaths(dir), ...statePaths(dir), join(dir, SUMMARY)]);
+  for (const folder of [dir, checkpoints]) removeTemporaries(folder);
+  if (existsSync(checkpoints) && namesIn(checkpoints).length === 0) rmdirSync(checkpoints);
 }

@@ -29,7 +29,7 @@ export interface RunSettings {
   signal?: AbortSignal;
   /** Called before the first step, at each record, and a few times a second. */
   onProgress?: (progress: RunProgress) => void;
-  /** Called once for each of the summary's `warnings`, as it arises. */
+  /** Called with each warning as it arises. */
   onWarning?: (text: string) => void;
   /** Called with remarks, such as that the run resumes or had finished already. */
   onNote?: (text: string) => void;
@@ -66,5 +66,6 @@ export interface RunSummary {
   energy_rises: number;
   /** Of the last record, where the run is done and the case has an exact solution. */
   errors?: FieldErrors;
+  /** Those that bear on the numbers. */
   warnings: string[];
 }

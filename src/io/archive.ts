@@ -1,0 +1,87 @@
+// The files in the checkpoint folder. Byte by byte, little-endian:
+//   "allmach\n" | length of the header (u32) | its CRC-32 (u32) | the header, JSON | float64 arrays | their CRC-32 (u32)
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { crc32 } from 'node:zlib';
+import { fileTrouble, writeAtomically } from './files.js';
+import { checkFormatVersion, FORMAT_VERSION } from './folder.js';
+import { InputError } from '../errors.js';
+
+const MAGIC = 'allmach\n';
+const PREFIX_BYTES = 16;
+
+interface Envelope<Header> {
+  format_version: number;
+  lengths: number[];
+  header: Header;
+}
+
+export interface Archive<Header> {
+  header: Header;
+  arrays: Float64Array[];
+}
+
+function bytesOf(array: Float64Array | Uint32Array): Uint8Array {
+  return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+}
+
+function checksum(arrays: readonly Float64Array[]): number {
+  return arrays.reduce((sum, array) => (array.length > 0 ? crc32(bytesOf(array), sum) : sum), 0);
+}
+
+export function writeArchive<Header>(path: string, { header, arrays }: Archive<Header>): void {
+  const lengths = arrays.map((array) => array.length);
+  const envelope: Envelope<Header> = { format_version: FORMAT_VERSION, lengths, header };
+  const json = Buffer.from(JSON.stringify(envelope));
+  const head = Buffer.concat([Buffer.from(MAGIC), bytesOf(Uint32Array.of(json.length, crc32(json))), json]);
+  writeAtomically(path, [head, ...arrays.map(bytesOf), bytesOf(Uint32Array.of(checksum(arrays)))]);
+}
+
+function fill<Bytes extends Uint8Array>(descriptor: number, bytes: Bytes): Bytes {
+  for (let done = 0; done < bytes.length;) {
+    const count = readSync(descriptor, bytes, done, Math.min(bytes.length - done, 2 ** 30), null);
+    if (count === 0) throw new SyntaxError('The file ends early.');
+    done += count;
+  }
+  return bytes;
+}
+
+function readEnvelope<Header>(path: string, descriptor: number): Envelope<Header> | undefined {
+  const prefix = fill(descriptor, Buffer.alloc(PREFIX_BYTES));
+  const length = prefix.readUInt32LE(8);
+  if (prefix.toString('latin1', 0, 8) !== MAGIC || length > fstatSync(descriptor).size) return undefined;
+  const json = fill(descriptor, Buffer.alloc(length));
+  const envelope: Envelope<Header> = JSON.parse(json.toString());
+  // Before the checksum, which a later format may work out differently.
+  if (typeof envelope.format_version === 'number') checkFormatVersion(path, envelope.format_version);
+  return crc32(json) === prefix.readUInt32LE(12) ? envelope : undefined;
+}
+
+/** Gives undefined for a file that is damaged or gone. Other trouble, such as a lack of permission, is thrown. */
+function unlessDamaged<T>(path: string, read: (descriptor: number) => T | undefined): T | undefined {
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(path, 'r');
+    return read(descriptor);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (error instanceof SyntaxError || code === 'ENOENT' || code === 'EIO') return undefined;
+    throw code ? new InputError(`Cannot read ${path}: ${fileTrouble(error)}.`) : error;
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}
+
+export function readHeader<Header>(path: string): Header | undefined {
+  return unlessDamaged(path, (descriptor) => readEnvelope<Header>(path, descriptor)?.header);
+}
+
+export function readArchive<Header>(path: string): Archive<Header> | undefined {
+  return unlessDamaged(path, (descriptor) => {
+    const envelope = readEnvelope<Header>(path, descriptor);
+    if (!envelope) return undefined;
+    const arrays = envelope.lengths.map((length) => new Float64Array(length));
+    for (const array of arrays) fill(descriptor, bytesOf(array));
+    const stored = fill(descriptor, Buffer.alloc(4)).readUInt32LE();
+    return stored === checksum(arrays) ? { header: envelope.header, arrays } : undefined;
+  });
+}

@@ -1,0 +1,155 @@
+// The checkpoint folder holds states, from which stepping can go on, and parts, which hold the records and
+// diagnostics that a state rests on and solution.h5 does not have yet. No file in it ever changes.
+import { mkdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import type { DiagnosticColumns, SavedState } from '../engine/types.js';
+import type { Flow } from '../grid/flow.js';
+import { readArchive, writeArchive } from '../io/archive.js';
+import { namesIn, writing } from '../io/files.js';
+import { CHECKPOINTS } from '../io/folder.js';
+import type { FlowRecord } from '../io/solution-file.js';
+import type { Totals } from './ledger.js';
+
+const STATES_KEPT = 2;
+
+/** A place in a run's history. */
+export interface Mark {
+  records: number;
+  /** Of the last record. */
+  recordTime: number;
+  /** Of the diagnostics: one for the start, and one a step. */
+  entries: number;
+  time: number;
+}
+
+export const BEGINNING: Mark = { records: 0, recordTime: 0, entries: 0, time: 0 };
+
+export interface StateHeader {
+  /** The resolved case. */
+  settings: Record<string, unknown>;
+  mark: Mark;
+  totals: Totals;
+  pitch: number;
+  arrayNames: string[];
+  scalarNames: string[];
+}
+
+/** The history between two marks. */
+export interface Part {
+  from: Mark;
+  records: FlowRecord[];
+  diagnostics: DiagnosticColumns;
+}
+
+interface PartHeader {
+  from: Mark;
+  diagnosticNames: string[];
+  records: { time: number; reference: number; pitch: number }[];
+}
+
+function filesOf(dir: string, pattern: RegExp): string[] {
+  const folder = join(dir, CHECKPOINTS);
+  const names = namesIn(folder).filter((name) => pattern.test(name));
+  return names.sort().map((name) => join(folder, name));
+}
+
+/** The newest first. */
+export function statePaths(dir: string): string[] {
+  return filesOf(dir, /^state-\d{12}\.allmach$/).reverse();
+}
+
+export function partPaths(dir: string): string[] {
+  return filesOf(dir, /^part-\d{12}-\d+\.allmach$/);
+}
+
+function pathOf(dir: string, kind: 'state' | 'part', { entries }: Mark, suffix = ''): string {
+  return join(dir, CHECKPOINTS, `${kind}-${String(entries - 1).padStart(12, '0')}${suffix}.allmach`);
+}
+
+/** A part is named after the mark at which it ends. */
+export function partPath(dir: string, end: Mark): string {
+  return pathOf(dir, 'part', end, `-${end.records}`);
+}
+
+export function removeFiles(paths: readonly string[]): void {
+  for (const path of paths) rmSync(path, { force: true });
+}
+
+function makeFolder(dir: string): void {
+  writing(join(dir, CHECKPOINTS), () => mkdirSync(join(dir, CHECKPOINTS), { recursive: true }));
+}
+
+export function arraysOf({ rho, q, velocity }: Flow): Float64Array[] {
+  return [rho, q, ...velocity];
+}
+
+function flowOf([rho, q, ...velocity]: Float64Array[], reference: number, pitch: number): Flow {
+  return { rho, q, velocity, reference, pitch };
+}
+
+function named<Value>(names: readonly string[], values: ArrayLike<Value>): Record<string, Value> {
+  return Object.fromEntries(names.map((name, index) => [name, values[index]]));
+}
+
+/** Writes a state, and only then drops the oldest. */
+export function writeState(
+  dir: string,
+  { flow, arrays, scalars }: SavedState,
+  about: Pick<StateHeader, 'settings' | 'mark' | 'totals'>,
+): void {
+  makeFolder(dir);
+  const numbers = Float64Array.of(flow.reference, ...Object.values(scalars));
+  writeArchive<StateHeader>(pathOf(dir, 'state', about.mark), {
+    header: {
+      ...about,
+      pitch: flow.pitch,
+      arrayNames: Object.keys(arrays),
+      scalarNames: Object.keys(scalars),
+    },
+    arrays: [numbers, ...Object.values(arrays), ...arraysOf(flow)],
+  });
+  removeFiles(statePaths(dir).slice(STATES_KEPT));
+}
+
+/** Undefined if the file is damaged. */
+export function readState(path: string): { header: StateHeader; state: SavedState } | undefined {
+  const archive = readArchive<StateHeader>(path);
+  if (!archive) return undefined;
+  const { header } = archive;
+  const [numbers, ...rest] = archive.arrays;
+  const state = {
+    flow: flowOf(rest.slice(header.arrayNames.length), numbers[0], header.pitch),
+    arrays: named(header.arrayNames, rest),
+    scalars: named(header.scalarNames, numbers.subarray(1)),
+  };
+  return { header, state };
+}
+
+export function writePart(dir: string, { from, records, diagnostics }: Part, end: Mark): void {
+  makeFolder(dir);
+  writeArchive<PartHeader>(partPath(dir, end), {
+    header: {
+      from,
+      diagnosticNames: Object.keys(diagnostics),
+      records: records.map(({ time, flow: { reference, pitch } }) => ({ time, reference, pitch })),
+    },
+    arrays: [...Object.values(diagnostics), ...records.flatMap(({ flow }) => arraysOf(flow))],
+  });
+}
+
+/** Undefined if the file is damaged. */
+export function readPart(path: string): Part | undefined {
+  const archive = readArchive<PartHeader>(path);
+  if (!archive) return undefined;
+  const { from, diagnosticNames, records } = archive.header;
+  const flows = archive.arrays.slice(diagnosticNames.length);
+  const each = flows.length / records.length;
+  return {
+    from,
+    diagnostics: named(diagnosticNames, archive.arrays),
+    records: records.map(({ time, reference, pitch }, index) => ({
+      time,
+      flow: flowOf(flows.slice(index * each, (index + 1) * each), reference, pitch),
+    })),
+  };
+}

@@ -1,0 +1,34 @@
+type Settings = Record<string, unknown>;
+
+const LONGEST_VALUE = 40;
+
+/** Nested settings by their dotted keys. */
+function flatten(settings: Settings, prefix = ''): [string, unknown][] {
+  return Object.entries(settings).flatMap(([key, value]) =>
+    typeof value === 'object' && value !== null && !Array.isArray(value)
+      ? flatten(value as Settings, `${prefix}${key}.`)
+      : [[prefix + key, value]],
+  );
+}
+
+/** What must agree for one run to go on from another: all but the description and what lies beyond an end. */
+function identity(settings: Map<string, unknown>, sharedEnd: number): Map<string, string> {
+  const times = ((settings.get('output.times') ?? []) as number[]).filter((time) => time < sharedEnd);
+  const kept = [...settings].filter(([key]) => !['description', 'time.end', 'output.times'].includes(key));
+  if (times.length > 0) kept.push(['output.times', times]);
+  return new Map(kept.map(([key, value]) => [key, JSON.stringify(value)]));
+}
+
+/** The keys in which two resolved cases differ, each with its values where those are short. */
+export function differences(there: Settings, here: Settings): string[] {
+  const both = [there, here].map((settings) => new Map(flatten(settings)));
+  const sharedEnd = Math.min(...both.map((settings) => Number(settings.get('time.end'))));
+  const [old, wanted] = both.map((settings) => identity(settings, sharedEnd));
+  const keys = [...new Set([...old.keys(), ...wanted.keys()])];
+  return keys
+    .filter((key) => old.get(key) !== wanted.get(key))
+    .map((key) => {
+      const [was, is] = [old.get(key) ?? 'not set', wanted.get(key) ?? 'not set'];
+      return was.length + is.length > LONGEST_VALUE ? key : `${key} (${was} there, ${is} here)`;
+    });
+}

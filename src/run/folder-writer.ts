@@ -1,0 +1,185 @@
+// Appending to an HDF5 file is not safe against crashes. So the history grows in a hidden draft, which is worthless
+// after a crash, and solution.h5 is only ever replaced by a complete draft. Parts cover the time in between.
+import { constants, copyFileSync, rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import type { DiagnosticColumns, SavedState } from '../engine/types.js';
+import { RunError } from '../errors.js';
+import { commitFile, syncFile, temporaryPath, writeAtomically, writing } from '../io/files.js';
+import { SOLUTION, XDMF } from '../io/folder.js';
+import type { Hdf5 } from '../io/hdf5.js';
+import { SolutionFile, type Description, type FlowRecord } from '../io/solution-file.js';
+import { xdmfText } from '../io/xdmf.js';
+import { arraysOf, partPaths, readPart, removeFiles, writePart, writeState } from './checkpoint.js';
+import type { Mark, Part } from './checkpoint.js';
+import type { Totals } from './ledger.js';
+
+/** History is held back in memory up to this size, so that small records share a part. */
+const BATCH_BYTES = 2 ** 21;
+/** What an array costs beside its values. */
+const ARRAY_BYTES = 200;
+/** Refreshing solution.h5 copies all of it, so it may take only this share of the time. */
+const REFRESH_SHARE = 0.02;
+
+/** The history that a run goes on from. */
+export interface History {
+  /** Up to here it is in solution.h5. */
+  base: Mark;
+  /** These files lead from there to `mark`. */
+  parts: string[];
+  mark: Mark;
+}
+
+export interface WriterPlan extends History {
+  dir: string;
+  description: Description;
+  /** The records in solution.h5 now. After a kill it may have more than `mark`. */
+  published: number[];
+}
+
+/** What a leg has added to the run. */
+export interface Delivery {
+  diagnostics: DiagnosticColumns;
+  /** Where the run stands with this delivery. If it counts one more record, that is the flow of `state`. */
+  mark: Mark;
+  state?: SavedState;
+  /** Asks for a checkpoint of `state`. */
+  totals?: Totals;
+  last?: boolean;
+}
+
+export interface Receipt {
+  /** The delivery's buffers, free for the next. */
+  state?: SavedState;
+  /** In solution.h5. */
+  records: number;
+}
+
+function joinColumns(pieces: readonly DiagnosticColumns[]): DiagnosticColumns {
+  const column = (name: string): Float64Array =>
+    Float64Array.from(pieces.flatMap((piece) => [...piece[name]]));
+  return Object.fromEntries(Object.keys(pieces[0] ?? {}).map((name) => [name, column(name)]));
+}
+
+/** Does all the writing of a run but its summary. It blocks, so it mostly lives on a thread of its own. */
+export class FolderWriter {
+  private readonly solutionPath: string;
+  private readonly draftPath: string;
+  private readonly started = performance.now();
+  private draft?: SolutionFile;
+  private published: number[];
+  private nextRefresh = this.started + 1000;
+  private mark: Mark;
+  private batch: { from: Mark; records: FlowRecord[]; diagnostics: DiagnosticColumns[]; bytes: number };
+  private failure?: unknown;
+
+  constructor(
+    private readonly hdf5: Hdf5,
+    private readonly plan: WriterPlan,
+  ) {
+    this.solutionPath = join(plan.dir, SOLUTION);
+    this.draftPath = temporaryPath(resolve(this.solutionPath));
+    this.published = plan.published;
+    this.mark = plan.mark;
+    this.batch = { from: plan.mark, records: [], diagnostics: [], bytes: 0 };
+  }
+
+  /** Throws a RunError if it cannot write, and then on every later call. */
+  deliver(delivery: Delivery): Receipt {
+    if (this.failure) throw this.failure;
+    try {
+      writing(this.solutionPath, () => this.write(delivery));
+    } catch (error) {
+      this.failure = error;
+      throw error;
+    } finally {
+      if (this.failure || delivery.last) this.dropDraft();
+    }
+    return { state: delivery.state, records: this.published.length };
+  }
+
+  private write(delivery: Delivery): void {
+    const { dir, description } = this.plan;
+    const { state, totals, last, mark } = delivery;
+    if (!this.draft) this.openDraft(this.plan);
+    const borrowed = this.collect(delivery);
+    const began = performance.now();
+    // Until a resumed run has caught up with solution.h5, replacing that would lose records.
+    const publishing = (last || began >= this.nextRefresh) && mark.recordTime >= (this.published.at(-1) ?? 0);
+
+    if (publishing) this.publish();
+    else if (totals || this.batch.bytes >= BATCH_BYTES) this.storePart();
+    else if (borrowed) borrowed.flow = structuredClone(borrowed.flow);
+
+    if (totals) writeState(dir, state!, { totals, mark, settings: description.resolved });
+    if (publishing && !last) {
+      this.openDraft({ base: mark, parts: [], mark });
+      const now = performance.now();
+      const patience = Math.min(Math.max((now - this.started) / 10, 1000), 300_000);
+      this.nextRefresh = now + Math.max(patience, (now - began) / REFRESH_SHARE);
+    }
+  }
+
+  /** Adds a delivery to the batch. Returns its record, if any, whose buffers go back to the sender. */
+  private collect({ diagnostics, mark, state }: Delivery): FlowRecord | undefined {
+    const record = mark.records > this.mark.records ? { time: mark.time, flow: state!.flow } : undefined;
+    if (record) this.batch.records.push(record);
+    if (mark.entries > this.mark.entries) this.batch.diagnostics.push(diagnostics);
+    for (const array of [...Object.values(diagnostics), ...(record ? arraysOf(record.flow) : [])]) {
+      this.batch.bytes += array.byteLength + ARRAY_BYTES;
+    }
+    this.mark = mark;
+    return record;
+  }
+
+  private takeBatch(): Part {
+    const { from, records, diagnostics } = this.batch;
+    this.batch = { from: this.mark, records: [], diagnostics: [], bytes: 0 };
+    return { from, records, diagnostics: joinColumns(diagnostics) };
+  }
+
+  private append({ records, diagnostics }: Part): void {
+    this.draft!.appendRecords(records);
+    this.draft!.appendDiagnostics(diagnostics);
+  }
+
+  private storePart(): void {
+    if (this.batch.records.length + this.batch.diagnostics.length === 0) return;
+    const part = this.takeBatch();
+    writePart(this.plan.dir, part, this.mark);
+    this.append(part);
+  }
+
+  private publish(): void {
+    const { dir, description } = this.plan;
+    this.append(this.takeBatch());
+    const draft = this.draft!;
+    draft.close();
+    this.draft = undefined;
+    commitFile(this.draftPath, this.solutionPath);
+    this.published = draft.times;
+    removeFiles(partPaths(dir));
+    writeAtomically(join(dir, XDMF), xdmfText(description.grid, description.output.fields, draft.times));
+  }
+
+  /** The copy is made and synced at once, so that a stop need not wait for it. */
+  private openDraft({ base, parts }: History): void {
+    const fresh = base.entries === 0;
+    if (!fresh) {
+      copyFileSync(this.solutionPath, this.draftPath, constants.COPYFILE_FICLONE);
+      syncFile(this.draftPath);
+    }
+    this.draft = SolutionFile.open(this.hdf5, this.draftPath, fresh ? 'w' : 'a', this.plan.description);
+    if (fresh) this.draft.begin();
+    else this.draft.keep(base.records, base.entries);
+    for (const path of parts) {
+      const part = readPart(path);
+      if (!part) throw new RunError(`${path} is damaged.`);
+      this.append(part);
+    }
+  }
+
+  private dropDraft(): void {
+    this.draft?.abandon();
+    rmSync(this.draftPath, { force: true });
+  }
+}

@@ -1,0 +1,35 @@
+import type { LegResult, Tally } from '../engine/types.js';
+
+const MOST_WARNINGS = 50;
+
+/** What a run has gathered since t = 0, beside its state and its history. */
+export interface Totals {
+  tally: Tally;
+  steppingSeconds: number;
+  warnings: string[];
+}
+
+/** Keeps a run's totals, and passes each warning on once. */
+export class Ledger {
+  readonly totals: Totals = {
+    tally: { time: 0, steps: 0, newtonIterations: 0, linearIterations: 0, redoneSteps: 0, energyRises: 0 },
+    steppingSeconds: 0,
+    warnings: [],
+  };
+
+  constructor(private readonly onWarning?: (text: string) => void) {}
+
+  readonly warn = (text: string): void => {
+    const { warnings } = this.totals;
+    if (warnings.includes(text) || warnings.length >= MOST_WARNINGS) return;
+    warnings.push(text);
+    this.onWarning?.(text);
+  };
+
+  /** Adds a leg, or all that came before a checkpoint, and takes over the tally after it. */
+  add({ steppingSeconds, warnings }: Pick<LegResult, 'steppingSeconds' | 'warnings'>, tally: Tally): void {
+    this.totals.tally = { ...tally };
+    this.totals.steppingSeconds += steppingSeconds;
+    warnings.forEach(this.warn);
+  }
+}

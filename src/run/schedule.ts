@@ -1,0 +1,34 @@
+import type { OutputSettings } from '../case/problem.js';
+
+/** A multiple of `every` that lies within this share of it from the end gives way to the end. */
+const SLIVER = 1e-3;
+const ROUND_OFF = 1e-12;
+
+/** k · every as a person would write it, so that 3 · 0.1 is 0.3. */
+function multiple(k: number, every: number): number {
+  const isDecimal = Number(every.toPrecision(12)) === every;
+  return isDecimal ? Number((k * every).toPrecision(15)) : k * every;
+}
+
+/**
+ * The time of the next record, given that of the last one and the time reached since. It depends on the end
+ * only where it is the end, so a run that is extended takes the same steps as one that went there at once.
+ */
+export function nextRecordTime(
+  { every, times = [] }: OutputSettings,
+  end: number,
+  lastRecord: number,
+  now: number,
+): number {
+  const margin = (time: number): number => (every ? SLIVER * every : ROUND_OFF * time);
+  const isNext = (time: number): boolean => time > lastRecord + margin(time) && time >= now;
+  const k = every ? Math.floor(now / every) : 0;
+  const candidates = every ? [k, k + 1, k + 2].map((k) => multiple(k, every)) : times;
+  const next = candidates.find(isNext);
+  return next !== undefined && next < end - margin(next) ? next : end;
+}
+
+/** How many records a whole run has, give or take one. */
+export function recordCount({ every, times = [] }: OutputSettings, end: number): number {
+  return 1 + (every ? Math.ceil(end / every - SLIVER) : times.length + 1);
+}

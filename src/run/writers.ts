@@ -1,0 +1,61 @@
+import { Worker } from 'node:worker_threads';
+import type { SavedState } from '../engine/types.js';
+import { RunError, unpackError, type PackedError } from '../errors.js';
+import { loadHdf5 } from '../io/hdf5.js';
+import { packagePath } from '../package.js';
+import { arraysOf } from './checkpoint.js';
+import { FolderWriter, type Delivery, type Receipt, type WriterPlan } from './folder-writer.js';
+
+/** A FolderWriter, wherever it lives. It writes nothing before the first delivery. */
+export interface Writer {
+  open(plan: WriterPlan): Promise<void>;
+  /** Takes over the buffers of the delivery's state until the receipt returns them. */
+  deliver(delivery: Delivery): Promise<Receipt>;
+  close(): Promise<void>;
+}
+
+export type Answer = { receipt: Receipt } | { error: PackedError };
+
+export function buffersOf(state?: SavedState): ArrayBuffer[] {
+  const arrays = state ? [...arraysOf(state.flow), ...Object.values(state.arrays)] : [];
+  return [...new Set(arrays.map((array) => array.buffer as ArrayBuffer))];
+}
+
+export function inlineWriter(): Writer {
+  let writer: FolderWriter;
+  return {
+    async open(plan) {
+      writer = new FolderWriter(await loadHdf5(), plan);
+    },
+    deliver: async (delivery) => writer.deliver(delivery),
+    async close() {},
+  };
+}
+
+export function threadWriter(): Writer {
+  // Without the caller's flags, some of which, such as --input-type, a worker refuses.
+  const worker = new Worker(packagePath('dist/workers/writer.js'), { execArgv: [] });
+  const waiting: ((answer: Answer) => void)[] = [];
+  let death: Answer | undefined;
+
+  function die(cause: string): void {
+    death ??= { error: new RunError(`The thread that writes the output died: ${cause}`) };
+    for (const answer of waiting.splice(0)) answer(death);
+  }
+
+  worker.on('message', (answer: Answer) => waiting.shift()?.(answer));
+  worker.on('error', (error) => die(error.message));
+  worker.on('exit', (code) => die(`it exited with code ${code}.`));
+  return {
+    open: async (plan) => worker.postMessage(plan),
+    async deliver(delivery) {
+      worker.postMessage(delivery, buffersOf(delivery.state));
+      const answer = death ?? (await new Promise<Answer>((resolve) => waiting.push(resolve)));
+      if ('error' in answer) throw unpackError(answer.error);
+      return answer.receipt;
+    },
+    async close() {
+      await worker.terminate();
+    },
+  };
+}

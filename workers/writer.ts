@@ -1,0 +1,20 @@
+// The thread that writes a run's folder. It gets a plan, and then answers each delivery in turn.
+import { parentPort } from 'node:worker_threads';
+import { packError } from '../src/errors.js';
+import { loadHdf5 } from '../src/io/hdf5.js';
+import { FolderWriter, type Delivery, type WriterPlan } from '../src/run/folder-writer.js';
+import { buffersOf, type Answer } from '../src/run/writers.js';
+
+const port = parentPort!;
+const hdf5 = await loadHdf5();
+
+port.once('message', (plan: WriterPlan) => {
+  const writer = new FolderWriter(hdf5, plan);
+  port.on('message', (delivery: Delivery) => {
+    try {
+      port.postMessage({ receipt: writer.deliver(delivery) } satisfies Answer, buffersOf(delivery.state));
+    } catch (error) {
+      port.postMessage({ error: packError(error) } satisfies Answer);
+    }
+  });
+});
