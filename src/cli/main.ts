@@ -3,10 +3,11 @@ import yargs from 'yargs';
 import { InputError } from '../errors.js';
 import { VERSION } from '../package.js';
 import { casesCommand } from './cases.js';
+import { plotCommand } from './plot.js';
 import { runCommand } from './run.js';
 import { note } from './terminal.js';
 
-const COMMANDS = [runCommand, casesCommand];
+const COMMANDS = [runCommand, plotCommand, casesCommand];
 
 function report(error: unknown): void {
   note(`Error: ${error instanceof Error ? error.message : error}`);

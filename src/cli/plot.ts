@@ -1,0 +1,107 @@
+import { basename } from 'node:path';
+import { InputError } from '../errors.js';
+import { formatCount, printable } from '../format.js';
+import type { PlotSummary } from '../plot/plot.js';
+import { NORM_NAMES } from '../study/results.js';
+import { defineCommand } from './command.js';
+import { numberFlag, repeatedFlag, switchFlag, textFlag } from './flags.js';
+import { choices, entries, parseRange, parseSlice, parseTimes } from './plot-flags.js';
+import { note, print, printJson, showProgress, warn, wrap } from './terminal.js';
+
+const FORMATS = ['png', 'svg'] as const;
+
+const contentFlags = {
+  field: repeatedFlag(
+    'rho, theta, rho_theta, p2, p, u, v, w, speed, momentum, momentum_x, mach, mach_over_eps, ' +
+      'divergence, vorticity, vorticity_x, theta_prime',
+  ),
+  history: repeatedFlag('Diagnostics to draw against time, such as energy,dt'),
+  time: repeatedFlag('The times of records, or first, last or all'),
+  slice: repeatedFlag('z=0.5 for a plane in 3D; y=0.5,z=0.5 for a line'),
+  norm: repeatedFlag("The norms of a study's errors: l1, l2, max"),
+  against: textFlag("The x axis of a study's charts: eps, cells, seconds or a varied key"),
+};
+
+const styleFlags = {
+  title: textFlag("Replaces each figure's title"),
+  label: repeatedFlag("A folder's name in the legend; give it once for each folder"),
+  range: textFlag('MIN,MAX of the colour bar or the y axis'),
+  log: switchFlag('A logarithmic y axis'),
+  aspect: numberFlag('aspect', "A map's width over its height (default: the domain's)"),
+};
+
+export const reportFlag = { report: switchFlag('Also write report.html, with tables and figures') };
+
+/** `--report` of the commands that compute. A stop by a signal should be quick, so it gets none. */
+export async function writeReport({ dir, status }: { dir: string; status: string }): Promise<void> {
+  if (status === 'stopped') return;
+  const { plot } = await import('../plot/plot.js');
+  try {
+    const { report } = await plot([dir], { formats: [], report: true, onWarning: warn });
+    note(`The report is ${report}`);
+  } catch (error) {
+    // A failure may have left nothing to show, and must keep its own exit status.
+    if (status !== 'failed') throw error;
+    warn(`There is no report: ${(error as Error).message}`);
+  }
+}
+
+function describePlot({ dir, files, report }: PlotSummary, formats: readonly string[]): string {
+  const names = [...new Set(files.map((file) => basename(file).replace(/\.\w+$/, '')))];
+  const kinds = formats.map((format) => format.toUpperCase()).join(' and ');
+  return [
+    `${formatCount(names.length, 'figure')} as ${kinds} in ${printable(dir)}:`,
+    ...wrap(`  ${names.join(', ')}`, 80),
+    ...(report ? [`The report is ${printable(report)}`] : []),
+  ].join('\n');
+}
+
+export const plotCommand = defineCommand({
+  usage: 'plot <dirs..>',
+  summary: 'Draw runs, sweeps and convergence studies',
+  examples: [
+    ['The usual figures, in runs/vortex/figures', 'allmach plot runs/vortex'],
+    ['Chosen fields at chosen times', 'allmach plot runs/vortex --field mach,vorticity --time 0,1'],
+    ['Two runs overlaid along a line', 'allmach plot coarse fine --field rho --slice y=0.5'],
+    ['One page with the tables, figures and settings', 'allmach plot my-sweep --report'],
+  ],
+  flags: (parser) =>
+    parser
+      .positional('dirs', {
+        type: 'string',
+        array: true,
+        demandOption: true,
+        describe: 'Folders of runs or studies; several are overlaid',
+      })
+      .options({
+        ...contentFlags,
+        ...styleFlags,
+        ...reportFlag,
+        format: repeatedFlag('png or svg (default: both)'),
+        out: textFlag('The folder for the figures (default: DIR/figures)'),
+        json: switchFlag('List the files as one JSON object'),
+      })
+      .group(Object.keys(contentFlags), 'What to draw (lists take commas):')
+      .group(Object.keys(styleFlags), 'How to draw it:'),
+  async action(args) {
+    if (args.aspect !== undefined && args.aspect <= 0) throw new InputError('--aspect must be positive.');
+    if (args.out === '') throw new InputError('--out needs the name of a folder.');
+    const formats = choices('format', args.format, FORMATS) ?? [...FORMATS];
+    const { title, log, aspect, against, out, report } = args;
+    const { plot } = await import('../plot/plot.js');
+    const summary = await plot(args.dirs, {
+      ...{ title, log, aspect, against, out, report, formats },
+      fields: entries('field', args.field),
+      histories: entries('history', args.history),
+      times: parseTimes(args.time),
+      slice: parseSlice(args.slice),
+      norms: choices('norm', args.norm, NORM_NAMES),
+      range: parseRange(args.range),
+      labels: args.label,
+      onWarning: warn,
+      onProgress: (drawn, total) => showProgress(drawn / total, `figure ${drawn} of ${total}`),
+    });
+    if (args.json) printJson(summary);
+    else print(describePlot(summary, formats));
+  },
+});

@@ -1,0 +1,65 @@
+import type { CaseDefinition } from '../case/definition.js';
+import { cellsPerAxis } from '../grid/grid.js';
+import type { Result } from '../io/result.js';
+import type { StudyMember } from '../study/results.js';
+import { typesetNumber } from './draw/text.js';
+
+/** Something drawn, as words for each of its aspects, such as { eps: 'ε = 0.1', cells: '100×100 cells' }. */
+export interface Described {
+  traits: Record<string, string>;
+  /** The user's name for it, which stands for every trait of its folder. */
+  label?: string;
+  /** Tells it from others with the same traits. */
+  folder: string;
+}
+
+export function equation(name: string, value: number | string): string {
+  return `${name} = ${typeof value === 'number' ? typesetNumber(value, 4) : value}`;
+}
+
+/** A key of the case without its section, such as "wind" for "parameters.wind". */
+export function shortKey(key: string): string {
+  return key.replace(/^parameters\./, '');
+}
+
+export function memberTraits({
+  eps,
+  cells,
+  values,
+}: Pick<StudyMember, 'eps' | 'cells' | 'values'>): Described['traits'] {
+  const varied = Object.entries(values).map(([key, value]) =>
+    key === 'scheme.name' ? ['scheme', value] : [key, equation(shortKey(key), value)],
+  );
+  return { eps: equation('ε', eps), cells: `${cells.join('×')} cells`, ...Object.fromEntries(varied) };
+}
+
+export function runTraits(result: Result, values: StudyMember['values'] = {}): Described['traits'] {
+  const scheme = (result.settings.scheme as CaseDefinition['scheme'])?.name ?? '';
+  return {
+    name: result.name,
+    scheme,
+    ...memberTraits({ eps: result.eps, cells: cellsPerAxis(result.grid), values }),
+  };
+}
+
+/** Splits the traits of several curves into a subtitle of those they share, and a label each of the rest. */
+export function captions(items: Described[]): { subtitle: string; labels: string[] } {
+  const keys = [...new Set(items.flatMap((item) => Object.keys(item.traits)))];
+  const shared = keys.filter((key) => items.every((item) => item.traits[key] === items[0].traits[key]));
+  const words = (item: Described, among: string[]): string[] =>
+    among.flatMap((key) => item.traits[key] || []);
+  const differing = keys.filter((key) => !shared.includes(key));
+  const labels = items.map((item) => {
+    // Curves from the same folder still need what tells them apart.
+    const siblings = items.filter((other) => other.label === item.label);
+    const own = differing.filter((key) => siblings.some((other) => other.traits[key] !== item.traits[key]));
+    return (item.label === undefined ? words(item, differing) : [item.label, ...words(item, own)]).join(', ');
+  });
+  const ambiguous = new Set(labels).size < labels.length;
+  return {
+    subtitle: words(items[0], shared).join(', '),
+    labels: labels.map((label, i) =>
+      ambiguous ? [items[i].folder, label].filter(Boolean).join(', ') : label,
+    ),
+  };
+}
