@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
-import { Document, isMap, isScalar, isSeq, visit } from 'yaml';
 import { AXIS_NAMES, cellCount, centres, type Grid } from '../grid/grid.js';
-import type { Tree } from './document.js';
+import { isTree, type Tree } from './document.js';
 import { parseNumber, plainSigns } from './numbers.js';
 import type { FieldFunction } from './problem.js';
 
@@ -33,14 +32,17 @@ export function digestOfFunction(field: FieldFunction, grid: Grid): string {
   return digestOfValues(values);
 }
 
-/** The case as YAML, with lists and axes on one line as people write them. */
-export function caseText(resolved: Tree): string {
-  const document = new Document(resolved, { aliasDuplicateObjects: false });
-  visit(document, {
-    Pair(_, { key, value }) {
-      const isAxis = isScalar(key) && AXIS_NAMES.some((name) => name === key.value);
-      if (isSeq(value) || (isAxis && isMap(value))) value.flow = true;
-    },
-  });
-  return document.toString({ lineWidth: 0 });
+/** The case as YAML that readers of YAML 1.1, such as PyYAML, take in the same way. */
+export function caseText(resolved: Tree, indent = ''): string {
+  return Object.entries(resolved)
+    .map(([key, value]) => `${indent}${inline(key)}:${isTree(value) ? `\n${caseText(value, `${indent}  `)}` : ` ${inline(value)}\n`}`)
+    .join('');
+}
+
+function inline(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(inline).join(', ')}]`;
+  if (typeof value === 'number') return String(value).replace(/^(-?\d)e/, '$1.0e');
+  const text = String(value);
+  const plain = /^[a-z]([\w ,.()+\-*/^<>=]*[\w.)])?$/i.test(text) && !/^(null|true|false|yes|no|on|off)$/i.test(text);
+  return plain ? text : JSON.stringify(text);
 }

@@ -18,12 +18,26 @@ import { DECIMAL_COMMA_ADVICE } from './numbers.js';
 const MAX_ALIASES = 100;
 const MAX_VALUES = 600_000;
 
+interface Parsed {
+  text: string;
+  contents: ParsedNode | null;
+  errors: YAMLError[];
+  lineOf: (offset: number) => number;
+}
+
+/** A study loads one file once for each member, and parsing is most of that work. */
+let lastParsed: Parsed | undefined;
+
+function parse(text: string): Parsed {
+  if (lastParsed?.text === text) return lastParsed;
+  const lineCounter = new LineCounter();
+  const { contents, errors } = parseDocument(text, { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter });
+  return (lastParsed = { text, contents, errors, lineOf: (offset) => lineCounter.linePos(offset).line });
+}
+
 /** Reads YAML or JSON as the value of `key`, with every scalar as text, and notes the keys' lines in `document`. */
 export function readYaml(text: string, document: CaseDocument, key = ''): unknown {
-  const lines = new LineCounter();
-  const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter: lines } as const;
-  const { contents, errors } = parseDocument(text, options);
-  const lineOf = (offset: number): number => lines.linePos(offset).line;
+  const { contents, errors, lineOf } = parse(text);
   if (errors.length > 0) {
     const line = lineOf(errors[0].pos[0]);
     const place = key ? document.label(key) : `${document.file}, line ${line}`;
