@@ -19,9 +19,12 @@ const RIVALS = new Map([
 
 /** Writes the overrides into the case: `set` first, so that a flag of its own wins. The grid applies `cells`. */
 export function applyOverrides(document: CaseDocument, overrides: Overrides): void {
-  for (const [written, value] of Object.entries(overrides.set ?? {})) {
-    if (value === undefined) continue;
-    const key = canonicalKey(written);
+  const given = Object.entries(overrides.set ?? {}).filter(([, value]) => value !== undefined);
+  const settings = given.map(([written, value]) => [canonicalKey(written), value] as const);
+  // Keys beside a file win over it, so a new file would change nothing if the case's own fields stayed.
+  const bringsFile = settings.some(([key]) => key === 'initial.file') && !Object(document.tree.initial).file;
+  if (bringsFile) document.tree.initial = {};
+  for (const [key, value] of settings) {
     document.noteFlag(key, '--set');
     setKey(
       document,
@@ -58,6 +61,7 @@ function setKey(document: CaseDocument, key: string, value: unknown): void {
   let tree = document.tree;
   names.forEach((name, depth) => {
     const parent = names.slice(0, depth + 1).join('.');
+    if (!Object.hasOwn(tree, name) && document.flagOf(key) === '--set') document.noteFlag(parent, '--set');
     tree = tree[name] = openMapping(document, parent, Object.hasOwn(tree, name) ? tree[name] : '', key);
   });
   if (Array.isArray(tree) && !(/^\d+$/.test(last) && Number(last) < tree.length)) {

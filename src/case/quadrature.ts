@@ -81,7 +81,7 @@ export class RowMeans {
     integrand: (line: GaussLine) => Float64Array[],
     means: Float64Array[],
   ): void {
-    const count = line.x.length / 2;
+    const count = line.x.length >> 1;
     if (axis === 0) {
       integrand(line).forEach((values, field) => averagePairs(count, means[field], values));
       return;

@@ -35,7 +35,10 @@ export function digestOfFunction(field: FieldFunction, grid: Grid): string {
 /** The case as YAML that readers of YAML 1.1, such as PyYAML, take in the same way. */
 export function caseText(resolved: Tree, indent = ''): string {
   return Object.entries(resolved)
-    .map(([key, value]) => `${indent}${inline(key)}:${isTree(value) ? `\n${caseText(value, `${indent}  `)}` : ` ${inline(value)}\n`}`)
+    .map(
+      ([key, value]) =>
+        `${indent}${inline(key)}:${isTree(value) ? `\n${caseText(value, `${indent}  `)}` : ` ${inline(value)}\n`}`,
+    )
     .join('');
 }
 
@@ -43,6 +46,7 @@ function inline(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(inline).join(', ')}]`;
   if (typeof value === 'number') return String(value).replace(/^(-?\d)e/, '$1.0e');
   const text = String(value);
-  const plain = /^[a-z]([\w ,.()+\-*/^<>=]*[\w.)])?$/i.test(text) && !/^(null|true|false|yes|no|on|off)$/i.test(text);
+  const plain =
+    /^[a-z]([\w ,.()+\-*/^<>=]*[\w.)])?$/i.test(text) && !/^(null|true|false|yes|no|on|off)$/i.test(text);
   return plain ? text : JSON.stringify(text);
 }

@@ -1,7 +1,6 @@
 import * as z from 'zod';
-import { type CaseDocument, childKey, isTree } from './document.js';
 import { type FieldFunction, OUTPUT_FIELDS, SCHEME_NAMES } from './problem.js';
-import { nearest, suggestion } from './suggest.js';
+import { suggestion } from './suggest.js';
 
 // The schema checks the shape of a case. Any number may be a formula, so ranges are checked after evaluation.
 
@@ -49,7 +48,7 @@ function list<Item>(
   return z.preprocess(asList, z.array(item));
 }
 
-const MISSING = 'this key is required';
+export const MISSING = 'this key is required';
 
 function notAMapping({ input }: { input: unknown }): string {
   return input === undefined
@@ -58,7 +57,7 @@ function notAMapping({ input }: { input: unknown }): string {
 }
 
 /** Every key of a case, to tell users where a misplaced one belongs. */
-const sectionKeys = new Map<string, string[]>();
+export const sectionKeys = new Map<string, string[]>();
 
 function section<Shape extends z.ZodRawShape>(
   name: string,
@@ -167,46 +166,8 @@ export type CaseSpec = z.output<typeof caseSchema>;
 export type AxisSpec = z.output<typeof axis>;
 export type StateSpec = z.output<typeof exactState>;
 
-/** Checks the shape of a case. An unknown key is reported first, as it often explains a missing one. */
-export function checkShape(document: CaseDocument): CaseSpec {
-  const { data, error } = caseSchema.safeParse(document.tree, { reportInput: true, jitless: true });
-  if (data) return data;
-  const issues = error.issues.flatMap(withinUnion);
-  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
-  const key = issue.path.join('.');
-  if (issue.code !== 'unrecognized_keys')
-    throw document.error(key, issue.input === undefined ? MISSING : issue.message);
-  throw document.error(childKey(key, issue.keys[0]), `unknown key. ${adviceOnKey(key, issue.keys[0])}`);
-}
-
-/** For a key that takes a keyword or a mapping, the issues of the form that the user wrote. */
-function withinUnion(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
-  if (issue.code !== 'invalid_union' || !['exact', 'scheme'].includes(issue.path.join('.'))) return [issue];
-  return issue.errors[isTree(issue.input) ? 1 : 0].map((inner) => ({
-    ...inner,
-    path: [...issue.path, ...inner.path],
-  }));
-}
-
-/** What users of other solvers call our keys. */
-const OTHER_NAMES: Record<string, string[]> = {
-  eps: ['epsilon', 'ε', 'mach'],
-  gamma: ['γ'],
-  rho: ['density', 'ρ'],
-  theta: ['θ'],
-  p: ['pressure'],
-  cells: ['n', 'nx', 'ny', 'nz'],
-  boundary: ['bc'],
-  end: ['t_end', 'stop', 'final'],
-  description: ['name', 'title'],
-};
-
-function adviceOnKey(parent: string, name: string): string {
-  const keys = sectionKeys.get(parent.replace(/^grid\..$/, 'grid.x').replace(/^exact\./, 'initial.'))!;
-  const known = keys.filter((key) => key !== '$schema');
-  const synonym = known.find((key) => OTHER_NAMES[key]?.includes(name));
-  if (synonym) return `Did you mean "${synonym}"?`;
-  const home = [...sectionKeys].findLast(([, others]) => others.includes(name))?.[0];
-  if (home === undefined || (name.length < 3 && nearest(name, known))) return suggestion(name, known);
-  return `"${name}" belongs ${home ? `under ${home}` : 'at the top level'}.`;
+/** The JSON Schema that editors use. */
+export function caseJsonSchema(): object {
+  const schema = z.toJSONSchema(caseSchema, { io: 'input', target: 'draft-7', unrepresentable: 'any' });
+  return { title: 'An allmach case', ...schema };
 }

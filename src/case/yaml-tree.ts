@@ -4,59 +4,23 @@ import {
   isMap,
   isScalar,
   isSeq,
-  LineCounter,
   type ParsedNode,
-  parseDocument,
-  type YAMLError,
   type YAMLMap,
   type YAMLSeq,
 } from 'yaml';
-import { InputError } from '../errors.js';
+import type { InputError } from '../errors.js';
 import { type CaseDocument, childKey, isTree, MAX_DEPTH, type Tree } from './document.js';
 import { DECIMAL_COMMA_ADVICE } from './numbers.js';
+import { parseYaml } from './yaml-syntax.js';
 
 const MAX_ALIASES = 100;
 const MAX_VALUES = 600_000;
 
-interface Parsed {
-  text: string;
-  contents: ParsedNode | null;
-  errors: YAMLError[];
-  lineOf: (offset: number) => number;
-}
-
-/** A study loads one file once for each member, and parsing is most of that work. */
-let lastParsed: Parsed | undefined;
-
-function parse(text: string): Parsed {
-  if (lastParsed?.text === text) return lastParsed;
-  const lineCounter = new LineCounter();
-  const { contents, errors } = parseDocument(text, { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter });
-  return (lastParsed = { text, contents, errors, lineOf: (offset) => lineCounter.linePos(offset).line });
-}
-
 /** Reads YAML or JSON as the value of `key`, with every scalar as text, and notes the keys' lines in `document`. */
 export function readYaml(text: string, document: CaseDocument, key = ''): unknown {
-  const { contents, errors, lineOf } = parse(text);
-  if (errors.length > 0) {
-    const line = lineOf(errors[0].pos[0]);
-    const place = key ? document.label(key) : `${document.file}, line ${line}`;
-    throw new InputError(
-      `${place}: ${explain(errors[0], text.split('\n').slice(Math.max(0, line - 2), line + 1))}`,
-    );
-  }
+  const placeOf = (line: number): string => (key ? document.label(key) : `${document.file}, line ${line}`);
+  const { contents, lineOf } = parseYaml(text, placeOf);
   return new YamlReader(text, document, lineOf).read(contents, key, 0);
-}
-
-function explain({ code, message }: YAMLError, nearbyLines: string[]): string {
-  if (code === 'TAB_AS_INDENT' || nearbyLines.some((line) => /^ *\t/.test(line))) {
-    return 'a tab breaks the YAML here. Indent with spaces.';
-  }
-  if (code === 'MULTIPLE_DOCS') return 'a case file holds one case, but "---" starts a second.';
-  if (code === 'RESOURCE_EXHAUSTION') return `a case may nest at most ${MAX_DEPTH} deep.`;
-  const advice =
-    code === 'BLOCK_AS_IMPLICIT_KEY' ? ' Check the indentation, and quote text that holds ": ".' : '';
-  return `this is not valid YAML or JSON (${message.slice(0, 200)}).${advice}`;
 }
 
 class YamlReader {

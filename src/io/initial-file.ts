@@ -1,33 +1,23 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Dataset, File } from 'h5wasm/node';
 import type { StateReader } from '../case/build-problem.js';
 import type { StoredState } from '../case/build-state.js';
-import {
-  type ArrayOrigin,
-  checkArrayShape,
-  type FieldArray,
-  FLOAT32_ROUND_OFF,
-  shapeMismatch,
-} from '../case/field-array.js';
+import { type ArrayOrigin, checkArrayShape, type FieldArray, shapeMismatch } from '../case/field-array.js';
 import { GAS_FIELDS, PRESSURE_FIELDS, STATE_FIELDS, type StateField } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { AXIS_NAMES, faceAxis, centres, type Grid, VELOCITY_NAMES } from '../grid/grid.js';
 import { loadHdf5 } from './hdf5.js';
+import { readValues } from './stored-values.js';
 
 type Request = Parameters<StateReader>[0];
 
 const FILE_KEY = 'initial.file';
-const [INTEGER_CLASS, FLOAT_CLASS] = [0, 1];
-/** deflate, shuffle, fletcher32, szip, nbit and scaleoffset come with HDF5. Others are plugins. */
-const LAST_BUILT_IN_FILTER = 6;
-/** What NetCDF leaves in floats that were never written. */
-const NETCDF_DEFAULT_FILL = 9.969209968386869e36;
 
 /** Reads the fields of `initial.file`: arrays saved by h5py or xarray, or the last record of a `solution.h5`. */
 export async function readInitialFile(request: Request): Promise<StoredState> {
-  const { document, folder, initial } = request;
-  const path = resolve(folder, initial.file!);
+  const { document } = request;
+  const path = locate(request);
   const hdf5 = await loadHdf5();
   let file: File | undefined;
   try {
@@ -50,6 +40,12 @@ export async function readInitialFile(request: Request): Promise<StoredState> {
   } finally {
     file?.close();
   }
+}
+
+/** The file is relative to the case file. One named by a flag may also be relative to the working folder. */
+function locate({ document, folder, initial }: Request): string {
+  const [besideCase, here] = [resolve(folder, initial.file!), resolve(initial.file!)];
+  return document.flagOf(FILE_KEY) && !existsSync(besideCase) && existsSync(here) ? here : besideCase;
 }
 
 function isClassicNetcdf(path: string): boolean {
@@ -94,6 +90,11 @@ function readState(datasets: Map<string, Dataset>, request: Request): StoredStat
     if (faceAxis(name) >= grid.length)
       throw document.error(FILE_KEY, `${file} has ${name}, but the grid is ${grid.length}D`);
     state.arrays[name] = readField(dataset, grid, name, originOf(name));
+  }
+  for (const name of STATE_FIELDS.filter(
+    (name) => !isSolution && datasets.has(name) && initial[name] !== undefined,
+  )) {
+    document.warn(`initial.${name}`, `this replaces ${originOf(name).name}`);
   }
   const p0Name = isSolution ? 'p_mean' : 'p0';
   if (datasets.has(p0Name)) {
@@ -146,42 +147,6 @@ function readField(dataset: Dataset, grid: Grid, field: StateField, origin: Arra
     );
   }
   return { ...readValues(dataset, origin, hasRecords ? stored[0] - 1 : undefined), shape };
-}
-
-/** Reads a dataset, or one record of it, and unpacks it by the CF conventions. Missing values become NaN. */
-function readValues(
-  dataset: Dataset,
-  { document, name }: ArrayOrigin,
-  record?: number,
-): { values: Float64Array; roundOff?: number } {
-  const { type, size } = dataset.metadata;
-  if (type !== INTEGER_CLASS && !(type === FLOAT_CLASS && (size === 4 || size === 8))) {
-    throw document.error(FILE_KEY, `${name} must hold float64, float32 or integers`);
-  }
-  const filter = dataset.filters.find(({ id }) => id > LAST_BUILT_IN_FILTER);
-  if (filter)
-    throw document.error(
-      FILE_KEY,
-      `${name} is compressed with ${filter.name || `filter ${filter.id}`}. Save it with gzip, or uncompressed`,
-    );
-
-  const { attrs } = dataset;
-  const attribute = (key: string): number[] => (key in attrs ? numbersOf(attrs[key].value) : []);
-  const [scale = 1] = attribute('scale_factor');
-  const [offset = 0] = attribute('add_offset');
-  const missing = [...attribute('_FillValue'), ...attribute('missing_value'), NETCDF_DEFAULT_FILL];
-  const wrap = type === INTEGER_CLASS && /true/i.test(String(attrs._Unsigned?.value)) ? 2 ** (8 * size) : 0;
-  const raw = record === undefined ? dataset.value : dataset.slice([[record, record + 1]]);
-  const values = Float64Array.from(numbersOf(raw), (value) =>
-    missing.includes(value) ? NaN : (value < 0 ? value + wrap : value) * scale + offset,
-  );
-
-  if (type === FLOAT_CLASS) return { values, roundOff: size === 4 ? FLOAT32_ROUND_OFF : undefined };
-  return { values };
-}
-
-function numbersOf(value: unknown): number[] {
-  return Array.from(typeof value === 'object' && value ? (value as ArrayLike<unknown>) : [value], Number);
 }
 
 /** Compares a coordinate of the file with the grid's. Nothing is interpolated, so a difference is worth a word. */

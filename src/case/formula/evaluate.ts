@@ -14,7 +14,9 @@ export interface Line {
  * at the start of an array that its next call reuses. Terms in x alone are kept while `line.x` is the same array.
  */
 export function lineEvaluator(expression: Expression, capacity: number): (line: Line) => Float64Array {
-  const values = expression.map((term) => new Float64Array(capacity).fill(term.kind === 'number' ? term.value : 0));
+  const values = expression.map((term) =>
+    new Float64Array(capacity).fill(term.kind === 'number' ? term.value : 0),
+  );
   const onX = dependsOn(expression, (name) => name === 'x');
   const onOthers = dependsOn(expression, (name) => name !== 'x');
   const steps = expression.map((term, position) => stepOf(term, values[position], values, onX[position]));
@@ -38,7 +40,12 @@ function dependsOn(expression: Expression, counts: (variable: string) => boolean
   return depends;
 }
 
-function stepOf(term: Term, out: Float64Array, values: Float64Array[], variesAlongLine: boolean): (line: Line) => void {
+function stepOf(
+  term: Term,
+  out: Float64Array,
+  values: Float64Array[],
+  variesAlongLine: boolean,
+): (line: Line) => void {
   if (term.kind === 'number') return () => {};
   if (term.kind === 'variable') {
     const { name } = term;

@@ -1,0 +1,53 @@
+import type * as z from 'zod';
+import { type CaseDocument, childKey, isTree } from './document.js';
+import { caseSchema, type CaseSpec, MISSING, sectionKeys } from './schema.js';
+import { nearest, suggestion } from './suggest.js';
+
+/** Checks the shape of a case. An unknown key is reported first, as it often explains a missing one. */
+export function checkShape(document: CaseDocument): CaseSpec {
+  const { data, error } = caseSchema.safeParse(document.tree, { reportInput: true, jitless: true });
+  if (data) return data;
+  const issues = error.issues.flatMap(withinUnion);
+  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
+  const key = issue.path.join('.');
+  if (issue.code !== 'unrecognized_keys')
+    throw document.error(key, issue.input === undefined ? MISSING : issue.message);
+  throw document.error(
+    childKey(key, issue.keys[0]),
+    `unknown key. ${adviceOnKey(document, key, issue.keys[0])}`,
+  );
+}
+
+/** For a key that takes a keyword or a mapping, the issues of the form that the user wrote. */
+function withinUnion(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
+  if (issue.code !== 'invalid_union' || !['exact', 'scheme'].includes(issue.path.join('.'))) return [issue];
+  return issue.errors[isTree(issue.input) ? 1 : 0].map((inner) => ({
+    ...inner,
+    path: [...issue.path, ...inner.path],
+  }));
+}
+
+/** What users of other solvers call our keys. */
+const OTHER_NAMES: Record<string, string[]> = {
+  eps: ['epsilon', 'ε', 'mach'],
+  gamma: ['γ'],
+  rho: ['density', 'ρ'],
+  theta: ['θ'],
+  p: ['pressure'],
+  cells: ['n', 'nx', 'ny', 'nz'],
+  boundary: ['bc'],
+  end: ['t_end', 'stop', 'final'],
+  description: ['name', 'title'],
+};
+
+function adviceOnKey({ tree }: CaseDocument, parent: string, name: string): string {
+  if (parent === '' && Object.hasOwn(Object(tree.parameters), name))
+    return `Did you mean "parameters.${name}"?`;
+  const keys = sectionKeys.get(parent.replace(/^grid\..$/, 'grid.x').replace(/^exact\./, 'initial.'))!;
+  const known = keys.filter((key) => key !== '$schema');
+  const synonym = known.find((key) => OTHER_NAMES[key]?.includes(name));
+  if (synonym) return `Did you mean "${synonym}"?`;
+  const home = [...sectionKeys].findLast(([, others]) => others.includes(name))?.[0];
+  if (home === undefined || (name.length < 3 && nearest(name, known))) return suggestion(name, known);
+  return `"${name}" belongs ${home ? `under ${home}` : 'at the top level'}.`;
+}

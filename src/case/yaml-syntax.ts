@@ -1,0 +1,65 @@
+import { Composer, type CST, Lexer, LineCounter, type ParsedNode, Parser, type YAMLError } from 'yaml';
+import { InputError } from '../errors.js';
+import { MAX_DEPTH } from './document.js';
+
+interface ParsedYaml {
+  text: string;
+  contents: ParsedNode | null;
+  lineOf: (offset: number) => number;
+}
+
+/** A study loads one file once for each member, and parsing is most of that work. */
+let lastParsed: ParsedYaml | undefined;
+
+/** Parses one YAML document, leaving every scalar as text. `placeOf` names a line in messages. */
+export function parseYaml(text: string, placeOf: (line: number) => string): ParsedYaml {
+  if (lastParsed?.text === text) return lastParsed;
+  const lines = new LineCounter();
+  const lineOf = (offset: number): number => lines.linePos(offset).line;
+  const refusal = (offset: number, why: string): InputError =>
+    new InputError(`${placeOf(lineOf(offset))}: ${why}`);
+
+  const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
+  const [{ contents, errors }, second] = composer.compose(
+    shallowTokens(text, lines, refusal),
+    true,
+    text.length,
+  );
+  if (errors.length > 0) {
+    const [offset] = errors[0].pos;
+    const nearbyLines = text.split('\n').slice(Math.max(0, lineOf(offset) - 2), lineOf(offset) + 1);
+    throw refusal(offset, explain(errors[0], nearbyLines));
+  }
+  if (second?.contents?.range && second.contents.range[1] > second.contents.range[0]) {
+    throw refusal(second.range[0], 'a case file holds one case, but "---" starts a second.');
+  }
+  return (lastParsed = { text, contents, lineOf });
+}
+
+/** Watches the depth while parsing, because the library takes seconds to give up on endless brackets. */
+function* shallowTokens(
+  text: string,
+  lines: LineCounter,
+  refusal: (offset: number, why: string) => Error,
+): Generator<CST.Token> {
+  const parser = new Parser(lines.addNewLine);
+  lines.addNewLine(0);
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    if (parser.stack.length > 2 * MAX_DEPTH)
+      throw refusal(parser.offset, `a case may nest at most ${MAX_DEPTH} deep.`);
+  }
+  yield* parser.end();
+}
+
+function explain({ code, message }: YAMLError, nearbyLines: string[]): string {
+  if (
+    code === 'TAB_AS_INDENT' ||
+    nearbyLines.some((line) => /^ *\t/.test(line) && !/^\s*["{}[\]]/.test(line))
+  ) {
+    return 'a tab breaks the YAML here. Indent with spaces.';
+  }
+  const advice =
+    code === 'BLOCK_AS_IMPLICIT_KEY' ? ' Check the indentation, and quote text that holds ": ".' : '';
+  return `this is not valid YAML or JSON (${message.slice(0, 200)}).${advice}`;
+}

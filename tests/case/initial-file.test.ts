@@ -1,0 +1,84 @@
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import type { Overrides } from '../../src/case/definition.js';
+import type { Problem } from '../../src/case/problem.js';
+import { sampleFlow } from '../../src/case/sample.js';
+import { folder, loadText, refusal } from './support.js';
+
+cpSync('tests/case/fixtures', folder, { recursive: true });
+writeFileSync(join(folder, 'cut.h5'), readFileSync(join(folder, 'packed.nc')).subarray(0, 3000));
+
+function load(file: string, overrides?: Overrides): Promise<Problem> {
+  const text = `eps: 0.5
+gamma: 1
+grid:
+  x: { from: 0, to: 4, cells: 4 }
+  y: { from: 0, to: 3, cells: 3, boundary: wall }
+initial: { file: ${file} }
+time: { end: 1 }`;
+  return loadText(text, overrides);
+}
+
+const onGrid = (value: (i: number, j: number) => number): number[] =>
+  Array.from({ length: 12 }, (_, cell) => value(cell % 4, Math.floor(cell / 4)));
+
+test.each([
+  ['float64.h5', 1],
+  ['float32-big-endian.h5', 1],
+  ['gzip-n-faces.h5', 1],
+  ['packed.nc', 1],
+  ['records.nc', 4],
+])('%s gives the values that were saved', async (file, p0) => {
+  const problem = await load(file);
+  const { rho, q, velocity, reference } = sampleFlow(structuredClone(problem), 'initial');
+  expect([...rho]).toEqual(onGrid((i, j) => 1 + i / 8 + j / 2));
+  expect([...q]).toEqual(onGrid((i, j) => expect.closeTo(i / 4 - j, 14)));
+  expect([...velocity[0]]).toEqual(onGrid((i, j) => 1 + i + 4 * j));
+  expect([...velocity[1]]).toEqual(onGrid((i, j) => (j ? -1 - i - 4 * j : 0)));
+  expect([reference, problem.warnings]).toEqual([p0, []]);
+});
+
+test.each<[string, RegExp, Overrides?]>([
+  ['transposed.h5', /"rho" in transposed.h5 has shape \(4, 3\), but the grid needs \(3, 4\).*transposed/],
+  ['float64.h5', /has shape \(3, 4\), but the grid needs \(3, 5\)/, { cells: '5x3' }],
+  [
+    'gzip-n-faces.h5',
+    /"u" .* has shape \(3, 4\), but the grid needs \(3, 5\)/,
+    { set: { 'grid.x.boundary': 'wall' } },
+  ],
+  [
+    'square-transposed.nc',
+    /in the order \(x, y\), but the grid needs \(3, 3\) in the order \(y, x\)/,
+    { cells: '3x3' },
+  ],
+  ['top-down.nc', /"y" in top-down.nc decreases/],
+  ['holes.nc', /"p2" in holes.nc must be finite, but is NaN at x = 2.2/],
+  ['holes.nc', /"rho" in holes.nc must be positive and finite, but is NaN/, { set: { 'initial.p2': 0 } }],
+  ['lzf.h5', /compressed with lzf/],
+  ['complex.h5', /must hold float64, float32 or integers/],
+  ['three-gas-fields.h5', /exactly two.*rho, theta, p2/],
+  ['classic.nc', /is NetCDF-3/],
+  ['generate.py', /is not HDF5/],
+  ['cut.h5', /is damaged/],
+  ['absent.h5', /there is no file/],
+])('%s is refused with %s', async (file, message, overrides) => {
+  const refused = await refusal(load(file, overrides));
+  expect(refused).toMatch(message);
+  expect(refused).toContain('line 6: initial');
+});
+
+test('other coordinates than the grid has get a warning', async () => {
+  const { warnings } = await load('packed.nc', { set: { 'grid.x.to': 8 } });
+  expect(warnings).toEqual([expect.stringContaining('"x" in packed.nc has 0.5 where the grid has 1')]);
+});
+
+test('a key beside a solution replaces its field', async () => {
+  const { initial } = await load('records.nc', { set: { 'initial.theta': 2 } });
+  expect(Object.keys(initial.fields)).toEqual(['theta', 'p2', 'u', 'v']);
+});
+
+test("a file given by an override replaces the case's formulas", async () => {
+  const problem = await load('null, theta: 1, p: 1, u: 9', { set: { 'initial.file': 'float64.h5' } });
+  expect(problem.resolved).toEqual((await load('float64.h5')).resolved);
+});
