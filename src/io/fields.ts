@@ -47,38 +47,38 @@ export interface RecordFields {
   field(name: OutputField, first?: number, end?: number): Float64Array;
 }
 
-/** The velocity with n + 1 faces along its axis, the last being the first again. */
-function faceValues(grid: Grid, axis: number, lowFaces: Float64Array): (entry: number) => number {
+/** Entries of a velocity with n + 1 faces along its axis, the last being the first again. */
+function faceValues(grid: Grid, axis: number, lowFaces: Float64Array, first: number, end: number): Float64Array {
   const cells = cellsPerAxis(grid);
   const block = product(cells.slice(0, axis + 1));
   const widerBlock = block + block / cells[axis];
-  return (entry) => {
-    const blocks = Math.floor(entry / widerBlock);
-    const offset = entry - blocks * widerBlock;
-    return lowFaces[blocks * block + (offset < block ? offset : offset - block)];
-  };
+  const values = new Float64Array(end - first);
+  let blockStart = Math.floor(first / widerBlock) * block;
+  for (let i = 0, offset = first % widerBlock; i < values.length; i++, offset++) {
+    if (offset === widerBlock) {
+      offset = 0;
+      blockStart += block;
+    }
+    values[i] = lowFaces[blockStart + (offset < block ? offset : offset - block)];
+  }
+  return values;
 }
 
 export function recordFields(model: Model, { rho, q, velocity, reference }: Flow): RecordFields {
   const { grid, eps } = model;
   const gas = gasAbout(model, reference);
   const meanPi = integrate(grid, 'p2', (cell) => piOfQ(gas, q[cell])) / domainVolume(grid);
-
-  function valuesOf(name: OutputField): (entry: number) => number {
-    if (name === 'rho') return (cell) => rho[cell];
-    if (name === 'rho_theta') return (cell) => rhoThetaOfQ(gas, q[cell]);
-    if (name === 'theta') return (cell) => rhoThetaOfQ(gas, q[cell]) / rho[cell];
-    // From π, since p − p_mean has lost its digits at small ε.
-    if (name === 'p2') return (cell) => piOfQ(gas, q[cell]) - meanPi;
-    return faceValues(grid, faceAxis(name), velocity[faceAxis(name)]);
-  }
-
   return {
     pMean: gas.referencePressure + eps * eps * meanPi,
     field(name, first = 0, end = product(fieldCounts(grid, name))) {
-      const valueAt = valuesOf(name);
-      const values = new Float64Array(end - first);
-      for (let i = 0; i < values.length; i++) values[i] = valueAt(first + i);
+      const axis = faceAxis(name);
+      if (axis >= 0) return faceValues(grid, axis, velocity[axis], first, end);
+      if (name === 'rho') return rho.slice(first, end);
+      const values = q.slice(first, end);
+      // p2 comes from π, since p − p_mean has lost its digits at small ε.
+      if (name === 'p2') for (let i = 0; i < values.length; i++) values[i] = piOfQ(gas, values[i]) - meanPi;
+      else for (let i = 0; i < values.length; i++) values[i] = rhoThetaOfQ(gas, values[i]);
+      if (name === 'theta') for (let i = 0; i < values.length; i++) values[i] /= rho[first + i];
       return values;
     },
   };
@@ -95,8 +95,9 @@ export function cellVelocity(grid: Grid, { velocity }: Flow, first: number, end:
   velocity.forEach((lowFaces, axis) => {
     const stride = product(cells.slice(0, axis));
     const block = stride * cells[axis];
-    for (let cell = first; cell < end; cell++) {
-      const next = (cell % block) + stride < block ? cell + stride : cell + stride - block;
+    for (let cell = first, offset = first % block; cell < end; cell++, offset++) {
+      if (offset === block) offset = 0;
+      const next = offset + stride < block ? cell + stride : cell + stride - block;
       vectors[3 * (cell - first) + axis] = (lowFaces[cell] + lowFaces[next]) / 2;
     }
   });

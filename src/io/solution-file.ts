@@ -85,7 +85,6 @@ export class SolutionFile {
       ['time', ...dimensions].forEach((scale, index) => dataset.attach_scale(index, `/${scale}`));
     }
     this.file.create_group('diagnostics', true);
-    this.addGrowing('diagnostics/step', [], [SERIES_CHUNK]).make_scale('step');
   }
 
   /** Goes on in a copy of an earlier file, of which it keeps so many records and entries of the diagnostics. */
@@ -116,11 +115,14 @@ export class SolutionFile {
     this.entries += step.length;
     for (const [name, values] of Object.entries({ step, ...columns })) {
       const path = `diagnostics/${name}`;
-      if (first === 0 && name !== 'step') {
-        this.addGrowing(path, [], [SERIES_CHUNK]).attach_scale(0, '/diagnostics/step');
+      if (first > 0) {
+        this.dataset(path).resize([this.entries]);
+        this.dataset(path).write_slice([[first]], values);
+        continue;
       }
-      this.dataset(path).resize([this.entries]);
-      this.dataset(path).write_slice([[first]], values);
+      const dataset = this.add({ name: path, data: values, maxshape: [null], chunks: [SERIES_CHUNK] });
+      if (name === 'step') dataset.make_scale(name);
+      else dataset.attach_scale(0, '/diagnostics/step');
     }
   }
 

@@ -14,10 +14,12 @@ export function errorNorms(
   const mean =
     field === 'p2' ? integrate(grid, field, (i) => values[i] - reference[i]) / domainVolume(grid) : 0;
   const size = (i: number): number => Math.abs(values[i] - reference[i] - mean);
+  let max = 0;
+  for (let i = 0; i < values.length; i++) max = Math.max(max, size(i));
   return {
     l1: integrate(grid, field, size),
     l2: Math.sqrt(integrate(grid, field, (i) => size(i) ** 2)),
-    max: values.reduce((largest, _, i) => Math.max(largest, size(i)), 0),
+    max,
   };
 }
 
