@@ -1,11 +1,18 @@
 #!/usr/bin/env node
-import yargs from 'yargs';
+import yargs, { type Argv } from 'yargs';
 import { InputError } from '../errors.js';
 import { VERSION } from '../package.js';
 import { casesCommand } from './cases.js';
 import { plotCommand } from './plot.js';
 import { runCommand } from './run.js';
 import { note } from './terminal.js';
+import { checkIgnored, usageError, type KnownFlags } from './usage.js';
+
+/** Missing from @types/yargs. */
+interface UntypedMethods {
+  usageConfiguration(settings: { 'hide-types': boolean }): void;
+  getOptions(): KnownFlags;
+}
 
 const COMMANDS = [runCommand, plotCommand, casesCommand];
 
@@ -25,14 +32,16 @@ process.on('uncaughtException', (error) => {
 });
 
 try {
-  const parser = yargs(process.argv.slice(2));
-  // @ts-expect-error: @types/yargs lacks this method.
+  const args = process.argv.slice(2);
+  const parser = yargs(args) as Argv & UntypedMethods;
+  const usages = COMMANDS.map(({ command }) => String(command));
   parser.usageConfiguration({ 'hide-types': true });
   await parser
     .scriptName('allmach')
     .usage('allmach solves the Euler equations at every Mach number.\n\nUsage: allmach <command> [flags]')
     .command(COMMANDS)
-    .demandCommand(1, 'Give a command.')
+    .demandCommand(1)
+    .middleware(() => checkIgnored(args, parser.getOptions()))
     .epilogue('Start with "allmach run vortex". "allmach <command> --help" shows examples.')
     .parserConfiguration({ 'camel-case-expansion': false, 'dot-notation': false, 'boolean-negation': false })
     .strict()
@@ -42,7 +51,7 @@ try {
     .wrap(80)
     .exitProcess(false)
     .fail((message, error) => {
-      throw message ? new InputError(`${message}\nSee "allmach --help".`) : error;
+      throw message ? usageError(message, args, parser.getOptions(), usages) : error;
     })
     .parseAsync();
 } catch (error) {

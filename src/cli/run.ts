@@ -35,7 +35,10 @@ function describeRun(summary: RunSummary, overwrite?: boolean): string {
       `${formatCount(summary.redone_steps, 'step')} redone, ${summary.energy_rises} with a rise in energy`,
     ],
   ];
-  const where = `The result is in ${printable(summary.dir)} (${formatCount(summary.records, 'record')}).`;
+  const where =
+    summary.records > 0
+      ? `The result is in ${printable(summary.dir)} (${formatCount(summary.records, 'record')}).`
+      : 'No record could be saved.';
   const next =
     status === 'stopped'
       ? [`The same command${overwrite ? ' without --overwrite' : ''} resumes the run.`]

@@ -48,7 +48,13 @@ export interface RecordFields {
 }
 
 /** Entries of a velocity with n + 1 faces along its axis, the last being the first again. */
-function faceValues(grid: Grid, axis: number, lowFaces: Float64Array, first: number, end: number): Float64Array {
+function faceValues(
+  grid: Grid,
+  axis: number,
+  lowFaces: Float64Array,
+  first: number,
+  end: number,
+): Float64Array {
   const cells = cellsPerAxis(grid);
   const block = product(cells.slice(0, axis + 1));
   const widerBlock = block + block / cells[axis];
@@ -103,3 +109,4 @@ export function cellVelocity(grid: Grid, { velocity }: Flow, first: number, end:
   });
   return vectors;
 }
+export { faceAxis, product };

@@ -32,12 +32,27 @@ export function fileTrouble(error: unknown): string {
   return CAUSES.find(([pattern]) => pattern.test(code ?? text))?.[1] ?? text.split('\n')[0];
 }
 
+/** The system's own error for a write beside `path`, if there is one. */
+function probe(path: string): unknown {
+  const temporary = temporaryPath(path);
+  try {
+    return writeFileSync(temporary, new Uint8Array(2 ** 16));
+  } catch (error) {
+    return error;
+  } finally {
+    rmSync(temporary, { force: true });
+  }
+}
+
 /** Runs `work`, and words its failure as a failure to write `path`. */
 export function writing<T>(path: string, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    throw error instanceof RunError ? error : new RunError(`Cannot write ${path}: ${fileTrouble(error)}.`);
+    if (error instanceof RunError) throw error;
+    // h5wasm passes its messages through a temporary file, so on a full disk they are empty.
+    const trouble = fileTrouble(error) || fileTrouble(probe(path) ?? 'HDF5 gave no reason');
+    throw new RunError(`Cannot write ${path}: ${trouble}.`);
   }
 }
 

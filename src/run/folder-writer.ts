@@ -1,6 +1,6 @@
 // Appending to an HDF5 file is not safe against crashes. So the history grows in a hidden draft, which is worthless
 // after a crash, and solution.h5 is only ever replaced by a complete draft. Parts cover the time in between.
-import { constants, copyFileSync, rmSync } from 'node:fs';
+import { constants, copyFileSync, existsSync, rmSync, truncateSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { DiagnosticColumns, SavedState } from '../engine/types.js';
 import { RunError } from '../errors.js';
@@ -180,6 +180,9 @@ export class FolderWriter {
 
   private dropDraft(): void {
     this.draft?.abandon();
-    rmSync(this.draftPath, { force: true });
+    if (!existsSync(this.draftPath)) return;
+    // After an error HDF5 may keep the file open, and with it the disk space.
+    truncateSync(this.draftPath);
+    rmSync(this.draftPath);
   }
 }
