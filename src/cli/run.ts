@@ -2,6 +2,7 @@ import { alignColumns, formatCount, formatDuration, formatNumber, printable } fr
 import type { FieldErrors, RunProgress, RunSummary } from '../run/types.js';
 import { defineCommand } from './command.js';
 import { caseArgument, caseFlags, overridesOf, runFlags, runSettingsOf } from './flags.js';
+import { reportFlag, writeReport } from './plot.js';
 import { exitWith, note, print, printJson, showProgress, stopSignal, warn } from './terminal.js';
 
 function showRunProgress({ time, end, steps, secondsLeft }: RunProgress): void {
@@ -64,7 +65,7 @@ export const runCommand = defineCommand({
   flags: (parser) =>
     parser
       .positional('case', caseArgument)
-      .options({ ...caseFlags, ...runFlags })
+      .options({ ...caseFlags, ...runFlags, ...reportFlag })
       .group(Object.keys(caseFlags), 'Changes to the case:'),
   async action(args) {
     const signal = stopSignal();
@@ -80,6 +81,7 @@ export const runCommand = defineCommand({
     if (summary.error) note(`Error: ${summary.error}`);
     if (args.json) printJson(summary);
     else print(describeRun(summary, args.overwrite));
+    if (args.report) await writeReport(summary);
     exitWith(summary.status);
   },
 });

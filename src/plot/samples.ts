@@ -1,6 +1,5 @@
 import type { OutputField } from '../case/problem.js';
-import { centres, type Grid } from '../grid/grid.js';
-import { faceAxis, product } from '../io/fields.js';
+import { centres, faceAxis, type Grid, product } from '../grid/grid.js';
 
 interface SampleAxis {
   /** 0, 1 or 2 for x, y or z. */
