@@ -43,6 +43,8 @@ const OTHER_NAMES: Record<string, string[]> = {
 function adviceOnKey({ tree }: CaseDocument, parent: string, name: string): string {
   if (parent === '' && Object.hasOwn(Object(tree.parameters), name))
     return `Did you mean "parameters.${name}"?`;
+  if (/^\w+\.\w/.test(name))
+    return `In a case, nest the keys: ${name.slice(0, 40).replace('.', ': { ')}: … }.`;
   const keys = sectionKeys.get(parent.replace(/^grid\..$/, 'grid.x').replace(/^exact\./, 'initial.'))!;
   const known = keys.filter((key) => key !== '$schema');
   const synonym = known.find((key) => OTHER_NAMES[key]?.includes(name));

@@ -6,7 +6,7 @@ const SUPERSCRIPT_RUN = new RegExp(`[${SUPERSCRIPTS}]+`, 'g');
 export const UNSIGNED_NUMBER = /(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][+-]?\d+)?/i;
 const NUMBER = new RegExp(`^[+-]?${UNSIGNED_NUMBER.source}$`, 'i');
 
-export const DECIMAL_COMMA_ADVICE = 'Write decimals with a point, not a decimal comma: 0.5, not 0,5.';
+export const DECIMAL_COMMA_ADVICE = 'Numbers take no decimal comma or separator: write 0.5 and 1000.';
 
 /** Replaces the signs that come with text pasted from a paper by those of a keyboard. */
 export function plainSigns(text: string): string {

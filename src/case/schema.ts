@@ -116,7 +116,7 @@ const scheme = section('scheme', {
 
 export const caseSchema = section('', {
   $schema: z.string().describe('For editors; allmach ignores it.').optional(),
-  description: z.coerce.string().describe('A line about the case.').optional(),
+  description: z.string('must be text').describe('A line about the case.').optional(),
   eps: formula('The reference Mach number. 0 is the incompressible limit.'),
   gamma: formula('The ratio of specific heats, at least 1. Default 1.4.').optional(),
   pressure_constant: formula('The constant in p = constant (rho theta)^gamma. Default 1.').optional(),

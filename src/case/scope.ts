@@ -84,6 +84,9 @@ export class Scope {
   }
 
   private parse(key: string, formula: Formula, lookUp = (name: string) => this.lookUp(key, name)): number {
+    if (/^[+-]?\.?(nan|inf|infinity)$/i.test(String(formula)) && !this.names.has(String(formula))) {
+      throw this.document.error(key, `must be finite, but is ${formula}`);
+    }
     try {
       return typeof formula === 'number'
         ? this.table.number(formula)

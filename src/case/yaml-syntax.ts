@@ -8,6 +8,13 @@ interface ParsedYaml {
   lineOf: (offset: number) => number;
 }
 
+const LIKELY_CAUSES: [RegExp, string][] = [
+  [/^ *```/, 'Remove the ``` lines.'],
+  [/^ *\/\//, 'Comments start with #.'],
+  [/^ *\w+: (- |[^{#]*: )/, 'Put quotes around a value that starts with "- " or holds ": ".'],
+  [/^ +\w+:/, 'Check the indentation.'],
+];
+
 /** A study loads one file once for each member, and parsing is most of that work. */
 let lastParsed: ParsedYaml | undefined;
 
@@ -36,7 +43,7 @@ export function parseYaml(text: string, placeOf: (line: number) => string): Pars
   return (lastParsed = { text, contents, lineOf });
 }
 
-/** Watches the depth while parsing, because the library takes seconds to give up on endless brackets. */
+/** Stops at too great a depth or a stray token, because the library takes seconds over endless brackets. */
 function* shallowTokens(
   text: string,
   lines: LineCounter,
@@ -45,7 +52,10 @@ function* shallowTokens(
   const parser = new Parser(lines.addNewLine);
   lines.addNewLine(0);
   for (const lexeme of new Lexer().lex(text)) {
-    yield* parser.next(lexeme);
+    for (const token of parser.next(lexeme)) {
+      yield token;
+      if (token.type === 'error') return;
+    }
     if (parser.stack.length > 2 * MAX_DEPTH)
       throw refusal(parser.offset, `a case may nest at most ${MAX_DEPTH} deep.`);
   }
@@ -59,7 +69,6 @@ function explain({ code, message }: YAMLError, nearbyLines: string[]): string {
   ) {
     return 'a tab breaks the YAML here. Indent with spaces.';
   }
-  const advice =
-    code === 'BLOCK_AS_IMPLICIT_KEY' ? ' Check the indentation, and quote text that holds ": ".' : '';
-  return `this is not valid YAML or JSON (${message.slice(0, 200)}).${advice}`;
+  const advice = LIKELY_CAUSES.find(([sign]) => nearbyLines.some((line) => sign.test(line)))?.[1] ?? '';
+  return `this is not valid YAML or JSON (${message.slice(0, 200)}). ${advice}`.trim();
 }

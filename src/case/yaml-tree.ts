@@ -14,7 +14,8 @@ import { DECIMAL_COMMA_ADVICE } from './numbers.js';
 import { parseYaml } from './yaml-syntax.js';
 
 const MAX_ALIASES = 100;
-const MAX_VALUES = 600_000;
+const MAX_VALUES = 200_000;
+const COMMA_BETWEEN_INTEGERS = /[[\s][-−]?\d+,\d+(e[+-]?\d+)?[\s,;\]]/i;
 
 /** Reads YAML or JSON as the value of `key`, with every scalar as text, and notes the keys' lines in `document`. */
 export function readYaml(text: string, document: CaseDocument, key = ''): unknown {
@@ -37,14 +38,16 @@ class YamlReader {
   read(node: ParsedNode | null, key: string, depth: number): unknown {
     if (depth > MAX_DEPTH) throw this.document.error(key, `a case may nest at most ${MAX_DEPTH} deep`);
     if (++this.values > MAX_VALUES)
-      throw this.document.error(key, `aliases expand to over ${MAX_VALUES} values`);
+      throw this.document.error(key, `a case may hold at most ${MAX_VALUES} values`);
     if (node?.anchor) this.anchors.set(node.anchor, node);
     if (isAlias(node)) return this.read(this.target(node, key), key, depth + 1);
     if (isMap(node)) return this.readMap(node, key, depth);
     if (isSeq(node)) return this.readList(node, key, depth);
     if (node?.tag?.startsWith('!'))
       throw this.document.error(key, 'YAML takes a leading "!" as a tag. In formulas, write "not"');
-    return !node || (node.type === 'PLAIN' && /^(null|~)$/i.test(node.source)) ? null : node.source;
+    if (node?.type !== 'PLAIN') return node?.source ?? null;
+    // Word processors curl quotes, and YAML then takes them for text.
+    return /^(null|~)$/i.test(node.source) ? null : node.source.replace(/^[“‘]([^“”‘’]*)[”’]$/, '$1');
   }
 
   private target({ source }: Alias, key: string): ParsedNode {
@@ -97,7 +100,7 @@ class YamlReader {
 
   private readList(list: YAMLSeq.Parsed, parent: string, depth: number): unknown[] {
     const written = list.flow ? this.text.slice(list.range[0], list.range[1]) : '';
-    if (/\d,\d/.test(written) && /\d[,;] +[-−]?\d/.test(written) && !/[.(]/.test(written)) {
+    if (COMMA_BETWEEN_INTEGERS.test(written) && /\d[,;] +[-−]?\d/.test(written)) {
       throw this.document.error(
         parent,
         `the list is ambiguous. ${DECIMAL_COMMA_ADVICE} Put a space after other commas`,

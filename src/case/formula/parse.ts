@@ -59,8 +59,14 @@ class Parser {
     return this.chain(['+', '-'], () => this.product());
   }
 
+  /** A pasted 2πx is a product too, except after a slash, where people disagree about its meaning. */
   private product(): number {
-    return this.chain(['*', '/'], () => this.signed());
+    let left = this.signed();
+    for (let sign: '*' | '/' | undefined = '*'; ;) {
+      if (sign === '/' || !this.tokens.continuesPiProduct()) sign = this.tokens.take('*', '/');
+      if (!sign) return left;
+      left = this.table.call(sign, left, this.signed());
+    }
   }
 
   private signed(): number {
@@ -132,7 +138,7 @@ class Parser {
     return { operands, commas };
   }
 
-  private chain(signs: ('or' | 'and' | '+' | '-' | '*' | '/')[], operand: () => number): number {
+  private chain(signs: ('or' | 'and' | '+' | '-')[], operand: () => number): number {
     let left = operand();
     for (let sign; (sign = this.tokens.take(...signs));) left = this.table.call(sign, left, operand());
     return left;

@@ -12,7 +12,7 @@ export const NAME = /[\p{L}_][\p{L}\d_]*/u;
 export const WORD_OPERATORS = ['and', 'or', 'not'];
 
 const TOKEN = new RegExp(
-  `\\s*(?:(${UNSIGNED_NUMBER.source})|(${NAME.source})|(\\*\\*|[<>=!]=|&&|\\|\\||[-+*/^<>(),])|(\\S))`,
+  `\\s*(?:(${UNSIGNED_NUMBER.source})|(π(?=[xyzt]\\b)|${NAME.source})|(\\*\\*|[<>=!]=|&&|\\|\\||[-+*/^<>(),])|(\\S))`,
   'iuy',
 );
 const SPELLINGS = new Map([
@@ -37,7 +37,7 @@ export class Tokens {
   private position = 0;
 
   constructor(formula: string) {
-    this.text = plainSigns(formula).trim();
+    this.text = plainSigns(formula).replace(/\s+/g, ' ').trim();
     this.current = this.readFrom(0);
   }
 
@@ -51,6 +51,13 @@ export class Tokens {
   take<Sign extends string>(...signs: Sign[]): Sign | undefined {
     const { kind, text } = this.current;
     return kind === 'sign' && signs.includes(text as Sign) ? (this.next().text as Sign) : undefined;
+  }
+
+  /** Whether the current token touches a π, or is a π that touches a number, as in 2πx. */
+  continuesPiProduct(): boolean {
+    const { kind, text, start } = this.current;
+    const before = this.text[start - 1];
+    return kind === 'name' && (before === 'π' || (text === 'π' && /\d/.test(before)));
   }
 
   /** The text around a token, for messages. */
