@@ -7,6 +7,7 @@ import { type ArrayOrigin, checkArrayShape, type FieldArray, shapeMismatch } fro
 import { GAS_FIELDS, PRESSURE_FIELDS, STATE_FIELDS, type StateField } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { AXIS_NAMES, faceAxis, centres, type Grid, VELOCITY_NAMES } from '../grid/grid.js';
+import { checkFormatVersion } from './folder.js';
 import { loadHdf5 } from './hdf5.js';
 import { readValues } from './stored-values.js';
 
@@ -28,6 +29,7 @@ export async function readInitialFile(request: Request): Promise<StoredState> {
       );
     }
     file = new hdf5.File(path, 'r');
+    if ('allmach_version' in file.attrs) checkFormatVersion(path, Number(file.attrs.format_version.value));
     return readState(datasetsOf(file), request);
   } catch (error) {
     if (error instanceof InputError) throw error;
