@@ -1,6 +1,6 @@
 // Compiles the TypeScript, and the kernels once for each number of dimensions.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 
@@ -14,12 +14,23 @@ async function compileKernels(dimensions) {
     ...readdirSync('workers/kernels').map((name) => `workers/kernels/${name}`),
   ];
   if (sources.every((source) => modified(source) < modified(target))) return;
-  const { main } = await import('assemblyscript/asc');
+  const { main, libraryFiles } = await import('assemblyscript/asc');
+  const { default: binaryen } = await import('assemblyscript/binaryen');
+  libraryFiles.vector = readFileSync('workers/kernels/operators.ts', 'utf8');
+  // V8 does not inline WebAssembly calls, and the kernels are made of small helpers: inline them all here.
+  const inlineHelpers = {
+    afterCompile(module) {
+      binaryen.setOptimizeLevel(3);
+      binaryen.setAlwaysInlineMaxSize(3000);
+      module.runPasses(['simplify-globals-optimizing', 'inlining-optimizing']);
+    },
+  };
   const flags =
-    '-O3 --runtime stub --enable simd,threads --importMemory --sharedMemory --noAssert ' +
+    '-O3 --runtime stub --enable simd,threads --importMemory --sharedMemory --noAssert --disableWarning 112 --debug ' +
     `--initialMemory 1 --maximumMemory 65536 --use abort= --use DIMENSIONS=${dimensions}`;
   const { error } = await main(['workers/kernels/index.ts', '-o', target, ...flags.split(' ')], {
     stderr: process.stderr,
+    transforms: [inlineHelpers],
   });
   if (error) process.exit(1);
 }

@@ -1,4 +1,5 @@
 import type { Flow } from '../grid/flow.js';
+import type { Profile } from '../parallel/profile.js';
 
 /** Where a run stands, with its totals since t = 0. */
 export interface Tally {
@@ -23,6 +24,8 @@ export interface Leg {
   maxSteps?: number;
   /** A fixed step for this leg, in place of the case's rule. */
   dt?: number;
+  /** Whether to measure where the first thread's time goes. */
+  profiled?: boolean;
 }
 
 export interface LegResult {
@@ -32,6 +35,16 @@ export interface LegResult {
   warnings: string[];
   /** Why the run cannot go on, with the time, the step, the place and the likely cause. The state is then bad. */
   failure?: string;
+  profile?: Profile;
+}
+
+/** What is known before the first step. */
+export interface Opening {
+  /** One entry, for t = 0. */
+  diagnostics: DiagnosticColumns;
+  warnings: string[];
+  /** The limit of the first step. */
+  stableStep: number;
 }
 
 /** All that the next step depends on. Restoring it gives the same bits on any number of threads. */

@@ -1,1 +1,36 @@
-export {};
+// What TypeScript may call: src/parallel/kernels.ts declares the same names.
+export { clipDensity, formChi, surveyClipping } from './bounds';
+export { descend, turnDirection } from './conjugate';
+export { addScaled, completeCells, completeFaces, extrapolate, integrateProduct } from './fields';
+export { firstOrderResidual, upwindMassFlux } from './first-order';
+export { useLines } from './fluxes';
+export { useGas } from './gas';
+export {
+  largestAcceleration,
+  largestAcousticRate,
+  largestBuoyancy,
+  largestSufficientRate,
+  useGravity,
+} from './limits';
+export { useMesh } from './mesh';
+export { advanceMomentum, useForces, useTransport } from './momentum';
+export { correctUnknown, guessUnknown, settlePressure, usePressureEquation } from './pressure';
+export { useSums } from './rows';
+export {
+  formWaveSpeeds,
+  momentumFromFaces,
+  rusanovUpdate,
+  surveyCellMotion,
+  velocityOnFaces,
+} from './rusanov';
+export {
+  correctMass,
+  formDrive,
+  formStress,
+  predictMass,
+  secondOrderResidual,
+  useStage,
+} from './second-order';
+export { invertDiagonal, multiply, smooth, smoothFromZero } from './stencil';
+export { surveyState } from './survey';
+export { coarsenMatrix, prolong, restrictResidual, useTransferLine } from './transfer';

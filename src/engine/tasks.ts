@@ -1,0 +1,44 @@
+import type { Problem } from '../case/problem.js';
+import { RunError, packError } from '../errors.js';
+import type { Job, Reply } from '../parallel/crew.js';
+import { Signals } from '../parallel/signals.js';
+import { type Setup, Strip } from './strip.js';
+import type { Leg } from './types.js';
+
+/** What a `Simulation` asks of its threads. */
+export type Task =
+  | { kind: 'sample'; setup: Setup; problem: Problem }
+  | { kind: 'start'; setup: Setup; reference: number }
+  | { kind: 'resume'; setup: Setup; reference: number; scalars: Record<string, number> }
+  | { kind: 'advance'; leg: Leg };
+
+function perform(strip: Strip, task: Task): object {
+  switch (task.kind) {
+    case 'sample': {
+      const { reference, warnings } = strip.sample(task.problem);
+      return { ...strip.start(reference), warnings };
+    }
+    case 'start':
+      return strip.start(task.reference);
+    case 'resume':
+      strip.resume(task.reference, task.scalars);
+      return {};
+    case 'advance':
+      return strip.advance(task.leg);
+  }
+}
+
+/** A thread's handler of jobs. It keeps the rank of its setup, whichever job the pool hands it later. */
+export function createHandler(): (job: Job<Task>) => Reply<object | undefined> {
+  let strip: Strip | undefined;
+  return ({ task, rank, signals }) => {
+    try {
+      if ('setup' in task) strip = new Strip(task.setup, rank, new Signals(signals));
+      if (!strip) throw new RunError('A worker thread died between two steps.');
+      const result = perform(strip, task);
+      return { value: strip.rank === 0 ? { result, standing: strip.standing() } : undefined };
+    } catch (error) {
+      return { error: packError(error) };
+    }
+  };
+}

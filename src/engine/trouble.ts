@@ -1,0 +1,61 @@
+import { rhoThetaOfQ } from '../case/gas.js';
+import { formatNumber } from '../format.js';
+import { describeCell } from '../grid/grid.js';
+import { componentsOf, findCell, viewField } from '../parallel/mesh.js';
+import type { Context, State, Trouble } from '../scheme/scheme.js';
+import { type Measures, totalEnergy } from '../scheme/survey.js';
+
+/** What is wrong with a surveyed state, if anything. */
+export function troubleWith(
+  { team, mesh, gas }: Context,
+  state: State,
+  measures: Measures,
+): Trouble | undefined {
+  const positive = measures.minRho > 0 && measures.minTheta > 0;
+  if (positive && Number.isFinite(measures.mass + totalEnergy(measures))) return undefined;
+  const fields = [state.rho, state.q, ...componentsOf(mesh, state.velocity)].map((field) =>
+    viewField(team.buffer, mesh, field),
+  );
+  const [rho, q] = fields;
+  if (measures.minRho <= 0)
+    return {
+      what: `the density fell to ${formatNumber(measures.minRho, 3)}`,
+      cell: findCell(mesh, (at) => -rho[at]),
+    };
+  if (measures.minTheta <= 0)
+    return { what: 'θ lost its positivity', cell: findCell(mesh, (at) => -rhoThetaOfQ(gas, q[at])) };
+  const cell = findCell(mesh, (at) => fields.reduce((sum, field) => sum + Math.abs(field[at]), 0));
+  return { what: 'the solution is no longer finite (NaN or overflow)', cell };
+}
+
+/** A step limit that has collapsed, placed where the flow is fastest for its density. */
+export function collapse({ team, mesh }: Context, state: State, dt: number): Trouble {
+  const rho = viewField(team.buffer, mesh, state.rho);
+  const velocity = componentsOf(mesh, state.velocity).map((field) => viewField(team.buffer, mesh, field));
+  const cell = findCell(mesh, (at) => velocity.reduce((sum, u) => sum + Math.abs(u[at]), 0) / rho[at]);
+  return { what: `the time step collapsed to ${formatNumber(dt, 3)}`, cell };
+}
+
+/** `excess` is the failed step over the longest one that the scheme's own rule allows. */
+export function explainFailure(
+  { model }: Context,
+  trouble: Trouble,
+  time: number,
+  step: number,
+  excess: number,
+): string {
+  const place = trouble.cell === undefined ? '' : ` near ${describeCell(model.grid, trouble.cell)}`;
+  return `At t = ${formatNumber(time)}, in step ${step},${place && `${place},`} ${trouble.what}. ${likelyCause(model, excess)}`;
+}
+
+function likelyCause({ time, scheme }: Context['model'], excess: number): string {
+  if (excess > 1.001) {
+    const key = time.dt === undefined ? 'time.cfl' : 'time.dt';
+    return `The likely cause is a step ${formatNumber(excess, 3)} times the stability limit: lower or remove ${key}.`;
+  }
+  if (time.dt !== undefined)
+    return 'The likely cause is a fixed step too long for the pressure forces: lower or remove time.dt.';
+  if (scheme.name === 'first-order' && scheme.eta < 1.5)
+    return 'The likely cause is scheme.eta: the scheme is stable from 1.5 upward.';
+  return 'The likely cause is a near vacuum, or data of extreme size or contrast: check them, or try a lower time.cfl.';
+}

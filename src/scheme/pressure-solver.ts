@@ -1,0 +1,154 @@
+// Finds q in  ε² (q − qⁿ)/τ + net(H(q))/|K| = 0,  where a scheme's flux H holds the shift −shift · Θ ∂π(q)/ρ.
+import { Residual } from '../../workers/kernels/slots.js';
+import { formatNumber } from '../format.js';
+import { cellCount, domainVolume } from '../grid/grid.js';
+import type { Address } from '../parallel/heap.js';
+import { findCell } from '../parallel/mesh.js';
+import { ConjugateGradients, type LinearPlan } from '../solver/conjugate-gradients.js';
+import { type Evaluation, type NonlinearSystem, solveByNewton } from '../solver/newton.js';
+import type { Context, StepOutcome } from './scheme.js';
+import type { Measures } from './survey.js';
+import type { Guess } from './warm-start.js';
+
+export interface PressureEquation {
+  /** Where the solution goes. */
+  q: Address;
+  pi: Address;
+  oldQ: Address;
+  rho: Address;
+  tau: number;
+  shift: number;
+  /** Runs the scheme's residual kernel on this thread's rows. */
+  residual(unit: number, assemble: boolean): void;
+}
+
+/** The round-off in R, in units of the last digit of its terms. */
+const ROUND_OFF = 2 * Number.EPSILON;
+
+export class PressureSolver {
+  private readonly linear: ConjugateGradients;
+  private readonly volume: number;
+  private readonly cellVolume: number;
+
+  constructor(
+    private readonly context: Context,
+    private readonly plan: LinearPlan,
+  ) {
+    this.linear = new ConjugateGradients(plan, context.team, context.kernels);
+    this.volume = domainVolume(context.model.grid);
+    this.cellVolume = this.volume / cellCount(context.model.grid);
+  }
+
+  /** Sets the equation's q and π to a first guess. */
+  start({ q, pi }: Pick<PressureEquation, 'q' | 'pi'>, { sources, weights }: Guess): void {
+    const { team, kernels } = this.context;
+    const [a, b = a, c = a, d = a] = sources;
+    const [wb = 0, wc = 0, wd = 0] = weights;
+    team.enter('pressure update');
+    team.openSums();
+    kernels.guessUnknown(team.firstRow, team.endRow, q, a, b, c, d, wb, wc, wd);
+    this.settle(q, pi);
+  }
+
+  /** ‖net(H)‖/|K| with `pi` as the pressure. */
+  fluxImbalance(equation: PressureEquation, pi: Address): number {
+    this.bind({ ...equation, q: equation.oldQ, pi }, 1);
+    this.runResidual(equation, 0, false);
+    return Math.sqrt(this.context.team.sum(Residual.Squared));
+  }
+
+  /**
+   * Goes on from `start`. The tolerance is relative to the terms that the shift must balance: the change of q, and
+   * `imbalance`. A scale taken from the first residual would depend on the guess, and be far too lax where qⁿ ~ 1/ε².
+   */
+  solve(
+    equation: PressureEquation,
+    measures: Measures,
+    imbalance: number,
+    inexactness: number,
+    scratch: Address,
+  ): StepOutcome {
+    const { team, kernels, model, gas } = this.context;
+    const matrixUnit = 1 / this.typicalDiagonal(equation, measures);
+    const transported = gas.reference * measures.sweepRate * Math.sqrt(this.volume);
+    let roundOff = 0;
+    this.bind(equation, matrixUnit);
+
+    const system: NonlinearSystem = {
+      evaluate: (unit, assemble): Evaluation => {
+        this.runResidual(equation, unit, assemble);
+        if (assemble) roundOff = ROUND_OFF * (transported + Math.sqrt(team.sum(Residual.MagnitudeSquared)));
+        const scale = Math.sqrt(imbalance ** 2 + team.sum(Residual.StorageSquared));
+        return { norm: Math.sqrt(team.sum(Residual.Squared)), scale, roundOff };
+      },
+      correct: (unit): void => {
+        team.enter('pressure update');
+        team.openSums();
+        kernels.correctUnknown(team.firstRow, team.endRow, scratch, matrixUnit / unit);
+        this.settle(equation.q, equation.pi);
+      },
+      correction: scratch,
+      expectedNorm: 1e-3 * imbalance || 1,
+      unitNorm: Math.sqrt(this.volume) / this.cellVolume,
+      inexactness,
+      screening: (Math.sqrt(equation.shift * equation.tau) * measures.maxSound) / model.eps,
+    };
+    const { converged, relativeResidual, ...work } = solveByNewton(
+      system,
+      this.linear,
+      model.scheme.tolerance,
+    );
+    if (converged) return work;
+    const what =
+      `the pressure solve did not converge: after ${work.newtonIterations} Newton iterations its relative residual is ` +
+      `${formatNumber(relativeResidual, 3)}, and the tolerance is ${formatNumber(model.scheme.tolerance)}`;
+    return { ...work, trouble: { what, cell: this.worstCell() } };
+  }
+
+  private bind({ q, pi, oldQ, rho, tau, shift }: PressureEquation, matrixUnit: number): void {
+    this.context.kernels.usePressureEquation(
+      this.plan.levels[0].address,
+      q,
+      pi,
+      oldQ,
+      rho,
+      tau,
+      shift,
+      matrixUnit,
+    );
+  }
+
+  private runResidual(equation: PressureEquation, unit: number, assemble: boolean): void {
+    const { team } = this.context;
+    team.enter('residual');
+    team.openSums();
+    equation.residual(unit, assemble);
+    team.barrier();
+  }
+
+  /** As ε → 0 the equation no longer fixes the constant in q. Conservation does, at every ε. */
+  private settle(q: Address, pi: Address): void {
+    const { team, kernels, gas, deviation } = this.context;
+    team.barrier();
+    const found = team.sum();
+    const lift = (deviation - found) / (gas.reference * this.volume + gas.eps ** 2 * found);
+    kernels.settlePressure(team.firstRow, team.endRow, q, pi, lift);
+    team.barrier();
+  }
+
+  private typicalDiagonal({ tau, shift }: PressureEquation, { mass }: Measures): number {
+    const { eps, gamma, reference, referencePressure } = this.context.gas;
+    const storage = eps ** 2 / (tau * gamma * referencePressure);
+    return (
+      this.cellVolume * reference * (storage + (shift * this.plan.levels[0].coupling * this.volume) / mass)
+    );
+  }
+
+  private worstCell(): number {
+    const { mesh, team } = this.context;
+    const rhs = new Float32Array(team.buffer, this.plan.levels[0].rhs, mesh.rows * mesh.pitch);
+    const cell = findCell(mesh, (at) => Math.abs(rhs[at]));
+    team.barrier();
+    return cell;
+  }
+}

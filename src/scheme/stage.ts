@@ -1,0 +1,208 @@
+// One stage of the second-order scheme: predict with the carrying velocity, solve for the pressure, correct.
+import type { Address, Heap } from '../parallel/heap.js';
+import { type Mesh, findCell, planField, planVector, viewField } from '../parallel/mesh.js';
+import { type LinearPlan, planLinearSolver } from '../solver/conjugate-gradients.js';
+import { type PressureEquation, PressureSolver } from './pressure-solver.js';
+import type { Context, State, StepOutcome, Trouble } from './scheme.js';
+import type { Measures } from './survey.js';
+import type { ThetaBounds } from './theta-bounds.js';
+import type { Guess } from './warm-start.js';
+
+/** X = (χ, q, u), from which face values are taken. */
+export interface Carrier {
+  chi: Address;
+  q: Address;
+  velocity: Address;
+}
+
+export interface StageRule {
+  tau: number;
+  /** The implicit weight. */
+  a: number;
+  carrier: Carrier;
+  /** W and P are 1 − a times its velocity and its pressure. */
+  known: State;
+  guess: Guess;
+  into: State;
+  bounds?: ThetaBounds;
+}
+
+export interface StageFields {
+  carrierRho: Address;
+  stress: Address;
+  predictedRho: Address;
+  predictedVelocity: Address;
+  massFlux: Address;
+  drive: Address;
+  conductance: Address;
+  /** Never written. */
+  zeros: Address;
+  linear: LinearPlan;
+}
+
+export function planStage(heap: Heap, mesh: Mesh): StageFields {
+  const [carrierRho, stress, predictedRho, zeros] = Array.from({ length: 4 }, () => planField(heap, mesh));
+  const [predictedVelocity, massFlux, drive, conductance] = Array.from({ length: 4 }, () =>
+    planVector(heap, mesh),
+  );
+  return {
+    carrierRho,
+    stress,
+    predictedRho,
+    predictedVelocity,
+    massFlux,
+    drive,
+    conductance,
+    zeros,
+    linear: planLinearSolver(heap, mesh),
+  };
+}
+
+export class Stage {
+  /** The solver's work since `beginStep`. */
+  work: StepOutcome = { newtonIterations: 0, linearIterations: 0 };
+  private readonly solver: PressureSolver;
+  private old!: State;
+  private measures!: Measures;
+  private imbalance?: number;
+
+  constructor(
+    private readonly context: Context,
+    private readonly fields: StageFields,
+  ) {
+    this.solver = new PressureSolver(context, fields.linear);
+  }
+
+  /** Both stages of a step go from the state at tⁿ. */
+  beginStep(old: State, measures: Measures): void {
+    this.old = old;
+    this.measures = measures;
+    this.imbalance = undefined;
+    this.work = { newtonIterations: 0, linearIterations: 0 };
+  }
+
+  run(rule: StageRule): Trouble | undefined {
+    const { carrier, tau } = rule;
+    const { massFlux, drive, conductance } = this.fields;
+    this.context.kernels.useStage(
+      carrier.chi,
+      carrier.q,
+      carrier.velocity,
+      this.old.rho,
+      massFlux,
+      drive,
+      conductance,
+      tau,
+    );
+    return this.predict(rule) ?? this.solvePressure(rule) ?? this.correct(rule);
+  }
+
+  /** (ρ*, ρ*σ u*) = transport(u_X), and from them the two parts of Θ̂ v. */
+  private predict({ tau, a, carrier, known }: StageRule): Trouble | undefined {
+    const { team, kernels, model } = this.context;
+    const { firstRow, endRow } = team;
+    const { carrierRho, stress, predictedRho, predictedVelocity, massFlux } = this.fields;
+    team.enter('carrier');
+    kernels.formStress(firstRow, endRow, carrierRho, stress, 1 - a, known.pi);
+    const trouble = this.moveMass(kernels.predictMass, predictedRho);
+    if (trouble) return trouble;
+
+    team.enter('momentum');
+    kernels.useTransport(massFlux, carrier.velocity, true, tau);
+    model.gravity.forEach((g, axis) => {
+      kernels.useForces(stress, 1, carrierRho, g);
+      kernels.advanceMomentum(
+        firstRow,
+        endRow,
+        axis,
+        this.old.rho,
+        this.old.velocity,
+        predictedRho,
+        predictedVelocity,
+        0,
+      );
+    });
+    team.enter('residual');
+    kernels.formDrive(firstRow, endRow, predictedRho, predictedVelocity, a, 1 - a, known.velocity);
+  }
+
+  /** ε² (q − qⁿ)/τ + net(Θ̂ v)/|K| = 0,  v = W + a (u* − τ a ∂π(q)/ρ*σ) */
+  private solvePressure({ tau, a, guess, into }: StageRule): Trouble | undefined {
+    const { team, kernels } = this.context;
+    const residual = (unit: number, assemble: boolean): void =>
+      kernels.secondOrderResidual(team.firstRow, team.endRow, unit, assemble);
+    const equation = {
+      q: into.q,
+      pi: into.pi,
+      oldQ: this.old.q,
+      rho: this.fields.predictedRho,
+      tau,
+      shift: tau * a * a,
+      residual,
+    };
+    this.solver.start(equation, guess);
+    this.imbalance ??= this.measureImbalance(equation);
+    const { newtonIterations, linearIterations, trouble } = this.solver.solve(
+      equation,
+      this.measures,
+      this.imbalance,
+      0,
+      this.fields.stress,
+    );
+    this.work.newtonIterations += newtonIterations;
+    this.work.linearIterations += linearIterations;
+    return trouble;
+  }
+
+  /** What the pressure must balance. Under gravity most of that is the fluid's weight, which πⁿ balances already. */
+  private measureImbalance(equation: PressureEquation): number {
+    const hasGravity = this.context.model.gravity.some((g) => g !== 0);
+    const pressures = hasGravity ? [this.fields.zeros, this.old.pi] : [this.fields.zeros];
+    return Math.min(...pressures.map((pi) => this.solver.fluxImbalance(equation, pi)));
+  }
+
+  /**
+   * ρ = transport(v), and  ρσ u = ρ*σ u* − τ (net((F̃ − F̃*) u_X,upwind)/|Dσ| + a ∂π).
+   * F − F* is O(δt²) in the second stage, so the momentum that it carries needs no slopes.
+   */
+  private correct({ tau, a, carrier, into, bounds }: StageRule): Trouble | undefined {
+    const { team, kernels } = this.context;
+    const { predictedRho, predictedVelocity, massFlux } = this.fields;
+    const trouble = this.moveMass(kernels.correctMass, into.rho) ?? bounds?.enforce(into);
+    if (trouble) return trouble;
+
+    team.enter('momentum');
+    kernels.useTransport(massFlux, carrier.velocity, false, tau);
+    kernels.useForces(into.pi, a, into.rho, 0);
+    this.context.model.grid.forEach(({ periodic }, axis) => {
+      const wind = periodic ? this.measures.momentum[axis] / this.measures.mass : 0;
+      kernels.advanceMomentum(
+        team.firstRow,
+        team.endRow,
+        axis,
+        predictedRho,
+        predictedVelocity,
+        into.rho,
+        into.velocity,
+        wind,
+      );
+    });
+    team.barrier();
+  }
+
+  private moveMass(
+    kernel: (first: number, end: number, rho: Address) => void,
+    rho: Address,
+  ): Trouble | undefined {
+    const { team, mesh } = this.context;
+    team.enter('mass');
+    team.openSums();
+    kernel(team.firstRow, team.endRow, rho);
+    team.barrier();
+    if (team.min() > 0) return undefined;
+    const values = viewField(team.buffer, mesh, rho);
+    const cell = findCell(mesh, (at) => -values[at]);
+    team.barrier();
+    return { what: 'the density lost its positivity', cell };
+  }
+}

@@ -1,0 +1,73 @@
+import { Survey } from '../../workers/kernels/slots.js';
+import type { Address } from '../parallel/heap.js';
+import type { Context, Scheme } from './scheme.js';
+
+export const SURVEY_SLOTS = Survey.Momentum + 3;
+
+/** What one look at a state finds. Totals are integrals over the domain. */
+export interface Measures {
+  mass: number;
+  /** Σ |K| q */
+  deviation: number;
+  /** Σ |K| |q|^γ */
+  deviationPower: number;
+  momentum: number[];
+  kinetic: number;
+  internal: number;
+  potential: number;
+  minRho: number;
+  minTheta: number;
+  maxMach: number;
+  /** The largest ε c */
+  maxSound: number;
+  /** The least ε ρ c */
+  minImpedance: number;
+  /** max π − min π */
+  pressureRange: number;
+  maxDivergence: number;
+  /** ‖Θ div u‖ */
+  compression: number;
+  /** The largest Σ |u|/width over a cell's axes. */
+  sweepRate: number;
+  /** The largest of a rate that only the scheme knows. */
+  schemeRate: number;
+}
+
+/** `potential` is the field −g·x, if there is gravity. */
+export function surveyScheme(
+  { team, kernels, model }: Context,
+  scheme: Scheme,
+  potential?: Address,
+): Measures {
+  const { firstRow, endRow } = team;
+  const { rho, q, pi, velocity } = scheme.state;
+  team.enter('diagnostics');
+  team.openSums();
+  kernels.surveyState(firstRow, endRow, rho, q, pi, velocity);
+  if (potential) kernels.integrateProduct(firstRow, endRow, Survey.Potential, rho, potential);
+  scheme.survey();
+  team.barrier();
+  return {
+    mass: team.sum(Survey.Mass),
+    deviation: team.sum(Survey.Deviation),
+    deviationPower: team.sum(Survey.DeviationPower),
+    momentum: model.grid.map((_, axis) => team.sum(Survey.Momentum + axis)),
+    kinetic: team.sum(Survey.Kinetic),
+    internal: team.sum(Survey.Internal),
+    potential: potential ? team.sum(Survey.Potential) : 0,
+    minRho: team.min(Survey.MinRho),
+    minTheta: team.min(Survey.MinTheta),
+    maxMach: model.eps * Math.sqrt(team.max(Survey.MaxMachSquared)),
+    maxSound: Math.sqrt(team.max(Survey.MaxSoundSquared)),
+    minImpedance: Math.sqrt(team.min(Survey.MinImpedanceSquared)),
+    pressureRange: team.max(Survey.MaxPressure) - team.min(Survey.MinPressure),
+    maxDivergence: team.max(Survey.MaxDivergence),
+    compression: Math.sqrt(team.sum(Survey.CompressionSquared)),
+    sweepRate: team.max(Survey.MaxSweepRate),
+    schemeRate: team.max(Survey.MaxSchemeRate),
+  };
+}
+
+export function totalEnergy({ kinetic, internal, potential }: Measures): number {
+  return kinetic + internal + potential;
+}

@@ -1,0 +1,60 @@
+import type { Context, Scheme } from './scheme.js';
+import type { Measures } from './survey.js';
+
+/** The share of a cell across which pressure or gravity may accelerate the fluid in one step. */
+const ACCELERATION_CFL = 1 / 3;
+/** Explicit gravity needs δt N below this. */
+const BUOYANCY_CFL = 0.5;
+const GROWTH = 1.1;
+
+/** The longest step that the case's rule allows. No limit but `acoustic_cfl` and Rusanov's own shrinks with ε. */
+export function stepLimit(context: Context, scheme: Scheme, measures: Measures, lastLimit: number): number {
+  const { team, kernels, model, mesh } = context;
+  const { cfl, maxDt = Infinity, acousticCfl } = model.time;
+  const { rho, q, pi, velocity } = scheme.state;
+  const largest = (kernel: (first: number, end: number) => void): number => {
+    team.enter('time step');
+    team.openSums();
+    kernel(team.firstRow, team.endRow);
+    team.barrier();
+    return team.max();
+  };
+
+  let limit = Math.min(scheme.stableStep(measures, cfl), maxDt, GROWTH * lastLimit);
+  if (acousticCfl !== undefined && model.eps > 0) {
+    limit = Math.min(
+      limit,
+      acousticCfl / largest((...rows) => kernels.largestAcousticRate(...rows, 0, rho, pi, velocity)),
+    );
+  }
+
+  // δt ≤ max(√(C h/a), C h/s): sound, if it is fast enough, relieves a pressure jump before it moves the fluid far.
+  const reach = ACCELERATION_CFL * mesh.leastWidth;
+  const hasGravity = model.gravity.some((g) => g !== 0);
+  const relieved = hasGravity ? 0 : reach / ((model.eps * measures.pressureRange) / measures.minImpedance);
+  if (relieved < limit) {
+    const acceleration = largest((...rows) => kernels.largestAcceleration(...rows, 0, rho, pi));
+    limit = Math.min(limit, Math.max(Math.sqrt(reach / acceleration), relieved));
+  }
+  if (hasGravity) {
+    limit = Math.min(
+      limit,
+      BUOYANCY_CFL / Math.sqrt(largest((...rows) => kernels.largestBuoyancy(...rows, 0, rho, q))),
+    );
+  }
+  return limit;
+}
+
+/**
+ * The first of the equal steps, none longer than `limit`, that lead from `time` to `until`, and the time after it.
+ * π scales as div u/δt, so one sliver of a step would put a false pressure spike into the record.
+ */
+export function splitEvenly(time: number, until: number, limit: number): { dt: number; next: number } {
+  const ratio = (until - time) / limit;
+  const nearest = Math.round(ratio);
+  const divides = nearest >= 1 && Math.abs(ratio - nearest) <= Math.min(1e-9 * nearest, 1e-3);
+  const steps = divides ? nearest : Math.max(1, Math.ceil(ratio));
+  const dt = divides ? limit : (until - time) / steps;
+  // Counted back from the goal, the time gathers no round-off.
+  return { dt, next: until - (steps - 1) * dt };
+}

@@ -1,0 +1,160 @@
+// One symmetric V-cycle, as the preconditioner of conjugate gradients. It smooths by Jacobi sweeps with
+// Chebyshev weights, which vectorise, need no colouring, and give the same bits however the rows are shared.
+import { product } from '../grid/grid.js';
+import type { Address } from '../parallel/heap.js';
+import type { Kernels } from '../parallel/kernels.js';
+import { type Team, stripOf } from '../parallel/team.js';
+import type { Level } from './levels.js';
+
+/** With fewer cells than this, a thread gains less than its barriers cost. */
+export const CELLS_PER_THREAD = 4096;
+
+/** A level, with this thread's part in it. Coarser levels have fewer threads. */
+interface Shift extends Level {
+  name: string;
+  threads: number;
+  first: number;
+  end: number;
+}
+
+/** The weights whose sweeps best damp the eigenvalues of D⁻¹A between `low` and `high`. */
+function chebyshevWeights(degree: number, low: number, high: number): number[] {
+  return Array.from(
+    { length: degree },
+    (_, k) => 2 / (high + low + (high - low) * Math.cos((Math.PI * (k + 0.5)) / degree)),
+  );
+}
+
+const env = (k: string, d: number): number => Number(process.env[k] ?? d);
+const DEGREE = env('DEG', 2);
+const SMOOTHER = chebyshevWeights(DEGREE, env('LOW', 0.5), env('HIGH', 2));
+/** A level on which the links add at most this much to the diagonal needs no coarser one. */
+const DOMINANCE = env('DOM', 1);
+
+export class Multigrid {
+  private readonly levels: Shift[];
+  private depth = 0;
+  private lastWeights: number[] = [];
+
+  constructor(
+    levels: Level[],
+    private readonly team: Team,
+    private readonly kernels: Kernels,
+  ) {
+    let threads = team.size;
+    this.levels = levels.map((level, index) => {
+      if (index > 0)
+        threads = Math.min(
+          threads,
+          team.cores,
+          level.rows,
+          Math.ceil(product(level.cells) / CELLS_PER_THREAD),
+        );
+      const [first, end] = stripOf(level.rows, team.rank, threads);
+      return { ...level, name: `level ${index}`, threads, first, end };
+    });
+  }
+
+  /**
+   * Forms the coarse matrices from the finest. Beyond the length `screening`, its diagonal outweighs its links.
+   * The next barrier completes the work.
+   */
+  prepare(screening: number): void {
+    const { levels, team, kernels } = this;
+    const linkShare = ({ coupling }: Level): number => (coupling === 0 ? 0 : coupling * screening ** 2);
+    const dominated = levels.findIndex((level) => linkShare(level) <= DOMINANCE);
+    this.depth = dominated < 0 ? levels.length - 1 : dominated;
+    const spread = 1 - 1 / (1 + linkShare(levels[this.depth]));
+    this.lastWeights = chebyshevWeights(this.depth > 0 && spread === 0 ? 1 : 2, 1 - spread, 1 + spread);
+
+    for (let index = 0; index <= this.depth && team.rank < levels[index].threads; index++) {
+      const level = levels[index];
+      team.enter(level.name);
+      kernels.invertDiagonal(level.first, level.end, level.address);
+      if (index > 0 && index === levels.length - 1) this.dampConstantMode();
+      if (index === this.depth) break;
+      const coarse = levels[index + 1];
+      kernels.coarsenMatrix(...stripOf(coarse.rows, team.rank, level.threads), level.address, coarse.address);
+      team.barrier(level.threads);
+    }
+  }
+
+  /**
+   * The last level is one cell, which stands for the constant. A matrix with little diagonal hardly sees that
+   * mode, and dividing by so little would only magnify round-off: there it is left to the caller.
+   */
+  private dampConstantMode(): void {
+    const entry = (address: Address): Float32Array => new Float32Array(this.team.buffer, address, 1);
+    const [finer, last] = this.levels.slice(-2);
+    const diagonal = entry(last.diagonal)[0];
+    const negligible = 0.01 / entry(finer.inverse)[0];
+    entry(last.inverse)[0] = diagonal / (diagonal ** 2 + negligible ** 2);
+  }
+
+  /** z ≈ A⁻¹ r, for the finest level's right-hand side r. Returns z's address, and leaves r · z in the team's sums. */
+  apply(): Address {
+    const [finest] = this.levels;
+    this.team.enter(finest.name);
+    this.team.openSums();
+    this.begin(0, finest.first, finest.end);
+    this.team.barrier();
+    return this.cycle(0);
+  }
+
+  private weightsOf(index: number): number[] {
+    return index === this.depth ? this.lastWeights : SMOOTHER;
+  }
+
+  private begin(index: number, first: number, end: number): void {
+    const { address, iterates } = this.levels[index];
+    this.kernels.smoothFromZero(first, end, address, iterates[0], this.weightsOf(index)[0]);
+  }
+
+  /** Goes on from `begin`. Every sweep ends in a barrier. */
+  private cycle(index: number): Address {
+    const { team, kernels } = this;
+    const level = this.levels[index];
+    const weights = this.weightsOf(index);
+    const isLast = index === this.depth;
+    team.enter(level.name);
+    let sweeps = 1;
+    for (; sweeps < weights.length; sweeps++)
+      this.sweep(level, sweeps, weights[sweeps], index === 0 && isLast);
+    if (isLast) return level.iterates[(sweeps - 1) % 2];
+
+    const coarse = this.levels[index + 1];
+    const x = level.iterates[(sweeps - 1) % 2];
+    const [first, end] = stripOf(coarse.rows, team.rank, level.threads);
+    kernels.restrictResidual(first, end, level.address, coarse.address, x);
+    this.begin(index + 1, first, end);
+    team.barrier(level.threads);
+    if (team.rank < coarse.threads) this.cycle(index + 1);
+    team.enter(level.name);
+    if (coarse.threads < level.threads) team.barrier(level.threads);
+    kernels.prolong(level.first, level.end, level.address, coarse.address, x, this.resultOf(index + 1));
+    team.barrier(level.threads);
+
+    for (let k = weights.length - 1; k >= 0; k--)
+      this.sweep(level, sweeps++, weights[k], index === 0 && k === 0);
+    return this.resultOf(index);
+  }
+
+  private resultOf(index: number): Address {
+    const sweeps = this.weightsOf(index).length * (index === this.depth ? 1 : 2);
+    return this.levels[index].iterates[(sweeps - 1) % 2];
+  }
+
+  private sweep(level: Shift, count: number, weight: number, reporting: boolean): void {
+    const { first, end, address, iterates } = level;
+    this.kernels.smooth(
+      first,
+      end,
+      address,
+      iterates[count % 2],
+      iterates[(count - 1) % 2],
+      weight,
+      reporting,
+    );
+    this.team.barrier(level.threads);
+  }
+}

@@ -1,0 +1,86 @@
+// An inexact Newton method: float64 residuals decide, and float32 linear solves propose.
+import type { Address } from '../parallel/heap.js';
+import type { ConjugateGradients } from './conjugate-gradients.js';
+
+/** Norms are √(Σ |K| r²), for a residual r per volume. */
+export interface Evaluation {
+  norm: number;
+  /** The norm of the terms that the unknown must balance. The tolerance is relative to it. */
+  scale: number;
+  /** The norm's round-off, as of the last assembly. */
+  roundOff: number;
+}
+
+export interface NonlinearSystem {
+  /** Leaves −`unit` |K| r as the linear solver's right-hand side and, if asked, an approximate Jacobian as its matrix. */
+  evaluate(unit: number, assemble: boolean): Evaluation;
+  /** Adds `correction`/`unit` to the unknown. */
+  correct(unit: number): void;
+  /** A float64 field that the linear solver may overwrite. */
+  correction: Address;
+  /** A rough guess of the first norm. */
+  expectedNorm: number;
+  /** The norm of a residual whose entries |K| r are all about 1. */
+  unitNorm: number;
+  /** About the least share of the residual that a step with this Jacobian leaves. No linear solve need do better. */
+  inexactness: number;
+  /** See `Multigrid.prepare`. */
+  screening: number;
+}
+
+export interface SolveStatistics {
+  converged: boolean;
+  newtonIterations: number;
+  linearIterations: number;
+  relativeResidual: number;
+}
+
+const MAX_ITERATIONS = 50;
+/** A float32 solve is good for about this reduction; a further Newton step then starts afresh. */
+const FLOAT32_REDUCTION = 1e-5;
+/** How far from 1 the right-hand side's entries may be, for their products to fit float32. */
+const FLOAT32_RANGE = 1e7;
+/** A step that leaves more than this share of the residual asks for a new Jacobian. */
+const SLOW = 0.25;
+/** A residual that no longer falls is round-off if it is within this factor of the estimate. */
+const ROUND_OFF_DOUBT = 100;
+
+export function solveByNewton(
+  system: NonlinearSystem,
+  linear: ConjugateGradients,
+  tolerance: number,
+): SolveStatistics {
+  const statistics = { converged: false, newtonIterations: 0, linearIterations: 0, relativeResidual: NaN };
+  let expected = system.expectedNorm;
+  let lastNorm = Infinity;
+  let assemble = true;
+  for (;;) {
+    // A power of two changes no digit.
+    const unit = 2 ** Math.round(Math.log2(system.unitNorm / expected));
+    const { norm, scale, roundOff } = system.evaluate(unit, assemble);
+    statistics.relativeResidual = norm / scale;
+    if (!Number.isFinite(norm)) return statistics;
+    if (norm <= tolerance * scale) return { ...statistics, converged: true };
+
+    const nearRoundOff = norm <= roundOff * (norm > 0.5 * lastNorm ? ROUND_OFF_DOUBT : 1);
+    if (nearRoundOff && assemble) return { ...statistics, converged: true };
+    if (nearRoundOff || Math.max(norm / expected, expected / norm) > FLOAT32_RANGE) {
+      assemble ||= nearRoundOff;
+      expected = norm;
+      continue;
+    }
+    if (statistics.newtonIterations === MAX_ITERATIONS) return statistics;
+
+    if (assemble) linear.multigrid.prepare(system.screening);
+    const attainable = norm * Math.max(system.inexactness, FLOAT32_REDUCTION);
+    const target = Math.max(0.9 * tolerance * scale, attainable, Math.min(0.1 * roundOff, 0.1 * norm));
+    const iterations = linear.solve(system.correction, unit * target);
+    if (iterations === 0) return statistics;
+    system.correct(unit);
+    statistics.newtonIterations++;
+    statistics.linearIterations += iterations;
+    assemble = norm > SLOW * lastNorm;
+    lastNorm = norm;
+    expected = 0.01 * norm;
+  }
+}
