@@ -1,4 +1,4 @@
-// The thread that writes a run's folder. It gets a plan, and then answers each delivery in turn.
+// The thread that writes a run's folder. It answers a plan, and then each delivery in turn.
 import { parentPort } from 'node:worker_threads';
 import { packError } from '../src/errors.js';
 import { loadHdf5 } from '../src/io/hdf5.js';
@@ -10,6 +10,7 @@ const hdf5 = await loadHdf5();
 
 port.once('message', (plan: WriterPlan) => {
   const writer = new FolderWriter(hdf5, plan);
+  port.postMessage({ receipt: { records: plan.published.length } } satisfies Answer);
   port.on('message', (delivery: Delivery) => {
     try {
       port.postMessage({ receipt: writer.deliver(delivery) } satisfies Answer, buffersOf(delivery.state));

@@ -109,4 +109,3 @@ export function cellVelocity(grid: Grid, { velocity }: Flow, first: number, end:
   });
   return vectors;
 }
-export { faceAxis, product };

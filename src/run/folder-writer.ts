@@ -4,6 +4,7 @@ import { constants, copyFileSync, existsSync, rmSync, truncateSync } from 'node:
 import { join, resolve } from 'node:path';
 import type { DiagnosticColumns, SavedState } from '../engine/types.js';
 import { RunError } from '../errors.js';
+import { cellCount } from '../grid/grid.js';
 import { commitFile, syncFile, temporaryPath, writeAtomically, writing } from '../io/files.js';
 import { SOLUTION, XDMF } from '../io/folder.js';
 import type { Hdf5 } from '../io/hdf5.js';
@@ -14,11 +15,16 @@ import type { Mark, Part } from './checkpoint.js';
 import type { Totals } from './ledger.js';
 
 /** History is held back in memory up to this size, so that small records share a part. */
-const BATCH_BYTES = 2 ** 21;
+const BATCH_BYTES = 2 ** 22;
+/** The first record may be larger, so that a short run need not share its cores with the writer. */
+const FIRST_BATCH_BYTES = 40e6;
 /** What an array costs beside its values. */
 const ARRAY_BYTES = 200;
 /** Refreshing solution.h5 copies all of it, so it may take only this share of the time. */
 const REFRESH_SHARE = 0.02;
+/** A guess, for the first refresh. */
+const MILLISECONDS_A_CELL = 2.5e-4;
+const REFRESH_MILLISECONDS = { least: 1000, most: 300_000 };
 
 /** The history that a run goes on from. */
 export interface History {
@@ -67,7 +73,7 @@ export class FolderWriter {
   private readonly started = performance.now();
   private draft?: SolutionFile;
   private published: number[];
-  private nextRefresh = this.started + 1000;
+  private nextRefresh: number;
   private mark: Mark;
   private batch: { from: Mark; records: FlowRecord[]; diagnostics: DiagnosticColumns[]; bytes: number };
   private failure?: unknown;
@@ -79,6 +85,7 @@ export class FolderWriter {
     this.solutionPath = join(plan.dir, SOLUTION);
     this.draftPath = temporaryPath(resolve(this.solutionPath));
     this.published = plan.published;
+    this.nextRefresh = this.refreshAfter(MILLISECONDS_A_CELL * cellCount(plan.description.grid));
     this.mark = plan.mark;
     this.batch = { from: plan.mark, records: [], diagnostics: [], bytes: 0 };
   }
@@ -100,23 +107,29 @@ export class FolderWriter {
   private write(delivery: Delivery): void {
     const { dir, description } = this.plan;
     const { state, totals, last, mark } = delivery;
-    if (!this.draft) this.openDraft(this.plan);
+    if (!this.draft && this.plan.mark.entries > 0) this.openDraft(this.plan);
     const borrowed = this.collect(delivery);
     const began = performance.now();
     // Until a resumed run has caught up with solution.h5, replacing that would lose records.
     const publishing = (last || began >= this.nextRefresh) && mark.recordTime >= (this.published.at(-1) ?? 0);
 
     if (publishing) this.publish();
-    else if (totals || this.batch.bytes >= BATCH_BYTES) this.storePart();
+    else if (totals || this.batch.bytes >= (mark.records > 1 ? BATCH_BYTES : FIRST_BATCH_BYTES))
+      this.storePart();
     else if (borrowed) borrowed.flow = structuredClone(borrowed.flow);
 
     if (totals) writeState(dir, state!, { totals, mark, settings: description.resolved });
     if (publishing && !last) {
       this.openDraft({ base: mark, parts: [], mark });
-      const now = performance.now();
-      const patience = Math.min(Math.max((now - this.started) / 10, 1000), 300_000);
-      this.nextRefresh = now + Math.max(patience, (now - began) / REFRESH_SHARE);
+      this.nextRefresh = this.refreshAfter(performance.now() - began);
     }
+  }
+
+  /** When to refresh solution.h5 next, if that takes `cost` milliseconds: less often as the run gets older. */
+  private refreshAfter(cost: number): number {
+    const now = performance.now();
+    const { least, most } = REFRESH_MILLISECONDS;
+    return now + Math.max(least, Math.min((now - this.started) / 10, most), cost / REFRESH_SHARE);
   }
 
   /** Adds a delivery to the batch. Returns its record, if any, whose buffers go back to the sender. */
@@ -138,6 +151,7 @@ export class FolderWriter {
   }
 
   private append({ records, diagnostics }: Part): void {
+    if (!this.draft) this.openDraft(this.plan);
     this.draft!.appendRecords(records);
     this.draft!.appendDiagnostics(diagnostics);
   }

@@ -1,14 +1,127 @@
 import type { Problem } from '../case/problem.js';
+import { checkFits, chooseThreads } from '../engine/resources.js';
+import { Simulation } from '../engine/simulation.js';
+import { InputError, RunError } from '../errors.js';
+import { formatNumber } from '../format.js';
+import { writing } from '../io/files.js';
+import { lockFolder, type FolderLock } from '../io/lock.js';
+import type { Description } from '../io/solution-file.js';
+import { Crew } from '../parallel/crew.js';
+import type { Mark } from './checkpoint.js';
+import { clearFolder, folderState, type FolderState } from './folder-state.js';
+import { checkRecordCount, spaceWarning, stepForecast } from './forecast.js';
+import { Ledger } from './ledger.js';
+import { Outbox } from './outbox.js';
+import { AFRESH, findStartingPoint, tidyUp } from './resume.js';
+import { finalErrors, saveSummary, summarise, type Outcome } from './summary.js';
+import { TimeLoop } from './time-loop.js';
 import type { RunSettings, RunSummary } from './types.js';
+import { inlineWriter, threadWriter, type Writer } from './writers.js';
 
 export interface ProblemRun extends RunSettings {
   dir: string;
   /** Threads to borrow; they stay open. */
-  crew?: unknown;
+  crew?: Crew;
   /** Write on the calling thread, and start no writer thread. */
   writeInline?: boolean;
 }
 
+interface Job extends ProblemRun {
+  problem: Problem;
+  crew: Crew;
+  writer: Writer;
+  ledger: Ledger;
+}
+
+/** The folder's state as the run must treat it. Throws an InputError if the folder is refused. */
+async function admit(problem: Problem, { dir, overwrite }: ProblemRun): Promise<FolderState> {
+  const state = await folderState(problem, dir);
+  if (overwrite && state.kind !== 'foreign') return { kind: 'empty' };
+  if ('reason' in state) throw new InputError(state.reason);
+  return state;
+}
+
+function recall(summary: RunSummary, { onNote, onWarning }: ProblemRun): RunSummary {
+  onNote?.(
+    `The run in ${summary.dir} has finished already. A later --end extends it; --overwrite redoes it.`,
+  );
+  summary.warnings.forEach((text) => onWarning?.(text));
+  return summary;
+}
+
+function describe(problem: Problem): Description {
+  const { eps, gamma, pressureConstant, gravity, grid, time, scheme, name, output, resolved, text } = problem;
+  return { eps, gamma, pressureConstant, gravity, grid, time, scheme, name, output, resolved, text };
+}
+
+/** Restores the folder's checkpoint or starts from t = 0, and only then makes the folder and the writer ready. */
+async function setUp(job: Job, state: FolderState, fresh?: Simulation): Promise<[Simulation, Mark]> {
+  const { problem, crew, dir, ledger, onNote, onWarning } = job;
+  const start = state.kind === 'empty' ? AFRESH : await findStartingPoint(dir, onWarning);
+  const { checkpoint, history, published } = start;
+  const simulation = checkpoint
+    ? await Simulation.restore(problem, crew, checkpoint.state)
+    : (fresh ?? (await Simulation.start(problem, crew)));
+
+  if (checkpoint) {
+    const { time, steps } = checkpoint.totals.tally;
+    onNote?.(`Resuming ${dir} from t = ${formatNumber(time)}, step ${steps}.`);
+    ledger.add(checkpoint.totals, checkpoint.totals.tally);
+  } else {
+    if (state.kind !== 'empty')
+      onWarning?.(`${dir} has no sound checkpoint, so the run starts again from t = 0.`);
+    simulation.initial!.warnings.forEach(ledger.warn);
+    if (problem.scheme.name === 'rusanov') onNote?.(stepForecast(problem, simulation.initial!.stableStep));
+  }
+
+  writing(dir, () => (state.kind === 'empty' ? clearFolder(dir) : tidyUp(dir, start)));
+  const space = spaceWarning(problem, dir);
+  if (space) onWarning?.(space);
+  await job.writer.open({ dir, description: describe(problem), published, ...history });
+  return [simulation, history.mark];
+}
+
+async function runLocked(job: Job, lock: FolderLock, fresh?: Simulation): Promise<RunSummary> {
+  const { problem, ledger } = job;
+  // Another run may have come and gone since the first look.
+  const state = await admit(problem, job);
+  if (state.kind === 'finished') return recall(state.summary, job);
+  const [simulation, mark] = await setUp(job, state, fresh);
+  const outbox = new Outbox(job.writer, lock);
+  let outcome: Outcome;
+  try {
+    const status = await new TimeLoop(problem, simulation, outbox, ledger, job, mark).run();
+    outcome = { status, errors: status === 'done' ? finalErrors(problem, simulation, ledger) : undefined };
+  } catch (error) {
+    if (!(error instanceof RunError)) throw error;
+    outcome = { status: 'failed', error: error.message };
+  }
+  const facts = { dir: job.dir, threads: job.crew.size, records: outbox.records };
+  return saveSummary(summarise(problem, outcome, ledger.totals, facts), lock);
+}
+
+/**
+ * Runs a problem into a folder, or resumes it there. Bad input and a refused folder throw an InputError before
+ * anything is changed. A run that fails on its way gives a summary with the status `failed`.
+ */
 export async function runProblem(problem: Problem, options: ProblemRun): Promise<RunSummary> {
-  throw new Error(`Cases cannot be run yet: ${[problem, options]}`);
+  const state = await admit(problem, options);
+  if (state.kind === 'finished') return recall(state.summary, options);
+  checkRecordCount(problem);
+  checkFits(problem);
+  const ledger = new Ledger(options.onWarning);
+  problem.warnings.forEach(ledger.warn);
+
+  const crew = options.crew ?? Crew.workers(chooseThreads(problem, options.threads));
+  const writer = options.writeInline ? inlineWriter() : threadWriter();
+  let lock: FolderLock | undefined;
+  try {
+    // The initial data may still be refused, so this comes before the folder is touched.
+    const fresh = state.kind === 'empty' ? await Simulation.start(problem, crew) : undefined;
+    lock = await lockFolder(options.dir, options);
+    return await runLocked({ ...options, problem, crew, writer, ledger }, lock, fresh);
+  } finally {
+    await Promise.all([writer.close(), options.crew ? undefined : crew.close()]);
+    lock?.release();
+  }
 }

@@ -43,17 +43,19 @@ export function threadWriter(): Writer {
     for (const answer of waiting.splice(0)) answer(death);
   }
 
+  async function ask(message: WriterPlan | Delivery, buffers: ArrayBuffer[]): Promise<Receipt> {
+    worker.postMessage(message, buffers);
+    const answer = death ?? (await new Promise<Answer>((resolve) => waiting.push(resolve)));
+    if ('error' in answer) throw unpackError(answer.error);
+    return answer.receipt;
+  }
+
   worker.on('message', (answer: Answer) => waiting.shift()?.(answer));
   worker.on('error', (error) => die(error.message));
   worker.on('exit', (code) => die(`it exited with code ${code}.`));
   return {
-    open: async (plan) => worker.postMessage(plan),
-    async deliver(delivery) {
-      worker.postMessage(delivery, buffersOf(delivery.state));
-      const answer = death ?? (await new Promise<Answer>((resolve) => waiting.push(resolve)));
-      if ('error' in answer) throw unpackError(answer.error);
-      return answer.receipt;
-    },
+    open: async (plan) => void (await ask(plan, [])),
+    deliver: (delivery) => ask(delivery, buffersOf(delivery.state)),
     async close() {
       await worker.terminate();
     },

@@ -1,0 +1,72 @@
+import { join } from 'node:path';
+import type { Problem } from '../case/problem.js';
+import type { Simulation } from '../engine/simulation.js';
+import { InputError } from '../errors.js';
+import { cellsPerAxis } from '../grid/grid.js';
+import { recordFields } from '../io/fields.js';
+import { writeAtomically } from '../io/files.js';
+import { SUMMARY } from '../io/folder.js';
+import type { FolderLock } from '../io/lock.js';
+import { VERSION } from '../package.js';
+import type { Ledger, Totals } from './ledger.js';
+import { exactErrors } from './norms.js';
+import type { FieldErrors, RunSummary } from './types.js';
+
+export type Outcome = Pick<RunSummary, 'status' | 'error' | 'errors'>;
+
+/** An exact solution that cannot be evaluated at the end costs the run only its errors. */
+export function finalErrors(
+  problem: Problem,
+  simulation: Simulation,
+  ledger: Ledger,
+): FieldErrors | undefined {
+  if (!problem.exact) return undefined;
+  try {
+    return exactErrors(problem, problem.time.end, recordFields(problem, simulation.flow()).field);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    ledger.warn(`There are no errors to report. ${error.message}`);
+    return undefined;
+  }
+}
+
+export function summarise(
+  problem: Problem,
+  { status, error, errors }: Outcome,
+  { tally, steppingSeconds, warnings }: Totals,
+  { dir, records, threads }: Pick<RunSummary, 'dir' | 'records' | 'threads'>,
+): RunSummary {
+  return {
+    allmach_version: VERSION,
+    status,
+    ...(error && { error }),
+    dir,
+    case: problem.name,
+    scheme: problem.scheme.name,
+    eps: problem.eps,
+    cells: cellsPerAxis(problem.grid),
+    time: tally.time,
+    end: problem.time.end,
+    steps: tally.steps,
+    records,
+    threads,
+    stepping_seconds: steppingSeconds,
+    newton_iterations: tally.newtonIterations,
+    linear_iterations: tally.linearIterations,
+    redone_steps: tally.redoneSteps,
+    energy_rises: tally.energyRises,
+    ...(errors && { errors }),
+    warnings,
+  };
+}
+
+/** Writes `summary.json`. If that fails, the run has failed, for this reason unless it had another. */
+export function saveSummary(summary: RunSummary, lock: FolderLock): RunSummary {
+  try {
+    lock.renew();
+    writeAtomically(join(summary.dir, SUMMARY), `${JSON.stringify(summary, null, 2)}\n`);
+    return summary;
+  } catch (error) {
+    return { ...summary, status: 'failed', error: summary.error ?? (error as Error).message };
+  }
+}
