@@ -26,6 +26,21 @@ export function printable(text: string): string {
   return text.replace(/\p{Cc}+/gu, ' ');
 }
 
+/** Breaks a line at spaces to fit a width, keeping its indent. */
+export function wrap(line: string, width = 80): string[] {
+  const indent = /^ */.exec(line)![0];
+  const lines: string[] = [];
+  let rest = line;
+  while (rest.length > width) {
+    const before = rest.lastIndexOf(' ', width);
+    const cut = before > indent.length ? before : rest.indexOf(' ', width);
+    if (cut < 0) break;
+    lines.push(rest.slice(0, cut));
+    rest = indent + rest.slice(cut + 1);
+  }
+  return [...lines, rest];
+}
+
 /** Rows as lines with their columns lined up: the first `textColumns` to the left, and the rest to the right. */
 export function alignColumns(rows: readonly (readonly string[])[], textColumns = Infinity): string[] {
   const cells = rows.map((row) => row.map(printable));

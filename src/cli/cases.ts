@@ -1,13 +1,14 @@
 import { builtInCases, builtInText } from '../case/built-in.js';
+import { wrap } from '../format.js';
 import { defineCommand } from './command.js';
 import { switchFlag } from './flags.js';
-import { print, printJson, wrap } from './terminal.js';
+import { print, printJson } from './terminal.js';
 
 function listCases(): string {
   const cases = builtInCases();
   const margin = Math.max(...cases.map(({ name }) => name.length)) + 2;
   const entries = cases.map(({ name, description }) => {
-    const text = wrap(' '.repeat(margin) + description, 80).join('\n');
+    const text = wrap(' '.repeat(margin) + description).join('\n');
     return name + text.slice(name.length);
   });
   return entries.join('\n');

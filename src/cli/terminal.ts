@@ -1,29 +1,14 @@
 // Results go to stdout; progress, notes and warnings go to stderr.
 import { constants } from 'node:os';
-import { formatDuration, printable } from '../format.js';
+import { formatDuration, printable, wrap } from '../format.js';
 
-export const WIDTH = Math.min(process.stderr.columns || 80, 80);
+const WIDTH = Math.min(process.stderr.columns || 80, 80);
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGUSR2', 'SIGHUP'] as const;
 const interactive = process.stderr.isTTY && process.env.TERM !== 'dumb';
 const started = performance.now();
 let barShown = false;
 let nextProgress = interactive ? 200 : 2000;
 let stoppedBy: NodeJS.Signals | undefined;
-
-/** Breaks a line at spaces to fit the terminal, keeping its indent. */
-export function wrap(line: string, width = WIDTH): string[] {
-  const indent = /^ */.exec(line)![0];
-  const lines: string[] = [];
-  let rest = line;
-  while (rest.length > width) {
-    const before = rest.lastIndexOf(' ', width);
-    const cut = before > indent.length ? before : rest.indexOf(' ', width);
-    if (cut < 0) break;
-    lines.push(rest.slice(0, cut));
-    rest = indent + rest.slice(cut + 1);
-  }
-  return [...lines, rest];
-}
 
 function clearProgress(): void {
   if (barShown) process.stderr.write('\r\x1b[K');
@@ -43,7 +28,7 @@ export function printJson(value: unknown): void {
 export function note(text: string): void {
   clearProgress();
   const lines = text.split('\n').map(printable);
-  process.stderr.write(`${(interactive ? lines.flatMap((line) => wrap(line)) : lines).join('\n')}\n`);
+  process.stderr.write(`${(interactive ? lines.flatMap((line) => wrap(line, WIDTH)) : lines).join('\n')}\n`);
 }
 
 export function warn(text: string): void {
@@ -89,3 +74,4 @@ export function exitWith(status: 'done' | 'stopped' | 'failed' | 'pending'): voi
   if (status === 'failed') process.exitCode = 1;
   if (status === 'stopped') process.exitCode = stoppedBy ? 128 + constants.signals[stoppedBy] : 1;
 }
+export { wrap };

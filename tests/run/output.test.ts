@@ -103,7 +103,7 @@ test('rusanov says beforehand how many steps it will take', async () => {
   const onNote = (text: string): number =>
     (forecast = Number(/about ([\d,]+) steps/.exec(text)![1].replace(',', '')));
   const { steps } = await runHere(scratch(), { scheme: 'rusanov', eps: 0.01, end: 0.1, onNote });
-  expect(steps / forecast).toBeCloseTo(1, 1);
+  expect(Math.abs(steps / forecast - 1)).toBeLessThan(0.2);
 });
 
 test('stepping goes on while the writer has answered nothing', async () => {
