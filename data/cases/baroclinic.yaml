@@ -1,7 +1,7 @@
 # A long sound wave crosses two layers of different density and shears them. The interface is wavy
 # by t = 0.5, and has Kelvin-Helmholtz rolls by t = 1. From Arun and Ghorai, arXiv 2508.15416.
 description: A sound wave makes vorticity in a layered gas, in 2D
-eps: 0.05 # must be positive: the pressure varies by eps, not eps^2
+eps: 0.05 # the pressure varies by eps, not eps^2: this is sound, which eps = 0 does not have
 gamma: 1.4
 grid:
   x: { from: -1, to: 1, cells: 800 }

@@ -43,13 +43,20 @@ export function buildScheme(scope: Scope, { scheme = {}, time }: CaseSpec, eps: 
 }
 
 export function buildTime(scope: Scope, time: CaseSpec['time'], scheme: SchemeName): TimeSettings {
+  const dt = scope.optionalNumber('time.dt', time.dt, POSITIVE);
+  const unlessFixed = (name: 'cfl' | 'acoustic_cfl'): number | undefined => {
+    const value = scope.optionalNumber(`time.${name}`, time[name], POSITIVE);
+    if (dt === undefined || value === undefined) return value;
+    scope.document.warn(`time.${name}`, 'ignored, because dt fixes the step');
+    return undefined;
+  };
   return {
     end: scope.number('time.end', time.end, NOT_NEGATIVE),
-    dt: scope.optionalNumber('time.dt', time.dt, POSITIVE),
+    dt,
     maxDt: scope.optionalNumber('time.max_dt', time.max_dt, POSITIVE),
-    cfl: scope.optionalNumber('time.cfl', time.cfl, POSITIVE),
+    cfl: unlessFixed('cfl'),
     rule: (scheme === 'first-order' && time.rule) || 'flux',
-    acousticCfl: scope.optionalNumber('time.acoustic_cfl', time.acoustic_cfl, POSITIVE),
+    acousticCfl: unlessFixed('acoustic_cfl'),
   };
 }
 

@@ -72,6 +72,12 @@ describe('overrides', () => {
     expect((await loadText(text)).warnings).toEqual([]);
   });
 
+  test('a fixed step warns that it replaces cfl', async () => {
+    const { warnings, text } = await loadText(edited('end: 0.5', 'end: 0.5, cfl: 0.1'), { dt: 0.01 });
+    expect(warnings).toEqual([expect.stringContaining('line 14: time.cfl: ignored')]);
+    expect((await loadText(text)).warnings).toEqual([]);
+  });
+
   test.each<[Overrides, RegExp]>([
     [{ eps: '-1e-3' }, /^--eps: must be zero or positive/],
     [{ eps: NaN }, /^--eps: must be a finite number/],
