@@ -4,3 +4,7 @@ export { InputError, RunError } from './errors.js';
 export { readResult, type Result } from './io/result.js';
 export { run } from './run/run.js';
 export type { RunOptions, RunProgress, RunSummary } from './run/types.js';
+export { converge } from './study/converge.js';
+export type { ConvergeOptions, StudyProgress, SweepOptions } from './study/options.js';
+export type { ConvergenceResult, ConvergenceRow, SweepMember, SweepResult } from './study/results.js';
+export { sweep } from './study/sweep.js';

@@ -3,8 +3,10 @@ import yargs, { type Argv } from 'yargs';
 import { InputError } from '../errors.js';
 import { VERSION } from '../package.js';
 import { casesCommand } from './cases.js';
+import { convergeCommand } from './converge.js';
 import { plotCommand } from './plot.js';
 import { runCommand } from './run.js';
+import { sweepCommand } from './sweep.js';
 import { note } from './terminal.js';
 import { checkIgnored, usageError, type KnownFlags } from './usage.js';
 
@@ -14,7 +16,7 @@ interface UntypedMethods {
   getOptions(): KnownFlags;
 }
 
-const COMMANDS = [runCommand, plotCommand, casesCommand];
+const COMMANDS = [runCommand, sweepCommand, convergeCommand, plotCommand, casesCommand];
 
 function report(error: unknown): void {
   note(`Error: ${error instanceof Error ? error.message : error}`);

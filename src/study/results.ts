@@ -1,4 +1,5 @@
 import type { OutputField } from '../case/problem.js';
+import type { RunSummary } from '../run/types.js';
 
 export type StudyStatus = 'done' | 'stopped' | 'failed' | 'pending';
 
@@ -8,8 +9,8 @@ export type NormName = (typeof NORM_NAMES)[number];
 /** A figure for each field and norm. */
 export type ByFieldAndNorm<T> = Partial<Record<OutputField, Record<NormName, T>>>;
 
-/** One run of a study. The totals are those of its own summary, and are missing before it starts. */
-export interface StudyMember {
+/** One run of a study, with the keys of its own summary once it has started. */
+export interface StudyMember extends Partial<Omit<RunSummary, 'status'>> {
   /** The run's folder, as an absolute path. */
   dir: string;
   eps: number;
@@ -17,14 +18,6 @@ export interface StudyMember {
   /** Its value for each key of `vary`. */
   values: Record<string, number | string>;
   status: StudyStatus;
-  /** Why it failed. */
-  error?: string;
-  steps?: number;
-  time?: number;
-  threads?: number;
-  stepping_seconds?: number;
-  newton_iterations?: number;
-  linear_iterations?: number;
 }
 
 /** ρ and θ in L∞(0, T; L^γ), and the velocity as a vector in L²(0, T; L²). */
@@ -38,8 +31,6 @@ export interface SweepMember extends StudyMember {
   rho_theta_deviation: number | null;
   /** Its rate in ε, from the member with the next larger ε and otherwise the same values. */
   rho_theta_deviation_rate: number | null;
-  /** Errors at the end time, where the case has an exact solution. */
-  errors?: ByFieldAndNorm<number>;
   /** With `limit`: the distance to the ε = 0 run on the same time steps. */
   limit?: LimitFigures<number>;
   limit_rates?: LimitFigures<number | null>;
@@ -52,7 +43,7 @@ export interface ConvergenceRow extends StudyMember {
   orders: ByFieldAndNorm<number | null>;
 }
 
-interface StudyHeader {
+export interface StudyHeader {
   format_version: number;
   allmach_version: string;
   /** The case's name. */
@@ -60,8 +51,10 @@ interface StudyHeader {
   description: string;
   /** The study's folder, as an absolute path. */
   dir: string;
-  /** `done` if every member is; otherwise `failed`, `stopped` or `pending`, the first that a member has. */
+  /** `stopped` if a signal cut it short; otherwise `failed` or `pending` if any member is, and else `done`. */
   status: StudyStatus;
+  /** Only from a dry run under Slurm: what would be submitted. Empty if nothing is missing. */
+  slurm_script?: string;
 }
 
 /** The content of `sweep.json`. */

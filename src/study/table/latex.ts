@@ -1,5 +1,6 @@
+import { printable } from '../../format.js';
 import type { Column, Label, Table } from './table.js';
-import { cellTexts, columnGroups, labelText, oneLine, splitToFit, transpose } from './table.js';
+import { cellTexts, columnGroups, labelText, splitToFit, transpose } from './table.js';
 
 /** About as many characters of the plain-text form as fit across an article's text in \footnotesize. */
 const PAGE_WIDTH = 80;
@@ -32,7 +33,7 @@ function escapeCharacter(character: string): string {
 }
 
 function labelLatex(label: Label = ''): string {
-  return typeof label === 'string' ? [...oneLine(label)].map(escapeCharacter).join('') : label.latex;
+  return typeof label === 'string' ? [...printable(label)].map(escapeCharacter).join('') : label.latex;
 }
 
 function cellLatex(text: string): string {

@@ -1,8 +1,9 @@
+import { printable } from '../../format.js';
 import type { Table } from './table.js';
-import { cellTexts, labelText, oneLine, transpose } from './table.js';
+import { cellTexts, labelText, transpose } from './table.js';
 
 function escape(text: string): string {
-  return oneLine(text).replace(/[\\`*_[\]<>|&$~#!]/g, '\\$&');
+  return printable(text).replace(/[\\`*_[\]<>|&$~#!]/g, '\\$&');
 }
 
 export function tableMarkdown(table: Table): string {

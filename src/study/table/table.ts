@@ -1,3 +1,5 @@
+import { formatNumber } from '../../format.js';
+
 /** Words of ours that LaTeX sets as mathematics, or plain text, which every format escapes. */
 export type Label = string | { text: string; latex: string };
 
@@ -29,17 +31,10 @@ export function labelText(label: Label = ''): string {
   return typeof label === 'string' ? label : label.text;
 }
 
-/** A number in few characters, to six digits: 0.25, 200, 1e-3, 3.16228e-5. */
-export function shortNumber(value: number): string {
-  if (Number.isInteger(value) && Math.abs(value) < 1e15) return String(value);
-  const rounded = Number(value.toPrecision(6));
-  return Math.abs(rounded) < 0.01 ? rounded.toExponential() : String(rounded);
-}
-
 function cellText(cell: Cell, format: Column['format']): string {
   if (typeof cell === 'string') return cell;
   if (cell === null || !Number.isFinite(cell)) return '-';
-  if (format === 'plain') return shortNumber(cell);
+  if (format === 'plain') return Number.isSafeInteger(cell) ? String(cell) : formatNumber(cell);
   if (format === 'scientific') return cell === 0 ? '0' : cell.toExponential(3);
   return cell.toFixed(format === 'order' ? 2 : 6).replace(/^-(?=[0.]+$)/, '');
 }
@@ -79,9 +74,4 @@ export function splitToFit(table: Table, widthOf: (group: Column[]) => number, l
 /** Turns columns of values into rows. */
 export function transpose<T>(columns: T[][]): T[][] {
   return columns[0].map((_, row) => columns.map((column) => column[row]));
-}
-
-/** Users' text on one line, with nothing in it that a terminal would obey. */
-export function oneLine(text: string): string {
-  return text.replace(/[\p{Cc}\p{Zl}\p{Zp}]+/gu, ' ');
 }

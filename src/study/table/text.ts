@@ -1,5 +1,6 @@
+import { printable } from '../../format.js';
 import type { Column, Table } from './table.js';
-import { cellTexts, columnGroups, labelText, oneLine, splitToFit, transpose } from './table.js';
+import { cellTexts, columnGroups, labelText, splitToFit, transpose } from './table.js';
 
 const PAGE_WIDTH = 80;
 const GAP = '  ';
@@ -7,12 +8,12 @@ const GAP = '  ';
 /** A group of columns as lines of one width: its heading, the columns' headings, then the rows. */
 function groupLines(group: Column[]): string[] {
   const columns = group.map((column) => {
-    const texts = [labelText(column.heading), ...cellTexts(column)].map(oneLine);
+    const texts = [labelText(column.heading), ...cellTexts(column)].map(printable);
     const width = Math.max(...texts.map((text) => text.length));
     return texts.map((text) => text.padStart(width));
   });
   const rows = transpose(columns).map((row) => row.join(' '));
-  const heading = oneLine(labelText(group[0].group));
+  const heading = printable(labelText(group[0].group));
   const width = Math.max(heading.length, rows[0].length);
   const centred = heading.padStart((width + heading.length) / 2).padEnd(width);
   return [centred, ...rows.map((row) => row.padStart(width))];
@@ -27,7 +28,7 @@ function partText(columns: Column[], sectionStarts: number[]): string {
 
 function wrap(text: string): string {
   const lines: string[] = [];
-  for (const word of oneLine(text).split(' ')) {
+  for (const word of printable(text).split(' ')) {
     const last = lines.length - 1;
     if (last >= 0 && lines[last].length + word.length < PAGE_WIDTH) lines[last] += ` ${word}`;
     else lines.push(word);

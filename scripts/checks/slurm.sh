@@ -1,0 +1,102 @@
+#!/bin/bash
+# Runs studies on a real one-node Slurm on 127.0.0.1. Needs root, a build, and Debian's
+# slurmctld, slurmd, slurm-client and munge.
+set -euo pipefail
+checks=$(dirname "$(realpath "$0")")
+work=$(mktemp -d)
+chmod 755 "$work"
+export SLURM_CONF=$work/cluster/slurm.conf
+
+finish() {
+  local status=$?
+  [ "$status" = 0 ] || find "$work" -name '*.log' -exec tail -n 15 {} + >&2 || true
+  scancel --user=root 2>/dev/null && eventually 20 queue_is_empty || true
+  bash "$checks/slurm-local.sh" stop "$work/cluster"
+  rm -rf "$work"
+  exit "$status"
+}
+
+allmach() { node "$checks/../../dist/src/cli/main.js" "$@"; }
+queue() { squeue --noheader --array --format=%i "$@"; }
+queue_is_empty() { [ -z "$(queue)" ]; }
+is_pending() { [ "$(queue --states=PENDING)" = "$1" ]; }
+
+# Repeats a command until it succeeds, for at most the given seconds.
+eventually() {
+  local deadline=$((SECONDS + $1))
+  until "${@:2}"; do
+    [ "$SECONDS" -lt "$deadline" ] || { echo "Gave up waiting for: ${*:2}" >&2; return 1; }
+    sleep 0.2
+  done
+}
+
+expect() {
+  [ "$2" = "$3" ] || { printf 'FAILED %s\n  got      %s\n  expected %s\n' "$1" "$2" "$3" >&2; exit 1; }
+  echo "ok  $1"
+}
+
+# Prints the given keys of each member of the study on standard input.
+figures() {
+  node -e '
+    const study = JSON.parse(fs.readFileSync(0));
+    const pick = (member) => process.argv.slice(1).map((key) => JSON.stringify(member[key]));
+    console.log((study.members ?? study.rows).flatMap(pick).join(" "));
+  ' "$@"
+}
+
+trap finish EXIT
+trap 'exit 130' INT TERM HUP
+bash "$checks/slurm-local.sh" start "$work/cluster" >/dev/null
+odd="$work/it's a \"\$HOME\" 100%j #1"
+mkdir "$odd"
+cd "$odd"
+allmach cases vortex >"my \$case.yaml"
+
+sweep=(sweep "my \$case.yaml" --cells 16 --end 0.2 --limit --json)
+on_slurm=(--slurm --out "$odd/sweep" --sbatch=--time=10 --sbatch '--comment=two $words')
+allmach sweep vortex --cells 16 "${on_slurm[@]}" --dry-run | sh -n
+expect 'a dry run submits and writes nothing' "$(queue)$(ls)" "my \$case.yaml"
+
+expect 'submitted members are pending' \
+  "$(allmach "${sweep[@]}" "${on_slurm[@]}" --sbatch=--hold --eps 0.1,0.01 | figures status)" '"pending" "pending"'
+expect "the user's options reach sbatch" "$(squeue --noheader --format='%l %k')" '10:00 two $words'
+allmach "${sweep[@]}" "${on_slurm[@]}" --sbatch=--hold --eps 0.1,0.01 >/dev/null
+expect 'queued members are not submitted again' "$(queue | xargs)" '1_0 1_1'
+scancel 1_1
+scontrol release 1_0
+eventually 90 queue_is_empty
+allmach "${sweep[@]}" "${on_slurm[@]}" --eps 0.1,0.01,0 >/dev/null
+eventually 90 queue_is_empty
+expect 'only the cancelled and the added member follow' "$(find sweep/slurm -name '*.log' | wc -l)" 3
+keys=(status steps errors limit rho_theta_deviation_rate)
+expect 'the gathered sweep equals a local one' \
+  "$(allmach "${sweep[@]}" "${on_slurm[@]}" --eps 0.1,0.01,0 | figures "${keys[@]}")" \
+  "$(allmach "${sweep[@]}" --out local --eps 0.1,0.01,0 | figures "${keys[@]}")"
+expect 'a finished sweep submits nothing' "$(queue)" ''
+
+converge=(converge pulses --cells 20,40,160 --json)
+allmach "${converge[@]}" --slurm >/dev/null
+eventually 90 queue_is_empty
+expect 'the gathered convergence study equals a local one' \
+  "$(allmach "${converge[@]}" --slurm | figures status errors orders)" \
+  "$(allmach "${converge[@]}" --out local-orders | figures status errors orders)"
+
+# The signal is the one that Slurm sends before a task's time limit.
+long=(sweep vortex --cells 64 --dt 1e-3 --end 20 --checkpoint-every 0.2 --json)
+member=long/eps=0.01_cells=64x64
+allmach "${long[@]}" --eps 0.01 --slurm --out long >/dev/null
+task=$(queue)
+eventually 90 compgen -G "$member/checkpoint/state*" >/dev/null
+scancel --batch --signal=USR2 "$task"
+eventually 90 is_pending "$task"
+expect 'a task near its time limit stops and requeues itself' \
+  "$(node -p 'JSON.parse(fs.readFileSync(0)).status' <"$member/summary.json")" stopped
+allmach "${long[@]}" --eps 0.01 --slurm --out long >/dev/null
+expect 'a requeued task is not submitted again' "$(queue)" "$task"
+# Slurm would hold it back for two minutes.
+scontrol update JobId="$task" StartTime=now
+eventually 300 queue_is_empty
+expect 'it resumes' "$(grep -c Resuming "long/slurm/$task.log")" 1
+expect 'and ends as an unbroken run does' \
+  "$(allmach "${long[@]}" --eps 0.01 --slurm --out long | figures status steps errors)" \
+  "$(allmach "${long[@]}" --eps 0.01 --out unbroken | figures status steps errors)"

@@ -1,0 +1,93 @@
+// The distance to the limit takes in every step. Storing them all would cost too much, so a finished member
+// is stepped once more, side by side with its companion at ε = 0.
+import { setImmediate as yieldToEvents } from 'node:timers/promises';
+import type { Problem } from '../case/problem.js';
+import { Simulation } from '../engine/simulation.js';
+import { lockFolder } from '../io/lock.js';
+import { readResult } from '../io/result.js';
+import type { Crew } from '../parallel/crew.js';
+import type { RunSettings } from '../run/types.js';
+import { readLimitCheckpoint, writeLimit, writeLimitCheckpoint, type LimitOutcome } from './limit-files.js';
+import { distanceMeter } from './limit-norms.js';
+import { COMPANION, type Member } from './member.js';
+
+const REPORT_EVERY_MS = 200;
+
+async function recordTimes(dir: string): Promise<Float64Array> {
+  const result = await readResult(dir);
+  result.close();
+  return result.times;
+}
+
+/** Takes the member's next step with both simulations. Returns its length, or why it failed. */
+async function stepTogether([own, limit]: Simulation[], until: number): Promise<number | string> {
+  const step = await own.advance({ until, maxSteps: 1 });
+  if (step.failure) return step.failure;
+  const [dt] = step.diagnostics.dt;
+  const { failure } = await limit.advance({ until: own.tally.time, dt });
+  return failure ? `${COMPANION} failed. ${failure}` : dt;
+}
+
+/** The outcome, or undefined after a stop. */
+async function stepInLockstep(
+  member: Member,
+  problems: Problem[],
+  crews: Crew[],
+  { signal, checkpointEvery = 300, onProgress }: RunSettings,
+): Promise<LimitOutcome | undefined> {
+  const saved = readLimitCheckpoint(member);
+  const pair: Simulation[] = [];
+  for (const [i, problem] of problems.entries()) {
+    pair.push(
+      await (saved
+        ? Simulation.restore(problem, crews[i], saved.states[i])
+        : Simulation.start(problem, crews[i])),
+    );
+  }
+  const measure = distanceMeter(problems[0], problems[1]);
+  const flows = pair.map((simulation) => simulation.flow());
+  const distance = saved?.distance ?? { ...measure(flows[0], flows[1]), u: 0 };
+  let reportedAt = -Infinity;
+  let savedAt = performance.now();
+
+  // Landing on the run's own record times gives the run's own steps.
+  for (const until of await recordTimes(member.dir)) {
+    while (pair[0].tally.time < until) {
+      const dt = await stepTogether(pair, until);
+      if (typeof dt === 'string') return { error: dt };
+      const now = measure(pair[0].flow(flows[0]), pair[1].flow(flows[1]));
+      distance.rho = Math.max(distance.rho, now.rho);
+      distance.theta = Math.max(distance.theta, now.theta);
+      distance.u = Math.sqrt(distance.u ** 2 + dt * now.u ** 2);
+
+      if (performance.now() - reportedAt > REPORT_EVERY_MS) {
+        reportedAt = performance.now();
+        onProgress?.({ ...pair[0].progress(), end: member.problem.time.end });
+        await yieldToEvents();
+      }
+      if (signal?.aborted || performance.now() - savedAt > 1000 * checkpointEvery) {
+        writeLimitCheckpoint(member, { distance, states: pair.map((simulation) => simulation.save()) });
+        savedAt = performance.now();
+        if (signal?.aborted) return undefined;
+      }
+    }
+  }
+  return { limit: distance };
+}
+
+/** Measures a finished member's distance to the limit, on two crews, and keeps the outcome in its folder. */
+export async function measureLimit(
+  member: Member,
+  companion: Problem,
+  crews: Crew[],
+  settings: RunSettings,
+): Promise<LimitOutcome | undefined> {
+  const lock = await lockFolder(member.dir, settings);
+  try {
+    const outcome = await stepInLockstep(member, [member.problem, companion], crews, settings);
+    if (outcome) writeLimit(member, outcome);
+    return outcome;
+  } finally {
+    lock.release();
+  }
+}

@@ -1,0 +1,86 @@
+import { MessageChannel, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
+import { Piscina } from 'piscina';
+import { packError, RunError, unpackError, type PackedError } from '../errors.js';
+import { packagePath } from '../package.js';
+import { Crew } from '../parallel/crew.js';
+import { MEMBER_WORK, type WorkName, type Workplace, type WorkResult } from './member-work.js';
+import type { Member } from './member.js';
+
+export type WorkSettings = Omit<Workplace, 'crew' | 'writeInline'>;
+
+export interface PoolTask {
+  work: WorkName;
+  member: Member;
+  checkpointEvery?: number;
+  /** Shared, because a thread that is stepping reads no messages. Its one entry becomes 1 for a stop. */
+  stop: Int32Array;
+  /** Takes the fraction done, as a number, and warnings, as texts. */
+  port: MessagePort;
+}
+
+export type PoolReply = { result: unknown } | { error: PackedError };
+
+/** Works on a member from the calling thread, with threads of its own that end with the work. */
+export async function workWithStrips<Name extends WorkName>(
+  work: Name,
+  member: Member,
+  threads: number,
+  settings: WorkSettings,
+): Promise<WorkResult<Name>> {
+  const crews: Crew[] = [];
+  const crew = (index: number): Crew => (crews[index] ??= Crew.workers(threads));
+  try {
+    return (await MEMBER_WORK[work](member, { ...settings, crew, writeInline: false })) as WorkResult<Name>;
+  } finally {
+    await Promise.all(crews.map((each) => each.close()));
+  }
+}
+
+/** Threads that each take one whole member after another, and keep their kernels and memory in between. */
+export class MemberPool {
+  private piscina?: Piscina<PoolTask, PoolReply>;
+
+  constructor(private readonly size: number) {}
+
+  async work<Name extends WorkName>(
+    work: Name,
+    member: Member,
+    settings: WorkSettings,
+  ): Promise<WorkResult<Name>> {
+    const { signal, checkpointEvery, onFraction, onWarning } = settings;
+    const stop = new Int32Array(new SharedArrayBuffer(4));
+    const requestStop = (): number => Atomics.store(stop, 0, 1);
+    const { port1, port2: port } = new MessageChannel();
+    const hear = (news: number | string): void =>
+      typeof news === 'number' ? onFraction?.(news) : onWarning?.(news);
+    port1.on('message', hear);
+    signal?.addEventListener('abort', requestStop);
+    try {
+      const reply = await this.send({ work, member, checkpointEvery, stop, port });
+      for (let left; (left = receiveMessageOnPort(port1));) hear(left.message);
+      if ('error' in reply) throw unpackError(reply.error);
+      return reply.result as WorkResult<Name>;
+    } finally {
+      signal?.removeEventListener('abort', requestStop);
+      port1.close();
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.piscina?.destroy();
+  }
+
+  private async send(task: PoolTask): Promise<PoolReply> {
+    // An idle thread that dies is replaced, and needs no report.
+    this.piscina ??= new Piscina<PoolTask, PoolReply>({
+      filename: packagePath('dist/workers/member.js'),
+      minThreads: this.size,
+      maxThreads: this.size,
+    }).on('error', () => {});
+    try {
+      return await this.piscina.run(task, { transferList: [task.port] });
+    } catch (error) {
+      throw new RunError(`Its thread died: ${packError(error).message}`);
+    }
+  }
+}

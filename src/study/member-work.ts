@@ -1,0 +1,56 @@
+// What is done with one member, wherever that is: in a pool's thread, on the caller's, or in a Slurm task.
+import { checkFits } from '../engine/resources.js';
+import { Simulation } from '../engine/simulation.js';
+import type { Crew } from '../parallel/crew.js';
+import { checkRecordCount } from '../run/forecast.js';
+import { runProblem } from '../run/run-problem.js';
+import { measureLimit } from './limit.js';
+import { COMPANION, inContext, type Member } from './member.js';
+import { withLimit, type Outcome } from './outcome.js';
+
+export interface Workplace {
+  /** The first crew steps the member, and the second its companion. */
+  crew(index: 0 | 1): Crew;
+  writeInline: boolean;
+  checkpointEvery?: number;
+  signal?: AbortSignal;
+  onFraction?(fraction: number): void;
+  onWarning?(text: string): void;
+}
+
+/** The limit steps the member again, and its companion too. */
+export function passesOf({ companion }: Member): number {
+  return companion ? 3 : 1;
+}
+
+/** Samples the initial data, and throws an InputError if they are bad. Returns the first stable step. */
+async function check({ problem, companion }: Member, place: Workplace): Promise<number> {
+  checkRecordCount(problem);
+  checkFits(problem);
+  const { warnings, stableStep } = (await Simulation.start(problem, place.crew(0))).initial!;
+  for (const warning of [...problem.warnings, ...warnings]) place.onWarning?.(warning);
+  if (companion) await inContext(COMPANION, Simulation.start(companion, place.crew(0)));
+  return stableStep;
+}
+
+async function run(member: Member, place: Workplace): Promise<Outcome> {
+  const { problem, companion, dir } = member;
+  const { checkpointEvery, signal, writeInline, onWarning } = place;
+  const passes = passesOf(member);
+  const report = (before: number, share: number, time: number): void =>
+    place.onFraction?.((before + (share * time) / (problem.time.end || 1)) / passes);
+  const summary = await runProblem(problem, {
+    ...{ dir, crew: place.crew(0), writeInline, checkpointEvery, signal, onWarning },
+    onProgress: ({ time }) => report(0, 1, time),
+  });
+  if (!companion || summary.status !== 'done') return summary;
+  const limit = await measureLimit(member, companion, [place.crew(0), place.crew(1)], {
+    ...{ checkpointEvery, signal },
+    onProgress: ({ time }) => report(1, passes - 1, time),
+  });
+  return withLimit(summary, limit);
+}
+
+export const MEMBER_WORK = { check, run };
+export type WorkName = keyof typeof MEMBER_WORK;
+export type WorkResult<Name extends WorkName> = Awaited<ReturnType<(typeof MEMBER_WORK)[Name]>>;

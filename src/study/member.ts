@@ -1,0 +1,66 @@
+import type { CaseDefinition, Overrides } from '../case/definition.js';
+import type { Problem } from '../case/problem.js';
+import { InputError } from '../errors.js';
+import { cellsPerAxis } from '../grid/grid.js';
+import { loadProblem } from '../io/load-problem.js';
+import type { StudyMember } from './results.js';
+
+/** All that another machine needs to load one member of a study. */
+export interface Recipe {
+  source: string | CaseDefinition;
+  overrides: Overrides;
+  limit: boolean;
+}
+
+/** One run of a study, loaded and with its place. */
+export interface Member {
+  recipe: Recipe;
+  problem: Problem;
+  /** The ε = 0 case that `limit` compares it with. */
+  companion?: Problem;
+  values: StudyMember['values'];
+  dir: string;
+}
+
+/** Puts `context` before the message of an InputError from `work`. */
+export async function inContext<T>(context: string, work: Promise<T>): Promise<T> {
+  try {
+    return await work;
+  } catch (error) {
+    throw error instanceof InputError && context ? new InputError(`${context}: ${error.message}`) : error;
+  }
+}
+
+async function loadCompanion({ source, overrides }: Recipe, problem: Problem): Promise<Problem> {
+  const companion = await loadProblem(source, { ...overrides, eps: 0, end: problem.time.end });
+  const sameGrid = problem.grid.every(
+    ({ edges }, axis) => edges.join() === companion.grid[axis].edges.join(),
+  );
+  if (!sameGrid) throw new InputError('its grid differs, because the grid depends on eps.');
+  return companion;
+}
+
+export const COMPANION = 'The run at eps = 0 for the limit';
+
+export async function loadRecipe(recipe: Recipe): Promise<Pick<Member, 'problem' | 'companion'>> {
+  const problem = await loadProblem(recipe.source, recipe.overrides);
+  if (!recipe.limit || problem.eps === 0) return { problem };
+  return { problem, companion: await inContext(COMPANION, loadCompanion(recipe, problem)) };
+}
+
+export function identityOf({
+  dir,
+  problem,
+  values,
+}: Member): Pick<StudyMember, 'dir' | 'eps' | 'cells' | 'values'> {
+  return { dir, eps: problem.eps, cells: cellsPerAxis(problem.grid), values };
+}
+
+/** Functions cannot pass to another thread or machine. */
+export function holdsCode({ problem: { initial, exact } }: Member): boolean {
+  const sources = [initial, exact].flatMap((state) => [
+    ...Object.values(state?.fields ?? {}),
+    state?.hydrostatic?.theta,
+  ]);
+  return sources.some((source) => typeof source?.data === 'function');
+}

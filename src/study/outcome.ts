@@ -1,0 +1,32 @@
+import type { FolderState } from '../run/folder-state.js';
+import type { RunSummary } from '../run/types.js';
+import { readLimit, type LimitOutcome } from './limit-files.js';
+import { identityOf, type Member } from './member.js';
+import type { LimitFigures, StudyMember } from './results.js';
+
+/** Where a member stands. */
+export interface Outcome extends Omit<StudyMember, 'dir' | 'eps' | 'cells' | 'values'> {
+  limit?: LimitFigures<number>;
+}
+
+/** A member with a companion is done only when its distance to the limit is known too. */
+export function withLimit(summary: RunSummary, limit: LimitOutcome | undefined): Outcome {
+  if (!limit) return { ...summary, status: 'stopped' };
+  return { ...summary, ...limit, status: 'error' in limit ? 'failed' : 'done' };
+}
+
+/** What a member's folder says of it. Work that has yet to be taken up is `pending`. */
+export function outcomeIn(member: Member, state: FolderState): Outcome {
+  if (state.kind === 'finished') {
+    if (!member.companion) return state.summary;
+    const limit = readLimit(member);
+    return limit ? withLimit(state.summary, limit) : { ...state.summary, status: 'pending' };
+  }
+  const summary = state.kind === 'resumable' ? state.summary : undefined;
+  return summary && summary.status !== 'done' ? summary : { status: 'pending' };
+}
+
+export function describeMember(member: Member, outcome: Outcome): StudyMember {
+  const identity = identityOf(member);
+  return { ...identity, ...outcome, ...identity };
+}

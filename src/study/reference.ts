@@ -1,0 +1,148 @@
+// The references of a convergence study that are results themselves: the finest grid, or another file.
+import { existsSync, realpathSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import type { OutputField, Problem } from '../case/problem.js';
+import { InputError } from '../errors.js';
+import { formatNumber } from '../format.js';
+import { AXIS_NAMES, cellsPerAxis, faceAxis, type Axis, type Grid } from '../grid/grid.js';
+import { readResult, type Result } from '../io/result.js';
+import { errorNorms } from '../run/norms.js';
+import type { FieldErrors } from '../run/types.js';
+import { averageOnto } from './averaging.js';
+import type { Member } from './member.js';
+
+/** Positions and times that agree to this share of their range are the same. */
+const CLOSE = 1e-9;
+
+const extent = ({ edges }: Axis): number => edges.at(-1)! - edges[0];
+
+function describeDomain(grid: Grid): string {
+  return grid
+    .map(({ edges, periodic }, axis) => {
+      const ends = [edges[0], edges.at(-1)!].map((end) => formatNumber(end, 10)).join(', ');
+      return `${AXIS_NAMES[axis]} in [${ends}] ${periodic ? 'periodic' : 'with walls'}`;
+    })
+    .join(', ');
+}
+
+function sameDomain(a: Grid, b: Grid): boolean {
+  const sameAxis = (axis: Axis, i: number): boolean =>
+    axis.periodic === b[i].periodic &&
+    [0, -1].every((end) => Math.abs(axis.edges.at(end)! - b[i].edges.at(end)!) <= CLOSE * extent(axis));
+  return a.length === b.length && a.every(sameAxis);
+}
+
+/** Whether each cell of `grid` is made of whole cells of `fine`. */
+function nestsIn(grid: Grid, fine: Grid): boolean {
+  return grid.every((axis, i) => {
+    let next = 0;
+    return axis.edges.every((edge) => {
+      while (fine[i].edges[next] < edge - CLOSE * extent(axis)) next++;
+      return fine[i].edges[next] <= edge + CLOSE * extent(axis);
+    });
+  });
+}
+
+function recordAt({ times }: Result, time: number): number {
+  return times.findLastIndex((recorded) => Math.abs(recorded - time) <= CLOSE * time);
+}
+
+/** Why errors against a reference on the grid `fine` may mislead. */
+function gridDoubts(grid: Grid, fine: Grid): string[] {
+  if (nestsIn(grid, fine)) return [];
+  const [own, other] = [grid, fine].map((each) => cellsPerAxis(each).join('x'));
+  return [
+    cellsPerAxis(grid).some((cells, axis) => cells > cellsPerAxis(fine)[axis])
+      ? `The reference (${other}) is coarser than the grid ${own}, whose errors are then mostly the reference's.`
+      : `The grid ${own} cuts through cells of the reference (${other}). Averaging over parts of cells adds an ` +
+        "error of its own, which can hide a second-order scheme's.",
+  ];
+}
+
+/** Throws an InputError unless the last of these members can be the others' reference. Returns reasons for doubt. */
+export function checkFinest(series: Member[]): string[] {
+  const { grid } = series.at(-1)!.problem;
+  if (series.length < 2)
+    throw new InputError('With the finest grid as the reference, list at least two grids.');
+  return series.flatMap(({ problem }) => gridDoubts(problem.grid, grid));
+}
+
+/** Throws an InputError if the case cannot be compared with the result. Returns reasons for doubt. */
+function checkAgainst(reference: Result, { grid, time, output, eps, gamma }: Problem): string[] {
+  const { path, times } = reference;
+  if (!sameDomain(grid, reference.grid)) {
+    throw new InputError(
+      `The reference ${path} has ${describeDomain(reference.grid)}; the case has ${describeDomain(grid)}.`,
+    );
+  }
+  if (recordAt(reference, time.end) < 0) {
+    throw new InputError(
+      `The reference ${path} has no record at the case's end, t = ${time.end}. Its last is at t = ${times.at(-1)}.`,
+    );
+  }
+  if (!output.fields.some((field) => reference.fields.includes(field))) {
+    throw new InputError(`The reference ${path} has none of the fields that the case writes.`);
+  }
+  const differing = Object.entries({ eps, gamma }).filter(
+    ([key, value]) => reference[key as 'eps' | 'gamma'] !== value,
+  );
+  return [
+    ...gridDoubts(grid, reference.grid),
+    ...differing.map(
+      ([key, value]) =>
+        `The reference has ${key} = ${reference[key as 'eps' | 'gamma']}, and is compared with runs at ${value}.`,
+    ),
+  ];
+}
+
+async function withResult<T>(location: string, work: (result: Result) => T | Promise<T>): Promise<T> {
+  const result = await readResult(location);
+  try {
+    return await work(result);
+  } finally {
+    result.close();
+  }
+}
+
+/** Checks a result file against every member. Returns its absolute path, and reasons for doubt. */
+export function checkReferenceFile(
+  location: string,
+  members: Member[],
+): Promise<{ path: string; doubts: string[] }> {
+  return withResult(location, (reference) => ({
+    path: resolve(reference.path),
+    doubts: members.flatMap(({ problem }) => checkAgainst(reference, problem)),
+  }));
+}
+
+/** Whether a file is the result of a run in `dir`, or in a folder directly below it. */
+export function liesIn(path: string, dir: string): boolean {
+  const folder = dirname(realpathSync(path));
+  return existsSync(dir) && [folder, dirname(folder)].includes(realpathSync(dir));
+}
+
+/** As for initial data, ρ and ρθ are averaged, and θ is the ratio of their means. */
+function meansOn(grid: Grid, reference: Result, record: number, field: OutputField): Float64Array {
+  const mean = (name: OutputField): Float64Array =>
+    averageOnto(reference.field(name, record), reference.grid, grid, faceAxis(name));
+  if (field !== 'theta' || !reference.fields.includes('rho') || !reference.fields.includes('rho_theta'))
+    return mean(field);
+  const rho = mean('rho');
+  return mean('rho_theta').map((rhoTheta, cell) => rhoTheta / rho[cell]);
+}
+
+/** A finished member's errors against a result, for the fields that both have. */
+export function errorsAgainst(location: string, { dir, problem }: Member): Promise<FieldErrors> {
+  return withResult(location, (reference) =>
+    withResult(dir, (result) => {
+      const record = recordAt(reference, problem.time.end);
+      const errors = result.fields
+        .filter((field) => reference.fields.includes(field))
+        .map((field) => [
+          field,
+          errorNorms(result.grid, field, result.field(field), meansOn(result.grid, reference, record, field)),
+        ]);
+      return Object.fromEntries(errors);
+    }),
+  );
+}

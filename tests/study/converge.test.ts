@@ -1,0 +1,95 @@
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { converge, readResult, type CaseDefinition } from '../../src/index.js';
+import { allmach, caseFile, runHere, scratch } from '../run/support.js';
+
+/** A density wave in a uniform wind. Upwinding damps it at a known rate. */
+const WAVE = {
+  eps: 0.1,
+  grid: { x: { from: 0, to: 1, cells: 40 } },
+  initial: { rho: '1 + 0.1*sin(2*pi*x)', p2: 0, u: 1 },
+  exact: { rho: '1 + 0.1*sin(2*pi*(x - t))', p2: 0, u: 1 },
+  time: { end: 0.1, dt: 0.0025 },
+} satisfies CaseDefinition;
+
+async function lastDensity(dir: string): Promise<Float64Array> {
+  const result = await readResult(dir);
+  const rho = result.field('rho');
+  result.close();
+  return rho;
+}
+
+describe('converge', () => {
+  it("finds upwinding's error and order at any ratio, with a step that shrinks", async () => {
+    const { reference, rows } = await converge(WAVE, { cells: '90,40,60', eps: [0.1, 0], out: scratch() });
+    expect(reference).toBe('exact');
+    expect(rows.map(({ eps, cells, steps }) => [eps, ...cells, steps].join())).toEqual(
+      ['0.1', '0'].flatMap((eps) => [40, 60, 90].map((cells) => `${eps},${cells},${cells}`)),
+    );
+    for (const { cells, errors, orders } of rows) {
+      // The diffusion is h (1 − ν)/2, at the Courant number ν = 0.1.
+      const loss = 0.1 * (1 - Math.exp((-0.45 / cells[0]) * 4 * Math.PI ** 2 * 0.1));
+      expect(errors.rho!.l1 / ((loss * 2) / Math.PI)).toBeCloseTo(1, 1);
+      expect(errors.rho!.l2 / (loss / Math.SQRT2)).toBeCloseTo(1, 1);
+      expect(orders.rho!.max).toEqual(cells[0] === 40 ? null : expect.closeTo(1, 1));
+    }
+  });
+
+  it('gives a step from the options to the coarsest grid', async () => {
+    const { rows } = await converge(WAVE, { cells: [20, 10], dt: 0.01, out: scratch() });
+    expect(rows.map(({ steps }) => steps)).toEqual([10, 20]);
+  });
+
+  it('compares with the finest grid, or with the same run as a file', async () => {
+    const out = scratch();
+    const { reference, rows } = await converge({ ...WAVE, exact: undefined }, { out });
+    expect([reference, ...rows.map(({ cells }) => cells[0])]).toEqual(['finest', 10, 20, 40]);
+    const [coarse, fine] = [await lastDensity(rows[1].dir), await lastDensity(rows[2].dir)];
+    const l1 = coarse.reduce(
+      (sum, rho, i) => sum + Math.abs(rho - (fine[2 * i] + fine[2 * i + 1]) / 2) / 20,
+      0,
+    );
+    expect(rows[1].errors.rho!.l1).toBeCloseTo(l1, 14);
+    expect([rows[2].errors.rho!.l1, rows[2].orders.rho!.l1]).toEqual([0, null]);
+
+    const warnings: string[] = [];
+    const options = {
+      cells: [20, 30],
+      reference: rows[2].dir,
+      onWarning: (text: string) => warnings.push(text),
+    };
+    const againstFile = await converge(WAVE, { ...options, out: scratch() });
+    expect(againstFile.reference).toBe(join(rows[2].dir, 'solution.h5'));
+    expect(againstFile.rows[0].errors).toEqual(rows[1].errors);
+    expect(warnings).toEqual([expect.stringContaining('The grid 30 cuts through cells')]);
+    await expect(converge(WAVE, { ...options, out, overwrite: true })).rejects.toThrow(
+      /would delete the reference/,
+    );
+  });
+
+  it('refuses a reference that cannot serve', async () => {
+    const [reference, out] = [scratch(), scratch()];
+    await runHere(reference, {}, WAVE);
+    await expect(converge(WAVE, { reference, out, end: 0.2 })).rejects.toThrow(/no record at the case's end/);
+    await expect(converge(WAVE, { reference, out, set: { 'grid.x.to': 2 } })).rejects.toThrow(
+      /x in \[0, 2\]/,
+    );
+    await expect(converge('sod', { reference: 'exact', out, set: { exact: null } })).rejects.toThrow(
+      /no "exact"/,
+    );
+    await expect(converge(WAVE, { reference: 'finest', cells: 20, out })).rejects.toThrow(
+      /at least two grids/,
+    );
+  });
+});
+
+describe('allmach converge', () => {
+  it('names the reference, and prints a dash for the order of a zero error', async () => {
+    const rest = caseFile({ ...WAVE, initial: { rho: 1, p2: 0 }, exact: 'initial' });
+    const { status, stdout } = await allmach(['converge', rest, '--cells', '4,8', '--format', 'markdown']);
+    expect(status).toBe(0);
+    expect(stdout).toContain('against the exact solution');
+    expect(stdout).toMatch(/\| +8 \| +0 \| +- \|/);
+    expect(stdout).not.toContain('NaN');
+  });
+});

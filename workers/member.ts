@@ -1,0 +1,36 @@
+// A thread of a study's pool. It takes whole members, one after another, output included.
+import { packError } from '../src/errors.js';
+import { Crew } from '../src/parallel/crew.js';
+import type { PoolReply, PoolTask } from '../src/study/member-pool.js';
+import { MEMBER_WORK } from '../src/study/member-work.js';
+
+const crews: Crew[] = [];
+
+export default async function work({
+  work,
+  member,
+  checkpointEvery,
+  stop,
+  port,
+}: PoolTask): Promise<PoolReply> {
+  const stopper = new AbortController();
+  try {
+    const result = await MEMBER_WORK[work](member, {
+      crew: (index) => (crews[index] ??= Crew.inline()),
+      writeInline: true,
+      checkpointEvery,
+      signal: stopper.signal,
+      onFraction(fraction) {
+        port.postMessage(fraction);
+        if (Atomics.load(stop, 0)) stopper.abort();
+      },
+      onWarning: (text) => port.postMessage(text),
+    });
+    // A failure may have broken a crew.
+    if (typeof result === 'object' && result.status === 'failed') crews.length = 0;
+    return { result };
+  } catch (error) {
+    crews.length = 0;
+    return { error: packError(error) };
+  }
+}
