@@ -1,12 +1,12 @@
 import { basename } from 'node:path';
 import { InputError } from '../errors.js';
-import { formatCount, printable } from '../format.js';
+import { formatCount, printable, wrap } from '../format.js';
 import type { PlotSummary } from '../plot/plot.js';
 import { NORM_NAMES } from '../study/results.js';
 import { defineCommand } from './command.js';
 import { numberFlag, repeatedFlag, switchFlag, textFlag } from './flags.js';
 import { choices, entries, parseRange, parseSlice, parseTimes } from './plot-flags.js';
-import { note, print, printJson, showProgress, warn, wrap } from './terminal.js';
+import { note, print, printJson, showProgress, warn } from './terminal.js';
 
 const FORMATS = ['png', 'svg'] as const;
 
@@ -51,7 +51,7 @@ function describePlot({ dir, files, report }: PlotSummary, formats: readonly str
   const kinds = formats.map((format) => format.toUpperCase()).join(' and ');
   return [
     `${formatCount(names.length, 'figure')} as ${kinds} in ${printable(dir)}:`,
-    ...wrap(`  ${names.join(', ')}`, 80),
+    ...wrap(`  ${names.join(', ')}`),
     ...(report ? [`The report is ${printable(report)}`] : []),
   ].join('\n');
 }

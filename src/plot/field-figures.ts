@@ -2,6 +2,7 @@ import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import { AXIS_NAMES } from '../grid/grid.js';
 import { captions, type Described, equation } from './captions.js';
+import { extent } from './draw/axis.js';
 import type { FigureRequest, PlannedFigure, Slice } from './figure.js';
 import { findQuantity, type Quantity } from './quantities.js';
 import { cut, type Samples } from './samples.js';
@@ -53,6 +54,8 @@ function viewsOf(run: Run, field: string, { times, slice: asked }: FigureRequest
 function profile(views: View[], name: string): PlannedFigure {
   const { title, symbol } = views[0].quantity;
   const axisNames = new Set(views.map((view) => AXIS_NAMES[freeAxes(view)[0]]));
+  const range = extent(views.map((view) => view.run.result.grid[freeAxes(view)[0]].edges));
+  const x = { label: [...axisNames].join(', '), range };
   return {
     name,
     async content() {
@@ -62,14 +65,7 @@ function profile(views: View[], name: string): PlannedFigure {
         const { axes, values } = await samplesOf(view);
         series.push({ label: labels[i], x: axes[0].points, y: values });
       }
-      return {
-        kind: 'lines',
-        title,
-        subtitle,
-        x: { label: [...axisNames].join(', ') },
-        y: { label: symbol },
-        series,
-      };
+      return { kind: 'lines', title, subtitle, x, y: { label: symbol }, series };
     },
   };
 }

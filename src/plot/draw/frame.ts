@@ -94,7 +94,7 @@ export function sideAxis(axis: ChartAxis, { left, top, width, height }: Box, sid
   });
   const labelX = x + outward * (sideAxisWidth(axis) - LINE_HEIGHT / 2);
   const size = labelSize(axis.label, height + 80);
-  return (
-    ticks.join('') + text(labelX, top + height / 2, axis.label, { anchor: 'middle', upright: true, size })
-  );
+  // A lone symbol reads badly on its side: ω would pass for 3.
+  const rotated = textWidth(axis.label) > LINE_HEIGHT;
+  return ticks.join('') + text(labelX, top + height / 2, axis.label, { anchor: 'middle', rotated, size });
 }

@@ -16,7 +16,7 @@ export interface Series {
 export interface LineChart extends Heading {
   kind: 'lines';
   /** On a logarithmic x axis, 0 has a place of its own. */
-  x: { label: string; log?: boolean; tickValues?: number[] };
+  x: { label: string; log?: boolean; tickValues?: number[]; range?: Range };
   /** A logarithmic y axis leaves out zeros and says so. With nothing positive to show, it turns linear. */
   y: { label: string; log?: boolean; range?: Range };
   series: Series[];
@@ -55,7 +55,7 @@ function referenceLines({ series, slopes = [] }: LineChart): { slope: number; x:
 function horizontalAxis({ x, series, markers }: LineChart): ChartAxis {
   const values = series.map((one) => one.x);
   const shown = x.log ? positives(values) : [];
-  if (shown.length === 0) return linearAxis(x.label, extent(values), 6, markers ? 0.05 : 0);
+  if (shown.length === 0) return linearAxis(x.label, x.range ?? extent(values), 6, markers ? 0.05 : 0);
   return logAxis(x.label, extent([shown]), 8, {
     withZero: extent(values)[0] === 0,
     tickValues: x.tickValues,

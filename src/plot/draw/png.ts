@@ -1,6 +1,7 @@
 import { initWasm, Resvg } from '@resvg/resvg-wasm';
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
+import { encode } from 'fast-png';
 import { FONT_FAMILY, PIXEL_RATIO } from './svg.js';
 
 let font: Promise<Uint8Array> | undefined;
@@ -10,6 +11,15 @@ async function loadRenderer(): Promise<Uint8Array> {
   const { resolve } = createRequire(import.meta.url);
   await initWasm(readFile(resolve('@resvg/resvg-wasm/index_bg.wasm')));
   return readFile(resolve('dejavu-fonts-ttf/ttf/DejaVuSans.ttf'));
+}
+
+/** Half the size of the renderer's own PNG, and without the alpha channel that some journals refuse. */
+function opaquePng(rgba: Uint8Array, width: number, height: number): Uint8Array {
+  const data = new Uint8Array(3 * width * height);
+  for (let pixel = 0; pixel < width * height; pixel++) {
+    for (let channel = 0; channel < 3; channel++) data[3 * pixel + channel] = rgba[4 * pixel + channel];
+  }
+  return encode({ width, height, data, channels: 3 }, { zlib: { level: 6 } });
 }
 
 export async function svgToPng(svg: string): Promise<Uint8Array> {
@@ -22,7 +32,7 @@ export async function svgToPng(svg: string): Promise<Uint8Array> {
     imageRendering: 1,
   });
   const picture = renderer.render();
-  const png = picture.asPng();
+  const png = opaquePng(picture.pixels, picture.width, picture.height);
   picture.free();
   renderer.free();
   return png;

@@ -33,7 +33,7 @@ export interface TextStyle {
   size?: number;
   colour?: string;
   /** Reads from bottom to top. */
-  upright?: boolean;
+  rotated?: boolean;
 }
 
 /** One line of text, with the middle of its height at (x, y). */
@@ -44,7 +44,7 @@ export function text(x: number, y: number, content: string, style: TextStyle = {
     'text-anchor': style.anchor,
     'font-size': style.size,
     fill: style.colour,
-    transform: style.upright ? `rotate(-90 ${rounded(x)} ${rounded(y)})` : undefined,
+    transform: style.rotated ? `rotate(-90 ${rounded(x)} ${rounded(y)})` : undefined,
   };
   return content ? element('text', attributes, escapeMarkup(content)) : '';
 }
