@@ -12,6 +12,13 @@ import { distanceMeter } from './limit-norms.js';
 import { COMPANION, type Member } from './member.js';
 
 const REPORT_EVERY_MS = 200;
+/** The distance falls as ε², and would soon be lost in what looser pressure solves leave over. */
+const TOLERANCE = 1e-12;
+
+function withTightSolves(problem: Problem): Problem {
+  const { scheme } = problem;
+  return { ...problem, scheme: { ...scheme, tolerance: Math.min(scheme.tolerance, TOLERANCE) } };
+}
 
 async function recordTimes(dir: string): Promise<Float64Array> {
   const result = await readResult(dir);
@@ -84,7 +91,7 @@ export async function measureLimit(
 ): Promise<LimitOutcome | undefined> {
   const lock = await lockFolder(member.dir, settings);
   try {
-    const outcome = await stepInLockstep(member, [member.problem, companion], crews, settings);
+    const outcome = await stepInLockstep(member, [member.problem, companion].map(withTightSolves), crews, settings);
     if (outcome) writeLimit(member, outcome);
     return outcome;
   } finally {
