@@ -6,6 +6,7 @@ import { casesCommand } from './cases.js';
 import { convergeCommand } from './converge.js';
 import { plotCommand } from './plot.js';
 import { runCommand } from './run.js';
+import { joinSbatchValues } from './study.js';
 import { sweepCommand } from './sweep.js';
 import { note } from './terminal.js';
 import { checkIgnored, usageError, type KnownFlags } from './usage.js';
@@ -34,7 +35,7 @@ process.on('uncaughtException', (error) => {
 });
 
 try {
-  const args = process.argv.slice(2);
+  const args = joinSbatchValues(process.argv.slice(2));
   const parser = yargs(args) as Argv & UntypedMethods;
   const usages = COMMANDS.map(({ command }) => String(command));
   parser.usageConfiguration({ 'hide-types': true });

@@ -10,7 +10,7 @@ try {
   const { requeueTask, runTask } = await import('../study/slurm/task.js');
   const task = JSON.parse(process.argv[2]);
   const onFraction = (fraction: number): void => showProgress(fraction, basename(task.dir));
-  const { status, error } = await runTask(task, { signal, onFraction, onWarning: warn });
+  const { status, error } = await runTask(task, { signal, onFraction, onWarning: warn, onNote: note });
   if (error) note(`Error: ${error}`);
   print(`${status}: ${task.dir}`);
   exitWith(status);

@@ -31,7 +31,10 @@ const listFlags = {
 
 const slurmFlags = {
   slurm: switchFlag('Submit the missing runs as a job array; the same command later gathers the table'),
-  sbatch: repeatedFlag('An option for sbatch, as in --sbatch=--time=2:00:00; may be repeated'),
+  sbatch: {
+    ...repeatedFlag('An option for sbatch, as in --sbatch --time=2:00:00; may be repeated'),
+    nargs: undefined,
+  },
   retry: switchFlag('Submit the failed runs again too'),
   'dry-run': switchFlag('Print the script, and submit nothing'),
 };
@@ -58,6 +61,12 @@ type StudyArguments = { case: string } & Partial<
     Record<'threads' | 'checkpoint-every', number> &
     Record<'overwrite' | 'json' | 'report' | 'slurm' | 'retry' | 'dry-run', boolean>
 >;
+
+/** yargs takes a value that looks like a flag only after "=", and only for a flag without `nargs`. */
+export function joinSbatchValues(args: string[]): string[] {
+  const index = args.slice(0, -1).indexOf('--sbatch');
+  return index < 0 ? args : joinSbatchValues(args.toSpliced(index, 2, `--sbatch=${args[index + 1]}`));
+}
 
 export function studyFlags(parser: Argv): Argv<StudyArguments> {
   return parser

@@ -91,7 +91,12 @@ export async function measureLimit(
 ): Promise<LimitOutcome | undefined> {
   const lock = await lockFolder(member.dir, settings);
   try {
-    const outcome = await stepInLockstep(member, [member.problem, companion].map(withTightSolves), crews, settings);
+    const outcome = await stepInLockstep(
+      member,
+      [member.problem, companion].map(withTightSolves),
+      crews,
+      settings,
+    );
     if (outcome) writeLimit(member, outcome);
     return outcome;
   } finally {

@@ -16,6 +16,7 @@ export interface Workplace {
   signal?: AbortSignal;
   onFraction?(fraction: number): void;
   onWarning?(text: string): void;
+  onNote?(text: string): void;
 }
 
 /** The limit steps the member again, and its companion too. */
@@ -35,17 +36,21 @@ async function check({ problem, companion }: Member, place: Workplace): Promise<
 
 async function run(member: Member, place: Workplace): Promise<Outcome> {
   const { problem, companion, dir } = member;
-  const { checkpointEvery, signal, writeInline, onWarning } = place;
+  const { checkpointEvery, signal, writeInline, onWarning, onNote } = place;
+  const settings = { checkpointEvery, signal, onWarning, onNote };
   const passes = passesOf(member);
   const report = (before: number, share: number, time: number): void =>
     place.onFraction?.((before + (share * time) / (problem.time.end || 1)) / passes);
   const summary = await runProblem(problem, {
-    ...{ dir, crew: place.crew(0), writeInline, checkpointEvery, signal, onWarning },
+    ...settings,
+    dir,
+    crew: place.crew(0),
+    writeInline,
     onProgress: ({ time }) => report(0, 1, time),
   });
   if (!companion || summary.status !== 'done') return summary;
   const limit = await measureLimit(member, companion, [place.crew(0), place.crew(1)], {
-    ...{ checkpointEvery, signal },
+    ...settings,
     onProgress: ({ time }) => report(1, passes - 1, time),
   });
   return withLimit(summary, limit);
