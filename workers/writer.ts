@@ -13,7 +13,8 @@ port.once('message', (plan: WriterPlan) => {
   port.postMessage({ receipt: { records: plan.published.length } } satisfies Answer);
   port.on('message', (delivery: Delivery) => {
     try {
-      port.postMessage({ receipt: writer.deliver(delivery) } satisfies Answer, buffersOf(delivery.state));
+      const receipt = writer.deliver(delivery);
+      port.postMessage({ receipt } satisfies Answer, buffersOf(receipt.state));
     } catch (error) {
       port.postMessage({ error: packError(error) } satisfies Answer);
     }

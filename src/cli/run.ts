@@ -7,7 +7,7 @@ import { exitWith, note, print, printJson, showProgress, stopSignal, warn } from
 
 function showRunProgress({ time, end, steps, secondsLeft }: RunProgress): void {
   const detail = `t = ${formatNumber(time, 4)} of ${formatNumber(end, 4)}, step ${steps}`;
-  showProgress(end > 0 ? time / end : 1, detail, secondsLeft);
+  if (time < end) showProgress(time / end, detail, secondsLeft);
 }
 
 function errorTable(errors: FieldErrors): string[] {

@@ -54,7 +54,7 @@ export interface Delivery {
 }
 
 export interface Receipt {
-  /** The delivery's buffers, free for the next. */
+  /** The delivery's buffers, free for the next if there is one. */
   state?: SavedState;
   /** In solution.h5. */
   records: number;
@@ -101,7 +101,7 @@ export class FolderWriter {
     } finally {
       if (this.failure || delivery.last) this.dropDraft();
     }
-    return { state: delivery.state, records: this.published.length };
+    return { state: delivery.last ? undefined : delivery.state, records: this.published.length };
   }
 
   private write(delivery: Delivery): void {

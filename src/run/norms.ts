@@ -1,8 +1,23 @@
 import type { OutputField, Problem } from '../case/problem.js';
 import { exactFields, sampleFlow } from '../case/sample.js';
-import { domainVolume, type Grid } from '../grid/grid.js';
-import { integrate, recordFields } from '../io/fields.js';
+import type { Flow } from '../grid/flow.js';
+import { domainVolume, product, type Grid } from '../grid/grid.js';
+import { fieldCounts, integrate, recordFields } from '../io/fields.js';
 import type { FieldErrors, Norms } from './types.js';
+
+/** Small enough to stay in the cache, and to add nothing to a large run's memory. */
+const SLAB = 4096;
+
+function normsOf(grid: Grid, field: OutputField, error: Float64Array): Norms {
+  const mean = field === 'p2' ? integrate(grid, field, (i) => error[i]) / domainVolume(grid) : 0;
+  let max = 0;
+  for (let i = 0; i < error.length; i++) max = Math.max(max, Math.abs(error[i] - mean));
+  return {
+    l1: integrate(grid, field, (i) => Math.abs(error[i] - mean)),
+    l2: Math.sqrt(integrate(grid, field, (i) => (error[i] - mean) ** 2)),
+    max,
+  };
+}
 
 /** Norms of `values − reference`, weighted by volume and not divided by the domain's. `p2` loses its mean. */
 export function errorNorms(
@@ -11,29 +26,31 @@ export function errorNorms(
   values: Float64Array,
   reference: Float64Array,
 ): Norms {
-  const mean =
-    field === 'p2' ? integrate(grid, field, (i) => values[i] - reference[i]) / domainVolume(grid) : 0;
-  const size = (i: number): number => Math.abs(values[i] - reference[i] - mean);
-  let max = 0;
-  for (let i = 0; i < values.length; i++) max = Math.max(max, size(i));
-  return {
-    l1: integrate(grid, field, size),
-    l2: Math.sqrt(integrate(grid, field, (i) => size(i) ** 2)),
-    max,
-  };
+  return normsOf(
+    grid,
+    field,
+    values.map((value, i) => value - reference[i]),
+  );
 }
 
-/** The errors of a state at `time`, for each field that the case's exact solution determines. */
-export function exactErrors(
-  problem: Problem,
-  time: number,
-  valuesOf: (field: OutputField) => Float64Array,
-): FieldErrors {
-  const exact = recordFields(problem, sampleFlow(problem, 'exact', time));
-  return Object.fromEntries(
-    exactFields(problem).map((field) => [
-      field,
-      errorNorms(problem.grid, field, valuesOf(field), exact.field(field)),
-    ]),
-  );
+/** The errors of a flow at `time`, for each field that the case's exact solution determines. */
+export function exactErrors(problem: Problem, time: number, flow: Flow): FieldErrors {
+  const { grid } = problem;
+  const both = [flow, sampleFlow(problem, 'exact', time)].map((flow) => recordFields(problem, flow));
+  const sizeOf = (field: OutputField): number => product(fieldCounts(grid, field));
+  const fields = exactFields(problem);
+  const buffer = new Float64Array(Math.max(0, ...fields.map(sizeOf)));
+
+  function errorOf(field: OutputField): Float64Array {
+    const error = buffer.subarray(0, sizeOf(field));
+    for (let first = 0; first < error.length; first += SLAB) {
+      const [values, exact] = both.map((record) =>
+        record.field(field, first, Math.min(first + SLAB, error.length)),
+      );
+      for (let i = 0; i < values.length; i++) error[first + i] = values[i] - exact[i];
+    }
+    return error;
+  }
+
+  return Object.fromEntries(fields.map((field) => [field, normsOf(grid, field, errorOf(field))]));
 }

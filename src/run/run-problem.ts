@@ -24,6 +24,8 @@ export interface ProblemRun extends RunSettings {
   crew?: Crew;
   /** Write on the calling thread, and start no writer thread. */
   writeInline?: boolean;
+  /** A writer that the caller has started already. The run may close it. */
+  writer?: Writer;
 }
 
 interface Job extends ProblemRun {
@@ -91,6 +93,8 @@ async function runLocked(job: Job, lock: FolderLock, fresh?: Simulation): Promis
   let outcome: Outcome;
   try {
     const status = await new TimeLoop(problem, simulation, outbox, ledger, job, mark).run();
+    // This frees the copies of the state, to make room for the exact solution.
+    await job.writer.close();
     outcome = { status, errors: status === 'done' ? finalErrors(problem, simulation, ledger) : undefined };
   } catch (error) {
     if (!(error instanceof RunError)) throw error;
@@ -113,7 +117,7 @@ export async function runProblem(problem: Problem, options: ProblemRun): Promise
   problem.warnings.forEach(ledger.warn);
 
   const crew = options.crew ?? Crew.workers(chooseThreads(problem, options.threads));
-  const writer = options.writeInline ? inlineWriter() : threadWriter();
+  const writer = options.writer ?? (options.writeInline ? inlineWriter() : threadWriter());
   let lock: FolderLock | undefined;
   try {
     // The initial data may still be refused, so this comes before the folder is touched.

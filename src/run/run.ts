@@ -3,12 +3,11 @@ import type { CaseDefinition, Overrides } from '../case/definition.js';
 import type { Problem } from '../case/problem.js';
 import { RunError } from '../errors.js';
 import { formatNumber } from '../format.js';
-import { loadProblem } from '../io/load-problem.js';
 import { defaultFolder } from './default-folder.js';
 import { folderState } from './folder-state.js';
 import { checkOptions, OVERRIDE_KEYS, SETTING_KEYS } from './options.js';
-import { runProblem } from './run-problem.js';
 import type { RunOptions, RunSummary } from './types.js';
+import { threadWriter } from './writers.js';
 
 /** The default folder, or one beside it if a longer run of the case is there. */
 async function chooseFolder(problem: Problem, overrides: Overrides, overwrite?: boolean): Promise<string> {
@@ -22,9 +21,19 @@ async function chooseFolder(problem: Problem, overrides: Overrides, overwrite?: 
 export async function runCase(source: string | CaseDefinition, options: RunOptions): Promise<RunSummary> {
   checkOptions(options, [...OVERRIDE_KEYS, ...SETTING_KEYS]);
   const overrides: Overrides = Object.fromEntries(OVERRIDE_KEYS.map((key) => [key, options[key]]));
-  const problem = await loadProblem(source, overrides);
-  const dir = options.out ?? (await chooseFolder(problem, overrides, options.overwrite));
-  return runProblem(problem, { ...options, dir });
+  // The writer is the slowest to get ready, so it starts before the rest is even loaded.
+  const writer = threadWriter();
+  try {
+    const [{ loadProblem }, { runProblem }] = await Promise.all([
+      import('../io/load-problem.js'),
+      import('./run-problem.js'),
+    ]);
+    const problem = await loadProblem(source, overrides);
+    const dir = options.out ?? (await chooseFolder(problem, overrides, options.overwrite));
+    return await runProblem(problem, { ...options, dir, writer });
+  } finally {
+    await writer.close();
+  }
 }
 
 /**

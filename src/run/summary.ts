@@ -3,7 +3,6 @@ import type { Problem } from '../case/problem.js';
 import type { Simulation } from '../engine/simulation.js';
 import { InputError } from '../errors.js';
 import { cellsPerAxis } from '../grid/grid.js';
-import { recordFields } from '../io/fields.js';
 import { writeAtomically } from '../io/files.js';
 import { SUMMARY } from '../io/folder.js';
 import type { FolderLock } from '../io/lock.js';
@@ -22,7 +21,7 @@ export function finalErrors(
 ): FieldErrors | undefined {
   if (!problem.exact) return undefined;
   try {
-    return exactErrors(problem, problem.time.end, recordFields(problem, simulation.flow()).field);
+    return exactErrors(problem, problem.time.end, simulation.flow());
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     ledger.warn(`There are no errors to report. ${error.message}`);

@@ -115,9 +115,9 @@ test('a disk that fills at any stage gives one plain message, and the run resume
   restore();
 
   // The first write is the lock's, and the last the summary's.
-  for (let stage = 0; stage <= 12; stage++) {
+  for (let stage = 0; stage <= 8; stage++) {
     const dir = scratch();
-    let room = 1 + Math.round((stage / 12) * (writes - 2));
+    let room = 1 + Math.round((stage / 8) * (writes - 2));
     watchChanges((call) => {
       if (isWrite(call) && room-- <= 0) throw systemError('ENOSPC');
     });

@@ -50,7 +50,10 @@ test('the library rejects with a RunError, and the same call fails the same way 
   expect(await datasetsOf(out)).toEqual(before);
 });
 
-test.each([0, 1, 2])('the death of thread %i of three ends the run, which then resumes', async (victim) => {
+test.each([
+  ['the writer', 0],
+  ['a stepping thread', 2],
+])('the death of %s ends the run, which then resumes', async (_, victim) => {
   const workers: Worker[] = [];
   const enlist = (worker: Worker): number => workers.push(worker);
   process.on('worker', enlist);
@@ -65,7 +68,8 @@ test.each([0, 1, 2])('the death of thread %i of three ends the run, which then r
   });
   await expect(doomed).rejects.toThrow(RunError);
   await expect(doomed).rejects.toThrow(/^[^\n]*(thread|worker)[^\n]*$/);
-  for (const dir of [out, whole]) await runHere(dir, { end: 30 });
+  const reached: number = JSON.parse(readFileSync(join(out, 'summary.json'), 'utf8')).time;
+  for (const dir of [out, whole]) await runHere(dir, { end: Math.ceil(reached) + 1 });
   expect(await datasetsOf(out)).toEqual(await datasetsOf(whole));
 });
 

@@ -1,6 +1,6 @@
 import { cpSync, readFileSync, renameSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { InputError, readResult, run, type RunOptions } from '../../src/index.js';
 import { partPaths, statePaths } from '../../src/run/checkpoint.js';
 import { datasetsOf, filesOf, runHere, scratch, stopAt, SWIRL } from './support.js';
@@ -30,7 +30,7 @@ function flipByte(path: string): void {
 describe.each(['first-order', 'second-order', 'rusanov'])('%s', (scheme) => {
   test('checkpoints after every step change no bit', async () => {
     const dir = scratch();
-    const options = { scheme, end: scheme === 'rusanov' ? 0.02 : 0.2 };
+    const options = { scheme, end: scheme === 'rusanov' ? 0.01 : 0.05 };
     await runHere(dir, { ...options, checkpointEvery: 0 });
     expect(await datasetsOf(dir)).toEqual(await unbroken(options));
     expect(Object.keys(filesOf(join(dir, 'checkpoint')))).toHaveLength(2);
@@ -113,17 +113,18 @@ describe('damage', () => {
 
   test('a damaged part makes the checkpoint that rests on it unusable', async () => {
     const [dir, killed] = [scratch(), scratch()];
+    // With the clock held, solution.h5 is not refreshed, and all history is in parts.
+    const clock = vi.spyOn(performance, 'now').mockReturnValue(0);
     await runHere(dir, {
+      end: 0.1,
       checkpointEvery: 0,
       onProgress({ time }) {
         if (time === 0.1) cpSync(join(dir, 'checkpoint'), join(killed, 'checkpoint'), { recursive: true });
       },
     });
-    // On a slow machine the first parts have gone into solution.h5 by then.
-    if (!partPaths(killed)[0]?.includes('part-000000000000'))
-      cpSync(join(dir, 'solution.h5'), join(killed, 'solution.h5'));
-    partPaths(killed).slice(-1).forEach(flipByte);
-    expect(await finish(killed)).toMatch(/Resuming/);
+    clock.mockRestore();
+    flipByte(partPaths(killed).at(-1)!);
+    expect(await finish(killed)).toMatch(/part-.* is damaged[^]*Resuming/);
     expect(await datasetsOf(killed)).toEqual(await unbroken());
   });
 

@@ -1,9 +1,11 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { serialize } from 'node:v8';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readResult } from '../../src/index.js';
+import { loadProblem } from '../../src/io/load-problem.js';
 import { statePaths } from '../../src/run/checkpoint.js';
 import { allmach, caseFile, datasetsOf, launch, runHere, scratch, stopAt, SWIRL, until } from './support.js';
 
@@ -32,20 +34,16 @@ async function expectSameAsUnbroken(dir: string): Promise<void> {
 test('SIGKILL at 30 random moments loses only the work since the last checkpoint', async () => {
   const delays = fc.sample(fc.nat(40), { seed: 3, numRuns: 30 });
   const path = caseFile(ENDLESS);
+  const serialised = join(scratch(), 'problem');
+  writeFileSync(serialised, serialize(await loadProblem(path)));
   async function killRepeatedly(delays: number[]): Promise<void> {
     const dir = scratch();
     for (const [round, delay] of delays.entries()) {
       const saved = savedStep(dir);
-      const child = launch([
-        'run',
-        path,
-        '--out',
-        dir,
-        '--checkpoint-every',
-        '0.003',
-        '--threads',
-        `${1 + (round % 2)}`,
-      ]);
+      const child =
+        round % 5 === 2
+          ? launch(['run', path, '--out', dir, '--checkpoint-every', '0.003', '--threads', '2'])
+          : launch([serialised, dir, '0.003'], dir, 'tests/run/bare-run.js');
       await until(() => savedStep(dir) > saved || child.exitCode !== null);
       await sleep(delay);
       child.kill('SIGKILL');

@@ -95,8 +95,12 @@ export interface Finished {
 }
 
 /** Starts the command, which is killed if it outlives the test. */
-export function launch(args: string[], cwd = scratch()): ChildProcess & { finished: Promise<Finished> } {
-  const child = spawn(process.execPath, [packagePath('dist/src/cli/main.js'), ...args], { cwd });
+export function launch(
+  args: string[],
+  cwd = scratch(),
+  script = 'dist/src/cli/main.js',
+): ChildProcess & { finished: Promise<Finished> } {
+  const child = spawn(process.execPath, [packagePath(script), ...args], { cwd });
   const output = { stdout: '', stderr: '' };
   child.stdout.on('data', (text) => (output.stdout += text));
   child.stderr.on('data', (text) => (output.stderr += text));
