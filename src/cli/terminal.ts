@@ -74,4 +74,3 @@ export function exitWith(status: 'done' | 'stopped' | 'failed' | 'pending'): voi
   if (status === 'failed') process.exitCode = 1;
   if (status === 'stopped') process.exitCode = stoppedBy ? 128 + constants.signals[stoppedBy] : 1;
 }
-export { wrap };
