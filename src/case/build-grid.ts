@@ -10,6 +10,7 @@ import type { Formula, Range, Scope } from './scope.js';
 
 /** No scheme fits more into 4 GiB. The engine knows the exact limit; this one keeps the grid itself small. */
 const MAX_CELLS = 30_000_000;
+const MAX_CELLS_ON_AXIS = 10_000_000;
 const ROUGH_BYTES_PER_CELL = 250;
 const COUNT: Range = [(value) => Number.isInteger(value) && value >= 1, 'a whole number of at least 1'];
 const TIMES_SIGN = /\s*[x×*]\s*/i;
@@ -69,7 +70,7 @@ function countCells(scope: Scope, key: string, spec: AxisSpec): number {
 }
 
 /** Reads a value of --cells, such as 200, 800x160 or 200×200. */
-export function parseCells(cells: NonNullable<Overrides['cells']>): number[] {
+function parseCells(cells: NonNullable<Overrides['cells']>): number[] {
   const counts = typeof cells === 'string' ? cells.split(TIMES_SIGN).map(parseNumber) : [cells].flat();
   if (counts.length > 0 && counts.every((count): count is number => count !== undefined && COUNT[0](count)))
     return counts;
@@ -90,11 +91,11 @@ function overrideCounts(counts: number[], cells: NonNullable<Overrides['cells']>
 
 function checkSize(counts: number[], label: string): void {
   const total = product(counts);
-  if (total <= MAX_CELLS) return;
+  if (total <= MAX_CELLS && Math.max(...counts) <= MAX_CELLS_ON_AXIS) return;
   const memory = Number(((total * ROUGH_BYTES_PER_CELL) / 2 ** 30).toPrecision(2));
   throw new InputError(
     `${label}: ${counts.join('×')} cells would need about ${memory} GiB of memory. ` +
-      'The limit is 4 GiB, which holds a grid such as 3072×3072 or 200×200×200.',
+      `The limits are ${MAX_CELLS_ON_AXIS} cells on an axis, and 4 GiB, which holds 3072×3072 or 200×200×200.`,
   );
 }
 

@@ -6,7 +6,7 @@ import { nearest } from './suggest.js';
 
 const MAX_FILE_BYTES = 2 ** 20;
 
-export interface CaseText {
+interface CaseText {
   name: string;
   /** How messages name the case. */
   file: string;

@@ -14,7 +14,7 @@ export function childKey(parent: string, name: string | number): string {
 }
 
 /** Whether the keys under `parent` are names that the user chose. Their letter case counts: R is not r. */
-export function holdsUserNames(parent: string): boolean {
+function holdsUserNames(parent: string): boolean {
   return parent === 'parameters' || parent === 'define';
 }
 

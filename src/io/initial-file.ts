@@ -6,7 +6,15 @@ import type { StoredState } from '../case/build-state.js';
 import { type ArrayOrigin, checkArrayShape, type FieldArray, shapeMismatch } from '../case/field-array.js';
 import { GAS_FIELDS, PRESSURE_FIELDS, STATE_FIELDS, type StateField } from '../case/problem.js';
 import { InputError } from '../errors.js';
-import { AXIS_NAMES, faceAxis, centres, type Grid, VELOCITY_NAMES } from '../grid/grid.js';
+import {
+  AXIS_NAMES,
+  cellCount,
+  faceAxis,
+  product,
+  centres,
+  type Grid,
+  VELOCITY_NAMES,
+} from '../grid/grid.js';
 import { checkFormatVersion } from './folder.js';
 import { loadHdf5 } from './hdf5.js';
 import { readValues } from './stored-values.js';
@@ -30,7 +38,7 @@ export async function readInitialFile(request: Request): Promise<StoredState> {
     }
     file = new hdf5.File(path, 'r');
     if ('allmach_version' in file.attrs) checkFormatVersion(path, Number(file.attrs.format_version.value));
-    return readState(datasetsOf(file), request);
+    return readState(datasetsOf(file, request), request);
   } catch (error) {
     if (error instanceof InputError) throw error;
     const { code, message } = error as NodeJS.ErrnoException;
@@ -61,12 +69,18 @@ function isClassicNetcdf(path: string): boolean {
   return magic.toString() === 'CDF';
 }
 
+function isField(name: string): boolean {
+  return STATE_FIELDS.some((field) => field === name);
+}
+
 /** The datasets at the root, by their names in lower case. A name that is in lower case already wins. */
-function datasetsOf(file: File): Map<string, Dataset> {
+function datasetsOf(file: File, { document, initial }: Request): Map<string, Dataset> {
   const datasets = new Map<string, Dataset>();
   for (const name of file.keys().sort()) {
     const entity = file.get(name);
     if (entity && 'shape' in entity) datasets.set(name.toLowerCase(), entity);
+    else if (isField(name))
+      throw document.error(FILE_KEY, `"${name}" in ${initial.file} is a group or a link, not an array`);
   }
   return datasets;
 }
@@ -93,11 +107,7 @@ function readState(datasets: Map<string, Dataset>, request: Request): StoredStat
       throw document.error(FILE_KEY, `${file} has ${name}, but the grid is ${grid.length}D`);
     state.arrays[name] = readField(dataset, grid, name, originOf(name));
   }
-  for (const name of STATE_FIELDS.filter(
-    (name) => !isSolution && datasets.has(name) && initial[name] !== undefined,
-  )) {
-    document.warn(`initial.${name}`, `this replaces ${originOf(name).name}`);
-  }
+  if (!isSolution) warnOfUnreadArrays(datasets, request);
   const p0Name = isSolution ? 'p_mean' : 'p0';
   if (datasets.has(p0Name)) {
     state.p0 = readValues(datasets.get(p0Name)!, originOf(p0Name)).values.at(-1)!;
@@ -110,6 +120,28 @@ function readState(datasets: Map<string, Dataset>, request: Request): StoredStat
     checkCoordinates(datasets.get(`${name}_face`), axis.edges, originOf(`${name}_face`));
   });
   return state;
+}
+
+/** A velocity under a name of the user's own would otherwise start as 0 without a word. */
+function warnOfUnreadArrays(datasets: Map<string, Dataset>, { document, initial, grid }: Request): void {
+  for (const name of STATE_FIELDS) {
+    if (datasets.has(name) && initial[name] !== undefined)
+      document.warn(`initial.${name}`, `this replaces "${name}" in ${initial.file}`);
+  }
+  const absent = VELOCITY_NAMES.slice(0, grid.length).filter(
+    (name) => !datasets.has(name) && initial[name] === undefined,
+  );
+  const unread = [...datasets]
+    .filter(
+      ([name, { shape }]) =>
+        !isField(name) && !/^[xyz]/.test(name) && product(shape ?? []) >= cellCount(grid),
+    )
+    .map(([name]) => name);
+  if (absent.length === 0 || unread.length === 0) return;
+  document.warn(
+    FILE_KEY,
+    `${initial.file} has no ${absent.join(' or ')}, so 0 is taken. Not read: ${unread.slice(0, 20).join(', ')}`,
+  );
 }
 
 /** A solution has more fields than a start takes: `rho` and `p2`, unless the case replaces them. */

@@ -58,6 +58,7 @@ test.each<[string, RegExp, Overrides?]>([
   ['lzf.h5', /compressed with lzf/],
   ['complex.h5', /must hold float64, float32 or integers/],
   ['three-gas-fields.h5', /exactly two.*rho, theta, p2/],
+  ['group.h5', /"u" in group.h5 is a group or a link/],
   ['classic.nc', /is NetCDF-3/],
   ['generate.py', /is not HDF5/],
   ['cut.h5', /is damaged/],
@@ -71,6 +72,11 @@ test.each<[string, RegExp, Overrides?]>([
 test('other coordinates than the grid has get a warning', async () => {
   const { warnings } = await load('packed.nc', { set: { 'grid.x.to': 8 } });
   expect(warnings).toEqual([expect.stringContaining('"x" in packed.nc has 0.5 where the grid has 1')]);
+});
+
+test('a velocity under another name gets a warning', async () => {
+  const { warnings } = await load('other-names.h5');
+  expect(warnings).toEqual([expect.stringContaining('has no u, so 0 is taken. Not read: ux')]);
 });
 
 test('a key beside a solution replaces its field', async () => {

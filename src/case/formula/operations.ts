@@ -1,7 +1,7 @@
 type Values = Float64Array;
 
 /** Sets the first `n` entries of `out` from those of the operands. */
-export type Operation = (n: number, out: Values, a: Values, b: Values, c: Values) => void;
+type Operation = (n: number, out: Values, a: Values, b: Values, c: Values) => void;
 
 function each(f: (a: number) => number): Operation {
   return (n, out, a) => {
@@ -113,7 +113,7 @@ const choose: Operation = (n, out, condition, a, b) => {
 export const OPERATIONS = { ...OPERATORS, ...UNARY, ...BINARY, if: choose };
 export type OperationName = keyof typeof OPERATIONS;
 
-export interface FormulaFunction {
+interface FormulaFunction {
   operation: OperationName;
   least: number;
   most: number;
