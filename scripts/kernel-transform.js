@@ -38,6 +38,6 @@ export const kernelTransform = {
   afterCompile(module) {
     binaryen.setOptimizeLevel(3);
     binaryen.setAlwaysInlineMaxSize(3000);
-    module.runPasses(['simplify-globals-optimizing', 'inlining-optimizing']);
+    module.runPasses(['simplify-globals-optimizing', 'inlining-optimizing', ...(process.env.PASSES ?? '').split(',').filter(Boolean)]);
   },
 };

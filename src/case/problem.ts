@@ -38,6 +38,10 @@ export interface Model {
   scheme: { name: SchemeName; eta: number; tolerance: number };
 }
 
+export function hasGravity({ gravity }: Model): boolean {
+  return gravity.some((g) => g !== 0);
+}
+
 export interface OutputSettings {
   every?: number;
   /** Increasing, without repeats, and strictly between 0 and the end. Never given together with `every`. */

@@ -1,4 +1,4 @@
-import type { Model, SchemeName } from '../case/problem.js';
+import { type Model, type SchemeName, hasGravity } from '../case/problem.js';
 import { type Address, Heap } from '../parallel/heap.js';
 import { type Mesh, planField, planMesh } from '../parallel/mesh.js';
 import { type SumTables, planSums } from '../parallel/team.js';
@@ -34,7 +34,7 @@ export function planRun(model: Model, threads: number): Plan {
     mesh,
     sums: planSums(heap, mesh.rows, SURVEY_SLOTS),
     gasTables: planGasTables(heap, model.gamma),
-    potential: model.gravity.some((g) => g !== 0) ? planField(heap, mesh) : undefined,
+    potential: hasGravity(model) ? planField(heap, mesh) : undefined,
     scheme: SCHEMES[model.scheme.name](heap, mesh),
   };
 }

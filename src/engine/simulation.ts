@@ -66,8 +66,7 @@ export class Simulation {
 
   /** As of the last leg's last good step. */
   get tally(): Tally {
-    const { time, steps, newtonIterations, linearIterations, redoneSteps, energyRises } = this.standing.clock;
-    return { time, steps, newtonIterations, linearIterations, redoneSteps, energyRises };
+    return this.standing.clock;
   }
 
   /** Live, also while a leg runs. */

@@ -24,6 +24,7 @@ export const START: Clock = {
   linearIterations: 0,
   redoneSteps: 0,
   energyRises: 0,
+ dampedSteps: 0,
   lastLimit: Infinity,
   longestStep: 0,
   warnedOfStep: 0,
@@ -85,50 +86,51 @@ export class Stepper {
   }
 
   /** Takes one step toward `until`, or says why it could not. */
-  private step(
-    until: number,
-    fixed: number | undefined,
-    log: DiagnosticLog,
-    warnings: string[],
-  ): string | undefined {
-    const { context, scheme, clock, measures: before } = this;
+  private step(until: number, fixed: number | undefined, log: DiagnosticLog, warnings: string[]): string | undefined {
+    const { context, scheme, clock, measures } = this;
     const work = { ...NO_WORK };
-    const shortest = Math.max(
-      fixed === undefined ? COLLAPSE.ofLongest * clock.longestStep : 0,
-      COLLAPSE.ofGoal * until,
-    );
+    const shortest = Math.max(fixed === undefined ? COLLAPSE.ofLongest * clock.longestStep : 0, COLLAPSE.ofGoal * until);
     for (let limit = this.limit(fixed), redone = 0; ; redone++) {
       const { dt, next } = splitEvenly(clock.time, until, limit);
-      const excess = dt / scheme.stableStep(before);
-      const fail = (trouble: Trouble): string =>
-        explainFailure(context, trouble, clock.time, clock.steps + 1, excess);
+      const excess = dt / scheme.stableStep(measures);
+      const fail = (trouble: Trouble): string => explainFailure(context, trouble, clock.time, clock.steps + 1, excess);
       if (!(limit >= shortest)) return fail(collapse(context, scheme.state, limit));
       if (excess > 1.001) this.warnOfStep(excess, warnings);
 
-      const outcome = scheme.step(clock.time, dt, before);
+      const outcome = scheme.step(clock.time, dt, measures);
       work.newtonIterations += outcome.newtonIterations;
       work.linearIterations += outcome.linearIterations;
-      if (outcome.trouble) {
+      if (outcome.trouble && scheme.canRedo && redone < MOST_REDOS) {
         limit = dt / 2;
-        if (scheme.canRedo && redone < MOST_REDOS) continue;
-        return fail(outcome.trouble);
+        continue;
       }
-
-      const after = surveyScheme(context, scheme, this.potential);
-      const trouble = troubleWith(context, scheme.state, after);
+      const trouble = outcome.trouble ?? this.review();
       if (trouble) return fail(trouble);
-      this.measures = after;
-      clock.time = next;
+
+      Object.assign(clock, { time: next, lastLimit: limit, longestStep: Math.max(clock.longestStep, dt) });
       clock.steps++;
       clock.newtonIterations += work.newtonIterations;
       clock.linearIterations += work.linearIterations;
       clock.redoneSteps += redone;
-      clock.energyRises += Number(energyRose(before, after));
-      clock.lastLimit = limit;
-      clock.longestStep = Math.max(clock.longestStep, dt);
-      log.add(next, dt, after, work);
+      log.add(next, dt, this.measures, work);
       return undefined;
     }
+  }
+
+  /** Surveys the state after a step, and holds its energy against the one before. */
+  private review(): Trouble | undefined {
+    const { context, scheme, clock, measures: before } = this;
+    let after = surveyScheme(context, scheme, this.potential);
+    const trouble = troubleWith(context, scheme.state, after);
+    if (trouble) return trouble;
+    const roundOff = ENERGY_ROUND_OFF * (before.kinetic + before.internal + Math.abs(before.potential));
+    const rise = totalEnergy(after) - totalEnergy(before);
+    if (rise > roundOff && scheme.shedEnergy?.(rise, after)) {
+      after = surveyScheme(context, scheme, this.potential);
+      clock.dampedSteps++;
+    }
+    if (totalEnergy(after) - totalEnergy(before) > roundOff) clock.energyRises++;
+    this.measures = after;
   }
 
   private warnOfStep(excess: number, warnings: string[]): void {
@@ -140,9 +142,4 @@ export class Stepper {
         'times the limit, so positivity and the energy bound are not assured.',
     );
   }
-}
-
-function energyRose(before: Measures, after: Measures): boolean {
-  const size = before.kinetic + before.internal + Math.abs(before.potential);
-  return totalEnergy(after) - totalEnergy(before) > ENERGY_ROUND_OFF * size;
 }

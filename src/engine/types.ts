@@ -11,6 +11,8 @@ export interface Tally {
   redoneSteps: number;
   /** Steps in which the energy rose beyond round-off. */
   energyRises: number;
+  /** Steps in which the scheme took back a small rise of the energy. */
+  dampedSteps: number;
 }
 
 /** Diagnostics by their names in `solution.h5`, with one entry a step. */

@@ -18,6 +18,7 @@ export interface Kernels {
   completeFaces: OnRows<[vector: Address]>;
   addScaled: OnRows<[out: Address, a: Address, factor: number, b: Address]>;
   extrapolate: OnRows<[out: Address, from: Address, to: Address, reach: number, least: number, most: number]>;
+  dampVelocity: OnRows<[u: Address, axis: number, mean: number, factor: number]>;
   integrateProduct: OnRows<[slot: number, a: Address, b: Address]>;
 
   surveyState: OnRows<[rho: Address, q: Address, pi: Address, u: Address]>;
@@ -26,9 +27,10 @@ export interface Kernels {
   largestSufficientRate: OnRows<[slot: number, rho: Address, u: Address]>;
   largestAcousticRate: OnRows<[slot: number, rho: Address, pi: Address, u: Address]>;
 
-  usePressureEquation(level: Address, q: Address, pi: Address, oldQ: Address, rho: Address, tau: number, shift: number, unit: number): void;
-  guessUnknown: OnRows<[out: Address, a: Address, b: Address, c: Address, d: Address, wb: number, wc: number, wd: number]>;
-  correctUnknown: OnRows<[correction: Address, unit: number]>;
+  usePressureEquation(level: Address, q: Address, pi: Address, oldQ: Address, tau: number, unit: number): void;
+  measureTerms: OnRows<[rho: Address, shift: number]>;
+  guessUnknown: OnRows<[q: Address, pi: Address, a: Address, b: Address, c: Address, wb: number, wc: number]>;
+  correctUnknown: OnRows<[q: Address, pi: Address, correction: Address, unit: number]>;
   settlePressure: OnRows<[q: Address, pi: Address, lift: number]>;
 
   useTransport(flux: Address, carried: Address, withSlopes: boolean, tau: number): void;
@@ -36,7 +38,7 @@ export interface Kernels {
   advanceMomentum: OnRows<[axis: number, rho: Address, u: Address, nextRho: Address, nextU: Address, frame: number]>;
 
   upwindMassFlux: OnRows<[rho: Address, u: Address, flux: Address, loss: Address]>;
-  firstOrderResidual: OnRows<[rho: Address, u: Address, shift: number, unit: number, assemble: boolean]>;
+  firstOrderResidual: OnRows<[rho: Address, u: Address, shift: number, diffusion: number, unit: number, assemble: boolean]>;
 
   useStage(chi: Address, q: Address, u: Address, rho: Address, flux: Address, drive: Address, conductance: Address, tau: number): void;
   formStress: OnRows<[carrierRho: Address, stress: Address, known: number, knownPi: Address]>;

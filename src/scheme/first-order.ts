@@ -1,5 +1,6 @@
 // The scheme of Arun and Ghorai. docs/method.md gives its notation.
 import { Survey } from '../../workers/kernels/slots.js';
+import { rhoThetaOfPressure } from '../case/gas.js';
 import type { Address, Heap } from '../parallel/heap.js';
 import { type Mesh, planField, planVector } from '../parallel/mesh.js';
 import { type LinearPlan, planLinearSolver } from '../solver/conjugate-gradients.js';
@@ -75,8 +76,9 @@ class FirstOrder implements Scheme {
 
     // Pressure:  ε² (q − qⁿ)/δt + net(up(Θ, uⁿ) + up(Θ, w))/|K| = 0,  w = −eta δt ∂π(q)/ρσ
     const shift = model.scheme.eta * dt;
+ const diffusion = this.leastDiffusion(measures);
     const residual = (unit: number, assemble: boolean): void =>
-      kernels.firstOrderResidual(firstRow, endRow, rho, velocity, shift, unit, assemble);
+      kernels.firstOrderResidual(firstRow, endRow, rho, velocity, shift, diffusion, unit, assemble);
     const equation: PressureEquation = { q: this.history.next, pi, oldQ: q, rho, tau: dt, shift, residual };
     const inexactness = Math.min(INEXACTNESS_PER_MACH * measures.maxMach, MOST_INEXACTNESS);
     this.solver.start(equation, this.history.guess(time + dt, q));
@@ -96,6 +98,13 @@ class FirstOrder implements Scheme {
     Object.assign(this.state, { rho: nextRho, q: this.history.latest, velocity: nextVelocity });
     Object.assign(this.fields, { nextRho: rho, nextVelocity: velocity });
     return outcome;
+  }
+
+  /** ε²/(2π′) at the highest pressure. One value serves the Jacobian, and too little does less harm than too much. */
+  private leastDiffusion({ maxPi }: Measures): number {
+    const { gas } = this.context;
+    const pressure = gas.referencePressure + gas.eps ** 2 * maxPi;
+    return (gas.eps ** 2 * rhoThetaOfPressure(this.context.model, pressure)) / (2 * gas.gamma * pressure);
   }
 
   /** F = up(ρⁿ, uⁿ) does not depend on δt, and δt is taken from it. */

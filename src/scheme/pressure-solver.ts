@@ -29,6 +29,7 @@ export class PressureSolver {
   private readonly linear: ConjugateGradients;
   private readonly volume: number;
   private readonly cellVolume: number;
+  private guessedTotal = 0;
 
   constructor(
     private readonly context: Context,
@@ -42,12 +43,13 @@ export class PressureSolver {
   /** Sets the equation's q and π to a first guess. */
   start({ q, pi }: Pick<PressureEquation, 'q' | 'pi'>, { sources, weights }: Guess): void {
     const { team, kernels } = this.context;
-    const [a, b = a, c = a, d = a] = sources;
-    const [wb = 0, wc = 0, wd = 0] = weights;
+    const [a, b = a, c = a] = sources;
+    const [wb = 0, wc = 0] = weights;
     team.enter('pressure update');
     team.openSums();
-    kernels.guessUnknown(team.firstRow, team.endRow, q, a, b, c, d, wb, wc, wd);
-    this.settle(q, pi);
+    kernels.guessUnknown(team.firstRow, team.endRow, q, pi, a, b, c, wb, wc);
+    team.barrier();
+    this.guessedTotal = team.sum();
   }
 
   /** ‖net(H)‖/|K| with `pi` as the pressure. */
@@ -70,23 +72,30 @@ export class PressureSolver {
   ): StepOutcome {
     const { team, kernels, model, gas } = this.context;
     const matrixUnit = 1 / this.typicalDiagonal(equation, measures);
-    const transported = gas.reference * measures.sweepRate * Math.sqrt(this.volume);
-    let roundOff = 0;
+    const negligible = ROUND_OFF * gas.reference * measures.sweepRate * Math.sqrt(this.volume);
     this.bind(equation, matrixUnit);
 
     const system: NonlinearSystem = {
       evaluate: (unit, assemble): Evaluation => {
         this.runResidual(equation, unit, assemble);
-        if (assemble) roundOff = ROUND_OFF * (transported + Math.sqrt(team.sum(Residual.MagnitudeSquared)));
+        
         const scale = Math.sqrt(imbalance ** 2 + team.sum(Residual.StorageSquared));
-        return { norm: Math.sqrt(team.sum(Residual.Squared)), scale, roundOff };
+        return { norm: Math.sqrt(team.sum(Residual.Squared)), scale };
       },
       correct: (unit): void => {
         team.enter('pressure update');
         team.openSums();
-        kernels.correctUnknown(team.firstRow, team.endRow, scratch, matrixUnit / unit);
-        this.settle(equation.q, equation.pi);
+        kernels.correctUnknown(team.firstRow, team.endRow, equation.q, equation.pi, scratch, matrixUnit / unit);
+        team.barrier();
+        this.settle(equation, team.sum());
       },
+      roundOff: (): number => {
+        team.openSums();
+        kernels.measureTerms(team.firstRow, team.endRow, equation.rho, equation.shift);
+        team.barrier();
+        return negligible + ROUND_OFF * Math.sqrt(team.sum());
+      },
+      negligible,
       correction: scratch,
       expectedNorm: 1e-3 * imbalance || 1,
       unitNorm: Math.sqrt(this.volume) / this.cellVolume,
@@ -98,6 +107,7 @@ export class PressureSolver {
       this.linear,
       model.scheme.tolerance,
     );
+    if (converged && work.newtonIterations === 0) this.settle(equation, this.guessedTotal);
     if (converged) return work;
     const what =
       `the pressure solve did not converge: after ${work.newtonIterations} Newton iterations its relative residual is ` +
@@ -105,16 +115,12 @@ export class PressureSolver {
     return { ...work, trouble: { what, cell: this.worstCell() } };
   }
 
-  private bind({ q, pi, oldQ, rho, tau, shift }: PressureEquation, matrixUnit: number): void {
+  private bind({ q, pi, oldQ, tau }: PressureEquation, matrixUnit: number): void {
     this.context.kernels.usePressureEquation(
       this.plan.levels[0].address,
       q,
       pi,
-      oldQ,
-      rho,
-      tau,
-      shift,
-      matrixUnit,
+      oldQ, tau, matrixUnit,
     );
   }
 
@@ -127,10 +133,9 @@ export class PressureSolver {
   }
 
   /** As ε → 0 the equation no longer fixes the constant in q. Conservation does, at every ε. */
-  private settle(q: Address, pi: Address): void {
-    const { team, kernels, gas, deviation } = this.context;
-    team.barrier();
-    const found = team.sum();
+  private settle({ q, pi }: PressureEquation, found: number): void {
+ const { team, kernels, gas, deviation } = this.context;
+ team.enter('pressure update');
     const lift = (deviation - found) / (gas.reference * this.volume + gas.eps ** 2 * found);
     kernels.settlePressure(team.firstRow, team.endRow, q, pi, lift);
     team.barrier();

@@ -66,6 +66,8 @@ export interface Scheme {
   stableStep(measures: Measures, cfl?: number): number;
   /** Steps the state that was last surveyed, and ends in a barrier. */
   step(time: number, dt: number, measures: Measures): StepOutcome;
+  /** Takes `rise` out of the energy of the surveyed state, if the scheme has a sound way to. Says whether it did. */
+  shedEnergy?(rise: number, measures: Measures): boolean;
 }
 
 /** A scheme's fields in the heap, and how to set it to work on them. */

@@ -1,4 +1,5 @@
 // Two implicit stages with the weights of ARS(2,2,2), and limited slopes. docs/method.md gives the notation.
+import { hasGravity } from '../case/problem.js';
 import type { Address, Heap } from '../parallel/heap.js';
 import { type Mesh, componentsOf, planField, planVector } from '../parallel/mesh.js';
 import {
@@ -11,12 +12,14 @@ import {
   planState,
 } from './scheme.js';
 import { type Carrier, Stage, type StageFields, planStage } from './stage.js';
-import type { Measures } from './survey.js';
+import { type Measures, meanWind } from './survey.js';
 import { ThetaBounds } from './theta-bounds.js';
 import { type WarmStart, planWarmStart } from './warm-start.js';
 
 const A = 1 - Math.SQRT1_2;
 const CFL = 0.45;
+/** The largest share of the kinetic energy about the mean wind that `shedEnergy` takes in a step. */
+const MOST_SHED = 0.05;
 
 interface Fields {
   state: State;
@@ -123,6 +126,22 @@ class SecondOrder implements Scheme {
     const [from, to] = [now.velocity, first.velocity].map((vector) => componentsOf(mesh, vector));
     componentsOf(mesh, carrier.velocity).forEach((out, axis) => extrapolate(out, from[axis], to[axis]));
     team.barrier();
+  }
+
+  /**
+   * Where smooth sound waves are hardly damped, a step's O(δt³) error can raise the energy. Slowing the motion about
+   * the mean wind takes that back, and keeps the order, the momentum and a vanishing divergence. A larger rise
+   * is a sign of trouble, and is left to be seen.
+   */
+  shedEnergy(rise: number, measures: Measures): boolean {
+    const { team, kernels, model } = this.context;
+    const wind = meanWind(model.grid, measures);
+    const stirring = measures.kinetic - (measures.mass * Math.hypot(...wind) ** 2) / 2;
+    if (hasGravity(model) || !(rise <= MOST_SHED * stirring)) return false;
+    const factor = Math.sqrt(1 - rise / stirring);
+    wind.forEach((mean, axis) => kernels.dampVelocity(team.firstRow, team.endRow, this.state.velocity, axis, mean, factor));
+    team.barrier();
+    return true;
   }
 
   survey(): void {

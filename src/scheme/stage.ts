@@ -1,10 +1,11 @@
 // One stage of the second-order scheme: predict with the carrying velocity, solve for the pressure, correct.
+import { hasGravity } from '../case/problem.js';
 import type { Address, Heap } from '../parallel/heap.js';
 import { type Mesh, findCell, planField, planVector, viewField } from '../parallel/mesh.js';
 import { type LinearPlan, planLinearSolver } from '../solver/conjugate-gradients.js';
 import { type PressureEquation, PressureSolver } from './pressure-solver.js';
 import type { Context, State, StepOutcome, Trouble } from './scheme.js';
-import type { Measures } from './survey.js';
+import { type Measures, meanWind } from './survey.js';
 import type { ThetaBounds } from './theta-bounds.js';
 import type { Guess } from './warm-start.js';
 
@@ -156,8 +157,7 @@ export class Stage {
 
   /** What the pressure must balance. Under gravity most of that is the fluid's weight, which πⁿ balances already. */
   private measureImbalance(equation: PressureEquation): number {
-    const hasGravity = this.context.model.gravity.some((g) => g !== 0);
-    const pressures = hasGravity ? [this.fields.zeros, this.old.pi] : [this.fields.zeros];
+    const pressures = hasGravity(this.context.model) ? [this.fields.zeros, this.old.pi] : [this.fields.zeros];
     return Math.min(...pressures.map((pi) => this.solver.fluxImbalance(equation, pi)));
   }
 
@@ -174,8 +174,7 @@ export class Stage {
     team.enter('momentum');
     kernels.useTransport(massFlux, carrier.velocity, false, tau);
     kernels.useForces(into.pi, a, into.rho, 0);
-    this.context.model.grid.forEach(({ periodic }, axis) => {
-      const wind = periodic ? this.measures.momentum[axis] / this.measures.mass : 0;
+    meanWind(this.context.model.grid, this.measures).forEach((wind, axis) => {
       kernels.advanceMomentum(
         team.firstRow,
         team.endRow,

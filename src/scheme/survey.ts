@@ -1,4 +1,5 @@
 import { Survey } from '../../workers/kernels/slots.js';
+import type { Grid } from '../grid/grid.js';
 import type { Address } from '../parallel/heap.js';
 import type { Context, Scheme } from './scheme.js';
 
@@ -22,8 +23,8 @@ export interface Measures {
   maxSound: number;
   /** The least ε ρ c */
   minImpedance: number;
-  /** max π − min π */
-  pressureRange: number;
+  minPi: number;
+  maxPi: number;
   maxDivergence: number;
   /** ‖Θ div u‖ */
   compression: number;
@@ -60,7 +61,8 @@ export function surveyScheme(
     maxMach: model.eps * Math.sqrt(team.max(Survey.MaxMachSquared)),
     maxSound: Math.sqrt(team.max(Survey.MaxSoundSquared)),
     minImpedance: Math.sqrt(team.min(Survey.MinImpedanceSquared)),
-    pressureRange: team.max(Survey.MaxPressure) - team.min(Survey.MinPressure),
+    minPi: team.min(Survey.MinPressure),
+ maxPi: team.max(Survey.MaxPressure),
     maxDivergence: team.max(Survey.MaxDivergence),
     compression: Math.sqrt(team.sum(Survey.CompressionSquared)),
     sweepRate: team.max(Survey.MaxSweepRate),
@@ -70,4 +72,9 @@ export function surveyScheme(
 
 export function totalEnergy({ kinetic, internal, potential }: Measures): number {
   return kinetic + internal + potential;
+}
+
+/** The velocity of the centre of mass along the periodic axes, and 0 along the others. */
+export function meanWind(grid: Grid, { momentum, mass }: Measures): number[] {
+  return grid.map(({ periodic }, axis) => (periodic ? momentum[axis] / mass : 0));
 }

@@ -1,3 +1,4 @@
+import { hasGravity } from '../case/problem.js';
 import type { Context, Scheme } from './scheme.js';
 import type { Measures } from './survey.js';
 
@@ -30,13 +31,12 @@ export function stepLimit(context: Context, scheme: Scheme, measures: Measures, 
 
   // δt ≤ max(√(C h/a), C h/s): sound, if it is fast enough, relieves a pressure jump before it moves the fluid far.
   const reach = ACCELERATION_CFL * mesh.leastWidth;
-  const hasGravity = model.gravity.some((g) => g !== 0);
-  const relieved = hasGravity ? 0 : reach / ((model.eps * measures.pressureRange) / measures.minImpedance);
+  const relieved = hasGravity(model) ? 0 : reach / ((model.eps * (measures.maxPi - measures.minPi)) / measures.minImpedance);
   if (relieved < limit) {
     const acceleration = largest((...rows) => kernels.largestAcceleration(...rows, 0, rho, pi));
     limit = Math.min(limit, Math.max(Math.sqrt(reach / acceleration), relieved));
   }
-  if (hasGravity) {
+  if (hasGravity(model)) {
     limit = Math.min(
       limit,
       BUOYANCY_CFL / Math.sqrt(largest((...rows) => kernels.largestBuoyancy(...rows, 0, rho, q))),

@@ -8,8 +8,8 @@ export interface Guess {
   weights: number[];
 }
 
-/** How many solutions are kept. */
-const DEPTH = Number(process.env.DEPTH ?? 3);
+/** A parabola. A cubic magnifies the solver's own error more than it gains. */
+const DEPTH = 3;
 
 export function planWarmStart(heap: Heap, mesh: Mesh, name: string, stateQ?: Address): WarmStart {
   const earlier = Array.from({ length: DEPTH }, () => planField(heap, mesh));

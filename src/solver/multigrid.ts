@@ -26,8 +26,8 @@ function chebyshevWeights(degree: number, low: number, high: number): number[] {
 }
 
 const env = (k: string, d: number): number => Number(process.env[k] ?? d);
-const DEGREE = env('DEG', 2);
-const SMOOTHER = chebyshevWeights(DEGREE, env('LOW', 0.5), env('HIGH', 2));
+const DEGREE = env('DEG', 3);
+const SMOOTHER = chebyshevWeights(DEGREE, env('LOW', 0.4), env('HIGH', 2));
 /** A level on which the links add at most this much to the diagonal needs no coarser one. */
 const DOMINANCE = env('DOM', 1);
 

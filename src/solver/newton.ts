@@ -7,8 +7,7 @@ export interface Evaluation {
   norm: number;
   /** The norm of the terms that the unknown must balance. The tolerance is relative to it. */
   scale: number;
-  /** The norm's round-off, as of the last assembly. */
-  roundOff: number;
+  
 }
 
 export interface NonlinearSystem {
@@ -16,6 +15,10 @@ export interface NonlinearSystem {
   evaluate(unit: number, assemble: boolean): Evaluation;
   /** Adds `correction`/`unit` to the unknown. */
   correct(unit: number): void;
+  /** About how much round-off the last norm holds. */
+  roundOff(): number;
+  /** A norm that is round-off for certain. */
+  negligible: number;
   /** A float64 field that the linear solver may overwrite. */
   correction: Address;
   /** A rough guess of the first norm. */
@@ -42,7 +45,8 @@ const FLOAT32_REDUCTION = 1e-5;
 const FLOAT32_RANGE = 1e7;
 /** A step that leaves more than this share of the residual asks for a new Jacobian. */
 const SLOW = 0.25;
-/** A residual that no longer falls is round-off if it is within this factor of the estimate. */
+/** A step that leaves more than this share has met round-off, if the residual is within the doubt of its estimate. */
+const STALLED = 0.5;
 const ROUND_OFF_DOUBT = 100;
 
 export function solveByNewton(
@@ -57,15 +61,13 @@ export function solveByNewton(
   for (;;) {
     // A power of two changes no digit.
     const unit = 2 ** Math.round(Math.log2(system.unitNorm / expected));
-    const { norm, scale, roundOff } = system.evaluate(unit, assemble);
+    const { norm, scale } = system.evaluate(unit, assemble);
     statistics.relativeResidual = norm / scale;
     if (!Number.isFinite(norm)) return statistics;
-    if (norm <= tolerance * scale) return { ...statistics, converged: true };
-
-    const nearRoundOff = norm <= roundOff * (norm > 0.5 * lastNorm ? ROUND_OFF_DOUBT : 1);
-    if (nearRoundOff && assemble) return { ...statistics, converged: true };
-    if (nearRoundOff || Math.max(norm / expected, expected / norm) > FLOAT32_RANGE) {
-      assemble ||= nearRoundOff;
+    const goal = Math.max(tolerance * scale, system.negligible);
+    const stalled = norm > STALLED * lastNorm;
+    if (norm <= goal || (stalled && norm <= ROUND_OFF_DOUBT * system.roundOff())) return { ...statistics, converged: true };
+    if (Math.max(norm / expected, expected / norm) > FLOAT32_RANGE) {
       expected = norm;
       continue;
     }
@@ -73,7 +75,7 @@ export function solveByNewton(
 
     if (assemble) linear.multigrid.prepare(system.screening);
     const attainable = norm * Math.max(system.inexactness, FLOAT32_REDUCTION);
-    const target = Math.max(0.9 * tolerance * scale, attainable, Math.min(0.1 * roundOff, 0.1 * norm));
+    const target = Math.max(0.9 * goal, attainable);
     const iterations = linear.solve(system.correction, unit * target);
     if (iterations === 0) return statistics;
     system.correct(unit);

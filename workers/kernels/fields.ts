@@ -46,6 +46,15 @@ export function extrapolate(
   }
 }
 
+/** Scales the departure of the component along `axis` from `mean`. */
+export function dampVelocity(first: i32, end: i32, u: usize, axis: i32, mean: f64, factor: f64): void {
+  for (let row = first; row < end; row++) {
+    const faces = component(u, axis) + rowAt(row);
+    for (let i: usize = 0; i < rowBytes; i += PAIR) put(faces + i, all(mean) + all(factor) * (get(faces + i) - all(mean)));
+    closeFaces(faces, axis, row);
+  }
+}
+
 /** Σ |K| a b */
 export function integrateProduct(first: i32, end: i32, slot: i32, a: usize, b: usize): void {
   for (let row = first; row < end; row++) {

@@ -78,7 +78,6 @@ function netAlong(axis: i32, i: usize): v128 {
 /** net(F)/|K| */
 export function net(i: usize): v128 {
   let sum = netAlong(0, i);
-  if (DIMENSIONS > 1) sum = sum + netAlong(1, i);
-  if (DIMENSIONS > 2) sum = sum + netAlong(2, i);
+  for (let axis = 1; axis < DIMENSIONS; axis++) sum = sum + netAlong(axis, i);
   return sum;
 }

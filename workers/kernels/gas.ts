@@ -55,8 +55,8 @@ export function bulkModulus(pi: v128): v128 {
 }
 
 /** dq/dπ, to the four digits that Newton's method can use. */
-export function compliance(q: v128, pi: v128): v128 {
-  return bothBelow(size(strainPerQ * q), all(1e-5)) ? inverseStiffness : rhoTheta(q) / bulkModulus(pi);
+export function compliance(q: v128, piAt: usize): v128 {
+  return bothBelow(size(strainPerQ * q), all(1e-5)) ? inverseStiffness : rhoTheta(q) / bulkModulus(get(piAt));
 }
 
 /** π = (p − p̄)/ε² */

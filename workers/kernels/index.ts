@@ -1,7 +1,7 @@
 // What TypeScript may call: src/parallel/kernels.ts declares the same names.
 export { clipDensity, formChi, surveyClipping } from './bounds';
 export { descend, turnDirection } from './conjugate';
-export { addScaled, completeCells, completeFaces, extrapolate, integrateProduct } from './fields';
+export { addScaled, completeCells, completeFaces, dampVelocity, extrapolate, integrateProduct } from './fields';
 export { firstOrderResidual, upwindMassFlux } from './first-order';
 export { useLines } from './fluxes';
 export { useGas } from './gas';
@@ -14,7 +14,7 @@ export {
 } from './limits';
 export { useMesh } from './mesh';
 export { advanceMomentum, useForces, useTransport } from './momentum';
-export { correctUnknown, guessUnknown, settlePressure, usePressureEquation } from './pressure';
+export { measureTerms, usePressureEquation } from './pressure';
 export { useSums } from './rows';
 export {
   formWaveSpeeds,
@@ -34,3 +34,4 @@ export {
 export { invertDiagonal, multiply, smooth, smoothFromZero } from './stencil';
 export { surveyState } from './survey';
 export { coarsenMatrix, prolong, restrictResidual, useTransferLine } from './transfer';
+export { correctUnknown, guessUnknown, settlePressure } from './unknown';

@@ -4,8 +4,7 @@ import {
   cellsAt,
   component,
   dualMean,
-  entry,
-  facesAt,
+  entry, entryAt, facesAt,
   inside,
   inverseDistance,
   inverseWidth,
@@ -37,10 +36,6 @@ export function useGravity(x: f64, y: f64, z: f64): void {
 
 function gravityAlong(axis: i32): v128 {
   return all(axis == 0 ? gravityX : axis == 1 ? gravityY : gravityZ);
-}
-
-function entryAt(axis: i32, row: i32, i: usize): usize {
-  return entry(metricsOf(axis, row, 0), variesAlongRow(axis), i);
 }
 
 function reportLargest(first: i32, end: i32, slot: i32, rho: usize, other: usize, rate: FaceRate): void {

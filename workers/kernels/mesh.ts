@@ -70,6 +70,10 @@ export function variesAlongRow(axis: i32): usize {
 export function entry(metrics: usize, varies: usize, i: usize): usize {
   return metrics + ((i & varies) << 2);
 }
+/** For loops whose speed does not matter. */
+export function entryAt(axis: i32, row: i32, i: usize): usize {
+ return entry(metricsOf(axis, row, 0), variesAlongRow(axis), i);
+}
 export function xEntry(i: usize): usize {
   return entry(xMetrics, xVaries, i);
 }

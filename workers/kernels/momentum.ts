@@ -117,9 +117,7 @@ function dualFlux(along: bool, at: usize, first: v128, second: v128): v128 {
 
 function finishMomentum(row: i32): void {
   // A constant axis lets the compiler drop every test on it.
-  if (direction == 0) finishComponent(0, row);
-  else if (DIMENSIONS > 1 && direction == 1) finishComponent(1, row);
-  else if (DIMENSIONS > 2) finishComponent(2, row);
+  for (let axis = 0; axis < DIMENSIONS; axis++) if (axis == direction) finishComponent(axis, row);
 }
 
 function finishComponent(axis: i32, row: i32): void {
@@ -150,7 +148,6 @@ function dualNetAlong(axis: i32, normal: i32, i: usize): v128 {
 /** net(F̃ û)/|Dσ| on the faces normal to `normal` */
 function dualNet(normal: i32, i: usize): v128 {
   let sum = dualNetAlong(0, normal, i);
-  if (DIMENSIONS > 1) sum = sum + dualNetAlong(1, normal, i);
-  if (DIMENSIONS > 2) sum = sum + dualNetAlong(2, normal, i);
+  for (let axis = 1; axis < DIMENSIONS; axis++) sum = sum + dualNetAlong(axis, normal, i);
   return sum;
 }

@@ -4,19 +4,16 @@ import { soundSpeed } from './limits';
 import {
   cellsAt,
   closeFaces,
-  component,
-  entry,
+  component, entryAt,
   fillGhosts,
   inside,
   inverseWidth,
   isWallRow,
-  metricsOf,
   facesAt,
   rowArea,
   rowAt,
   rowBytes,
   shape,
-  variesAlongRow,
   weight,
 } from './mesh';
 import { isPeriodic, report } from './rows';
@@ -86,7 +83,7 @@ export function formWaveSpeeds(
         const flow = get(component(momentum, axis) + k) / get(rho + k);
         put(component(u, axis) + k, flow);
         rate =
-          rate + (size(flow) + speed) * inverseWidth(entry(metricsOf(axis, row, 0), variesAlongRow(axis), i));
+          rate + (size(flow) + speed) * inverseWidth(entryAt(axis, row, i));
       }
       put(c + k, speed);
       largest = greater(largest, inside(rate, i));

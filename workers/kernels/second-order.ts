@@ -173,9 +173,7 @@ function finishMass(row: i32, subtracted: i64): void {
     const rho = get(olds + i) - time * net(i);
     put(news + i, rho);
     least = lesser(least, v128.bitselect(rho, least, inside(i64x2(-1, -1), i)));
-    keepFlux(0, fluxes, i, mask);
-    if (DIMENSIONS > 1) keepFlux(1, fluxes, i, mask);
-    if (DIMENSIONS > 2) keepFlux(2, fluxes, i, mask);
+    for (let axis = 0; axis < DIMENSIONS; axis++) keepFlux(axis, fluxes, i, mask);
   }
   report(0, row, laneMin(least));
   fillGhosts(news);

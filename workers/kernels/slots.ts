@@ -26,7 +26,7 @@ export enum Survey {
 export enum Residual {
   Squared,
   StorageSquared,
-  MagnitudeSquared,
+  
 }
 
 export enum Clipping {
