@@ -10,14 +10,21 @@ function unroll({ initializer, condition, body, range }) {
     const constant = Node.createVariableDeclaration(name, null, CommonFlags.Const, null, value, range);
     const once = Node.createDoStatement(body, Node.createFalseExpression(range), range);
     const declaration = Node.createVariableStatement(null, [constant], range);
-    return Node.createBlockStatement([declaration, Node.createIfStatement(condition, once, null, range)], range);
+    return Node.createBlockStatement(
+      [declaration, Node.createIfStatement(condition, once, null, range)],
+      range,
+    );
   });
   return Node.createBlockStatement(copies, range);
 }
 
 /** V8 moves invariants out of a loop only if the test is at its end. */
 function rotate({ initializer, condition, incrementor, body, range }) {
-  const loop = Node.createDoStatement(body, Node.createCommaExpression([incrementor, condition], range), range);
+  const loop = Node.createDoStatement(
+    body,
+    Node.createCommaExpression([incrementor, condition], range),
+    range,
+  );
   const guarded = Node.createIfStatement(condition, loop, null, range);
   return Node.createBlockStatement(initializer ? [initializer, guarded] : [guarded], range);
 }
@@ -38,6 +45,10 @@ export const kernelTransform = {
   afterCompile(module) {
     binaryen.setOptimizeLevel(3);
     binaryen.setAlwaysInlineMaxSize(3000);
-    module.runPasses(['simplify-globals-optimizing', 'inlining-optimizing', ...(process.env.PASSES ?? '').split(',').filter(Boolean)]);
+    module.runPasses([
+      'simplify-globals-optimizing',
+      'inlining-optimizing',
+      ...(process.env.PASSES ?? '').split(',').filter(Boolean),
+    ]);
   },
 };

@@ -66,7 +66,7 @@ export class Simulation {
 
   /** As of the last leg's last good step. */
   get tally(): Tally {
-    return this.standing.clock;
+    return this.standing.tally;
   }
 
   /** Live, also while a leg runs. */
@@ -108,7 +108,7 @@ export class Simulation {
   private async run<Result>(task: Task): Promise<Result> {
     const { result, standing } = await this.crew.run<{ result: Result; standing: Standing }>(task);
     this.standing = standing;
-    this.crew.signals.publishProgress(standing.clock.time, standing.clock.steps);
+    this.crew.signals.publishProgress(standing.tally.time, standing.tally.steps);
     return result;
   }
 

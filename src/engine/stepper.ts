@@ -6,7 +6,7 @@ import { type Measures, surveyScheme, totalEnergy } from '../scheme/survey.js';
 import { splitEvenly, stepLimit } from '../scheme/time-step.js';
 import { DiagnosticLog, NO_WORK } from './diagnostics.js';
 import { collapse, explainFailure, troubleWith } from './trouble.js';
-import type { Leg, LegResult, Opening, Tally } from './types.js';
+import { type Leg, type LegResult, type Opening, type Tally, ZERO_TALLY } from './types.js';
 
 /** What the time loop remembers. All of it goes into checkpoints, under these names. */
 export interface Clock extends Tally {
@@ -17,23 +17,16 @@ export interface Clock extends Tally {
   warnedOfStep: number;
 }
 
-export const START: Clock = {
-  time: 0,
-  steps: 0,
-  newtonIterations: 0,
-  linearIterations: 0,
-  redoneSteps: 0,
-  energyRises: 0,
- dampedSteps: 0,
-  lastLimit: Infinity,
-  longestStep: 0,
-  warnedOfStep: 0,
-};
+export const START: Clock = { ...ZERO_TALLY, lastLimit: Infinity, longestStep: 0, warnedOfStep: 0 };
+
+export function tallyOf(clock: Clock): Tally {
+  return Object.fromEntries(Object.entries(clock).filter(([key]) => key in ZERO_TALLY)) as unknown as Tally;
+}
 
 /** Bounds the diagnostics that a leg holds. */
 const LONGEST_LEG = 4096;
-/** A limit has collapsed below this share of the longest step so far, or of the time to go. */
-const COLLAPSE = { ofLongest: 1e-7, ofGoal: 1e-13 };
+/** A limit has collapsed below this share of the longest step so far, of the time, or of the goal. */
+const COLLAPSE = { ofLongest: 1e-7, ofTime: 1e-14, ofGoal: 1e-20 };
 const MOST_REDOS = 16;
 const ENERGY_ROUND_OFF = 1e-13;
 
@@ -86,14 +79,24 @@ export class Stepper {
   }
 
   /** Takes one step toward `until`, or says why it could not. */
-  private step(until: number, fixed: number | undefined, log: DiagnosticLog, warnings: string[]): string | undefined {
+  private step(
+    until: number,
+    fixed: number | undefined,
+    log: DiagnosticLog,
+    warnings: string[],
+  ): string | undefined {
     const { context, scheme, clock, measures } = this;
     const work = { ...NO_WORK };
-    const shortest = Math.max(fixed === undefined ? COLLAPSE.ofLongest * clock.longestStep : 0, COLLAPSE.ofGoal * until);
+    const shortest = Math.max(
+      fixed === undefined ? COLLAPSE.ofLongest * clock.longestStep : 0,
+      COLLAPSE.ofTime * clock.time,
+      COLLAPSE.ofGoal * until,
+    );
     for (let limit = this.limit(fixed), redone = 0; ; redone++) {
       const { dt, next } = splitEvenly(clock.time, until, limit);
-      const excess = dt / scheme.stableStep(measures);
-      const fail = (trouble: Trouble): string => explainFailure(context, trouble, clock.time, clock.steps + 1, excess);
+      const excess = (dt * scheme.stepRate(measures)) / scheme.cfl.stable;
+      const fail = (trouble: Trouble): string =>
+        explainFailure(context, trouble, clock.time, clock.steps + 1, excess);
       if (!(limit >= shortest)) return fail(collapse(context, scheme.state, limit));
       if (excess > 1.001) this.warnOfStep(excess, warnings);
 
@@ -139,7 +142,7 @@ export class Stepper {
     const key = this.context.model.time.dt === undefined ? 'time.cfl' : 'The fixed time.dt';
     warnings.push(
       `${key} breaks the stability condition at t = ${formatNumber(this.clock.time)}: the step is ${formatNumber(excess, 3)} ` +
-        'times the limit, so positivity and the energy bound are not assured.',
+        'times the limit, so the results may be wrong.',
     );
   }
 }

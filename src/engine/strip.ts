@@ -13,8 +13,8 @@ import { type Seat, Team } from '../parallel/team.js';
 import { bindGas } from '../scheme/gas-tables.js';
 import type { Context, Memory, State } from '../scheme/scheme.js';
 import { type Plan, planRun } from './plan.js';
-import { type Clock, START, Stepper } from './stepper.js';
-import type { Leg, LegResult, Opening } from './types.js';
+import { type Clock, START, Stepper, tallyOf } from './stepper.js';
+import type { Leg, LegResult, Opening, Tally } from './types.js';
 
 /** What the threads need to take up a simulation. */
 export interface Setup extends Omit<Seat, 'rank'> {
@@ -26,7 +26,7 @@ export interface Setup extends Omit<Seat, 'rank'> {
 /** Where the state lies between legs, and all the numbers that go with it. */
 export interface Standing extends Memory {
   state: State;
-  clock: Clock;
+  tally: Tally;
   reference: number;
 }
 
@@ -111,7 +111,7 @@ export class Strip {
     const { deviation, gas } = this.context;
     return {
       state: scheme.state,
-      clock,
+      tally: tallyOf(clock),
       reference: gas.reference,
       fields,
       scalars: { ...scalars, ...clock, deviation },

@@ -15,6 +15,16 @@ export interface Tally {
   dampedSteps: number;
 }
 
+export const ZERO_TALLY: Readonly<Tally> = {
+  time: 0,
+  steps: 0,
+  newtonIterations: 0,
+  linearIterations: 0,
+  redoneSteps: 0,
+  energyRises: 0,
+  dampedSteps: 0,
+};
+
 /** Diagnostics by their names in `solution.h5`, with one entry a step. */
 export type DiagnosticColumns = Record<string, Float64Array>;
 

@@ -1,4 +1,4 @@
-import type { LegResult, Tally } from '../engine/types.js';
+import { type LegResult, type Tally, ZERO_TALLY } from '../engine/types.js';
 
 const MOST_WARNINGS = 50;
 
@@ -12,7 +12,7 @@ export interface Totals {
 /** Keeps a run's totals, and passes each warning on once. */
 export class Ledger {
   readonly totals: Totals = {
-    tally: { time: 0, steps: 0, newtonIterations: 0, linearIterations: 0, redoneSteps: 0, energyRises: 0 },
+    tally: ZERO_TALLY,
     steppingSeconds: 0,
     warnings: [],
   };

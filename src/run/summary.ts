@@ -54,6 +54,7 @@ export function summarise(
     linear_iterations: tally.linearIterations,
     redone_steps: tally.redoneSteps,
     energy_rises: tally.energyRises,
+    damped_steps: tally.dampedSteps,
     ...(errors && { errors }),
     warnings,
   };

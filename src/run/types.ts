@@ -64,6 +64,8 @@ export interface RunSummary {
   redone_steps: number;
   /** Steps in which the energy rose beyond round-off. */
   energy_rises: number;
+  /** Steps in which the second-order scheme took back a small rise of the energy. */
+  damped_steps: number;
   /** Of the last record, where the run is done and the case has an exact solution. */
   errors?: FieldErrors;
   /** Those that bear on the numbers. */

@@ -51,6 +51,7 @@ export function planFirstOrder(heap: Heap, mesh: Mesh): SchemePlan {
 
 class FirstOrder implements Scheme {
   readonly canRedo = false;
+  readonly cfl = { usual: CFL, stable: CFL };
   readonly state: State;
   private readonly solver: PressureSolver;
   private readonly history: WarmStart;
@@ -76,7 +77,7 @@ class FirstOrder implements Scheme {
 
     // Pressure:  ε² (q − qⁿ)/δt + net(up(Θ, uⁿ) + up(Θ, w))/|K| = 0,  w = −eta δt ∂π(q)/ρσ
     const shift = model.scheme.eta * dt;
- const diffusion = this.leastDiffusion(measures);
+    const diffusion = this.leastDiffusion(measures);
     const residual = (unit: number, assemble: boolean): void =>
       kernels.firstOrderResidual(firstRow, endRow, rho, velocity, shift, diffusion, unit, assemble);
     const equation: PressureEquation = { q: this.history.next, pi, oldQ: q, rho, tau: dt, shift, residual };
@@ -125,8 +126,8 @@ class FirstOrder implements Scheme {
     }
   }
 
-  stableStep({ schemeRate }: Measures, cfl = CFL): number {
-    return cfl / schemeRate;
+  stepRate({ schemeRate }: Measures): number {
+    return schemeRate;
   }
 
   begin(scalars?: Record<string, number>): void {

@@ -78,14 +78,21 @@ export class PressureSolver {
     const system: NonlinearSystem = {
       evaluate: (unit, assemble): Evaluation => {
         this.runResidual(equation, unit, assemble);
-        
+
         const scale = Math.sqrt(imbalance ** 2 + team.sum(Residual.StorageSquared));
         return { norm: Math.sqrt(team.sum(Residual.Squared)), scale };
       },
       correct: (unit): void => {
         team.enter('pressure update');
         team.openSums();
-        kernels.correctUnknown(team.firstRow, team.endRow, equation.q, equation.pi, scratch, matrixUnit / unit);
+        kernels.correctUnknown(
+          team.firstRow,
+          team.endRow,
+          equation.q,
+          equation.pi,
+          scratch,
+          matrixUnit / unit,
+        );
         team.barrier();
         this.settle(equation, team.sum());
       },
@@ -116,12 +123,7 @@ export class PressureSolver {
   }
 
   private bind({ q, pi, oldQ, tau }: PressureEquation, matrixUnit: number): void {
-    this.context.kernels.usePressureEquation(
-      this.plan.levels[0].address,
-      q,
-      pi,
-      oldQ, tau, matrixUnit,
-    );
+    this.context.kernels.usePressureEquation(this.plan.levels[0].address, q, pi, oldQ, tau, matrixUnit);
   }
 
   private runResidual(equation: PressureEquation, unit: number, assemble: boolean): void {
@@ -134,8 +136,8 @@ export class PressureSolver {
 
   /** As ε → 0 the equation no longer fixes the constant in q. Conservation does, at every ε. */
   private settle({ q, pi }: PressureEquation, found: number): void {
- const { team, kernels, gas, deviation } = this.context;
- team.enter('pressure update');
+    const { team, kernels, gas, deviation } = this.context;
+    team.enter('pressure update');
     const lift = (deviation - found) / (gas.reference * this.volume + gas.eps ** 2 * found);
     kernels.settlePressure(team.firstRow, team.endRow, q, pi, lift);
     team.barrier();

@@ -13,8 +13,6 @@ import {
 } from './scheme.js';
 import type { Measures } from './survey.js';
 
-/** Of δt Σ (|u| + c)/width. The scheme keeps ρ and Θ positive up to 1. */
-const CFL = 0.9;
 const NO_AXIS = -1;
 
 interface Fields {
@@ -48,6 +46,7 @@ function namedMomentum(mesh: Mesh, momentum: Address): Record<string, Address> {
 
 class Rusanov implements Scheme {
   readonly canRedo = false;
+  readonly cfl = { usual: 0.9, stable: 1 };
   readonly state: State;
   /** The largest Σ (|u| + c)/width. */
   private fastest = 0;
@@ -108,8 +107,8 @@ class Rusanov implements Scheme {
     kernels.surveyCellMotion(team.firstRow, team.endRow, this.fields.momentum, this.fields.cellVelocity);
   }
 
-  stableStep(_measures: Measures, cfl = CFL): number {
-    return cfl / this.fastest;
+  stepRate(): number {
+    return this.fastest;
   }
 
   begin(scalars?: Record<string, number>): void {

@@ -57,13 +57,15 @@ export interface Scheme {
   readonly state: State;
   /** Whether a step that reports trouble leaves the state as it was, so that it can be redone. */
   readonly canRedo: boolean;
+  /** The `cfl` that it uses unless told otherwise, and the largest at which it is stable. */
+  readonly cfl: { usual: number; stable: number };
   /** Takes up a complete state: the initial one, or a restored one with the scalars of its `memory`. */
   begin(scalars?: Record<string, number>): void;
   memory(): Memory;
   /** Runs the kernels that add to a survey of the state, or that the next step can use at any δt. */
   survey(): void;
-  /** The longest step by the scheme's own rule, with `cfl` in place of its constant if given. */
-  stableStep(measures: Measures, cfl?: number): number;
+  /** The scheme's own rule is δt ≤ cfl / `stepRate`. */
+  stepRate(measures: Measures): number;
   /** Steps the state that was last surveyed, and ends in a barrier. */
   step(time: number, dt: number, measures: Measures): StepOutcome;
   /** Takes `rise` out of the energy of the surveyed state, if the scheme has a sound way to. Says whether it did. */

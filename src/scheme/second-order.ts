@@ -17,7 +17,7 @@ import { ThetaBounds } from './theta-bounds.js';
 import { type WarmStart, planWarmStart } from './warm-start.js';
 
 const A = 1 - Math.SQRT1_2;
-const CFL = 0.45;
+
 /** The largest share of the kinetic energy about the mean wind that `shedEnergy` takes in a step. */
 const MOST_SHED = 0.05;
 
@@ -52,6 +52,8 @@ export function planSecondOrder(heap: Heap, mesh: Mesh): SchemePlan {
 
 class SecondOrder implements Scheme {
   readonly canRedo = true;
+  /** The midpoint rule with third-order upwinding is linearly stable up to 0.87. */
+  readonly cfl = { usual: 0.45, stable: 0.87 };
   readonly state: State;
   private readonly stage: Stage;
   private readonly bounds: ThetaBounds;
@@ -139,7 +141,9 @@ class SecondOrder implements Scheme {
     const stirring = measures.kinetic - (measures.mass * Math.hypot(...wind) ** 2) / 2;
     if (hasGravity(model) || !(rise <= MOST_SHED * stirring)) return false;
     const factor = Math.sqrt(1 - rise / stirring);
-    wind.forEach((mean, axis) => kernels.dampVelocity(team.firstRow, team.endRow, this.state.velocity, axis, mean, factor));
+    wind.forEach((mean, axis) =>
+      kernels.dampVelocity(team.firstRow, team.endRow, this.state.velocity, axis, mean, factor),
+    );
     team.barrier();
     return true;
   }
@@ -150,8 +154,8 @@ class SecondOrder implements Scheme {
     kernels.formChi(team.firstRow, team.endRow, this.fields.chi, this.state.rho, this.state.q);
   }
 
-  stableStep({ sweepRate }: Measures, cfl = CFL): number {
-    return cfl / sweepRate;
+  stepRate({ sweepRate }: Measures): number {
+    return sweepRate;
   }
 
   begin(scalars?: Record<string, number>): void {

@@ -62,7 +62,7 @@ export function surveyScheme(
     maxSound: Math.sqrt(team.max(Survey.MaxSoundSquared)),
     minImpedance: Math.sqrt(team.min(Survey.MinImpedanceSquared)),
     minPi: team.min(Survey.MinPressure),
- maxPi: team.max(Survey.MaxPressure),
+    maxPi: team.max(Survey.MaxPressure),
     maxDivergence: team.max(Survey.MaxDivergence),
     compression: Math.sqrt(team.sum(Survey.CompressionSquared)),
     sweepRate: team.max(Survey.MaxSweepRate),

@@ -6,12 +6,14 @@ import type { Measures } from './survey.js';
 const ACCELERATION_CFL = 1 / 3;
 /** Explicit gravity needs δt N below this. */
 const BUOYANCY_CFL = 0.5;
+/** Of gravity. The round-off in a balance at rest becomes a speed that grows with δt, so δt needs a bound even there. */
+const LEAST_IMBALANCE = 1e-4;
 const GROWTH = 1.1;
 
 /** The longest step that the case's rule allows. No limit but `acoustic_cfl` and Rusanov's own shrinks with ε. */
 export function stepLimit(context: Context, scheme: Scheme, measures: Measures, lastLimit: number): number {
   const { team, kernels, model, mesh } = context;
-  const { cfl, maxDt = Infinity, acousticCfl } = model.time;
+  const { cfl = scheme.cfl.usual, maxDt = Infinity, acousticCfl } = model.time;
   const { rho, q, pi, velocity } = scheme.state;
   const largest = (kernel: (first: number, end: number) => void): number => {
     team.enter('time step');
@@ -21,7 +23,7 @@ export function stepLimit(context: Context, scheme: Scheme, measures: Measures, 
     return team.max();
   };
 
-  let limit = Math.min(scheme.stableStep(measures, cfl), maxDt, GROWTH * lastLimit);
+  let limit = Math.min(cfl / scheme.stepRate(measures), maxDt, GROWTH * lastLimit);
   if (acousticCfl !== undefined && model.eps > 0) {
     limit = Math.min(
       limit,
@@ -31,9 +33,12 @@ export function stepLimit(context: Context, scheme: Scheme, measures: Measures, 
 
   // δt ≤ max(√(C h/a), C h/s): sound, if it is fast enough, relieves a pressure jump before it moves the fluid far.
   const reach = ACCELERATION_CFL * mesh.leastWidth;
-  const relieved = hasGravity(model) ? 0 : reach / ((model.eps * (measures.maxPi - measures.minPi)) / measures.minImpedance);
+  const relieved = hasGravity(model)
+    ? 0
+    : reach / ((model.eps * (measures.maxPi - measures.minPi)) / measures.minImpedance);
   if (relieved < limit) {
-    const acceleration = largest((...rows) => kernels.largestAcceleration(...rows, 0, rho, pi));
+    const found = largest((...rows) => kernels.largestAcceleration(...rows, 0, rho, pi));
+    const acceleration = Math.max(found, LEAST_IMBALANCE * Math.hypot(...model.gravity));
     limit = Math.min(limit, Math.max(Math.sqrt(reach / acceleration), relieved));
   }
   if (hasGravity(model)) {
@@ -55,6 +60,6 @@ export function splitEvenly(time: number, until: number, limit: number): { dt: n
   const divides = nearest >= 1 && Math.abs(ratio - nearest) <= Math.min(1e-9 * nearest, 1e-3);
   const steps = divides ? nearest : Math.max(1, Math.ceil(ratio));
   const dt = divides ? limit : (until - time) / steps;
-  // Counted back from the goal, the time gathers no round-off.
-  return { dt, next: until - (steps - 1) * dt };
+  // Counted back from the goal, the time gathers no round-off. From too far, it would lose the step's own digits.
+  return { dt, next: steps < 1e9 ? until - (steps - 1) * dt : time + dt };
 }

@@ -7,7 +7,6 @@ export interface Evaluation {
   norm: number;
   /** The norm of the terms that the unknown must balance. The tolerance is relative to it. */
   scale: number;
-  
 }
 
 export interface NonlinearSystem {
@@ -66,7 +65,8 @@ export function solveByNewton(
     if (!Number.isFinite(norm)) return statistics;
     const goal = Math.max(tolerance * scale, system.negligible);
     const stalled = norm > STALLED * lastNorm;
-    if (norm <= goal || (stalled && norm <= ROUND_OFF_DOUBT * system.roundOff())) return { ...statistics, converged: true };
+    if (norm <= goal || (stalled && norm <= ROUND_OFF_DOUBT * system.roundOff()))
+      return { ...statistics, converged: true };
     if (Math.max(norm / expected, expected / norm) > FLOAT32_RANGE) {
       expected = norm;
       continue;

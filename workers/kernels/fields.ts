@@ -50,7 +50,8 @@ export function extrapolate(
 export function dampVelocity(first: i32, end: i32, u: usize, axis: i32, mean: f64, factor: f64): void {
   for (let row = first; row < end; row++) {
     const faces = component(u, axis) + rowAt(row);
-    for (let i: usize = 0; i < rowBytes; i += PAIR) put(faces + i, all(mean) + all(factor) * (get(faces + i) - all(mean)));
+    for (let i: usize = 0; i < rowBytes; i += PAIR)
+      put(faces + i, all(mean) + all(factor) * (get(faces + i) - all(mean)));
     closeFaces(faces, axis, row);
   }
 }

@@ -55,7 +55,7 @@ function keepMassFlux(row: i32): void {
   for (let i: usize = 0, bytes = rowBytes; i < bytes; i += PAIR) {
     put(losses + i, net(i));
     let exchange = keepAlong(0, fluxes, i);
-for (let axis = 1; axis < DIMENSIONS; axis++) exchange = exchange + keepAlong(axis, fluxes, i);
+    for (let axis = 1; axis < DIMENSIONS; axis++) exchange = exchange + keepAlong(axis, fluxes, i);
     fastest = greater(fastest, inside(exchange, i) / get(rhos + i));
   }
   for (let axis = 0; axis < DIMENSIONS; axis++) closeFaces(component(fluxes, axis), axis, row);
@@ -74,7 +74,16 @@ function keepAlong(axis: i32, fluxes: usize, i: usize): v128 {
  * The residual with H = up(Θ, u) + up(Θ, w), where w = −`shift` ∂π/ρσ. The matrix is the symmetric part of its
  * Jacobian: the shift, and the diffusion that upwinding Θ causes, with `diffusion` standing for ε²/(π′K + π′L).
  */
-export function firstOrderResidual(first: i32, end: i32, rho: usize, u: usize, shift: f64, diffusion: f64, unit: f64, assemble: bool): void {
+export function firstOrderResidual(
+  first: i32,
+  end: i32,
+  rho: usize,
+  u: usize,
+  shift: f64,
+  diffusion: f64,
+  unit: f64,
+  assemble: bool,
+): void {
   density = rho;
   velocity = u;
   etaDt = shift;
@@ -100,7 +109,8 @@ function rhoThetaLine(assemble: bool, axis: i32, row: i32, side: i32, line: usiz
   const diffusion = all(upwindDiffusion);
   for (let i: usize = 0, bytes = lineBytes(axis); i < bytes; i += PAIR) {
     const at = entry(metrics, varies, i);
-    const mobility = (shift * inverseDistance(at)) / dualMean(at, get(density + low + i), get(density + high + i));
+    const mobility =
+      (shift * inverseDistance(at)) / dualMean(at, get(density + low + i), get(density + high + i));
     const w = mobility * (get(pi + low + i) - get(pi + high + i));
     const u = get(faces + i);
     const forward = greater(u, all(0)) + greater(w, all(0));
@@ -109,7 +119,13 @@ function rhoThetaLine(assemble: bool, axis: i32, row: i32, side: i32, line: usiz
     const highRhoTheta = rhoTheta(get(q + high + i));
     put(line + i, lowRhoTheta * forward + highRhoTheta * backward);
     if (assemble)
-      putLink(links, axis, i, area, mobility * ifPositive(w, lowRhoTheta, highRhoTheta) + diffusion * (forward - backward));
+      putLink(
+        links,
+        axis,
+        i,
+        area,
+        mobility * ifPositive(w, lowRhoTheta, highRhoTheta) + diffusion * (forward - backward),
+      );
   }
   if (assemble) closeLinks(links, axis);
 }

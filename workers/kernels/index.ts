@@ -1,7 +1,14 @@
 // What TypeScript may call: src/parallel/kernels.ts declares the same names.
 export { clipDensity, formChi, surveyClipping } from './bounds';
 export { descend, turnDirection } from './conjugate';
-export { addScaled, completeCells, completeFaces, dampVelocity, extrapolate, integrateProduct } from './fields';
+export {
+  addScaled,
+  completeCells,
+  completeFaces,
+  dampVelocity,
+  extrapolate,
+  integrateProduct,
+} from './fields';
 export { firstOrderResidual, upwindMassFlux } from './first-order';
 export { useLines } from './fluxes';
 export { useGas } from './gas';

@@ -72,7 +72,7 @@ export function entry(metrics: usize, varies: usize, i: usize): usize {
 }
 /** For loops whose speed does not matter. */
 export function entryAt(axis: i32, row: i32, i: usize): usize {
- return entry(metricsOf(axis, row, 0), variesAlongRow(axis), i);
+  return entry(metricsOf(axis, row, 0), variesAlongRow(axis), i);
 }
 export function xEntry(i: usize): usize {
   return entry(xMetrics, xVaries, i);

@@ -3,7 +3,8 @@ import { FluxLine, net, sweepFluxes } from './fluxes';
 import { compliance, epsSquared, rhoTheta } from './gas';
 import { Level, linksOf } from './level';
 import {
-  entryAt, facesAt,
+  entryAt,
+  facesAt,
   inverseWidth,
   isWallRow,
   metricsOf,
@@ -32,7 +33,14 @@ let matrixUnit: f64 = 0;
 let residualUnit: f64 = 0;
 
 /** The matrix holds float32 multiples of 1/`unit`. */
-export function usePressureEquation(level: Level, unknown: usize, itsPressure: usize, old: usize, tau: f64, unit: f64): void {
+export function usePressureEquation(
+  level: Level,
+  unknown: usize,
+  itsPressure: usize,
+  old: usize,
+  tau: f64,
+  unit: f64,
+): void {
   matrix = level;
   q = unknown;
   pi = itsPressure;
@@ -89,7 +97,8 @@ export function measureTerms(first: i32, end: i32, rho: usize, shift: f64): void
     for (let i: usize = 0; i < rowBytes; i += PAIR) {
       const k = rowAt(row) + i;
       let coupling = all(0);
-      for (let axis = 0; axis < DIMENSIONS; axis++) coupling = coupling + square(inverseWidth(entryAt(axis, row, i)));
+      for (let axis = 0; axis < DIMENSIONS; axis++)
+        coupling = coupling + square(inverseWidth(entryAt(axis, row, i)));
       const shifted = (all(2 * shift) * coupling * rhoTheta(get(q + k)) * size(get(pi + k))) / get(rho + k);
       squared = squared + weight(i) * square(shifted + epsSquared * all(storageRate) * size(get(q + k)));
     }

@@ -4,7 +4,8 @@ import { soundSpeed } from './limits';
 import {
   cellsAt,
   closeFaces,
-  component, entryAt,
+  component,
+  entryAt,
   fillGhosts,
   inside,
   inverseWidth,
@@ -82,8 +83,7 @@ export function formWaveSpeeds(
       for (let axis = 0; axis < DIMENSIONS; axis++) {
         const flow = get(component(momentum, axis) + k) / get(rho + k);
         put(component(u, axis) + k, flow);
-        rate =
-          rate + (size(flow) + speed) * inverseWidth(entryAt(axis, row, i));
+        rate = rate + (size(flow) + speed) * inverseWidth(entryAt(axis, row, i));
       }
       put(c + k, speed);
       largest = greater(largest, inside(rate, i));

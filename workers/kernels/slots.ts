@@ -26,7 +26,6 @@ export enum Survey {
 export enum Residual {
   Squared,
   StorageSquared,
-  
 }
 
 export enum Clipping {

@@ -17,7 +17,17 @@ function floorOfQ(): v128 {
 }
 
 /** q = a + wb (b − a) + wc (c − a), from the earlier solutions a, b and c, and π = π(q). Reports Σ |K| q. */
-export function guessUnknown(first: i32, end: i32, q: usize, pi: usize, a: usize, b: usize, c: usize, wb: f64, wc: f64): void {
+export function guessUnknown(
+  first: i32,
+  end: i32,
+  q: usize,
+  pi: usize,
+  a: usize,
+  b: usize,
+  c: usize,
+  wb: f64,
+  wc: f64,
+): void {
   const floor = floorOfQ();
   for (let row = first; row < end; row++) {
     const start = rowAt(row);
@@ -38,7 +48,14 @@ export function guessUnknown(first: i32, end: i32, q: usize, pi: usize, a: usize
 }
 
 /** q += δπ/π′, with δπ = `unit` · `correction`. Reports Σ |K| q. */
-export function correctUnknown(first: i32, end: i32, q: usize, pi: usize, correction: usize, unit: f64): void {
+export function correctUnknown(
+  first: i32,
+  end: i32,
+  q: usize,
+  pi: usize,
+  correction: usize,
+  unit: f64,
+): void {
   const floor = floorOfQ();
   for (let row = first; row < end; row++) {
     const start = rowAt(row);
