@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 import { formatDuration, printable, wrap } from '../format.js';
 
 const WIDTH = Math.min(process.stderr.columns || 80, 80);
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGUSR2', 'SIGHUP'] as const;
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGUSR1', 'SIGUSR2', 'SIGHUP'] as const;
 const interactive = process.stderr.isTTY && process.env.TERM !== 'dumb';
 const started = performance.now();
 let barShown = false;
@@ -55,6 +55,8 @@ export function stopSignal(): AbortSignal {
   let firstAt = 0;
   for (const name of STOP_SIGNALS.filter((name) => name in constants.signals)) {
     process.on(name, () => {
+      // Node undoes what nohup does to SIGHUP, but a run that writes to no terminal has none to lose.
+      if (name === 'SIGHUP' && !process.stdout.isTTY && !process.stderr.isTTY) return;
       // npx and npm pass a terminal's Ctrl-C on, so that one press arrives twice.
       if (stoppedBy && name === 'SIGINT' && performance.now() - firstAt > 500) {
         process.removeAllListeners(name).kill(process.pid, name);

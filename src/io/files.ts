@@ -2,10 +2,12 @@ import {
   closeSync,
   existsSync,
   fsyncSync,
+  mkdirSync,
   openSync,
   readdirSync,
   renameSync,
   rmSync,
+  statSync,
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
@@ -53,6 +55,18 @@ export function writing<T>(path: string, work: () => T): T {
     // h5wasm passes its messages through a temporary file, so on a full disk they are empty.
     const trouble = fileTrouble(error) || fileTrouble(probe(path) ?? 'HDF5 gave no reason');
     throw new RunError(`Cannot write ${path}: ${trouble}.`);
+  }
+}
+
+/** Creates a folder and its parents. Node's own recursion reports a read-only disk as ENOENT, and can hang. */
+export function makeFolder(dir: string): void {
+  if (existsSync(dir) && statSync(dir).isDirectory()) return;
+  if (dirname(dir) !== dir) makeFolder(dirname(dir));
+  try {
+    mkdirSync(dir);
+  } catch (error) {
+    // Another process may have been quicker.
+    if (!existsSync(dir) || !statSync(dir).isDirectory()) throw error;
   }
 }
 

@@ -1,11 +1,11 @@
 // A claim on a folder is an empty file whose name says who made it. Each claimant makes its own, and then looks
 // for others, so there is no file to fight over, and a claim needs no disk space.
-import { mkdirSync, readFileSync, readlinkSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, readlinkSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, RunError } from '../errors.js';
-import { fileTrouble, namesIn, uniqueToken } from './files.js';
+import { fileTrouble, makeFolder, namesIn, uniqueToken } from './files.js';
 
 const HEARTBEAT_MS = 2000;
 /** A claim that cannot be checked from here counts as dead when it has not been renewed for this long. */
@@ -88,7 +88,9 @@ function judge(claim: Claim, self: Owner): 'alive' | 'dead' | 'unknown' {
   if (claim.host === self.host) {
     if (claim.boot !== self.boot) return 'dead';
     if (claim.namespace === self.namespace) {
-      if (self.started) return startOf(claim.thread) === claim.started ? 'alive' : 'dead';
+      // Clusters often hide other users' processes from /proc.
+      const visible = self.started && existsSync(`/proc/${claim.pid}`);
+      if (visible) return startOf(claim.thread) === claim.started ? 'alive' : 'dead';
       if (!processExists(claim.pid)) return 'dead';
     }
   }
@@ -139,7 +141,7 @@ function stakeClaim(dir: string, { host, boot, namespace, pid, thread, started }
     ['.allmach-lock', host, boot, namespace, pid, thread, started, uniqueToken()].join(),
   );
   try {
-    mkdirSync(dir, { recursive: true });
+    makeFolder(dir);
     writeFileSync(path, '', { flag: 'wx' });
   } catch (error) {
     throw new InputError(`Cannot write to ${dir}: ${fileTrouble(error)}.`);

@@ -1,11 +1,11 @@
 // The checkpoint folder holds states, from which stepping can go on, and parts, which hold the records and
 // diagnostics that a state rests on and solution.h5 does not have yet. No file in it ever changes.
-import { mkdirSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { DiagnosticColumns, SavedState } from '../engine/types.js';
 import type { Flow } from '../grid/flow.js';
 import { readArchive, writeArchive } from '../io/archive.js';
-import { namesIn, writing } from '../io/files.js';
+import { makeFolder, namesIn, writing } from '../io/files.js';
 import { CHECKPOINTS } from '../io/folder.js';
 import type { FlowRecord } from '../io/solution-file.js';
 import type { Totals } from './ledger.js';
@@ -75,8 +75,8 @@ export function removeFiles(paths: readonly string[]): void {
   for (const path of paths) rmSync(path, { force: true });
 }
 
-function makeFolder(dir: string): void {
-  writing(join(dir, CHECKPOINTS), () => mkdirSync(join(dir, CHECKPOINTS), { recursive: true }));
+function makeCheckpointFolder(dir: string): void {
+  writing(join(dir, CHECKPOINTS), () => makeFolder(join(dir, CHECKPOINTS)));
 }
 
 export function arraysOf({ rho, q, velocity }: Flow): Float64Array[] {
@@ -97,7 +97,7 @@ export function writeState(
   { flow, arrays, scalars }: SavedState,
   about: Pick<StateHeader, 'settings' | 'mark' | 'totals'>,
 ): void {
-  makeFolder(dir);
+  makeCheckpointFolder(dir);
   const numbers = Float64Array.of(flow.reference, ...Object.values(scalars));
   writeArchive<StateHeader>(pathOf(dir, 'state', about.mark), {
     header: {
@@ -126,7 +126,7 @@ export function readState(path: string): { header: StateHeader; state: SavedStat
 }
 
 export function writePart(dir: string, { from, records, diagnostics }: Part, end: Mark): void {
-  makeFolder(dir);
+  makeCheckpointFolder(dir);
   writeArchive<PartHeader>(partPath(dir, end), {
     header: {
       from,

@@ -59,7 +59,8 @@ function checkOwnership(dir: string): void {
   }
 }
 
-function readSummary(dir: string): RunSummary | undefined {
+/** Undefined while a run goes on, and after a kill. */
+export function readSummary(dir: string): RunSummary | undefined {
   try {
     return { ...JSON.parse(readFileSync(join(dir, SUMMARY), 'utf8')), dir };
   } catch {

@@ -8,6 +8,7 @@ import { statePaths } from '../../src/run/checkpoint.js';
 import { datasetsOf, filesOf, runHere, scratch } from './support.js';
 
 const CHANGES = [
+  'mkdirSync',
   'writeSync',
   'writeFileSync',
   'copyFileSync',
@@ -133,7 +134,7 @@ test('a disk that fills at any stage gives one plain message, and the run resume
 });
 
 test('a read-only folder is refused, but a finished run in it is still recognised', async () => {
-  const [empty, finished] = [scratch(), scratch()];
+  const [empty, finished] = [join(scratch(), 'new', 'run'), scratch()];
   await runHere(finished, SHORT);
   watchChanges(() => {
     throw systemError('EROFS');

@@ -85,6 +85,8 @@ test('a live run can be read, is not harmed by a reader, and keeps a second run 
     status: 2,
     stderr: expect.stringContaining(`process ${child.pid}`),
   });
+  // As under nohup, a hang-up must not stop it.
+  child.kill('SIGHUP');
   child.kill('SIGTERM');
   expect(await child.finished).toMatchObject({ status: 143 });
 
