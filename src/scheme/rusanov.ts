@@ -11,7 +11,6 @@ import {
   type StepOutcome,
   planState,
 } from './scheme.js';
-import type { Measures } from './survey.js';
 
 const NO_AXIS = -1;
 
