@@ -19,7 +19,7 @@ const BATCH_BYTES = 2 ** 22;
 /** The first record may be larger, so that a short run need not share its cores with the writer. */
 const FIRST_BATCH_BYTES = 40e6;
 /** What an array costs beside its values. */
-const ARRAY_BYTES = 200;
+const ARRAY_BYTES = 1000;
 /** Refreshing solution.h5 copies all of it, so it may take only this share of the time. */
 const REFRESH_SHARE = 0.02;
 /** A guess, for the first refresh. */
@@ -61,8 +61,16 @@ export interface Receipt {
 }
 
 function joinColumns(pieces: readonly DiagnosticColumns[]): DiagnosticColumns {
-  const column = (name: string): Float64Array =>
-    Float64Array.from(pieces.flatMap((piece) => [...piece[name]]));
+  const length = pieces.reduce((total, piece) => total + piece.time.length, 0);
+  function column(name: string): Float64Array {
+    const joined = new Float64Array(length);
+    let filled = 0;
+    for (const piece of pieces) {
+      joined.set(piece[name], filled);
+      filled += piece[name].length;
+    }
+    return joined;
+  }
   return Object.fromEntries(Object.keys(pieces[0] ?? {}).map((name) => [name, column(name)]));
 }
 

@@ -33,8 +33,12 @@ export function inlineWriter(): Writer {
 }
 
 export function threadWriter(): Writer {
-  // Without the caller's flags, some of which, such as --input-type, a worker refuses.
-  const worker = new Worker(packagePath('dist/workers/writer.js'), { execArgv: [] });
+  const worker = new Worker(packagePath('dist/workers/writer.js'), {
+    // A worker refuses some of the flags that its caller may have, such as --input-type.
+    execArgv: [],
+    // Frequent small collections free the slabs before they pile up.
+    resourceLimits: { maxYoungGenerationSizeMb: 3 },
+  });
   const waiting: ((answer: Answer) => void)[] = [];
   let death: Answer | undefined;
 
