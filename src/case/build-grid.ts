@@ -9,7 +9,7 @@ import type { AxisSpec, CaseSpec } from './schema.js';
 import type { Formula, Range, Scope } from './scope.js';
 
 /** No scheme fits more into 4 GiB. The engine knows the exact limit; this one keeps the grid itself small. */
-const MAX_CELLS = 30_000_000;
+const MAX_CELLS = 60_000_000;
 const MAX_CELLS_ON_AXIS = 10_000_000;
 const ROUGH_BYTES_PER_CELL = 250;
 const COUNT: Range = [(value) => Number.isInteger(value) && value >= 1, 'a whole number of at least 1'];
