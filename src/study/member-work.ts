@@ -1,5 +1,5 @@
 // What is done with one member, wherever that is: in a pool's thread, on the caller's, or in a Slurm task.
-import { checkFits } from '../engine/resources.js';
+
 import { Simulation } from '../engine/simulation.js';
 import type { Crew } from '../parallel/crew.js';
 import { checkRecordCount } from '../run/forecast.js';
@@ -27,7 +27,7 @@ export function passesOf({ companion }: Member): number {
 /** Samples the initial data, and throws an InputError if they are bad. Returns the first stable step. */
 async function check({ problem, companion }: Member, place: Workplace): Promise<number> {
   checkRecordCount(problem);
-  checkFits(problem);
+
   const { warnings, stableStep } = (await Simulation.start(problem, place.crew(0))).initial!;
   for (const warning of [...problem.warnings, ...warnings]) place.onWarning?.(warning);
   if (companion) await inContext(COMPANION, Simulation.start(companion, place.crew(0)));

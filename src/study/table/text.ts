@@ -1,4 +1,4 @@
-import { printable } from '../../format.js';
+import { printable, wrap } from '../../format.js';
 import type { Column, Table } from './table.js';
 import { cellTexts, columnGroups, labelText, splitToFit, transpose } from './table.js';
 
@@ -26,23 +26,15 @@ function partText(columns: Column[], sectionStarts: number[]): string {
   return [groupHeadings, headings, '-'.repeat(headings.length), ...body].filter(Boolean).join('\n');
 }
 
-function wrap(text: string): string {
-  const lines: string[] = [];
-  for (const word of printable(text).split(' ')) {
-    const last = lines.length - 1;
-    if (last >= 0 && lines[last].length + word.length < PAGE_WIDTH) lines[last] += ` ${word}`;
-    else lines.push(word);
-  }
-  return lines.join('\n');
-}
+const paragraph = (text: string): string => wrap(printable(text), PAGE_WIDTH).join('\n');
 
 export function tableText(table: Table): string {
   const widthOf = (group: Column[]): number => groupLines(group)[0].length + GAP.length;
   const parts = splitToFit(table, widthOf, PAGE_WIDTH + GAP.length);
   const blocks = [
-    wrap(labelText(table.title)),
+    paragraph(labelText(table.title)),
     ...parts.map((part) => partText(part, table.sectionStarts)),
-    table.notes.map(wrap).join('\n'),
+    table.notes.map(paragraph).join('\n'),
   ];
   return `${blocks.filter(Boolean).join('\n\n')}\n`;
 }
