@@ -23,9 +23,14 @@ import {
 import { reportFlag, writeReport } from './plot.js';
 import { exitWith, note, print, showProgress, stopSignal, warn } from './terminal.js';
 
+/** A list given twice is both lists. */
+function listFlag(describe: string): ReturnType<typeof textFlag> {
+  return { ...textFlag(describe), coerce: (given) => [given].flat().join(',') };
+}
+
 const listFlags = {
-  eps: textFlag('Such as 1e-1,1e-2,0, or 1e-1..1e-8:15 for 15 values evenly spaced in the logarithm'),
-  cells: textFlag('Such as 50,100,200 or 400x80,800x160'),
+  eps: listFlag('Such as 1e-1,1e-2,0, or 1e-1..1e-8:15 for 15 values evenly spaced in the logarithm'),
+  cells: listFlag('Such as 50,100,200 or 400x80,800x160'),
   vary: repeatedFlag('KEY=A,B,C for any key of the case; may be repeated'),
 };
 
@@ -88,7 +93,9 @@ function formatOf({ json, format = json ? 'json' : 'text' }: StudyArguments): ke
   return found;
 }
 
-function variedLists({ vary = [] }: StudyArguments): Record<string, string> {
+function variedLists({ vary = [], scheme }: StudyArguments): Record<string, string> {
+  if (scheme?.includes(','))
+    throw new InputError(`--scheme takes one name. Use --vary scheme.name=${scheme}`);
   const lists = vary.map((text) => splitAssignment('vary', text));
   const repeated = lists.find(([key], index) => lists.findIndex(([other]) => other === key) < index);
   if (repeated) throw new InputError(`--vary names ${repeated[0]} twice. Give all its values in one list.`);

@@ -1,5 +1,6 @@
 import { InputError } from '../errors.js';
 import { formatCount } from '../format.js';
+import { removeTemporaries } from '../io/files.js';
 import { lockFolder } from '../io/lock.js';
 import { VERSION } from '../package.js';
 import type { Member } from './member.js';
@@ -65,6 +66,7 @@ async function inFolder<Result extends StudyResult>(
   if (options.signal?.aborted) return resultOf(study, outcomes);
   const lock = await lockFolder(plan.dir, options);
   try {
+    removeTemporaries(plan.dir);
     if (options.overwrite) {
       await clearStudyFolder(plan);
       removeSlurmFiles(plan.dir);

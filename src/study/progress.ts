@@ -1,4 +1,4 @@
-import type { StudyOptions } from './options.js';
+import type { StudyProgress } from './options.js';
 import type { Job } from './scheduler.js';
 
 /** Adds up the progress of a study's jobs, each weighted by its cost. */
@@ -12,7 +12,7 @@ export class ProgressMeter {
   constructor(
     jobs: Job[],
     private readonly total: number,
-    private readonly onProgress: StudyOptions['onProgress'],
+    private readonly onProgress: (progress: StudyProgress) => void,
   ) {
     this.totalCost = jobs.reduce((sum, job) => sum + job.cost, 0);
     this.ended = total - jobs.length;
@@ -41,6 +41,6 @@ export class ProgressMeter {
     const fraction = ended === total ? 1 : Math.min(1, this.costDone / this.totalCost);
     const seconds = (performance.now() - this.started) / 1000;
     const secondsLeft = fraction > 0 ? seconds * (1 / fraction - 1) : undefined;
-    this.onProgress?.({ total, ended, running: this.running.size, fraction, secondsLeft });
+    this.onProgress({ total, ended, running: this.running.size, fraction, secondsLeft });
   }
 }

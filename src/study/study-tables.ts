@@ -101,7 +101,7 @@ function errorColumns(study: StudyResult, norm: NormName): Column[] {
   });
 }
 
-function referenceText({ reference }: ConvergenceResult): string {
+export function referenceText({ reference }: ConvergenceResult): string {
   if (reference === 'exact') return 'the exact solution';
   return reference === 'finest' ? 'the finest grid' : reference;
 }

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { basename } from 'node:path';
 import { chooseThreads, memoryNeeded } from '../engine/resources.js';
 import { InputError, packError } from '../errors.js';
@@ -25,6 +26,9 @@ export class Workshop {
   private readonly machine: Machine;
   private readonly pool: MemberPool;
   private readonly warned = new Set<string>();
+  /** Aborts with the error of a callback that throws. */
+  private readonly trouble = new AbortController();
+  private readonly signal: AbortSignal;
 
   constructor(
     private readonly members: Member[],
@@ -32,6 +36,9 @@ export class Workshop {
   ) {
     this.machine = { cores: options.threads ?? usableCores(), memory: usableMemory() };
     this.pool = new MemberPool(Math.min(this.machine.cores, members.length));
+    this.signal = AbortSignal.any([this.trouble.signal, ...(options.signal ? [options.signal] : [])]);
+    // Every running member listens.
+    setMaxListeners(0, this.signal);
   }
 
   /** Throws an InputError for a member that cannot start. Returns the members with their costs. */
@@ -43,24 +50,10 @@ export class Workshop {
       usefulThreads: chooseThreads(member.problem),
     }));
     const checked: MemberJob[] = [];
-    const check = async (job: MemberJob, threads: number): Promise<void> => {
-      const { problem, dir } = job.member;
-      const stableStep = await this.work('check', job, threads).catch((error) => {
-        if (error instanceof InputError) throw error;
-        // Trouble that is not the input's, such as a dying thread, is left for the run to meet and report.
-        return undefined;
-      });
-      if (stableStep && problem.scheme.name === 'rusanov')
-        this.options.onNote?.(`${basename(dir)}: ${stepForecast(problem, stableStep)}`);
-      const steps =
-        1 +
-        problem.time.end /
-          (problem.time.dt ?? Math.min(stableStep ?? Infinity, problem.time.maxDt ?? Infinity));
+    await this.schedule(jobs, async (job, threads) => {
+      const steps = await inContext(basename(job.member.dir), this.checkAndCountSteps(job, threads));
       checked.push({ ...job, cost: job.cost * steps * passesOf(job.member) });
-    };
-    const named = (job: MemberJob, threads: number): Promise<void> =>
-      inContext(basename(job.member.dir), check(job, threads));
-    await schedule(jobs, this.machine, named, this.options.signal);
+    });
     return checked;
   }
 
@@ -70,7 +63,7 @@ export class Workshop {
     total: number,
     onEnd: (member: Member, outcome: Outcome) => void,
   ): Promise<void> {
-    const progress = new ProgressMeter(jobs, total, this.options.onProgress);
+    const progress = new ProgressMeter(jobs, total, (now) => this.tell(this.options.onProgress, now));
     const run = async (job: MemberJob, threads: number): Promise<void> => {
       progress.update(job, 0);
       const outcome = await this.work('run', job, threads, (fraction) =>
@@ -79,11 +72,44 @@ export class Workshop {
       onEnd(job.member, outcome);
       progress.end(job, outcome.status !== 'stopped');
     };
-    await schedule(jobs, this.machine, run, this.options.signal);
+    await this.schedule(jobs, run);
   }
 
   close(): Promise<void> {
     return this.pool.close();
+  }
+
+  private async checkAndCountSteps(job: MemberJob, threads: number): Promise<number> {
+    const { problem, dir } = job.member;
+    const { end, dt, maxDt = Infinity } = problem.time;
+    try {
+      const stableStep = await this.work('check', job, threads);
+      if (problem.scheme.name === 'rusanov') {
+        this.tell(this.options.onNote, `${basename(dir)}: ${stepForecast(problem, stableStep)}`);
+      }
+      return 1 + end / (dt ?? Math.min(stableStep, maxDt));
+    } catch (error) {
+      if (error instanceof InputError) throw error;
+      // Trouble that is not the input's, such as a dying thread, is left for the run to meet and report.
+      return 1;
+    }
+  }
+
+  private async schedule(
+    jobs: MemberJob[],
+    start: (job: MemberJob, threads: number) => Promise<void>,
+  ): Promise<void> {
+    await schedule(jobs, this.machine, start, this.signal);
+    this.trouble.signal.throwIfAborted();
+  }
+
+  /** News from another thread has no caller to throw to, so a callback's error first stops the members. */
+  private tell<News>(callback: ((news: News) => void) | undefined, news: News): void {
+    try {
+      callback?.(news);
+    } catch (error) {
+      this.trouble.abort(error);
+    }
   }
 
   private work<Name extends WorkName>(
@@ -92,10 +118,9 @@ export class Workshop {
     threads: number,
     onFraction?: WorkSettings['onFraction'],
   ): Promise<WorkResult<Name>> {
-    const { signal, checkpointEvery } = this.options;
     const settings = {
-      signal,
-      checkpointEvery,
+      signal: this.signal,
+      checkpointEvery: this.options.checkpointEvery,
       onFraction,
       onWarning: (text: string) => this.warn(member, text),
     };
@@ -107,7 +132,7 @@ export class Workshop {
 
   /** A warning that many members share is given once. */
   private warn(member: Member, text: string): void {
-    if (!this.warned.has(text)) this.options.onWarning?.(`${basename(member.dir)}: ${text}`);
+    if (!this.warned.has(text)) this.tell(this.options.onWarning, `${basename(member.dir)}: ${text}`);
     this.warned.add(text);
   }
 }

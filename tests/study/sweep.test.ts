@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { InputError, readResult, sweep, type CaseDefinition, type SweepResult } from '../../src/index.js';
 import { allmach, datasetsOf, filesOf, launch, runHere, scratch, SWIRL, until } from '../run/support.js';
 
@@ -115,6 +115,13 @@ describe('sweep', () => {
     expect(readdirSync(dir)).toEqual(['notes.txt']);
   });
 
+  it('stops, and rejects with the error of a callback', async () => {
+    const onProgress = ({ fraction }: { fraction: number }): void => {
+      if (fraction > 0) throw new RangeError('mine');
+    };
+    await expect(sweep(SWIRL, { end: 1e4, out: scratch(), onProgress })).rejects.toThrow(RangeError);
+  });
+
   it("keeps a user's file that has the name of a table", async () => {
     const out = scratch();
     writeFileSync(join(out, 'sweep.tex'), 'mine');
@@ -133,6 +140,28 @@ describe('allmach sweep', () => {
     expect(status).toBe(1);
     expect(stdout).toMatch(/0\.05 .* failed[^]*5e-4 .* done +300/);
     expect(stderr).toMatch(/Error: .*time\.dt=0\.05/);
+  });
+
+  it('fails only the member whose thread dies', async () => {
+    const preload = join(scratch(), 'die.cjs');
+    writeFileSync(
+      preload,
+      `const fs = require('fs'), { renameSync } = fs;
+      fs.renameSync = (from, to) => (to.includes('eps=0.2_') ? process.exit(9) : renameSync(from, to));`,
+    );
+    vi.stubEnv('NODE_OPTIONS', `--require ${JSON.stringify(preload)}`);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const { status, stdout } = await allmach([
+      'sweep',
+      'sod',
+      '--cells',
+      '20',
+      '--eps',
+      '0.2,0.5,1',
+      '--json',
+    ]);
+    expect([status, ...statuses(JSON.parse(stdout))]).toEqual([1, 'failed', 'done', 'done']);
+    expect(stdout).toContain('thread died');
   });
 
   it('checkpoints on a signal, and leaves the rest pending', async () => {

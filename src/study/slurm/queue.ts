@@ -1,9 +1,9 @@
 import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { InputError, RunError } from '../../errors.js';
 import { formatCount } from '../../format.js';
-import { namesIn, writeAtomically, writing } from '../../io/files.js';
+import { makeFolder, namesIn, writeAtomically, writing } from '../../io/files.js';
 import { SLURM_FOLDER, type ArrayScript } from './script.js';
 
 const JOBS = 'jobs.json';
@@ -74,7 +74,7 @@ export async function submit(
   if (scripts.some(({ members }) => members.some((member) => queued.has(member.dir)))) {
     throw new InputError(`Another command has just submitted the tasks of ${dir}.`);
   }
-  writing(folder, () => mkdirSync(folder, { recursive: true }));
+  writing(folder, () => makeFolder(folder));
   const submissions = readSubmissions(dir);
   const earlier = new Set(submissions.flatMap(({ members }) => members));
   for (const script of scripts) {

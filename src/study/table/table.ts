@@ -35,7 +35,8 @@ function cellText(cell: Cell, format: Column['format']): string {
   if (typeof cell === 'string') return cell;
   if (cell === null || !Number.isFinite(cell)) return '-';
   if (format === 'plain') return Number.isSafeInteger(cell) ? String(cell) : formatNumber(cell);
-  if (format === 'scientific') return cell === 0 ? '0' : cell.toExponential(3);
+  const tiny = format === 'fraction' && cell < 1e-3;
+  if (format === 'scientific' || tiny) return cell === 0 ? '0' : cell.toExponential(3);
   return cell.toFixed(format === 'order' ? 2 : 6).replace(/^-(?=[0.]+$)/, '');
 }
 
