@@ -108,7 +108,7 @@ async function incompressibilityTable(dir: string): Promise<Table> {
 export async function explosion(newSection: NewSection): Promise<Section> {
   const section = newSection(
     'Cylindrical explosion',
-    'At ε = 1 a circular shock runs outward. At ε = 1e-4 the flow is all but incompressible.',
+    'The case is run at ε = 1 and at ε = 1e-4, where the flow is all but incompressible.',
   );
   await addGuarantees(section, [
     section.compute('run explosion --out explosion-1'),
@@ -116,7 +116,7 @@ export async function explosion(newSection: NewSection): Promise<Section> {
   ]);
   section.tables.push(await incompressibilityTable(`${section.dir}/explosion-1e-4`));
   section.plot('explosion-1', 'explosion-1 --field rho,momentum --time 0.1,0.25,0.5');
-  section.plot('explosion-1e-4', 'explosion-1e-4 --field rho_theta,divergence,rho,speed');
+  section.plot('explosion-1e-4', 'explosion-1e-4 --field rho_theta,divergence,rho');
   return section;
 }
 

@@ -1,9 +1,9 @@
 // Regenerates the tables and figures of Arun and Ghorai, arXiv 2508.15416, through allmach's commands.
-import { copyFileSync, mkdirSync } from 'node:fs';
+import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { formatCount, formatDuration } from '../../src/format.js';
-import { writeAtomically } from '../../src/io/files.js';
+import { makeFolder, writeAtomically } from '../../src/io/files.js';
 import { usableCores } from '../../src/parallel/cores.js';
 import { figuresHtml, pageHtml, tableHtml, textHtml } from '../../src/plot/html.js';
 import { tableMarkdown } from '../../src/study/table/markdown.js';
@@ -43,7 +43,7 @@ async function reproduce(): Promise<void> {
     docs: { type: 'boolean', default: false },
   } as const;
   const { out, resume, docs } = parseArgs({ options }).values;
-  mkdirSync(out, { recursive: true });
+  makeFolder(out);
   const newSection: NewSection = (title, paper) => new Section(title, paper, out, resume);
 
   const sections: Section[] = [];

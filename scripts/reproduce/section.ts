@@ -40,10 +40,10 @@ export class Section {
     return this.allmach(line, ...(this.resume ? [] : ['--overwrite']));
   }
 
-  /** Draws into figures/NAME. */
-  plot(name: string, line: string): void {
+  /** Draws into figures/NAME, and shows in the report the files that match `shown`. */
+  plot(name: string, line: string, shown = /./): void {
     const { files } = this.allmach<PlotSummary>(`plot ${line} --out figures/${name}`);
-    for (const file of files.filter((path) => path.endsWith('.svg'))) {
+    for (const file of files.filter((path) => path.endsWith('.svg') && shown.test(basename(path)))) {
       const svg = readFileSync(join(this.dir, file), 'utf8');
       this.figures.push({ svg, description: `${name}: ${basename(file, '.svg')}` });
     }

@@ -200,6 +200,6 @@ export async function vortexLimit(newSection: NewSection): Promise<Section> {
   section.plot('vortex-mach', 'vortex-limit --field mach_over_eps --time last');
   section.plot('vortex-energy', 'vortex-limit --history kinetic_energy');
   section.plot('vortex-deviation', 'vortex-limit --history rho_theta_deviation --log');
-  section.plot('vortex-limit', 'vortex-limit --against eps');
+  section.plot('vortex-limit', 'vortex-limit --against eps', /^(rho_theta_deviation|limit)/);
   return section;
 }

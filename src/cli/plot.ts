@@ -26,7 +26,7 @@ const styleFlags = {
   title: textFlag("Replaces each figure's title"),
   label: repeatedFlag("A folder's name in the legend; give it once for each folder"),
   range: textFlag('MIN,MAX of the colour bar or the y axis'),
-  log: switchFlag('A logarithmic y axis'),
+  log: switchFlag('A logarithmic colour bar or y axis'),
   aspect: numberFlag('aspect', "A map's width over its height (default: the domain's)"),
 };
 

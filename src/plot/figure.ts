@@ -39,7 +39,7 @@ export async function drawFigure(planned: PlannedFigure, request: FigureRequest)
   const { title = content.title, range, aspect, log } = request;
   const svg =
     content.kind === 'map'
-      ? drawColourMap({ ...content, title, range, aspect })
+      ? drawColourMap({ ...content, title, range, aspect, log })
       : drawLineChart({ ...content, title, y: { ...content.y, range, log: log || content.y.log } });
   return { svg, description: [content.title, content.subtitle].filter(Boolean).join(': ') };
 }

@@ -1,4 +1,6 @@
+import { InputError } from '../errors.js';
 import { captions } from './captions.js';
+import { extent } from './draw/axis.js';
 import type { PlannedFigure } from './figure.js';
 import type { Run } from './sources.js';
 
@@ -32,9 +34,12 @@ export function historyFigure(runs: Run[], name: string): PlannedFigure {
     x: result.diagnostic('time').subarray(first),
     y: result.diagnostic(name).subarray(first),
   }));
+  if (series.every(({ y }) => y.length === 0))
+    throw new InputError(`There is no history of ${name} before the first step.`);
+  const x = { label: 't', range: extent([[0], ...series.map((one) => one.x)]) };
   const [title, label] = CAPTIONS[name] ?? [name, name];
   return {
     name: `history-${name}`,
-    content: async () => ({ kind: 'lines', title, subtitle, x: { label: 't' }, y: { label }, series }),
+    content: async () => ({ kind: 'lines', title, subtitle, x, y: { label }, series }),
   };
 }

@@ -15,7 +15,7 @@ th, td { padding: 0.15rem 0.6rem; text-align: right }
 th[colspan] { text-align: center }
 tbody { border-top: 1px solid }
 .figures { display: flex; flex-wrap: wrap; gap: 1rem; align-items: flex-start }
-img { max-width: 100%; max-height: 27rem; break-inside: avoid }
+img { max-width: 100%; zoom: 0.9; break-inside: avoid }
 footer { margin-top: 3rem; color: #555; font-size: 14px }
 `;
 

@@ -1,7 +1,6 @@
-import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../errors.js';
-import { writeAtomically, writing } from '../io/files.js';
+import { makeFolder, writeAtomically, writing } from '../io/files.js';
 import { svgToPng } from './draw/png.js';
 import { drawFigure, type DrawnFigure, type FigureRequest } from './figure.js';
 import { planFigures } from './plan.js';
@@ -35,7 +34,7 @@ export function plot(locations: string[], options: PlotOptions): Promise<PlotSum
       throw new InputError(`There is nothing of that kind to draw in ${locations.join(', ')}.`);
     const [home, alone] = [sources[0].dir, sources.length === 1];
     const dir = options.out ?? join(home, 'figures', alone ? '' : 'overlay');
-    if (options.formats.length > 0) writing(dir, () => mkdirSync(dir, { recursive: true }));
+    if (options.formats.length > 0) writing(dir, () => makeFolder(dir));
 
     const files: string[] = [];
     const shown: DrawnFigure[] = [];

@@ -1,8 +1,6 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { formatNumber } from '../format.js';
-import { SUMMARY } from '../io/folder.js';
 import type { Result } from '../io/result.js';
+import { readSummary } from '../run/folder-state.js';
 import type { RunSummary } from '../run/types.js';
 import { membersOf, NORM_NAMES, type StudyResult } from '../study/results.js';
 import { studyTables } from '../study/study-tables.js';
@@ -19,10 +17,7 @@ function table(title: string, columns: Record<string, Cell[]>, format: Column['f
 
 /** The summary of the run, unless it is under way and has none, or has gone on since. */
 function summaryOf(dir: string, result: Result): RunSummary | undefined {
-  const path = join(dir, SUMMARY);
-  const summary: RunSummary | undefined = existsSync(path)
-    ? JSON.parse(readFileSync(path, 'utf8'))
-    : undefined;
+  const summary = readSummary(dir);
   return summary?.case === result.name && summary.records === result.times.length ? summary : undefined;
 }
 

@@ -2,7 +2,16 @@ import { basename } from 'node:path';
 import { OUTPUT_FIELDS } from '../case/problem.js';
 import { suggestion } from '../case/suggest.js';
 import { InputError } from '../errors.js';
-import { type ConvergenceRow, membersOf, NORM_NAMES, type SweepMember } from '../study/results.js';
+import { product } from '../grid/grid.js';
+import {
+  type ConvergenceRow,
+  membersOf,
+  NORM_NAMES,
+  type StudyMember,
+  type StudyResult,
+  type SweepMember,
+} from '../study/results.js';
+import { referenceText } from '../study/study-tables.js';
 import { captions, type Described, memberTraits, shortKey } from './captions.js';
 import type { LineChart } from './draw/line-chart.js';
 import type { FigureRequest, PlannedFigure } from './figure.js';
@@ -42,15 +51,24 @@ interface StudyChart {
 
 const NORM_SYMBOLS = { l1: 'L¹', l2: 'L²', max: 'max' };
 
+/** The finest grid's errors against itself are zero, and say nothing. */
+function isReference({ cells }: StudyMember, study: StudyResult): boolean {
+  return (
+    study.kind === 'converge' &&
+    study.reference === 'finest' &&
+    study.rows.every((row) => product(row.cells) <= product(cells))
+  );
+}
+
 function finishedMembers(source: Source): Member[] {
   if (!source.study) return [];
   const { study, label } = source;
   return membersOf(study).flatMap((member) => {
     const scheme = source.runs.find((run) => run.folder === basename(member.dir))?.traits.scheme ?? '';
-    const traits = { name: study.name, scheme, ...memberTraits(member) };
-    return member.status === 'done'
-      ? [{ ...member, source, label, traits, folder: basename(study.dir) }]
-      : [];
+    const reference = study.kind === 'converge' ? `against ${referenceText(study)}` : '';
+    const traits = { name: study.name, scheme, ...memberTraits(member), reference };
+    const shown = member.status === 'done' && !isReference(member, study);
+    return shown ? [{ ...member, source, label, traits, folder: basename(study.dir) }] : [];
   });
 }
 
@@ -118,7 +136,8 @@ function errorCharts(request: FigureRequest, abscissa: Abscissa, curveCount: num
 function sweepCharts({ key }: Abscissa): StudyChart[] {
   const slopes = key === 'eps' ? [2] : [];
   const chart = (name: string, title: string, label: string, of: Measure['of']): StudyChart => {
-    return { name, title, y: { label }, measures: [{ of }] };
+    // From zero, or a figure that hardly depends on ε would seem to swing widely.
+    return { name, title, y: { label, fromZero: true }, measures: [{ of }] };
   };
   const deviation: StudyChart = {
     name: 'rho_theta_deviation',

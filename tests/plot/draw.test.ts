@@ -106,6 +106,12 @@ describe('colour maps', () => {
     expect(mapImage(map([0, 1, 2, 3], [0, 1], [-1, 0, 4], { signed: true })).levelAt(0.5, 0.5)).toBe(127);
   });
 
+  test('a logarithmic scale spaces the decades evenly, and greys out the rest', () => {
+    const svg = map([0, 1, 2, 3, 4], [0, 1], [0, 1e-6, 1e-3, 1], { log: true });
+    expect([0.1, 0.6].map((x) => mapImage(svg).levelAt(x, 0.5))).toEqual([255, 127]);
+    expect(texts(svg)).toContain('values ≤ 0 are grey');
+  });
+
   test('a constant field shows its value', () => {
     expect(texts(map([0, 1, 2], [0, 1], [0.52, 0.52]))).toContain('0.52');
   });

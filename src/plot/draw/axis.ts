@@ -24,6 +24,11 @@ export function extent(arrays: ArrayLike<number>[]): Range {
   return min <= max ? [min, max] : [0, 0];
 }
 
+/** The values that a logarithmic axis can show. */
+export function positives(arrays: ArrayLike<number>[]): number[] {
+  return arrays.flatMap((values) => Array.from(values).filter((value) => value > 0 && value < Infinity));
+}
+
 /** The shortest decimal near a range whose ticks would otherwise differ only in their late digits. */
 function commonOffset([min, max]: Range): number {
   const middle = min / 2 + max / 2;

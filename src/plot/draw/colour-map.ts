@@ -1,8 +1,18 @@
 import { encode } from 'fast-png';
-import { type ChartAxis, extent, linearAxis, type Range } from './axis.js';
+import { type ChartAxis, extent, linearAxis, logAxis, positives, type Range } from './axis.js';
 import { type ColourScale, diverging, palette, sequential } from './colours.js';
-import { BOTTOM_AXIS_HEIGHT, bottomAxis, type Box, heading, type Heading, MARGIN } from './frame.js';
-import { outline, sideAxis, sideAxisWidth } from './frame.js';
+import {
+  BOTTOM_AXIS_HEIGHT,
+  bottomAxis,
+  type Box,
+  heading,
+  type Heading,
+  MARGIN,
+  outline,
+  sideAxis,
+  sideAxisWidth,
+  withNotes,
+} from './frame.js';
 import { element, PIXEL_RATIO, svgDocument } from './svg.js';
 import { typesetNumber } from './text.js';
 
@@ -22,6 +32,7 @@ export interface ColourMap extends Heading {
   /** Whether the sign matters. Values of both signs then get a diverging scale, with 0 in its middle. */
   signed: boolean;
   range?: Range;
+  log?: boolean;
   /** The map's width over its height; by default the domain's. */
   aspect?: number;
 }
@@ -32,7 +43,7 @@ const MAX_ASPECT = 50;
 const WIDE_ASPECT = 2.2;
 const BAR = 16;
 const LEVELS = 255;
-const NOT_FINITE_COLOUR = [128, 128, 128];
+const OFF_SCALE_COLOUR = [128, 128, 128];
 
 function span(edges: Float64Array): Range {
   return [edges[0], edges[edges.length - 1]];
@@ -65,7 +76,7 @@ function image(box: Box, scale: ColourScale, positionAt: (column: number, row: n
     height,
     data,
     channels: 1,
-    palette: [...palette(scale, LEVELS), NOT_FINITE_COLOUR],
+    palette: [...palette(scale, LEVELS), OFF_SCALE_COLOUR],
   });
   const href = `data:image/png;base64,${Buffer.from(png).toString('base64')}`;
   const place = { x: box.left, y: box.top, width: box.width, height: box.height };
@@ -92,44 +103,49 @@ function cellsImage(
   });
 }
 
-function colouring(map: ColourMap): { range: Range; scale: ColourScale } {
-  const [min, max] = map.range ?? extent([map.values]);
+function colouring({ values, label, signed, range, log }: ColourMap): {
+  axis: ChartAxis;
+  scale: ColourScale;
+  note: string;
+} {
+  const [min, max] = range ?? extent([values]);
+  const shown = log ? positives([range ?? values]) : [];
+  if (shown.length > 0 && (min > 0 || !range)) {
+    const note = values.some((value) => value <= 0) ? 'values ≤ 0 are grey' : '';
+    return { axis: logAxis(label, extent([shown]), 6), scale: sequential, note };
+  }
   const largest = Math.max(-min, max);
-  const bothSigns = Math.min(-min, max) > 0.05 * largest;
-  if (map.range) return { range: map.range, scale: map.signed && min === -max ? diverging : sequential };
-  return map.signed && bothSigns
-    ? { range: [-largest, largest], scale: diverging }
-    : { range: [min, max], scale: sequential };
+  const centred = signed && (range ? min === -max : Math.min(-min, max) > 0.05 * largest);
+  const axis = linearAxis(label, centred ? [-largest, largest] : [min, max], 6);
+  return { axis, scale: centred ? diverging : sequential, note: '' };
 }
 
-/** The map's size, and the subtitle, which says so when the shape is not the true one. */
-function shape(map: ColourMap): { width: number; height: number; wide: boolean; subtitle?: string } {
+/** The map's size, with a note if its shape is not the true one. */
+function shape(map: ColourMap): { width: number; height: number; wide: boolean; stretchNote: string } {
   const [width, height] = [map.x, map.y].map(({ edges }) => span(edges)[1] - span(edges)[0]);
   const aspect = Math.min(MAX_ASPECT, Math.max(1 / MAX_ASPECT, map.aspect ?? width / height));
   const wide = aspect >= WIDE_ASPECT;
   const longSide = wide ? 840 : aspect <= 1 / WIDE_ASPECT ? 600 : aspect > 1.3 ? 560 : 420;
   const stretch = width / height / aspect;
   const [axis, factor] = stretch > 1 ? [map.y, stretch] : [map.x, 1 / stretch];
-  const note = factor > 1.01 ? `${axis.label} stretched ${typesetNumber(factor, 3)} times` : '';
   return {
     width: Math.round(longSide * Math.min(1, aspect)),
     height: Math.round(longSide / Math.max(1, aspect)),
     wide,
-    subtitle: [map.subtitle, note].filter(Boolean).join(', '),
+    stretchNote: factor > 1.01 ? `${axis.label} stretched ${typesetNumber(factor, 3)} times` : '',
   };
 }
 
 export function drawColourMap(map: ColourMap): string {
-  const { width, height, wide, subtitle } = shape(map);
-  const { range, scale } = colouring(map);
-  const colourAxis = linearAxis(map.label, range, 6);
+  const { width, height, wide, stretchNote } = shape(map);
+  const { axis: colourAxis, scale, note } = colouring(map);
   const xAxis = linearAxis(map.x.label, span(map.x.edges), width / 90);
   const yAxis = linearAxis(map.y.label, span(map.y.edges), height / 70);
 
   const left = MARGIN + sideAxisWidth(yAxis);
   const right = wide ? 30 : 22 + BAR + sideAxisWidth(colourAxis);
   const figureWidth = Math.max(380, left + width + right + MARGIN);
-  const head = heading({ title: map.title, subtitle }, left, figureWidth);
+  const head = heading(withNotes(map, stretchNote, note), left, figureWidth);
   const box = { left, top: head.height + 4, width, height };
   const below = box.top + height + BOTTOM_AXIS_HEIGHT;
   const bar = wide

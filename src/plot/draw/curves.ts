@@ -104,5 +104,12 @@ export function legend(
     if (pen.marker) markup += markers([at(sample / 2)], pen.colour, pen.marker);
     x += entryWidth + 16;
   }
+  if (stride > 1)
+    markup += text(
+      left,
+      top + (++row + 0.4) * LINE_HEIGHT,
+      `and ${entries.length - shown.length} more in between`,
+      SMALL,
+    );
   return { markup, height: shown.length > 0 ? (row + 1) * LINE_HEIGHT + 4 : 0 };
 }

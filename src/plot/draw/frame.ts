@@ -29,6 +29,11 @@ const TITLE_SIZE = 16;
 /** The room that ticks, their texts and the label take below a box. */
 export const BOTTOM_AXIS_HEIGHT = 48;
 
+/** Adds to the subtitle what a reader must know about how the figure is drawn. */
+export function withNotes({ title, subtitle }: Heading, ...notes: string[]): Heading {
+  return { title, subtitle: [subtitle, ...notes].filter(Boolean).join('; ') };
+}
+
 /** The title and subtitle at the top of a figure `width` wide, starting at `left`. */
 export function heading({ title, subtitle = '' }: Heading, left: number, width: number): Block {
   const room = width - left - MARGIN;

@@ -1,7 +1,26 @@
-import { BREAK_POSITION, type ChartAxis, extent, linearAxis, logAxis, type Range } from './axis.js';
+import {
+  BREAK_POSITION,
+  type ChartAxis,
+  extent,
+  linearAxis,
+  logAxis,
+  positives,
+  type Range,
+} from './axis.js';
 import { curve, legend, penFor, type Point } from './curves.js';
-import { BOTTOM_AXIS_HEIGHT, bottomAxis, type Box, heading, type Heading, MARGIN } from './frame.js';
-import { outline, sideAxis, sideAxisWidth, SMALL } from './frame.js';
+import {
+  BOTTOM_AXIS_HEIGHT,
+  bottomAxis,
+  type Box,
+  heading,
+  type Heading,
+  MARGIN,
+  outline,
+  sideAxis,
+  sideAxisWidth,
+  SMALL,
+  withNotes,
+} from './frame.js';
 import { element, INK, rounded, svgDocument, text } from './svg.js';
 import { typesetNumber } from './text.js';
 
@@ -18,7 +37,7 @@ export interface LineChart extends Heading {
   /** On a logarithmic x axis, 0 has a place of its own. */
   x: { label: string; log?: boolean; tickValues?: number[]; range?: Range };
   /** A logarithmic y axis leaves out zeros and says so. With nothing positive to show, it turns linear. */
-  y: { label: string; log?: boolean; range?: Range };
+  y: { label: string; log?: boolean; range?: Range; fromZero?: boolean };
   series: Series[];
   markers?: boolean;
   /** Reference lines y ∝ xˢ, on logarithmic axes. */
@@ -28,15 +47,17 @@ export interface LineChart extends Heading {
 const WIDTH = 640;
 const PLOT_HEIGHT = 330;
 
-function positives(arrays: ArrayLike<number>[]): number[] {
-  return arrays.flatMap((values) => Array.from(values).filter((value) => value > 0 && value < Infinity));
+interface Guide {
+  slope: number;
+  x: Range;
+  y: Range;
 }
 
 /**
  * Reference lines that start together below the data's high end, and fall from there.
  * They span half of the data's x range, and no more than most of its y range.
  */
-function referenceLines({ series, slopes = [] }: LineChart): { slope: number; x: Range; y: Range }[] {
+function referenceLines({ series, slopes = [] }: LineChart): Guide[] {
   const points = series.flatMap(({ x, y }) => Array.from(x, (value, i): Point => [value, y[i]]));
   const shown = points.filter(([x, y]) => x > 0 && y > 0);
   const [xMin, xMax] = extent([shown.map(([x]) => x)]);
@@ -85,16 +106,13 @@ function clipped({ left, top, width, height }: Box, content: string): string {
 }
 
 /** The y axis, with the reference lines that it makes room for, and a note on values that it cannot show. */
-function verticalAxis(chart: LineChart): {
-  axis: ChartAxis;
-  guides: ReturnType<typeof referenceLines>;
-  note: string;
-} {
-  const { label, log, range } = chart.y;
+function verticalAxis(chart: LineChart): { axis: ChartAxis; guides: Guide[]; note: string } {
+  const { label, log, range, fromZero } = chart.y;
   const values = chart.series.map((one) => one.y);
   const shown = log ? positives(values) : [];
   if (shown.length === 0 || (range && range[0] <= 0)) {
-    return { axis: linearAxis(label, range ?? extent(values), 6, range ? 0 : 0.05), guides: [], note: '' };
+    const data = extent(fromZero ? [[0], ...values] : values);
+    return { axis: linearAxis(label, range ?? data, 6, range ? 0 : 0.05), guides: [], note: '' };
   }
   const guides = referenceLines(chart);
   const axis = logAxis(label, range ?? extent([shown, ...guides.map((guide) => guide.y)]), 8);
@@ -107,11 +125,7 @@ export function drawLineChart(chart: LineChart): string {
   const { axis: yAxis, guides, note } = verticalAxis(chart);
   const left = MARGIN + sideAxisWidth(yAxis);
   const width = WIDTH - left - 2 * MARGIN;
-  const head = heading(
-    { ...chart, subtitle: [chart.subtitle, note].filter(Boolean).join('; ') },
-    left,
-    WIDTH,
-  );
+  const head = heading(withNotes(chart, note), left, WIDTH);
   const entries = chart.series.map((one, i, all) => ({
     ...one,
     pen: penFor(i, all.length, !!chart.markers),
@@ -132,8 +146,7 @@ export function drawLineChart(chart: LineChart): string {
   });
   const guideLines = guides.map(({ slope, x, y }) => {
     const [start, end] = [place(x[0], y[0]), place(x[1], y[1])];
-    const style = { ...SMALL, anchor: slope > 0 ? 'start' : 'end' } as const;
-    const name = text(end[0] + 16 * Math.sign(slope), end[1] + 7, `slope ${typesetNumber(slope)}`, style);
+    const name = text(end[0], end[1] + 9, `slope ${typesetNumber(slope)}`, { ...SMALL, anchor: 'middle' });
     return curve([start, end], { colour: '#888', dash: '4 3' }) + name;
   });
 
