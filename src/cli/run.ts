@@ -23,6 +23,7 @@ function describeRun(summary: RunSummary, overwrite?: boolean): string {
   const perStep = (total: number): string => formatNumber(total / steps, 3);
   const stepping = `${formatDuration(summary.stepping_seconds)} on ${formatCount(summary.threads, 'thread')}`;
   const solver = `${perStep(summary.newton_iterations)} Newton and ${perStep(summary.linear_iterations)} CG`;
+  const damped = summary.scheme === 'second-order' ? `${summary.damped_steps} damped, ` : '';
   const rows = [
     [
       'Case',
@@ -33,7 +34,7 @@ function describeRun(summary: RunSummary, overwrite?: boolean): string {
     ...(steps > 0 && summary.scheme !== 'rusanov' ? [['Solver', `${solver} iterations a step`]] : []),
     [
       'Checks',
-      `${formatCount(summary.redone_steps, 'step')} redone, ${summary.energy_rises} with a rise in energy`,
+      `${formatCount(summary.redone_steps, 'step')} redone, ${damped}${summary.energy_rises} with a rise in energy`,
     ],
   ];
   const where =

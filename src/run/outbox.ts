@@ -14,6 +14,7 @@ export class Outbox {
   private readonly spares: SavedState[] = [];
   private allocatedBytes = 0;
   private stateBytes = 0;
+  private checkpointWritten?: Promise<void>;
   private failure?: unknown;
   /** In solution.h5, as far as the writer has reported. */
   records = 0;
@@ -25,6 +26,8 @@ export class Outbox {
 
   /** Copies the simulation's whole state or, for a mere record, its flow. */
   async copy(simulation: Simulation, whole: boolean): Promise<SavedState> {
+    // Checkpoints that queued up would only be out of date, and would hold up a stop.
+    if (whole) await this.checkpointWritten;
     const full = this.allocatedBytes + this.stateBytes > QUEUE_BYTES;
     while (full && this.spares.length === 0 && this.underWay.length > 0) await this.underWay[0];
     this.check();
@@ -47,6 +50,7 @@ export class Outbox {
       },
       (error) => void (this.failure ??= error),
     );
+    if (delivery.totals) this.checkpointWritten = receipt;
     this.underWay.push(receipt.then(() => void this.underWay.shift()));
     while (this.underWay.length > (delivery.last ? 0 : QUEUE_LENGTH)) await this.underWay[0];
     this.check();

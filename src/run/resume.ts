@@ -74,12 +74,12 @@ export async function findStartingPoint(dir: string, warn?: (text: string) => vo
   for (const path of statePaths(dir)) {
     const saved = readState(path);
     const history = saved ? historyTo(dir, saved.header.mark, published) : { damaged: path };
-    if (!history) orphaned = true;
-    else if ('damaged' in history)
+    if (!history) {
+      orphaned = true;
+    } else if ('damaged' in history) {
       warn?.(`${history.damaged} is damaged. Falling back to an earlier checkpoint.`);
-    else {
-      if (orphaned)
-        warn?.('Records of the newest checkpoint are missing. Falling back to the one before it.');
+    } else {
+      if (orphaned) warn?.('Records of the newest checkpoint are missing. Using the one before it.');
       const checkpoint = { path, state: saved!.state, totals: saved!.header.totals };
       return { history, published: published.records, checkpoint };
     }

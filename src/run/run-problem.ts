@@ -70,8 +70,7 @@ async function setUp(job: Job, state: FolderState, fresh?: Simulation): Promise<
     onNote?.(`Resuming ${dir} from t = ${formatNumber(time)}, step ${steps}.`);
     ledger.add(checkpoint.totals, checkpoint.totals.tally);
   } else {
-    if (state.kind !== 'empty')
-      onWarning?.(`${dir} has no sound checkpoint, so the run starts again from t = 0.`);
+    if (state.kind !== 'empty') onWarning?.(`${dir} has no sound checkpoint. Starting again from t = 0.`);
     simulation.initial!.warnings.forEach(ledger.warn);
     if (problem.scheme.name === 'rusanov') onNote?.(stepForecast(problem, simulation.initial!.stableStep));
   }
