@@ -1,0 +1,41 @@
+// tests/data/format-1 was written by allmach 1.0.0 from its case.yaml, with `--end 0.1`. Never make it anew.
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { readResult, run } from '../../src/index.js';
+import { packagePath } from '../../src/package.js';
+import { scratch } from './support.js';
+
+const DATA = packagePath('tests/data/format-1');
+
+test('a result of format version 1 opens', async () => {
+  const result = await readResult(join(DATA, 'run'));
+  expect(result).toMatchObject({
+    formatVersion: 1,
+    eps: 0.1,
+    gamma: 1.4,
+    fields: ['rho', 'theta', 'rho_theta', 'p2', 'u', 'v'],
+  });
+  expect([...result.times]).toEqual([0, 0.05, 0.1]);
+  expect(result.shape('v')).toEqual([5, 6]);
+  // rho = 1 + x + y at the centre of the first cell, and its integral.
+  expect(result.field('rho', 0)[0]).toBeCloseTo(1 + 1 / 12 + 1 / 8, 14);
+  expect(result.diagnostic('mass').at(-1)).toBeCloseTo(2, 13);
+  result.close();
+});
+
+test('a checkpoint of format version 1 resumes, and comes close to a new run', async () => {
+  const [out, anew] = [scratch(), scratch()];
+  const notes: string[] = [];
+  cpSync(join(DATA, 'run'), out, { recursive: true });
+  await run(join(DATA, 'case.yaml'), { out, onNote: (text) => notes.push(text) });
+  await run(join(DATA, 'case.yaml'), { out: anew });
+  expect(notes).toEqual([expect.stringMatching(/Resuming .* from t = 0.1,/)]);
+
+  const results = await Promise.all([join(DATA, 'run'), out, anew].map(readResult));
+  const [old, resumed, fresh] = results;
+  expect(resumed.times).toEqual(fresh.times);
+  expect(resumed.field('u', 2)).toEqual(old.field('u'));
+  expect([...resumed.field('u')]).toEqual([...fresh.field('u')].map((u) => expect.closeTo(u, 6)));
+  for (const result of results) result.close();
+});
