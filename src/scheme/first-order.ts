@@ -80,10 +80,23 @@ class FirstOrder implements Scheme {
     const diffusion = this.leastDiffusion(measures);
     const residual = (unit: number, assemble: boolean): void =>
       kernels.firstOrderResidual(firstRow, endRow, rho, velocity, shift, diffusion, unit, assemble);
-    const equation: PressureEquation = { q: this.history.next, pi, oldQ: q, rho, tau: dt, shift, residual };
+    const equation: PressureEquation = {
+      q: this.history.next,
+      pi,
+      oldQ: q,
+      rho,
+      tau: dt,
+      shift,
+      residual,
+      scratch: nextVelocity,
+    };
     const inexactness = Math.min(INEXACTNESS_PER_MACH * measures.maxMach, MOST_INEXACTNESS);
     this.solver.start(equation, this.history.guess(time + dt, q));
-    const outcome = this.solver.solve(equation, measures, measures.compression, inexactness, nextVelocity);
+    const outcome = this.solver.solve(equation, measures, {
+      tolerance: model.scheme.tolerance,
+      imbalance: measures.compression,
+      inexactness,
+    });
     if (outcome.trouble) return outcome;
 
     // Momentum:  ρσⁿ⁺¹ uⁿ⁺¹ = ρσⁿ uⁿ − δt (net(F̃ uⁿ_upwind)/|Dσ| + ∂πⁿ⁺¹)

@@ -20,6 +20,19 @@ export interface PressureEquation {
   shift: number;
   /** Runs the scheme's residual kernel on this thread's rows. */
   residual(unit: number, assemble: boolean): void;
+  /** A field that the solve may overwrite. */
+  scratch: Address;
+}
+
+export interface Accuracy {
+  /**
+   * Relative to the terms that the shift must balance: the change of q, and `imbalance`. A scale taken from the
+   * first residual would depend on the guess, and be far too lax where qⁿ ~ 1/ε².
+   */
+  tolerance: number;
+  imbalance: number;
+  /** See `NonlinearSystem`. */
+  inexactness: number;
 }
 
 /** The round-off in R, in units of the last digit of its terms. */
@@ -59,16 +72,11 @@ export class PressureSolver {
     return Math.sqrt(this.context.team.sum(Residual.Squared));
   }
 
-  /**
-   * Goes on from `start`. The tolerance is relative to the terms that the shift must balance: the change of q, and
-   * `imbalance`. A scale taken from the first residual would depend on the guess, and be far too lax where qⁿ ~ 1/ε².
-   */
+  /** Goes on from `start`. */
   solve(
     equation: PressureEquation,
     measures: Measures,
-    imbalance: number,
-    inexactness: number,
-    scratch: Address,
+    { tolerance, imbalance, inexactness }: Accuracy,
   ): StepOutcome {
     const { team, kernels, model, gas } = this.context;
     const matrixUnit = 1 / this.typicalDiagonal(equation, measures);
@@ -90,7 +98,7 @@ export class PressureSolver {
           team.endRow,
           equation.q,
           equation.pi,
-          scratch,
+          equation.scratch,
           matrixUnit / unit,
         );
         team.barrier();
@@ -103,22 +111,18 @@ export class PressureSolver {
         return negligible + ROUND_OFF * Math.sqrt(team.sum());
       },
       negligible,
-      correction: scratch,
+      correction: equation.scratch,
       expectedNorm: 1e-3 * imbalance || 1,
       unitNorm: Math.sqrt(this.volume) / this.cellVolume,
       inexactness,
       screening: (Math.sqrt(equation.shift * equation.tau) * measures.maxSound) / model.eps,
     };
-    const { converged, relativeResidual, ...work } = solveByNewton(
-      system,
-      this.linear,
-      model.scheme.tolerance,
-    );
+    const { converged, relativeResidual, ...work } = solveByNewton(system, this.linear, tolerance);
     if (converged && work.newtonIterations === 0) this.settle(equation, this.guessedTotal);
     if (converged) return work;
     const what =
       `the pressure solve did not converge: after ${work.newtonIterations} Newton iterations its relative residual is ` +
-      `${formatNumber(relativeResidual, 3)}, and the tolerance is ${formatNumber(model.scheme.tolerance)}`;
+      `${formatNumber(relativeResidual, 3)}, and the tolerance is ${formatNumber(tolerance)}`;
     return { ...work, trouble: { what, cell: this.worstCell() } };
   }
 

@@ -17,6 +17,8 @@ import { ThetaBounds } from './theta-bounds.js';
 import { type WarmStart, planWarmStart } from './warm-start.js';
 
 const A = 1 - Math.SQRT1_2;
+/** The first solve may be this much looser, because the second one takes up what it leaves. */
+const FIRST_STAGE_SLACK = 10;
 
 /** The largest share of the kinetic energy about the mean wind that `shedEnergy` takes in a step. */
 const MOST_SHED = 0.05;
@@ -74,6 +76,7 @@ class SecondOrder implements Scheme {
   step(time: number, dt: number, measures: Measures): StepOutcome {
     const { state, stage, history, firstHistory } = this;
     const { next, firstPi, chi, carrier } = this.fields;
+    const { tolerance } = this.context.model.scheme;
     stage.beginStep(state, measures);
 
     // Stage 1:  τ = A δt,  X = Xⁿ,  a = 1,  W = 0,  P = 0
@@ -85,6 +88,7 @@ class SecondOrder implements Scheme {
       carrier: now,
       known: state,
       guess: firstHistory.guess(time + A * dt, state.q),
+      tolerance: FIRST_STAGE_SLACK * tolerance,
       into: first,
     });
     if (trouble) return { ...stage.work, trouble };
@@ -99,6 +103,7 @@ class SecondOrder implements Scheme {
       carrier,
       known: first,
       guess,
+      tolerance,
       into: second,
       bounds: this.bounds,
     });

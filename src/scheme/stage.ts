@@ -24,6 +24,7 @@ export interface StageRule {
   /** W and P are 1 − a times its velocity and its pressure. */
   known: State;
   guess: Guess;
+  tolerance: number;
   into: State;
   bounds?: ThetaBounds;
 }
@@ -128,7 +129,7 @@ export class Stage {
   }
 
   /** ε² (q − qⁿ)/τ + net(Θ̂ v)/|K| = 0,  v = W + a (u* − τ a ∂π(q)/ρ*σ) */
-  private solvePressure({ tau, a, guess, into }: StageRule): Trouble | undefined {
+  private solvePressure({ tau, a, guess, tolerance, into }: StageRule): Trouble | undefined {
     const { team, kernels } = this.context;
     const residual = (unit: number, assemble: boolean): void =>
       kernels.secondOrderResidual(team.firstRow, team.endRow, unit, assemble);
@@ -140,16 +141,15 @@ export class Stage {
       tau,
       shift: tau * a * a,
       residual,
+      scratch: this.fields.stress,
     };
     this.solver.start(equation, guess);
     this.imbalance ??= this.measureImbalance(equation);
-    const { newtonIterations, linearIterations, trouble } = this.solver.solve(
-      equation,
-      this.measures,
-      this.imbalance,
-      0,
-      this.fields.stress,
-    );
+    const { newtonIterations, linearIterations, trouble } = this.solver.solve(equation, this.measures, {
+      tolerance,
+      imbalance: this.imbalance,
+      inexactness: 0,
+    });
     this.work.newtonIterations += newtonIterations;
     this.work.linearIterations += linearIterations;
     return trouble;

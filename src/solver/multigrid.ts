@@ -7,7 +7,12 @@ import { type Team, stripOf } from '../parallel/team.js';
 import type { Level } from './levels.js';
 
 /** With fewer cells than this, a thread gains less than its barriers cost. */
-export const CELLS_PER_THREAD = 4096;
+const CELLS_PER_THREAD = 4096;
+
+/** The most threads that a coarse level is given. */
+export function usefulThreads(cells: number, rows: number): number {
+  return Math.min(rows, Math.ceil(cells / CELLS_PER_THREAD));
+}
 
 /** A level, with this thread's part in it. Coarser levels have fewer threads. */
 interface Shift extends Level {
@@ -43,13 +48,7 @@ export class Multigrid {
   ) {
     let threads = team.size;
     this.levels = levels.map((level, index) => {
-      if (index > 0)
-        threads = Math.min(
-          threads,
-          team.cores,
-          level.rows,
-          Math.ceil(product(level.cells) / CELLS_PER_THREAD),
-        );
+      if (index > 0) threads = Math.min(threads, team.cores, usefulThreads(product(level.cells), level.rows));
       const [first, end] = stripOf(level.rows, team.rank, threads);
       return { ...level, name: `level ${index}`, threads, first, end };
     });

@@ -61,8 +61,8 @@ export function solveByNewton(
     // A power of two changes no digit.
     const unit = 2 ** Math.round(Math.log2(system.unitNorm / expected));
     const { norm, scale } = system.evaluate(unit, assemble);
-    statistics.relativeResidual = norm / scale;
     if (!Number.isFinite(norm)) return statistics;
+    statistics.relativeResidual = norm / scale;
     const goal = Math.max(tolerance * scale, system.negligible);
     const stalled = norm > STALLED * lastNorm;
     if (norm <= goal || (stalled && norm <= ROUND_OFF_DOUBT * system.roundOff()))
