@@ -1,0 +1,45 @@
+import { Simulation } from '../../src/engine/simulation.js';
+import { recordFields } from '../../src/io/fields.js';
+import { loadProblem } from '../../src/io/load-problem.js';
+import { Crew } from '../../src/parallel/crew.js';
+import { exactErrors } from '../../src/run/norms.js';
+
+const inline = Crew.inline();
+
+export const SECOND = { scheme: 'second-order' };
+export const axis = (cells, rest = {}) => ({ from: 0, to: 1, cells, ...rest });
+export const wall = (cells, rest = {}) => axis(cells, { boundary: 'wall', ...rest });
+
+export const most = (values) => values.reduce((a, b) => Math.max(a, b));
+export const least = (values) => values.reduce((a, b) => Math.min(a, b));
+export const largest = (values) => most(values.map(Math.abs));
+export const distance = (a, b) => largest(a.map((value, i) => value - b[i]));
+
+/** Steps a case to its end without writing files. A failure is thrown. */
+export async function simulate(source, overrides = {}, { crew = inline, steps = Infinity, stops = [] } = {}) {
+  const problem = await loadProblem(source, overrides);
+  const simulation = await Simulation.start(problem, crew);
+  const start = recordFields(problem, simulation.flow());
+  const history = Object.fromEntries(
+    Object.entries(simulation.initial.diagnostics).map(([name, values]) => [name, [...values]]),
+  );
+  const warnings = [];
+  for (const until of [...stops, problem.time.end]) {
+    while (simulation.tally.time < until && simulation.tally.steps < steps) {
+      const leg = await simulation.advance({ until, maxSteps: steps });
+      if (leg.failure) throw new Error(leg.failure);
+      warnings.push(...leg.warnings);
+      for (const name in history) history[name].push(...leg.diagnostics[name]);
+    }
+  }
+  const flow = simulation.flow();
+  const end = recordFields(problem, flow);
+  return {
+    ...simulation.tally,
+    history,
+    warnings,
+    initial: (name) => start.field(name),
+    field: (name) => end.field(name),
+    errors: () => exactErrors(problem, simulation.tally.time, flow),
+  };
+}
