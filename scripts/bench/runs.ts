@@ -1,0 +1,65 @@
+// Runs of the command, each in a fresh process as a user's would be.
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { product } from '../../src/grid/grid.js';
+import type { RunSummary } from '../../src/index.js';
+import { packagePath } from '../../src/package.js';
+
+export const WORK = join('runs', 'bench');
+const COMMAND = packagePath('dist/src/cli/main.js');
+const REPORT_MEMORY =
+  'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+
+export interface Timed extends RunSummary {
+  /** Stepping time per cell and step. */
+  ns: number;
+  /** Of the whole process. */
+  seconds: number;
+  peakBytes: number;
+}
+
+export function execute(file: string, args: string[]): { stdout: string; stderr: string; seconds: number } {
+  const started = performance.now();
+  const { status, stdout, stderr } = spawnSync(file, args, { encoding: 'utf8' });
+  if (status !== 0) throw new Error(`${file} ${args.join(' ')} failed:\n${stderr}`);
+  return { stdout, stderr, seconds: (performance.now() - started) / 1000 };
+}
+
+export function helpSeconds(): number {
+  return execute(process.execPath, [COMMAND, '--help']).seconds;
+}
+
+/** `flags` is the rest of `allmach run`, split at spaces. */
+export function timed(flags: string, threads = 1): Timed {
+  const settings = ['--threads', String(threads), '--out', join(WORK, 'run'), '--overwrite', '--json'];
+  const { stdout, stderr, seconds } = execute(process.execPath, [
+    '--import',
+    REPORT_MEMORY,
+    COMMAND,
+    'run',
+    ...flags.split(' '),
+    ...settings,
+  ]);
+  const summary: RunSummary = JSON.parse(stdout);
+  const ns = (1e9 * summary.stepping_seconds) / summary.steps / product(summary.cells);
+  return { ...summary, ns, seconds, peakBytes: 1024 * Number(stderr.trim().split('\n').at(-1)) };
+}
+
+/** No output before the end. */
+export const QUIET = '--set output.every=1e9';
+
+/** The moving vortex's fixed step: 0.00125 at 512², and the same Courant number on other grids. */
+export function stepOf(cells: number): number {
+  return 0.64 / cells;
+}
+
+export function movingVortex(cells: number, eps = 1e-3, steps = 100): string {
+  const dt = stepOf(cells);
+  return `vortex --cells ${cells} --eps ${eps} --dt ${dt} --end ${steps * dt} --set parameters.wind=0.1 ${QUIET}`;
+}
+
+/** The same vortex as a column in a periodic cube. */
+export function movingColumn(cells: number, steps: number): string {
+  const depth = `--set grid.z.from=0 --set grid.z.to=1 --set grid.z.cells=100`;
+  return `${movingVortex(cells, 1e-3, steps)} ${depth}`;
+}
