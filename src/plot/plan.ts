@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../errors.js';
 import { fieldFigures } from './field-figures.js';
 import type { FigureRequest, PlannedFigure } from './figure.js';
@@ -30,23 +31,21 @@ function defaultFieldFigures(runs: Run[], request: FigureRequest): PlannedFigure
   const figures = (among: Run[], fields: string[], more?: FigureRequest): PlannedFigure[] =>
     available(among, fields).flatMap((field) => fieldFigures(among, field, { ...request, ...more }));
   const dimensions = Math.max(...runs.map(({ result }) => result.grid.length));
-  const { result } = runs.find((run) => run.result.grid.length === dimensions)!;
   if (dimensions - (request.slice?.size ?? 0) === 1) return figures(runs, FIELDS_OF_ONE[0]);
   if (runs.length === 1) {
     const fields = FIELDS_OF_ONE[dimensions - 1];
     return figures(
       runs,
-      result.eps > 0 ? fields : fields.map((field) => (field === 'mach' ? 'speed' : field)),
+      runs[0].result.eps > 0 ? fields : fields.map((field) => (field === 'mach' ? 'speed' : field)),
     );
   }
   // Maps cannot be overlaid, so runs on one domain are also compared along its middle line.
-  const middle = (run: Run): string =>
-    String([...middleSlice(run.result, [...run.result.grid.keys()].slice(1))]);
-  const comparable = !request.slice && new Set(runs.map(middle).filter(Boolean)).size === 1;
-  const slice = middleSlice(result, [...result.grid.keys()].slice(1));
+  const mapped = runs.filter(({ result }) => result.grid.length > 1);
+  const lines = mapped.map(({ result }) => middleSlice(result, [...result.grid.keys()].slice(1)));
+  const comparable = !request.slice && lines.every((line) => isDeepStrictEqual(line, lines[0]));
   return [
-    ...(comparable ? figures(runs, ['rho', 'u', 'v', 'p2'], { slice }) : []),
-    ...figures(spread(runs, MAX_MAPPED_RUNS), MAPS_OF_MANY),
+    ...(comparable ? figures(runs, ['rho', 'u', 'v', 'p2'], { slice: lines[0] }) : []),
+    ...figures(spread(mapped, MAX_MAPPED_RUNS), MAPS_OF_MANY),
   ];
 }
 

@@ -29,6 +29,7 @@ function summaryParts(summary: RunSummary): string[] {
     'Newton iterations': [summary.newton_iterations],
     'CG iterations': [summary.linear_iterations],
     'steps redone': [summary.redone_steps],
+    'steps damped': [summary.damped_steps],
     'rises in energy': [summary.energy_rises],
     threads: [summary.threads],
     'seconds stepping': [formatNumber(summary.stepping_seconds, 3)],
@@ -55,9 +56,10 @@ function summaryParts(summary: RunSummary): string[] {
 }
 
 function diagnosticsTable(result: Result): Table {
-  const histories = result.diagnosticNames.map((name) => result.diagnostic(name));
+  const names = result.diagnosticNames.filter((name) => name !== 'step' && name !== 'time');
+  const histories = names.map((name) => result.diagnostic(name));
   const columns = {
-    diagnostic: [...result.diagnosticNames],
+    diagnostic: names,
     first: histories.map((values) => values[0]),
     last: histories.map((values) => values.at(-1)!),
     change: histories.map((values) => values.at(-1)! - values[0]),

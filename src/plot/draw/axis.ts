@@ -88,7 +88,7 @@ function logTicks(low: number, high: number, tickCount: number): { value: number
   return ticks;
 }
 
-export interface LogAxisOptions {
+interface LogAxisOptions {
   /** Gives 0 a place of its own, before the low end. */
   withZero?: boolean;
   /** Ticks at these values, in place of the powers of ten. */

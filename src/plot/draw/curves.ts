@@ -5,7 +5,7 @@ import { textWidth, wrap } from './text.js';
 
 export type Point = [x: number, y: number];
 
-export interface Pen {
+interface Pen {
   colour: string;
   dash?: string;
   /** A closed path around the current point. */

@@ -24,7 +24,7 @@ import {
 import { element, INK, rounded, svgDocument, text } from './svg.js';
 import { typesetNumber } from './text.js';
 
-export interface Series {
+interface Series {
   /** Its name in the legend; empty for none. */
   label: string;
   /** In order. */

@@ -28,7 +28,7 @@ export function element(name: string, attributes: Attributes, content = ''): str
   return `<${name}${pairs.join('')}${content ? `>${content}</${name}>` : '/>'}\n`;
 }
 
-export interface TextStyle {
+interface TextStyle {
   anchor?: 'start' | 'middle' | 'end';
   size?: number;
   colour?: string;
