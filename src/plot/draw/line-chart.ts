@@ -146,7 +146,10 @@ export function drawLineChart(chart: LineChart): string {
   });
   const guideLines = guides.map(({ slope, x, y }) => {
     const [start, end] = [place(x[0], y[0]), place(x[1], y[1])];
-    const name = text(end[0], end[1] + 9, `slope ${typesetNumber(slope)}`, { ...SMALL, anchor: 'middle' });
+    const name = text(end[0] + (slope > 0 ? 14 : 0), end[1] + 9, `slope ${typesetNumber(slope)}`, {
+      ...SMALL,
+      anchor: 'middle',
+    });
     return curve([start, end], { colour: '#888', dash: '4 3' }) + name;
   });
 
