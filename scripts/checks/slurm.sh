@@ -82,7 +82,7 @@ expect 'the gathered convergence study equals a local one' \
   "$(allmach "${converge[@]}" --out local-orders | figures status errors orders)"
 
 # The signal is the one that Slurm sends before a task's time limit.
-long=(sweep vortex --cells 64 --dt 1e-3 --end 10 --checkpoint-every 0.2 --json)
+long=(sweep vortex --cells 64 --dt 1e-3 --end 30 --checkpoint-every 0.2 --json)
 member=long/eps=0.01_cells=64x64
 allmach "${long[@]}" --eps 0.01 --slurm --out long >/dev/null
 task=$(queue)
