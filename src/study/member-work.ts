@@ -4,6 +4,7 @@ import { Simulation } from '../engine/simulation.js';
 import type { Crew } from '../parallel/crew.js';
 import { checkRecordCount } from '../run/forecast.js';
 import { runProblem } from '../run/run-problem.js';
+import { readHistoryFigures } from './history.js';
 import { measureLimit } from './limit.js';
 import { COMPANION, inContext, type Member } from './member.js';
 import { withLimit, type Outcome } from './outcome.js';
@@ -48,7 +49,8 @@ async function run(member: Member, place: Workplace): Promise<Outcome> {
     writeInline,
     onProgress: ({ time }) => report(0, 1, time),
   });
-  if (!companion || summary.status !== 'done') return summary;
+  if (summary.status !== 'done') return summary;
+  if (!companion) return { ...summary, history: await readHistoryFigures(dir) };
   const limit = await measureLimit(member, companion, [place.crew(0), place.crew(1)], {
     ...settings,
     onProgress: ({ time }) => report(1, passes - 1, time),

@@ -55,12 +55,3 @@ export function identityOf({
 }: Member): Pick<StudyMember, 'dir' | 'eps' | 'cells' | 'values'> {
   return { dir, eps: problem.eps, cells: cellsPerAxis(problem.grid), values };
 }
-
-/** Functions cannot pass to another thread or machine. */
-export function holdsCode({ problem: { initial, exact } }: Member): boolean {
-  const sources = [initial, exact].flatMap((state) => [
-    ...Object.values(state?.fields ?? {}),
-    state?.hydrostatic?.theta,
-  ]);
-  return sources.some((source) => typeof source?.data === 'function');
-}

@@ -1,5 +1,6 @@
 import type { FolderState } from '../run/folder-state.js';
 import type { RunSummary } from '../run/types.js';
+import type { HistoryFigures } from './history.js';
 import { readLimit, type LimitOutcome } from './limit-files.js';
 import { identityOf, type Member } from './member.js';
 import type { LimitFigures, StudyMember } from './results.js';
@@ -7,6 +8,8 @@ import type { LimitFigures, StudyMember } from './results.js';
 /** Where a member stands. */
 export interface Outcome extends Omit<StudyMember, 'dir' | 'eps' | 'cells' | 'values'> {
   limit?: LimitFigures<number>;
+  /** Read by the thread that ran the member, which spares the caller doing so for one member after another. */
+  history?: HistoryFigures;
 }
 
 /** A member with a companion is done only when its distance to the limit is known too. */
@@ -28,5 +31,7 @@ export function outcomeIn(member: Member, state: FolderState): Outcome {
 
 export function describeMember(member: Member, outcome: Outcome): StudyMember {
   const identity = identityOf(member);
-  return { ...identity, ...outcome, ...identity };
+  const row = { ...identity, ...outcome, ...identity };
+  delete row.history;
+  return row;
 }

@@ -1,6 +1,7 @@
 import type { CaseDefinition } from '../case/definition.js';
-import { readResult } from '../io/result.js';
+
 import { conduct, type Outcomes } from './conduct.js';
+import { readHistoryFigures } from './history.js';
 import type { Member } from './member.js';
 import { checkStudyOptions, type SweepOptions } from './options.js';
 import { describeMember, type Outcome } from './outcome.js';
@@ -16,14 +17,7 @@ async function measure(member: Member, outcome: Outcome): Promise<SweepMember> {
     rho_theta_deviation_rate: null,
   };
   if (outcome.status !== 'done') return row;
-  const result = await readResult(member.dir);
-  try {
-    const energy = result.diagnostic('kinetic_energy');
-    if (energy[0] > 0) row.kinetic_energy_kept = energy.at(-1)! / energy[0];
-    row.rho_theta_deviation = result.diagnostic('rho_theta_deviation').reduce((a, b) => Math.max(a, b));
-  } finally {
-    result.close();
-  }
+  Object.assign(row, outcome.history ?? (await readHistoryFigures(member.dir)));
   if (member.recipe.limit && row.eps === 0) row.limit = { rho: 0, theta: 0, u: 0 };
   return row;
 }

@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { basename } from 'node:path';
+import { needsCallerThread } from '../case/sample.js';
 import { chooseThreads, memoryNeeded } from '../engine/resources.js';
 import { InputError, packError } from '../errors.js';
 
@@ -8,7 +9,7 @@ import { usableCores, usableMemory } from '../parallel/cores.js';
 import { stepForecast } from '../run/forecast.js';
 import { MemberPool, workWithStrips, type WorkSettings } from './member-pool.js';
 import { passesOf, type WorkName, type WorkResult } from './member-work.js';
-import { holdsCode, inContext, type Member } from './member.js';
+import { inContext, type Member } from './member.js';
 import type { StudyOptions } from './options.js';
 import type { Outcome } from './outcome.js';
 import { ProgressMeter } from './progress.js';
@@ -125,7 +126,7 @@ export class Workshop {
       onWarning: (text: string) => this.warn(member, text),
     };
     const small = memory * this.machine.cores <= POOL_MEMORY_SHARE * this.machine.memory;
-    return threads === 1 && small && !holdsCode(member)
+    return threads === 1 && small && !needsCallerThread(member.problem)
       ? this.pool.work(name, member, settings)
       : workWithStrips(name, member, threads, settings);
   }

@@ -1,7 +1,8 @@
 import { basename, join } from 'node:path';
+import { needsCallerThread } from '../../case/sample.js';
 import { InputError } from '../../errors.js';
 import { packagePath } from '../../package.js';
-import { holdsCode, type Member, type Recipe } from '../member.js';
+import type { Member, Recipe } from '../member.js';
 import type { StudyOptions } from '../options.js';
 import type { Plan } from '../plan.js';
 
@@ -73,7 +74,7 @@ function taskJson(member: Member, { threads, checkpointEvery }: StudyOptions): s
   const json = JSON.stringify(task, (_, value) =>
     ArrayBuffer.isView(value) ? [...(value as Float64Array)] : value,
   );
-  if (holdsCode(member) || json.length > MAX_TASK_LENGTH) {
+  if (needsCallerThread(member.problem) || json.length > MAX_TASK_LENGTH) {
     throw new InputError(
       'Functions and large arrays cannot be sent to Slurm. Use formulas, or a case file with initial.file.',
     );
