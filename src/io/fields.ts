@@ -1,4 +1,4 @@
-import { gasAbout, piOfQ, rhoThetaOfQ } from '../case/gas.js';
+import { gasAbout, piOfQ, rhoThetaOfQ, type Gas } from '../case/gas.js';
 import { OUTPUT_FIELDS, type Model, type OutputField } from '../case/problem.js';
 import type { Flow } from '../grid/flow.js';
 import {
@@ -70,6 +70,24 @@ function faceValues(
   return values;
 }
 
+// Loops over cells stand in top-level functions: V8 compiles one in a closure anew for run after run of a study.
+
+/** From π, since p − p_mean has lost its digits at small ε. */
+function intoP2(q: Float64Array, gas: Gas, meanPi: number): Float64Array {
+  for (let i = 0; i < q.length; i++) q[i] = piOfQ(gas, q[i]) - meanPi;
+  return q;
+}
+
+function intoRhoTheta(q: Float64Array, gas: Gas): Float64Array {
+  for (let i = 0; i < q.length; i++) q[i] = rhoThetaOfQ(gas, q[i]);
+  return q;
+}
+
+function divide(values: Float64Array, by: Float64Array): Float64Array {
+  for (let i = 0; i < values.length; i++) values[i] /= by[i];
+  return values;
+}
+
 export function recordFields(model: Model, { rho, q, velocity, reference }: Flow): RecordFields {
   const { grid, eps } = model;
   const gas = gasAbout(model, reference);
@@ -81,11 +99,10 @@ export function recordFields(model: Model, { rho, q, velocity, reference }: Flow
       if (axis >= 0) return faceValues(grid, axis, velocity[axis], first, end);
       if (name === 'rho') return rho.slice(first, end);
       const values = q.slice(first, end);
-      // p2 comes from π, since p − p_mean has lost its digits at small ε.
-      if (name === 'p2') for (let i = 0; i < values.length; i++) values[i] = piOfQ(gas, values[i]) - meanPi;
-      else for (let i = 0; i < values.length; i++) values[i] = rhoThetaOfQ(gas, values[i]);
-      if (name === 'theta') for (let i = 0; i < values.length; i++) values[i] /= rho[first + i];
-      return values;
+      if (name === 'p2') return intoP2(values, gas, meanPi);
+      return name === 'theta'
+        ? divide(intoRhoTheta(values, gas), rho.subarray(first))
+        : intoRhoTheta(values, gas);
     },
   };
 }
@@ -98,7 +115,7 @@ export function hasWholeVelocity(grid: Grid, fields: readonly OutputField[]): bo
 export function cellVelocity(grid: Grid, { velocity }: Flow, first: number, end: number): Float64Array {
   const vectors = new Float64Array(3 * (end - first));
   const cells = cellsPerAxis(grid);
-  velocity.forEach((lowFaces, axis) => {
+  for (const [axis, lowFaces] of velocity.entries()) {
     const stride = product(cells.slice(0, axis));
     const block = stride * cells[axis];
     for (let cell = first, offset = first % block; cell < end; cell++, offset++) {
@@ -106,6 +123,6 @@ export function cellVelocity(grid: Grid, { velocity }: Flow, first: number, end:
       const next = offset + stride < block ? cell + stride : cell + stride - block;
       vectors[3 * (cell - first) + axis] = (lowFaces[cell] + lowFaces[next]) / 2;
     }
-  });
+  }
   return vectors;
 }

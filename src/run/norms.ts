@@ -8,14 +8,24 @@ import type { FieldErrors, Norms } from './types.js';
 /** Small enough to stay in the cache, and to add nothing to a large run's memory. */
 const SLAB = 4096;
 
+function subtract(into: Float64Array, values: Float64Array, reference: Float64Array): Float64Array {
+  for (let i = 0; i < values.length; i++) into[i] = values[i] - reference[i];
+  return into;
+}
+
+function largestDistance(values: Float64Array, from: number): number {
+  let max = 0;
+  for (let i = 0; i < values.length; i++) max = Math.max(max, Math.abs(values[i] - from));
+  return max;
+}
+
 function normsOf(grid: Grid, field: OutputField, error: Float64Array): Norms {
   const mean = field === 'p2' ? integrate(grid, field, (i) => error[i]) / domainVolume(grid) : 0;
-  let max = 0;
-  for (let i = 0; i < error.length; i++) max = Math.max(max, Math.abs(error[i] - mean));
+
   return {
     l1: integrate(grid, field, (i) => Math.abs(error[i] - mean)),
     l2: Math.sqrt(integrate(grid, field, (i) => (error[i] - mean) ** 2)),
-    max,
+    max: largestDistance(error, mean),
   };
 }
 
@@ -26,11 +36,7 @@ export function errorNorms(
   values: Float64Array,
   reference: Float64Array,
 ): Norms {
-  return normsOf(
-    grid,
-    field,
-    values.map((value, i) => value - reference[i]),
-  );
+  return normsOf(grid, field, subtract(new Float64Array(values.length), values, reference));
 }
 
 /** The errors of a flow at `time`, for each field that the case's exact solution determines. */
@@ -47,7 +53,7 @@ export function exactErrors(problem: Problem, time: number, flow: Flow): FieldEr
       const [values, exact] = both.map((record) =>
         record.field(field, first, Math.min(first + SLAB, error.length)),
       );
-      for (let i = 0; i < values.length; i++) error[first + i] = values[i] - exact[i];
+      subtract(error.subarray(first), values, exact);
     }
     return error;
   }

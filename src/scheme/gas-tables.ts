@@ -9,6 +9,11 @@ export interface GasTables {
   seriesLimits: [number, number];
 }
 
+type Built = Pick<GasTables, 'seriesLimits'> & { gamma: number; table: Float64Array };
+
+/** A study plans run after run with one γ. */
+let latest: Built | undefined;
+
 const SHORT_TERMS = 3;
 const LONG_TERMS = 11;
 const BOX_COX_TERMS = 7;
@@ -22,7 +27,7 @@ function binomialTerms(count: number, first: number, a: number, k: number): numb
   return terms;
 }
 
-export function planGasTables(heap: Heap, gamma: number): GasTables {
+function buildTables(gamma: number): Built {
   const power = gamma - 1;
   // Π = γ p̄ s² (1/2 + (γ − 2) s/6 + ...), and h(1 + r) = r (1 + (γ − 2) r/2 + ...)
   const energy = binomialTerms(LONG_TERMS + 1, 1 / 2, power, 3);
@@ -38,9 +43,15 @@ export function planGasTables(heap: Heap, gamma: number): GasTables {
   ];
   const reach = (terms: number): number => (Number.EPSILON / 4 / Math.abs(energy[terms])) ** (1 / terms);
   return {
-    address: heap.constant(Float64Array.from(table)),
+    gamma,
+    table: Float64Array.from(table),
     seriesLimits: [reach(SHORT_TERMS), reach(LONG_TERMS)],
   };
+}
+
+export function planGasTables(heap: Heap, gamma: number): GasTables {
+  if (latest?.gamma !== gamma) latest = buildTables(gamma);
+  return { address: heap.constant(latest.table), seriesLimits: latest.seriesLimits };
 }
 
 export function bindGas(kernels: Kernels, { address, seriesLimits }: GasTables, gas: Gas): void {
