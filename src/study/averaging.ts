@@ -55,14 +55,16 @@ function averageAlong(
  * the field lives on that axis's n + 1 faces, as in `solution.h5`, and dual cells take the place of cells.
  */
 export function averageOnto(values: Float64Array, source: Grid, target: Grid, faceAxis = -1): Float64Array {
-  let means = values;
+  let means: Float64Array = values.slice();
   let stride = 1;
   cellsPerAxis(source).forEach((cells, axis) => {
     const onFaces = axis === faceAxis;
     const stencils = onFaces
       ? dualOverlaps(source[axis], target[axis])
       : overlaps(source[axis].edges, target[axis].edges);
-    means = averageAlong(means, stride, onFaces ? cells + 1 : cells, stencils);
+    // Round-off in the weights would give the finest grid an error against itself.
+    const same = source[axis].edges.join() === target[axis].edges.join();
+    if (!same) means = averageAlong(means, stride, onFaces ? cells + 1 : cells, stencils);
     stride *= stencils.length;
   });
   return means;

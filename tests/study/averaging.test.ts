@@ -33,7 +33,7 @@ describe('conservative averaging', () => {
     expect(mean([0, 8, 16, 32, 0], [uniform(4, false)], [uniform(2, false)], 0)).toEqual([0, 18, 0]);
   });
 
-  it('conserves every field between any two stretched grids', () => {
+  it('conserves every field between any two stretched grids, and keeps every bit on the same grid', () => {
     const axis = fc
       .array(fc.integer({ min: 1, max: 9 }), { minLength: 1, maxLength: 7 })
       .map((widths) => axisOf(widths));
@@ -42,6 +42,7 @@ describe('conservative averaging', () => {
       const field = (['rho', 'u', 'v', 'w'] as const)[faces + 1];
       const size = source.reduce((count, { edges }, i) => count * (edges.length - Number(i !== faces)), 1);
       const values = Float64Array.from({ length: size }, (_, i) => Math.sin(i * i + 1));
+      expect(averageOnto(values, source, source, faces)).toEqual(values);
       const means = averageOnto(values, source, target, faces);
       expect(integrate(target, field, (i) => means[i])).toBeCloseTo(
         integrate(source, field, (i) => values[i]),
