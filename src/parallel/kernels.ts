@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import type { Rate } from '../../workers/kernels/slots.js';
 import { packagePath } from '../package.js';
 import type { Address } from './heap.js';
 
@@ -8,7 +9,8 @@ type OnRows<Rest extends unknown[]> = (first: number, end: number, ...rest: Rest
 /** The exports of workers/kernels/index.ts, which are documented where they are defined. */
 // prettier-ignore
 export interface Kernels {
-  useMesh(shape: Address, fieldBytes: number, x: Address, y: Address, z: Address, uniformX: boolean): void;
+  useMesh(shape: Address, fieldBytes: number): void;
+  useMetrics(x: Address, y: Address, z: Address, uniformX: boolean, weights: Address): void;
   useLines(lines: Address): void;
   useSums(table: Address, rows: number): void;
   useGas(tables: Address, eps: number, gamma: number, pressure: number, rhoTheta: number, short: number, long: number): void;
@@ -22,10 +24,7 @@ export interface Kernels {
   integrateProduct: OnRows<[slot: number, a: Address, b: Address]>;
 
   surveyState: OnRows<[rho: Address, q: Address, pi: Address, u: Address]>;
-  largestAcceleration: OnRows<[slot: number, rho: Address, pi: Address]>;
-  largestBuoyancy: OnRows<[slot: number, rho: Address, q: Address]>;
-  largestSufficientRate: OnRows<[slot: number, rho: Address, u: Address]>;
-  largestAcousticRate: OnRows<[slot: number, rho: Address, pi: Address, u: Address]>;
+  largestRate: OnRows<[slot: number, rate: Rate, rho: Address, q: Address, pi: Address, u: Address]>;
 
   usePressureEquation(level: Address, q: Address, pi: Address, oldQ: Address, tau: number, unit: number): void;
   measureTerms: OnRows<[rho: Address, shift: number]>;
@@ -33,16 +32,17 @@ export interface Kernels {
   correctUnknown: OnRows<[q: Address, pi: Address, correction: Address, unit: number]>;
   settlePressure: OnRows<[q: Address, pi: Address, lift: number]>;
 
-  useTransport(flux: Address, carried: Address, withSlopes: boolean, tau: number): void;
-  useForces(pressure: Address, weight: number, rho: Address, gravity: number): void;
-  advanceMomentum: OnRows<[axis: number, rho: Address, u: Address, nextRho: Address, nextU: Address, frame: number]>;
+  useMomentumTerms(flux: Address, carried: Address, pressure: Address, weight: number, tau: number): void;
+  useMomentumStates(rho: Address, u: Address, nextRho: Address, nextU: Address): void;
+  upwindMomentum: OnRows<[]>;
+  limitedMomentum: OnRows<[heavyRho: Address]>;
+  upwindMomentumInFrame: OnRows<[x: number, y: number, z: number]>;
 
   upwindMassFlux: OnRows<[rho: Address, u: Address, flux: Address, loss: Address]>;
   firstOrderResidual: OnRows<[rho: Address, u: Address, shift: number, diffusion: number, unit: number, assemble: boolean]>;
 
   useStage(chi: Address, q: Address, u: Address, rho: Address, flux: Address, drive: Address, conductance: Address, tau: number): void;
-  formStress: OnRows<[carrierRho: Address, stress: Address, known: number, knownPi: Address]>;
-  predictMass: OnRows<[rho: Address]>;
+  predictMass: OnRows<[rho: Address, heavyRho: Address, stress: Address, known: number, knownPi: Address]>;
   formDrive: OnRows<[rho: Address, u: Address, a: number, known: number, knownU: Address]>;
   secondOrderResidual: OnRows<[unit: number, assemble: boolean]>;
   correctMass: OnRows<[rho: Address]>;

@@ -21,6 +21,8 @@ export interface Mesh extends RowLayout {
   shape: Address;
   metrics: Address[];
   uniformX: boolean;
+ /** The widths along x, followed by zeros. */
+ weights: Address;
   /** Each thread's scratch: its flux lines, and one line for the multigrid. */
   scratch: { fluxLines: Address; transferLine: Address }[];
 }
@@ -45,7 +47,8 @@ export function planMesh(heap: Heap, grid: Grid, threads: number): Mesh {
   const lineBytes = 8 * layout.pitch;
   const maskEnd = heap.constant(new Uint8Array(lineBytes + MARGIN_BYTES).fill(255, 0, lineBytes)) + lineBytes;
   const uniformX = axisWidths[0].every((width) => width === axisWidths[0][0]);
-  const fluxLines = [1, 3, 4 + layout.cells[1]][grid.length - 1];
+  // A set of lines for each component of the momentum.
+ const fluxLines = grid.length * (grid.length < 3 ? 1 : 1 + layout.cells[1]);
   return {
     ...layout,
     periodic,
@@ -60,7 +63,8 @@ export function planMesh(heap: Heap, grid: Grid, threads: number): Mesh {
       ),
     ),
     uniformX,
-    scratch: Array.from({ length: threads }, () => ({
+ weights: heap.constant(Float64Array.from({ length: layout.pitch }, (_, i) => axisWidths[0][i] ?? 0)),
+ scratch: Array.from({ length: threads }, () => ({
       fluxLines: heap.allocate(fluxLines * lineBytes),
       transferLine: heap.allocate(lineBytes / 2),
     })),
@@ -101,7 +105,8 @@ export function leastOf(values: Float64Array): number {
 
 export function bindMesh(kernels: Kernels, mesh: Mesh, rank: number): void {
   const [x, y = 0, z = 0] = mesh.metrics;
-  kernels.useMesh(mesh.shape, mesh.fieldBytes, x, y, z, mesh.uniformX);
+  kernels.useMesh(mesh.shape, mesh.fieldBytes);
+ kernels.useMetrics(x, y, z, mesh.uniformX, mesh.weights);
   kernels.useLines(mesh.scratch[rank].fluxLines);
   kernels.useTransferLine(mesh.scratch[rank].transferLine);
 }
@@ -116,23 +121,19 @@ function exactWidths(axis: Axis): Float64Array {
   return found.every((width) => Math.abs(width - mean) <= roundOff) ? found.fill(mean) : found;
 }
 
-/** What workers/kernels/mesh.ts reads. Along x an entry's two lanes are two cells; along y and z they are one. */
+/** What workers/kernels/metrics.ts reads. Along x an entry's two lanes are two cells; along y and z they are one. */
 function metricTable(along: Float64Array, periodic: boolean, paired: boolean): Float64Array {
   const n = along.length;
-  const widthAt = (index: number): number =>
-    along[periodic ? (index + n) % n : Math.min(Math.max(index, 0), n - 1)];
-  const entries = paired ? Math.ceil((n + 1) / 2) : n + 1;
-  const table = new Float64Array(8 * entries);
-  for (let entry = 0; entry < entries; entry++) {
-    for (let lane = 0; lane < 2; lane++) {
-      const index = paired ? 2 * entry + lane : entry;
-      const [low, high] = [widthAt(index - 1), widthAt(index)];
-      const at = 8 * entry + lane;
-      table[at] = high;
-      table[at + 2] = 1 / high;
-      table[at + 4] = 2 / (low + high);
-      table[at + 6] = low / (low + high);
-    }
+  const widthAt = (index: number): number => along[periodic ? (index + n) % n : Math.min(Math.max(index, 0), n - 1)];
+  const isOpen = (face: number): number => Number(n > 1 && (periodic || face % n !== 0));
+  const table = new Float64Array(16 * (paired ? Math.ceil(n / 2) : n));
+  for (let slot = 0; slot < table.length / 8; slot++) {
+    const index = paired ? slot : slot >> 1;
+    const [below, own, above] = [widthAt(index - 1), widthAt(index), widthAt(index + 1)];
+    const inverseDistances = [2 / (below + own), 2 / (own + above)];
+    const lowShares = [below / (below + own), own / (own + above)];
+    const metrics = [own, 1 / own, ...inverseDistances, ...lowShares, isOpen(index), isOpen(index + 1)];
+    metrics.forEach((metric, kind) => (table[16 * (slot >> 1) + 2 * kind + (slot & 1)] = metric));
   }
   return table;
 }

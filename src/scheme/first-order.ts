@@ -1,5 +1,5 @@
 // The scheme of Arun and Ghorai. docs/method.md gives its notation.
-import { Survey } from '../../workers/kernels/slots.js';
+import { Rate, Survey } from '../../workers/kernels/slots.js';
 import { rhoThetaOfPressure } from '../case/gas.js';
 import type { Address, Heap } from '../parallel/heap.js';
 import { type Mesh, planField, planVector } from '../parallel/mesh.js';
@@ -20,7 +20,7 @@ import { type WarmStart, planWarmStart } from './warm-start.js';
 /** The energy cannot grow while δt Σσ |F| / (|K| ρ) is at most this. The paper's own rule has the same constant. */
 const CFL = 1 / 3;
 /** The Jacobian lacks the skew part of Θ's advection, whose share grows with the Mach number. */
-const INEXACTNESS_PER_MACH = Number(process.env.IPM ?? 0.1);
+const INEXACTNESS_PER_MACH = 0.1;
 const MOST_INEXACTNESS = 0.1;
 
 interface Fields {
@@ -94,18 +94,16 @@ class FirstOrder implements Scheme {
     this.solver.start(equation, this.history.guess(time + dt, q));
     const outcome = this.solver.solve(equation, measures, {
       tolerance: model.scheme.tolerance,
-      imbalance: measures.compression,
+      imbalance: this.context.gas.reference * measures.divergence,
       inexactness,
     });
     if (outcome.trouble) return outcome;
 
     // Momentum:  ρσⁿ⁺¹ uⁿ⁺¹ = ρσⁿ uⁿ − δt (net(F̃ uⁿ_upwind)/|Dσ| + ∂πⁿ⁺¹)
     team.enter('momentum');
-    kernels.useTransport(massFlux, velocity, false, dt);
-    kernels.useForces(pi, 1, rho, 0);
-    model.grid.forEach((_, axis) =>
-      kernels.advanceMomentum(firstRow, endRow, axis, rho, velocity, nextRho, nextVelocity, 0),
-    );
+    kernels.useMomentumTerms(massFlux, velocity, pi, 1, dt);
+    kernels.useMomentumStates(rho, velocity, nextRho, nextVelocity);
+    kernels.upwindMomentum(firstRow, endRow);
     team.barrier();
 
     this.history.accept(time + dt);
@@ -124,7 +122,7 @@ class FirstOrder implements Scheme {
   /** F = up(ρⁿ, uⁿ) does not depend on δt, and δt is taken from it. */
   survey(): void {
     const { team, kernels, model } = this.context;
-    const { rho, velocity } = this.state;
+    const { rho, q, pi, velocity } = this.state;
     team.enter('mass');
     kernels.upwindMassFlux(
       team.firstRow,
@@ -135,7 +133,7 @@ class FirstOrder implements Scheme {
       this.fields.nextRho,
     );
     if (model.time.rule === 'sufficient' && model.time.dt === undefined) {
-      kernels.largestSufficientRate(team.firstRow, team.endRow, Survey.MaxSchemeRate, rho, velocity);
+      kernels.largestRate(team.firstRow, team.endRow, Survey.MaxSchemeRate, Rate.Sufficient, rho, q, pi, velocity);
     }
   }
 

@@ -115,7 +115,8 @@ export class PressureSolver {
       expectedNorm: 1e-3 * imbalance || 1,
       unitNorm: Math.sqrt(this.volume) / this.cellVolume,
       inexactness,
-      screening: (Math.sqrt(equation.shift * equation.tau) * measures.maxSound) / model.eps,
+      nonlinearity: measures.maxMach + (model.eps ** 2 * (measures.maxPi - measures.minPi)) / gas.referencePressure,
+ screening: Math.sqrt(equation.shift * equation.tau) * this.fastestSound(measures),
     };
     const { converged, relativeResidual, ...work } = solveByNewton(system, this.linear, tolerance);
     if (converged && work.newtonIterations === 0) this.settle(equation, this.guessedTotal);
@@ -145,6 +146,12 @@ export class PressureSolver {
     const lift = (deviation - found) / (gas.reference * this.volume + gas.eps ** 2 * found);
     kernels.settlePressure(team.firstRow, team.endRow, q, pi, lift);
     team.barrier();
+  }
+
+  /** An upper bound. */
+  private fastestSound({ maxPi, minRho }: Measures): number {
+    const { eps, gamma, referencePressure } = this.context.gas;
+    return Math.sqrt((gamma * (referencePressure + eps ** 2 * maxPi)) / minRho) / eps;
   }
 
   private typicalDiagonal({ tau, shift }: PressureEquation, { mass }: Measures): number {

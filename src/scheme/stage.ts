@@ -104,26 +104,14 @@ export class Stage {
     const { team, kernels, model } = this.context;
     const { firstRow, endRow } = team;
     const { carrierRho, stress, predictedRho, predictedVelocity, massFlux } = this.fields;
-    team.enter('carrier');
-    kernels.formStress(firstRow, endRow, carrierRho, stress, 1 - a, known.pi);
-    const trouble = this.moveMass(kernels.predictMass, predictedRho);
+    const heavyRho = hasGravity(model) ? carrierRho : 0;
+    const trouble = this.moveMass(predictedRho, () => kernels.predictMass(firstRow, endRow, predictedRho, heavyRho, stress, 1 - a, known.pi));
     if (trouble) return trouble;
 
     team.enter('momentum');
-    kernels.useTransport(massFlux, carrier.velocity, true, tau);
-    model.gravity.forEach((g, axis) => {
-      kernels.useForces(stress, 1, carrierRho, g);
-      kernels.advanceMomentum(
-        firstRow,
-        endRow,
-        axis,
-        this.old.rho,
-        this.old.velocity,
-        predictedRho,
-        predictedVelocity,
-        0,
-      );
-    });
+    kernels.useMomentumTerms(massFlux, carrier.velocity, stress, 1, tau);
+    kernels.useMomentumStates(this.old.rho, this.old.velocity, predictedRho, predictedVelocity);
+    kernels.limitedMomentum(firstRow, endRow, heavyRho);
     team.enter('residual');
     kernels.formDrive(firstRow, endRow, predictedRho, predictedVelocity, a, 1 - a, known.velocity);
   }
@@ -168,37 +156,24 @@ export class Stage {
   private correct({ tau, a, carrier, into, bounds }: StageRule): Trouble | undefined {
     const { team, kernels } = this.context;
     const { predictedRho, predictedVelocity, massFlux } = this.fields;
-    const trouble = this.moveMass(kernels.correctMass, into.rho) ?? bounds?.enforce(into);
+    const trouble = this.moveMass(into.rho, () => kernels.correctMass(team.firstRow, team.endRow, into.rho)) ?? bounds?.enforce(into);
     if (trouble) return trouble;
 
     team.enter('momentum');
-    kernels.useTransport(massFlux, carrier.velocity, false, tau);
-    kernels.useForces(into.pi, a, into.rho, 0);
-    meanWind(this.context.model.grid, this.measures).forEach((wind, axis) => {
-      kernels.advanceMomentum(
-        team.firstRow,
-        team.endRow,
-        axis,
-        predictedRho,
-        predictedVelocity,
-        into.rho,
-        into.velocity,
-        wind,
-      );
-    });
+    const [x, y = 0, z = 0] = meanWind(this.context.model.grid, this.measures);
+    kernels.useMomentumTerms(massFlux, carrier.velocity, into.pi, a, tau);
+    kernels.useMomentumStates(predictedRho, predictedVelocity, into.rho, into.velocity);
+    kernels.upwindMomentumInFrame(team.firstRow, team.endRow, x, y, z);
     team.barrier();
   }
 
-  private moveMass(
-    kernel: (first: number, end: number, rho: Address) => void,
-    rho: Address,
-  ): Trouble | undefined {
+  private moveMass(rho: Address, kernel: () => void): Trouble | undefined {
     const { team, mesh } = this.context;
     team.enter('mass');
     team.openSums();
-    kernel(team.firstRow, team.endRow, rho);
+    kernel();
     team.barrier();
-    if (team.min() > 0) return undefined;
+    if (team.min() >= 0) return undefined;
     const values = viewField(team.buffer, mesh, rho);
     const cell = findCell(mesh, (at) => -values[at]);
     team.barrier();

@@ -19,15 +19,14 @@ export interface Measures {
   minRho: number;
   minTheta: number;
   maxMach: number;
-  /** The largest ε c */
-  maxSound: number;
+  
   /** The least ε ρ c */
   minImpedance: number;
   minPi: number;
   maxPi: number;
   maxDivergence: number;
-  /** ‖Θ div u‖ */
-  compression: number;
+  /** ‖div u‖ */
+ divergence: number;
   /** The largest Σ |u|/width over a cell's axes. */
   sweepRate: number;
   /** The largest of a rate that only the scheme knows. */
@@ -59,12 +58,12 @@ export function surveyScheme(
     minRho: team.min(Survey.MinRho),
     minTheta: team.min(Survey.MinTheta),
     maxMach: model.eps * Math.sqrt(team.max(Survey.MaxMachSquared)),
-    maxSound: Math.sqrt(team.max(Survey.MaxSoundSquared)),
+    
     minImpedance: Math.sqrt(team.min(Survey.MinImpedanceSquared)),
     minPi: team.min(Survey.MinPressure),
     maxPi: team.max(Survey.MaxPressure),
     maxDivergence: team.max(Survey.MaxDivergence),
-    compression: Math.sqrt(team.sum(Survey.CompressionSquared)),
+    divergence: Math.sqrt(team.sum(Survey.DivergenceSquared)),
     sweepRate: team.max(Survey.MaxSweepRate),
     schemeRate: team.max(Survey.MaxSchemeRate),
   };

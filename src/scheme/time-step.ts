@@ -1,3 +1,4 @@
+import { Rate } from '../../workers/kernels/slots.js';
 import { hasGravity } from '../case/problem.js';
 import type { Context, Scheme } from './scheme.js';
 import type { Measures } from './survey.js';
@@ -15,10 +16,10 @@ export function stepLimit(context: Context, scheme: Scheme, measures: Measures, 
   const { team, kernels, model, mesh } = context;
   const { cfl = scheme.cfl.usual, maxDt = Infinity, acousticCfl } = model.time;
   const { rho, q, pi, velocity } = scheme.state;
-  const largest = (kernel: (first: number, end: number) => void): number => {
+  const largest = (rate: Rate): number => {
     team.enter('time step');
     team.openSums();
-    kernel(team.firstRow, team.endRow);
+    kernels.largestRate(team.firstRow, team.endRow, 0, rate, rho, q, pi, velocity);
     team.barrier();
     return team.max();
   };
@@ -27,7 +28,7 @@ export function stepLimit(context: Context, scheme: Scheme, measures: Measures, 
   if (acousticCfl !== undefined && model.eps > 0) {
     limit = Math.min(
       limit,
-      acousticCfl / largest((...rows) => kernels.largestAcousticRate(...rows, 0, rho, pi, velocity)),
+      acousticCfl / largest(Rate.Acoustic),
     );
   }
 
@@ -37,14 +38,14 @@ export function stepLimit(context: Context, scheme: Scheme, measures: Measures, 
     ? 0
     : reach / ((model.eps * (measures.maxPi - measures.minPi)) / measures.minImpedance);
   if (relieved < limit) {
-    const found = largest((...rows) => kernels.largestAcceleration(...rows, 0, rho, pi));
+    const found = largest(Rate.Acceleration);
     const acceleration = Math.max(found, LEAST_IMBALANCE * Math.hypot(...model.gravity));
     limit = Math.min(limit, Math.max(Math.sqrt(reach / acceleration), relieved));
   }
   if (hasGravity(model)) {
     limit = Math.min(
       limit,
-      BUOYANCY_CFL / Math.sqrt(largest((...rows) => kernels.largestBuoyancy(...rows, 0, rho, q))),
+      BUOYANCY_CFL / Math.sqrt(largest(Rate.Buoyancy)),
     );
   }
   return limit;

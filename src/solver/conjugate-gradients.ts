@@ -36,15 +36,16 @@ export class ConjugateGradients {
   }
 
   /**
-   * Starts from x = 0, and stops when √(Σ r²/|K|) is at most `target`. It may stop short of that, so the caller
-   * must judge x by its own residual. Returns the iterations, and 0 if it found no x at all.
+   * Starts from x = 0, and stops when √(Σ r²/|K|) is at most `target`. It may stop short of that,
+   * and after 0 iterations it has found no x at all.
    */
-  solve(x: Address, target: number): number {
+  solve(x: Address, target: number): { iterations: number; norm: number } {
     const { team, kernels } = this;
     const { firstRow, endRow } = team;
     const { levels, direction, xWeights } = this.plan;
     const { address: level, iterates } = levels[0];
     let lastRz = Infinity;
+ let norm = Infinity;
     for (let iteration = 1; ; iteration++) {
       const z = this.multigrid.apply();
       team.enter('conjugate gradients');
@@ -61,12 +62,13 @@ export class ConjugateGradients {
       kernels.multiply(firstRow, endRow, level, product, p);
       team.barrier();
       const alpha = rz / team.sum();
-      if (!(rz > 0 && alpha > 0 && alpha < Infinity)) return iteration - 1;
+      if (!(rz > 0 && alpha > 0 && alpha < Infinity)) return { iterations: iteration - 1, norm };
 
       team.openSums();
       kernels.descend(firstRow, endRow, level, x, p, product, alpha, iteration === 1, xWeights);
       team.barrier();
-      if (Math.sqrt(team.sum()) <= target || iteration === MAX_ITERATIONS) return iteration;
+      norm = Math.sqrt(team.sum());
+ if (norm <= target || iteration === MAX_ITERATIONS) return { iterations: iteration, norm };
       if (iteration === 1) kernels.turnDirection(firstRow, endRow, level, direction, z, 0);
       lastRz = rz;
     }

@@ -26,7 +26,9 @@ export interface NonlinearSystem {
   unitNorm: number;
   /** About the least share of the residual that a step with this Jacobian leaves. No linear solve need do better. */
   inexactness: number;
-  /** See `Multigrid.prepare`. */
+  /** The order of the most that such a step leaves beyond its linear residual, as a share too. */
+ nonlinearity: number;
+ /** See `Multigrid.prepare`. */
   screening: number;
 }
 
@@ -40,6 +42,7 @@ export interface SolveStatistics {
 const MAX_ITERATIONS = 50;
 /** A float32 solve is good for about this reduction; a further Newton step then starts afresh. */
 const FLOAT32_REDUCTION = 1e-5;
+const SAFETY = 4;
 /** How far from 1 the right-hand side's entries may be, for their products to fit float32. */
 const FLOAT32_RANGE = 1e7;
 /** A step that leaves more than this share of the residual asks for a new Jacobian. */
@@ -75,13 +78,15 @@ export function solveByNewton(
 
     if (assemble) linear.multigrid.prepare(system.screening);
     const attainable = norm * Math.max(system.inexactness, FLOAT32_REDUCTION);
-    const target = Math.max(0.9 * goal, attainable);
-    const iterations = linear.solve(system.correction, unit * target);
+    const { iterations, norm: left } = linear.solve(system.correction, unit * Math.max(0.9 * goal, attainable));
     if (iterations === 0) return statistics;
     system.correct(unit);
     statistics.newtonIterations++;
     statistics.linearIterations += iterations;
-    assemble = norm > SLOW * lastNorm;
+    // Where a fresh matrix is so nearly exact, another evaluation would only confirm the linear residual.
+ const doubt = norm * SAFETY * (system.nonlinearity + FLOAT32_REDUCTION);
+ if (assemble && left / unit + doubt <= goal) return { ...statistics, converged: true };
+ assemble = norm > SLOW * lastNorm;
     lastNorm = norm;
     expected = 0.01 * norm;
   }

@@ -1,30 +1,31 @@
 // χ = ρ/Θ, and how it is held within its initial bounds without losing mass.
 import { rhoTheta } from './gas';
-import { fillGhosts, rowArea, rowAt, rowBytes, weight } from './mesh';
+import { enterRow, fillGhosts, own, rowBytes, setOwn } from './mesh';
+import { reportIntegral, weight } from './metrics';
 import { report } from './rows';
-import { PAIR, all, clamp, get, greater, laneMax, laneSum, put, size } from './simd';
+import { PAIR, all, clamp, greater, laneMax, size } from './simd';
 import { Clipping } from './slots';
 
 export function formChi(first: i32, end: i32, chi: usize, rho: usize, q: usize): void {
   for (let row = first; row < end; row++) {
-    const start = rowAt(row);
-    for (let k = start, stop = start + rowBytes; k < stop; k += PAIR)
-      put(chi + k, get(rho + k) / rhoTheta(get(q + k)));
-    fillGhosts(chi + start);
+    enterRow(row);
+    for (let i: usize = 0; i < rowBytes; i += PAIR)
+      setOwn(chi, i, own(rho, i) / rhoTheta(own(q, i)));
+    fillGhosts(chi);
   }
 }
 
 /** Reports what clipping ρ to [`least` Θ, `most` Θ] would do. */
 export function surveyClipping(first: i32, end: i32, rho: usize, q: usize, least: f64, most: f64): void {
   for (let row = first; row < end; row++) {
-    const start = rowAt(row);
+    enterRow(row);
     let removed = all(0),
       above = all(0),
       below = all(0),
       excess = all(0);
-    for (let i: usize = 0, bytes = rowBytes; i < bytes; i += PAIR) {
-      const raw = get(rho + start + i),
-        scale = rhoTheta(get(q + start + i)),
+    for (let i: usize = 0; i < rowBytes; i += PAIR) {
+      const raw = own(rho, i),
+        scale = rhoTheta(own(q, i)),
         w = weight(i);
       const floor = all(least) * scale,
         ceiling = all(most) * scale;
@@ -34,10 +35,9 @@ export function surveyClipping(first: i32, end: i32, rho: usize, q: usize, least
       below = below + w * (clipped - floor);
       excess = greater(excess, size(raw - clipped) / clipped);
     }
-    const area = rowArea(row);
-    report(Clipping.MassRemoved, row, area * laneSum(removed));
-    report(Clipping.RoomAbove, row, area * laneSum(above));
-    report(Clipping.RoomBelow, row, area * laneSum(below));
+    reportIntegral(Clipping.MassRemoved, removed);
+    reportIntegral(Clipping.RoomAbove, above);
+    reportIntegral(Clipping.RoomBelow, below);
     report(Clipping.MaxExcess, row, laneMax(excess));
   }
 }
@@ -54,12 +54,12 @@ export function clipDensity(
   part: f64,
 ): void {
   for (let row = first; row < end; row++) {
-    const start = rowAt(row);
-    for (let k = start, stop = start + rowBytes; k < stop; k += PAIR) {
-      const scale = rhoTheta(get(q + k));
-      const clipped = clamp(get(rho + k), all(least) * scale, all(most) * scale);
-      put(rho + k, clipped + all(part) * (all(goal) * scale - clipped));
+    enterRow(row);
+    for (let i: usize = 0; i < rowBytes; i += PAIR) {
+      const scale = rhoTheta(own(q, i));
+      const clipped = clamp(own(rho, i), all(least) * scale, all(most) * scale);
+      setOwn(rho, i, clipped + all(part) * (all(goal) * scale - clipped));
     }
-    fillGhosts(rho + start);
+    fillGhosts(rho);
   }
 }

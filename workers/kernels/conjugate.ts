@@ -1,7 +1,8 @@
 // The vector updates of conjugate gradients. The solution alone is float64: in float32 its rounding
 // would be a rough error, which the matrix of a fine grid magnifies by the square of its cells per axis.
 import { Level, QUAD, bytesOf, minus, plus, quadSum, rowOf, times, wrapRow } from './level';
-import { rowArea } from './mesh';
+import { enterRow } from './mesh';
+import { rowArea } from './metrics';
 import { report } from './rows';
 import { PAIR, all, get, put } from './simd';
 
@@ -43,6 +44,7 @@ export function descend(
       put(pair, fresh ? low : get(pair) + low);
       put(pair + PAIR, fresh ? high : get(pair + PAIR) + high);
     }
-    report(0, row, quadSum(squared) / rowArea(row));
+    enterRow(row);
+    report(0, row, quadSum(squared) / rowArea());
   }
 }

@@ -1,31 +1,19 @@
 // The fluxes of the first-order scheme.
 import { upwindFlux } from './faces';
-import { cellEntry, highFlux, lineBytes, lowFlux, net, sweepFluxes } from './fluxes';
+import { Law, highFlux, lowFlux, net, sweep } from './fluxes';
 import { rhoTheta } from './gas';
-import {
-  cellsAt,
-  closeFaces,
-  component,
-  dualMean,
-  entry,
-  facesAt,
-  inside,
-  inverseDistance,
-  inverseWidth,
-  metricsOf,
-  rowAt,
-  rowBytes,
-  variesAlongRow,
-} from './mesh';
-import { assembling, closeLinks, evaluateResidual, linkArea, linkLine, pi, putLink, q } from './pressure';
+import { cell, closeFaces, component, face, inside, own, row, setOwn } from './mesh';
+import { dualMean, inverseDistance, inverseWidth } from './metrics';
+import { endResidualRow, evaluateResidual, finishResidual, pi, putLink, q } from './pressure';
 import { report } from './rows';
-import { PAIR, all, get, greater, ifPositive, laneMax, lesser, put, size } from './simd';
+import { all, greater, ifPositive, laneMax, lesser, size } from './simd';
 import { Survey } from './slots';
 
 let density: usize = 0;
 let velocity: usize = 0;
 let massFlux: usize = 0;
 let massLoss: usize = 0;
+let fastest = all(0);
 let etaDt: f64 = 0;
 let upwindDiffusion: f64 = 0;
 
@@ -35,97 +23,63 @@ export function upwindMassFlux(first: i32, end: i32, rho: usize, u: usize, flux:
   velocity = u;
   massFlux = flux;
   massLoss = loss;
-  sweepFluxes(first, end, massFluxes, keepMassFlux);
+  sweep<Mass>(first, end);
 }
 
-function massFluxes(axis: i32, row: i32, side: i32, line: usize): void {
-  const u = component(velocity, axis) + facesAt(axis, row, side);
-  const low = density + cellsAt(axis, row, side - 1),
-    high = density + cellsAt(axis, row, side);
-  for (let i: usize = 0, bytes = lineBytes(axis); i < bytes; i += PAIR)
-    put(line + i, upwindFlux(get(u + i), get(low + i), get(high + i)));
-}
 
-function keepMassFlux(row: i32): void {
-  const start = rowAt(row);
-  const fluxes = massFlux + start,
-    losses = massLoss + start,
-    rhos = density + start;
-  let fastest = all(0);
-  for (let i: usize = 0, bytes = rowBytes; i < bytes; i += PAIR) {
-    put(losses + i, net(i));
-    let exchange = keepAlong(0, fluxes, i);
-    for (let axis = 1; axis < DIMENSIONS; axis++) exchange = exchange + keepAlong(axis, fluxes, i);
-    fastest = greater(fastest, inside(exchange, i) / get(rhos + i));
+class Mass extends Law {
+  flux(axis: i32, side: i32, i: usize): v128 {
+    return upwindFlux(face(velocity, axis, side, i), cell(density, axis, side - 1, i), cell(density, axis, side, i));
   }
-  for (let axis = 0; axis < DIMENSIONS; axis++) closeFaces(component(fluxes, axis), axis, row);
-  report(Survey.MaxSchemeRate, row, laneMax(fastest));
-}
 
-/** Stores the low face's flux, and returns Σ |F|/|K| over the two faces. */
-function keepAlong(axis: i32, fluxes: usize, i: usize): v128 {
-  const low = lowFlux(axis, i);
-  const exchange = (size(low) + size(highFlux(axis, i))) * inverseWidth(cellEntry(axis, i));
-  put(component(fluxes, axis) + i, low);
-  return exchange;
+  finish(i: usize): void {
+    let exchange = all(0);
+    for (let axis = 0; axis < DIMENSIONS; axis++) {
+      exchange = exchange + (size(lowFlux(axis)) + size(highFlux(axis))) * inverseWidth(axis, i);
+      setOwn(component(massFlux, axis), i, lowFlux(axis));
+    }
+    setOwn(massLoss, i, net(i));
+    fastest = greater(fastest, inside(exchange, i) / own(density, i));
+  }
+
+  endRow(): void {
+    for (let axis = 0; axis < DIMENSIONS; axis++) closeFaces(massFlux, axis);
+    report(Survey.MaxSchemeRate, row, laneMax(fastest));
+    fastest = all(0);
+  }
 }
 
 /**
  * The residual with H = up(Θ, u) + up(Θ, w), where w = −`shift` ∂π/ρσ. The matrix is the symmetric part of its
  * Jacobian: the shift, and the diffusion that upwinding Θ causes, with `diffusion` standing for ε²/(π′K + π′L).
  */
-export function firstOrderResidual(
-  first: i32,
-  end: i32,
-  rho: usize,
-  u: usize,
-  shift: f64,
-  diffusion: f64,
-  unit: f64,
-  assemble: bool,
-): void {
+export function firstOrderResidual(first: i32, end: i32, rho: usize, u: usize, shift: f64, diffusion: f64, unit: f64, assemble: bool): void {
   density = rho;
   velocity = u;
   etaDt = shift;
   upwindDiffusion = diffusion;
-  evaluateResidual(first, end, rhoThetaFluxes, unit, assemble);
+  evaluateResidual<RhoTheta>(first, end, unit, assemble);
 }
 
-function rhoThetaFluxes(axis: i32, row: i32, side: i32, line: usize): void {
-  // A constant flag lets the compiler drop the tests on it.
-  if (assembling) rhoThetaLine(true, axis, row, side, line);
-  else rhoThetaLine(false, axis, row, side, line);
-}
 
-function rhoThetaLine(assemble: bool, axis: i32, row: i32, side: i32, line: usize): void {
-  const faces = component(velocity, axis) + facesAt(axis, row, side);
-  const low = cellsAt(axis, row, side - 1);
-  const high = cellsAt(axis, row, side);
-  const metrics = metricsOf(axis, row, side);
-  const varies = variesAlongRow(axis);
-  const links = linkLine(axis, row, side);
-  const area = linkArea(axis, row, side);
-  const shift = all(etaDt);
-  const diffusion = all(upwindDiffusion);
-  for (let i: usize = 0, bytes = lineBytes(axis); i < bytes; i += PAIR) {
-    const at = entry(metrics, varies, i);
-    const mobility =
-      (shift * inverseDistance(at)) / dualMean(at, get(density + low + i), get(density + high + i));
-    const w = mobility * (get(pi + low + i) - get(pi + high + i));
-    const u = get(faces + i);
+class RhoTheta extends Law {
+  flux(axis: i32, side: i32, i: usize): v128 {
+    const mobility = (all(etaDt) * inverseDistance(axis, side, i)) / dualMean(density, axis, side, i);
+    const w = mobility * (cell(pi, axis, side - 1, i) - cell(pi, axis, side, i));
+    const u = face(velocity, axis, side, i);
     const forward = greater(u, all(0)) + greater(w, all(0));
     const backward = lesser(u, all(0)) + lesser(w, all(0));
-    const lowRhoTheta = rhoTheta(get(q + low + i));
-    const highRhoTheta = rhoTheta(get(q + high + i));
-    put(line + i, lowRhoTheta * forward + highRhoTheta * backward);
-    if (assemble)
-      putLink(
-        links,
-        axis,
-        i,
-        area,
-        mobility * ifPositive(w, lowRhoTheta, highRhoTheta) + diffusion * (forward - backward),
-      );
+    const low = rhoTheta(cell(q, axis, side - 1, i));
+    const high = rhoTheta(cell(q, axis, side, i));
+    putLink(axis, side, i, mobility * ifPositive(w, low, high) + all(upwindDiffusion) * (forward - backward));
+    return low * forward + high * backward;
   }
-  if (assemble) closeLinks(links, axis);
+
+  finish(i: usize): void {
+    finishResidual(i);
+  }
+
+  endRow(): void {
+    endResidualRow();
+  }
 }

@@ -13,14 +13,12 @@ export { firstOrderResidual, upwindMassFlux } from './first-order';
 export { useLines } from './fluxes';
 export { useGas } from './gas';
 export {
-  largestAcceleration,
-  largestAcousticRate,
-  largestBuoyancy,
-  largestSufficientRate,
+  largestRate,
   useGravity,
 } from './limits';
 export { useMesh } from './mesh';
-export { advanceMomentum, useForces, useTransport } from './momentum';
+export { useMetrics } from './metrics';
+export { limitedMomentum, upwindMomentum, upwindMomentumInFrame, useMomentumStates, useMomentumTerms } from './momentum';
 export { measureTerms, usePressureEquation } from './pressure';
 export { useSums } from './rows';
 export {
@@ -33,7 +31,7 @@ export {
 export {
   correctMass,
   formDrive,
-  formStress,
+  
   predictMass,
   secondOrderResidual,
   useStage,

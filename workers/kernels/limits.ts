@@ -1,31 +1,11 @@
-// The rates that limit the time step in some runs only. Each kernel reports its largest in `slot`.
+// The rates that limit the time step in some runs only.
 import { bulkModulus, epsSquared, rhoTheta } from './gas';
-import {
-  cellsAt,
-  component,
-  dualMean,
-  entry,
-  entryAt,
-  facesAt,
-  inside,
-  inverseDistance,
-  inverseWidth,
-  isWallRow,
-  metricsOf,
-  rowAt,
-  rowBytes,
-  shape,
-  variesAlongRow,
-  width,
-} from './mesh';
+import { cell, enterRow, face, indexAlong, inside, own, rowBytes, shape } from './mesh';
+import { dualMean, inverseDistance, inverseWidth, jump, weighByVolume, width } from './metrics';
 import { isPeriodic, report } from './rows';
-import { PAIR, all, get, greater, laneMax, lesser, size } from './simd';
+import { PAIR, all, greater, laneMax, lesser, size } from './simd';
+import { Rate } from './slots';
 
-/** A rate on the faces between the cells at offsets `low` and `high`, which have the metrics `at`. */
-type FaceRate = (axis: i32, row: i32, i: usize, at: usize, low: usize, high: usize) => v128;
-
-let density: usize = 0;
-let field: usize = 0;
 let gravityX: f64 = 0;
 let gravityY: f64 = 0;
 let gravityZ: f64 = 0;
@@ -36,108 +16,58 @@ export function useGravity(x: f64, y: f64, z: f64): void {
   gravityZ = z;
 }
 
-function gravityAlong(axis: i32): v128 {
+export function gravityAlong(axis: i32): v128 {
   return all(axis == 0 ? gravityX : axis == 1 ? gravityY : gravityZ);
-}
-
-function reportLargest(first: i32, end: i32, slot: i32, rho: usize, other: usize, rate: FaceRate): void {
-  density = rho;
-  field = other;
-  for (let row = first; row < end; row++) {
-    let largest = all(0);
-    for (let axis = 0; axis < DIMENSIONS; axis++) {
-      if (isWallRow(axis, row, 0)) continue;
-      const low = cellsAt(axis, row, -1),
-        high = rowAt(row);
-      const metrics = metricsOf(axis, row, 0),
-        varies = variesAlongRow(axis);
-      let open = axis == 0 && !isPeriodic(shape, 0) ? i64x2(0, -1) : i64x2(-1, -1);
-      for (let i: usize = 0, bytes = rowBytes; i < bytes; i += PAIR) {
-        largest = greater(
-          largest,
-          inside(rate(axis, row, i, entry(metrics, varies, i), low + i, high + i), i) & open,
-        );
-        open = i64x2(-1, -1);
-      }
-    }
-    report(slot, row, laneMax(largest));
-  }
-}
-
-/** |∂π − ρσ g|/ρσ */
-export function largestAcceleration(first: i32, end: i32, slot: i32, rho: usize, pi: usize): void {
-  reportLargest(
-    first,
-    end,
-    slot,
-    rho,
-    pi,
-    (axis: i32, _row: i32, _i: usize, at: usize, low: usize, high: usize): v128 => {
-      const gradient = (get(field + high) - get(field + low)) * inverseDistance(at);
-      return size(gradient / dualMean(at, get(density + low), get(density + high)) - gravityAlong(axis));
-    },
-  );
-}
-
-/** N² = |g·∂θ|/θ */
-export function largestBuoyancy(first: i32, end: i32, slot: i32, rho: usize, q: usize): void {
-  reportLargest(
-    first,
-    end,
-    slot,
-    rho,
-    q,
-    (axis: i32, _row: i32, _i: usize, at: usize, low: usize, high: usize): v128 => {
-      const lowTheta = rhoTheta(get(field + low)) / get(density + low);
-      const highTheta = rhoTheta(get(field + high)) / get(density + high);
-      return (
-        size(gravityAlong(axis) * (highTheta - lowTheta) * inverseDistance(at)) /
-        dualMean(at, lowTheta, highTheta)
-      );
-    },
-  );
-}
-
-/** The paper's rule: max(|∂K|/|K|, |∂L|/|L|) |u| max(ρK, ρL)/min(ρK, ρL) */
-export function largestSufficientRate(first: i32, end: i32, slot: i32, rho: usize, u: usize): void {
-  reportLargest(
-    first,
-    end,
-    slot,
-    rho,
-    u,
-    (axis: i32, row: i32, i: usize, at: usize, low: usize, high: usize): v128 => {
-      const lowWidth = all(2) / inverseDistance(at) - width(at);
-      let perimeter = all(2) / lesser(lowWidth, width(at));
-      for (let other = 0; other < DIMENSIONS; other++)
-        if (other != axis) perimeter = perimeter + all(2) * inverseWidth(entryAt(other, row, i));
-      const lowRho = get(density + low),
-        highRho = get(density + high);
-      return (
-        (perimeter * size(get(component(field, axis) + high)) * greater(lowRho, highRho)) /
-        lesser(lowRho, highRho)
-      );
-    },
-  );
 }
 
 export function soundSpeed(rho: v128, pi: v128): v128 {
   return f64x2.sqrt(bulkModulus(pi) / (rho * epsSquared));
 }
 
-/** (|u| + c)/width, along each cell's worst axis */
-export function largestAcousticRate(first: i32, end: i32, slot: i32, rho: usize, pi: usize, u: usize): void {
+/** |∂π − ρσ g|/ρσ, on the faces that are no walls */
+function acceleration(axis: i32, i: usize, rho: usize, pi: usize): v128 {
+  const rate = size((jump(pi, axis, 0, i) * inverseDistance(axis, 0, i)) / dualMean(rho, axis, 0, i) - gravityAlong(axis));
+  if (isPeriodic(shape, axis)) return rate;
+  if (axis == 0) return i == 0 ? rate & i64x2(0, -1) : rate;
+  return indexAlong(axis) == 0 ? all(0) : rate;
+}
+
+/** N² = |g·∂θ|/θ */
+function buoyancy(axis: i32, i: usize, rho: usize, q: usize): v128 {
+  const low = rhoTheta(cell(q, axis, -1, i)) / cell(rho, axis, -1, i);
+  const high = rhoTheta(own(q, i)) / own(rho, i);
+  return size(gravityAlong(axis) * (high - low) * inverseDistance(axis, 0, i)) / weighByVolume(axis, 0, i, low, high);
+}
+
+/** The paper's rule: max(|∂K|/|K|, |∂L|/|L|) |u| max(ρK, ρL)/min(ρK, ρL) */
+function sufficientRate(normal: i32, i: usize, rho: usize, u: usize): v128 {
+  const lowWidth = all(2) / inverseDistance(normal, 0, i) - width(normal, i);
+  let perimeter = all(2) / lesser(lowWidth, width(normal, i));
+  for (let axis = 0; axis < DIMENSIONS; axis++) if (axis != normal) perimeter = perimeter + all(2) * inverseWidth(axis, i);
+  const low = cell(rho, normal, -1, i);
+  const high = own(rho, i);
+  return (perimeter * size(face(u, normal, 0, i)) * greater(low, high)) / lesser(low, high);
+}
+
+/** (|u| + c)/width */
+function acousticRate(axis: i32, i: usize, rho: usize, pi: usize, u: usize): v128 {
+  const speed = greater(size(face(u, axis, 0, i)), size(face(u, axis, 1, i)));
+  return (speed + soundSpeed(own(rho, i), own(pi, i))) * inverseWidth(axis, i);
+}
+
+/** Reports the largest `rate` over the cells and axes. */
+export function largestRate(first: i32, end: i32, slot: i32, rate: Rate, rho: usize, q: usize, pi: usize, u: usize): void {
   for (let row = first; row < end; row++) {
-    const start = rowAt(row);
+    enterRow(row);
     let largest = all(0);
-    for (let axis = 0; axis < DIMENSIONS; axis++) {
-      const low = component(u, axis) + start,
-        high = component(u, axis) + facesAt(axis, row, 1);
-      for (let i: usize = 0; i < rowBytes; i += PAIR) {
-        const speed =
-          greater(size(get(low + i)), size(get(high + i))) +
-          soundSpeed(get(rho + start + i), get(pi + start + i));
-        largest = greater(largest, inside(speed * inverseWidth(entryAt(axis, row, i)), i));
+    for (let i: usize = 0; i < rowBytes; i += PAIR) {
+      for (let axis = 0; axis < DIMENSIONS; axis++) {
+        let found: v128;
+        if (rate == Rate.Acceleration) found = acceleration(axis, i, rho, pi);
+        else if (rate == Rate.Buoyancy) found = buoyancy(axis, i, rho, q);
+        else if (rate == Rate.Sufficient) found = sufficientRate(axis, i, rho, u);
+        else found = acousticRate(axis, i, rho, pi, u);
+        largest = greater(largest, inside(found, i));
       }
     }
     report(slot, row, laneMax(largest));

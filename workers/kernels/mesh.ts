@@ -1,5 +1,6 @@
-// The flow's grid, as this thread sees it: where a row and its neighbours lie in a field, and their metrics.
-import { Shape, cellIndex, cellRow, faceIndex, faceRow, indexOf, isPeriodic } from './rows';
+// The flow's grid, as this thread sees it. A kernel enters a row, and then reads the cells and faces around it:
+// `i` is the byte offset of a pair of cells in the row, and `step` counts cells along `axis`, from −2 to 2.
+import { Shape, cellRow, cellsAlong, faceRow, indexOf, isPeriodic, rowStride } from './rows';
 import { PAIR, WORD, all, get, put } from './simd';
 
 export let shape: Shape = changetype<Shape>(0);
@@ -8,21 +9,83 @@ export let rowBytes: usize = 0;
 export let pitchBytes: usize = 0;
 let fieldBytes: usize = 0;
 let laneMasks: usize = 0;
-let xMetrics: usize = 0;
-let yMetrics: usize = 0;
-let zMetrics: usize = 0;
-let xVaries: usize = 0;
 
-export function useMesh(at: Shape, field: usize, x: usize, y: usize, z: usize, uniformX: bool): void {
+export function useMesh(at: Shape, bytesOfField: usize): void {
   shape = at;
   rowBytes = <usize>at.nx * WORD;
   pitchBytes = <usize>at.pitch * WORD;
-  fieldBytes = field;
+  fieldBytes = bytesOfField;
   laneMasks = at.maskEnd - rowBytes;
-  xMetrics = x;
-  yMetrics = y;
-  zMetrics = z;
-  xVaries = uniformX ? 0 : ~(<usize>0);
+}
+
+/** The row that was entered, and where it starts in a field. */
+export let row: i32 = 0;
+export let here: usize = 0;
+/** Its indices along y and z. */
+let yIndex: i32 = 0;
+let zIndex: i32 = 0;
+// Where the rows start that lie −2, −1, 1 and 2 steps away.
+let yCells = all(0);
+let yFaces = all(0);
+let zCells = all(0);
+let zFaces = all(0);
+
+export function enterRow(index: i32): void {
+  row = index;
+  here = <usize>index * pitchBytes;
+  if (DIMENSIONS > 1) {
+    yIndex = indexOf(shape, 1, row);
+    yCells = neighbours(1, false);
+    yFaces = neighbours(1, true);
+  }
+  if (DIMENSIONS > 2) {
+    zIndex = indexOf(shape, 2, row);
+    zCells = neighbours(2, false);
+    zFaces = neighbours(2, true);
+  }
+}
+
+export function indexAlong(axis: i32): i32 {
+  return axis == 1 ? yIndex : zIndex;
+}
+
+function neighbours(axis: i32, onFaces: bool): v128 {
+  const index = indexAlong(axis);
+  let rows = i32x4.add(i32x4.splat(row), i32x4.mul(i32x4(-2, -1, 1, 2), i32x4.splat(rowStride(shape, axis))));
+  if (index < 2 || index + 2 >= cellsAlong(shape, axis)) {
+    for (let lane = 0; lane < 4; lane++) {
+      const step = lane < 2 ? lane - 2 : lane - 1;
+      const found = onFaces ? faceRow(shape, axis, row, step) : cellRow(shape, axis, row, step);
+      rows = v128.bitselect(i32x4.splat(found), rows, i32x4.eq(i32x4(0, 1, 2, 3), i32x4.splat(lane)));
+    }
+  }
+  return i32x4.mul(rows, i32x4.splat(<i32>pitchBytes));
+}
+
+function pick(starts: v128, step: i32): usize {
+  if (step < 0) return step == -2 ? i32x4.extract_lane(starts, 0) : i32x4.extract_lane(starts, 1);
+  return step == 1 ? i32x4.extract_lane(starts, 2) : i32x4.extract_lane(starts, 3);
+}
+
+export function cellsAt(axis: i32, step: i32): usize {
+  return axis == 0 || step == 0 ? here : pick(axis == 1 ? yCells : zCells, step);
+}
+
+/** Step 0 is the row's low faces, and step 1 its high faces. */
+export function facesAt(axis: i32, step: i32): usize {
+  return axis == 0 || step == 0 ? here : pick(axis == 1 ? yFaces : zFaces, step);
+}
+
+/** The part of a step that moves within the row. */
+export function alongRow(axis: i32, step: i32): i32 {
+  return axis == 0 ? step : 0;
+}
+
+/** Neighbours within a row share one address, since their distance becomes a constant of the load. */
+export function shifted(line: usize, shift: i32, i: usize): v128 {
+  const at = line - PAIR + i;
+  if (shift < 0) return shift == -2 ? v128.load(at, 0) : v128.load(at, 8);
+  return shift == 0 ? v128.load(at, 16) : shift == 1 ? v128.load(at, 24) : v128.load(at, 32);
 }
 
 /** The components of a vector field lie one after another. */
@@ -30,25 +93,25 @@ export function component(vector: usize, axis: i32): usize {
   return vector + <usize>axis * fieldBytes;
 }
 
-export function rowAt(row: i32): usize {
-  return <usize>row * pitchBytes;
+export function own(field: usize, i: usize): v128 {
+  return shifted(field + here, 0, i);
 }
 
-/** Where the cells lie that are `step` on from those of `row`. */
-export function cellsAt(axis: i32, row: i32, step: i32): usize {
-  return axis == 0 ? rowAt(row) + <usize>step * WORD : rowAt(cellRow(shape, axis, row, step));
+export function setOwn(field: usize, i: usize, value: v128): void {
+  v128.store(field + here - PAIR + i, value, 16);
 }
 
-/** Where the faces lie that are `step` on from the low faces of `row`. */
-export function facesAt(axis: i32, row: i32, step: i32): usize {
-  return axis == 0 ? rowAt(row) + <usize>step * WORD : rowAt(faceRow(shape, axis, row, step));
+export function cell(field: usize, axis: i32, step: i32, i: usize): v128 {
+  return shifted(field + cellsAt(axis, step), alongRow(axis, step), i);
 }
 
-/** Whether the low (`side` 0) or high (1) faces of a row, along y or z, are all wall. */
-export function isWallRow(axis: i32, row: i32, side: i32): bool {
-  return (
-    axis != 0 && !isPeriodic(shape, axis) && faceIndex(shape, axis, indexOf(shape, axis, row) + side) == 0
-  );
+/** A vector's component along `axis`, on the faces normal to it. */
+export function face(vector: usize, axis: i32, step: i32, i: usize): v128 {
+  return shifted(component(vector, axis) + facesAt(axis, step), alongRow(axis, step), i);
+}
+
+export function setFace(vector: usize, axis: i32, step: i32, i: usize, value: v128): void {
+  put(component(vector, axis) + facesAt(axis, step) + <usize>alongRow(axis, step) * WORD + i, value);
 }
 
 /** Clears the second lane where it lies beyond the row's end. */
@@ -56,77 +119,29 @@ export function inside(value: v128, i: usize): v128 {
   return value & get(laneMasks + i);
 }
 
-// An entry of a metric table serves a pair of lanes. Along y and z, and along a uniform x, one serves the whole row.
-const ENTRY: usize = 4 * PAIR;
-
-export function metricsOf(axis: i32, row: i32, side: i32): usize {
-  if (axis == 0) return xMetrics;
-  return (axis == 1 ? yMetrics : zMetrics) + <usize>(indexOf(shape, axis, row) + side) * ENTRY;
-}
-
-export function variesAlongRow(axis: i32): usize {
-  return axis == 0 ? xVaries : 0;
-}
-export function entry(metrics: usize, varies: usize, i: usize): usize {
-  return metrics + ((i & varies) << 2);
-}
-/** For loops whose speed does not matter. */
-export function entryAt(axis: i32, row: i32, i: usize): usize {
-  return entry(metricsOf(axis, row, 0), variesAlongRow(axis), i);
-}
-export function xEntry(i: usize): usize {
-  return entry(xMetrics, xVaries, i);
-}
-
-export function width(at: usize): v128 {
-  return v128.load(at, 0);
-}
-export function inverseWidth(at: usize): v128 {
-  return v128.load(at, 16);
-}
-/** |σ|/|Dσ| on the cell's low face. */
-export function inverseDistance(at: usize): v128 {
-  return v128.load(at, 32);
-}
-
-/** The mean over a dual cell, (|K| low + |L| high) / (|K| + |L|). */
-export function dualMean(at: usize, low: v128, high: v128): v128 {
-  return high + v128.load(at, 48) * (low - high);
-}
-
-/** A row's cross-section. */
-export function rowArea(row: i32): f64 {
-  let area: f64 = 1;
-  for (let axis = 1; axis < DIMENSIONS; axis++) area *= load<f64>(metricsOf(axis, row, 0));
-  return area;
-}
-
-/** A cell's weight in a sum along its row. */
-export function weight(i: usize): v128 {
-  return inside(width(xEntry(i)), i);
-}
-
-/** Fills the two ghosts at each end of a row of values in cells, or on faces along y or z. */
-export function fillGhosts(line: usize): void {
+/** Fills the two ghosts at each end of the row, for values in cells or on faces along y or z. */
+export function fillGhosts(field: usize): void {
+  const line = field + here;
   const n = shape.nx;
-  for (let g = 0; g < 2; g++) {
-    copyEntry(line, -1 - g, cellIndex(shape, 0, -1 - g));
-    copyEntry(line, n + g, cellIndex(shape, 0, n + g));
-  }
-}
-
-/** The same for values on the faces normal to `axis`, which vanish on walls. */
-export function closeFaces(line: usize, axis: i32, row: i32): void {
-  if (isWallRow(axis, row, 0)) for (let i: usize = 0; i < rowBytes; i += PAIR) put(line + i, all(0));
-  if (axis != 0 || isPeriodic(shape, 0)) {
-    fillGhosts(line);
+  if (n > 1 && isPeriodic(shape, 0)) {
+    put(line - PAIR, get(line + rowBytes - PAIR));
+    put(line + rowBytes, get(line));
     return;
   }
-  store<f64>(line, 0);
-  put(line - PAIR, all(0));
-  put(line + rowBytes, all(0));
+  put(line - PAIR, v128.load64_splat(line));
+  put(line + rowBytes, v128.load64_splat(line + rowBytes - WORD));
 }
 
-function copyEntry(line: usize, to: i32, from: i32): void {
-  store<f64>(line + <usize>to * WORD, load<f64>(line + <usize>from * WORD));
+/** The same for a vector's component on its faces, which vanishes on walls. */
+export function closeFaces(vector: usize, axis: i32): void {
+  const field = component(vector, axis);
+  const walled = !isPeriodic(shape, axis);
+  if (walled && axis == 0) {
+    store<f64>(field + here, 0);
+    put(field + here - PAIR, all(0));
+    put(field + here + rowBytes, all(0));
+    return;
+  }
+  if (walled && indexAlong(axis) == 0) for (let i: usize = 0; i < rowBytes; i += PAIR) setOwn(field, i, all(0));
+  fillGhosts(field);
 }

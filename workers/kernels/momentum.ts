@@ -2,152 +2,116 @@
 //
 //     ρσ′ u′ = ρσ u − τ ( net(F̃ û)/|Dσ| + weight · ∂P − g ρσ,X )
 import { smoothValue, upwindFlux } from './faces';
-import { cellEntry, fluxDifference, lineBytes, sweepFluxes } from './fluxes';
-import {
-  cellsAt,
-  closeFaces,
-  component,
-  dualMean,
-  entry,
-  facesAt,
-  inverseDistance,
-  inverseWidth,
-  metricsOf,
-  rowAt,
-  rowBytes,
-  variesAlongRow,
-} from './mesh';
-import { PAIR, all, get, put } from './simd';
+import { Law, highFlux, lowFlux, sweepRow } from './fluxes';
+import { gravityAlong } from './limits';
+import { alongRow, cell, cellsAt, closeFaces, component, enterRow, face, facesAt, here, setOwn, shifted } from './mesh';
+import { dualMean, inverseDistance, inverseWidth, jump, weighByVolume } from './metrics';
+import { all } from './simd';
 
-let direction: i32 = 0;
 let massFlux: usize = 0;
 let carried: usize = 0;
-let limited = false;
+let stress: usize = 0;
+let stressWeight: f64 = 0;
+let tau: f64 = 0;
 let oldRho: usize = 0;
 let oldVelocity: usize = 0;
 let newRho: usize = 0;
 let newVelocity: usize = 0;
-let stress: usize = 0;
-let stressWeight: f64 = 0;
-let heavyRho: usize = 0;
-let gravity: f64 = 0;
-let tau: f64 = 0;
-let frame: f64 = 0;
 
-/** F, and the velocity that it carries: with limited slopes, or plainly upwind. */
-export function useTransport(flux: usize, velocity: usize, withSlopes: bool, time: f64): void {
+/** F, the velocity that it carries, and the pressure P. */
+export function useMomentumTerms(flux: usize, velocity: usize, pressure: usize, weight: f64, time: f64): void {
   massFlux = flux;
   carried = velocity;
-  limited = withSlopes;
+  stress = pressure;
+  stressWeight = weight;
   tau = time;
 }
 
-export function useForces(pressure: usize, weight: f64, rho: usize, g: f64): void {
-  stress = pressure;
-  stressWeight = weight;
-  heavyRho = rho;
-  gravity = g;
-}
-
-/**
- * Advances the component along `axis`. The balance is taken in a frame that moves at `frameSpeed`,
- * so that this speed stays uniform even where ρ′ was corrected after its transport.
- */
-export function advanceMomentum(
-  first: i32,
-  end: i32,
-  axis: i32,
-  rho: usize,
-  velocity: usize,
-  nextRho: usize,
-  nextVelocity: usize,
-  frameSpeed: f64,
-): void {
-  direction = axis;
+export function useMomentumStates(rho: usize, velocity: usize, nextRho: usize, nextVelocity: usize): void {
   oldRho = rho;
-  oldVelocity = component(velocity, axis);
+  oldVelocity = velocity;
   newRho = nextRho;
-  newVelocity = component(nextVelocity, axis);
-  frame = frameSpeed;
-  sweepFluxes(first, end, dualFluxes, finishMomentum);
+  newVelocity = nextVelocity;
 }
 
-/** The entries of the carried component that lie `step` on along `axis`. */
-function carriedAt(axis: i32, row: i32, step: i32): usize {
-  return (
-    component(carried, direction) + (axis == direction ? facesAt(axis, row, step) : cellsAt(axis, row, step))
-  );
+enum Variant {
+  Upwind,
+  Limited,
+  UpwindInFrame,
+}
+
+let variant = Variant.Upwind;
+let direction: i32 = 0;
+let heavyRho: usize = 0;
+let frame = all(0);
+
+/** û is taken plainly upwind. */
+export function upwindMomentum(first: i32, end: i32): void {
+  advance(first, end, Variant.Upwind, 0, 0, 0);
+}
+
+/** û has limited slopes, and gravity acts on `rho`, unless that is 0. */
+export function limitedMomentum(first: i32, end: i32, rho: usize): void {
+  heavyRho = rho;
+  advance(first, end, Variant.Limited, 0, 0, 0);
+}
+
+/** Upwind, in a frame that moves with the wind (x, y, z). That wind stays uniform even where ρ′ was clipped. */
+export function upwindMomentumInFrame(first: i32, end: i32, x: f64, y: f64, z: f64): void {
+  advance(first, end, Variant.UpwindInFrame, x, y, z);
+}
+
+function advance(first: i32, end: i32, kind: Variant, x: f64, y: f64, z: f64): void {
+  variant = kind;
+  for (let row = first; row < end; row++) {
+    enterRow(row);
+    for (let axis = 0; axis < DIMENSIONS; axis++) {
+      direction = axis;
+      frame = all(axis == 0 ? x : axis == 1 ? y : z);
+      sweepRow<Momentum>(first, axis);
+    }
+  }
+}
+
+function inFrame(u: v128): v128 {
+  return variant == Variant.UpwindInFrame ? u - frame : u;
+}
+
+/** The carried component, `step` entries on along `axis`. */
+function carriedAt(axis: i32, step: i32, i: usize): v128 {
+  return axis == direction ? face(carried, axis, step, i) : cell(component(carried, direction), axis, step, i);
 }
 
 /** F̃ is the mean of two primal fluxes: a cell's two faces along the component, or the faces of K and L across it. */
-function dualFluxes(axis: i32, row: i32, side: i32, line: usize): void {
-  const along = axis == direction;
-  const flux = component(massFlux, axis);
-  const second = flux + facesAt(axis, row, side);
-  const first = along
-    ? flux + facesAt(axis, row, side - 1)
-    : second + cellsAt(direction, row, -1) - rowAt(row);
-  const low = carriedAt(axis, row, side - 1),
-    high = carriedAt(axis, row, side);
-  const metrics = metricsOf(direction, row, 0),
-    varies = variesAlongRow(direction);
-  const bytes = lineBytes(axis);
-  const moving = all(frame);
-  if (limited) {
-    const below = carriedAt(axis, row, side - 2),
-      above = carriedAt(axis, row, side + 1);
-    for (let i: usize = 0; i < bytes; i += PAIR) {
-      const mass = dualFlux(along, entry(metrics, varies, i), get(first + i), get(second + i));
-      put(
-        line + i,
-        mass * (smoothValue(mass, get(below + i), get(low + i), get(high + i), get(above + i)) - moving),
-      );
-    }
-    return;
+function dualFlux(axis: i32, side: i32, i: usize): v128 {
+  const high = face(massFlux, axis, side, i);
+  if (axis == direction) return all(0.5) * (face(massFlux, axis, side - 1, i) + high);
+  const line = component(massFlux, axis) + facesAt(axis, side) + cellsAt(direction, -1) - here;
+  return weighByVolume(direction, 0, i, shifted(line, alongRow(axis, side) + alongRow(direction, -1), i), high);
+}
+
+
+class Momentum extends Law {
+  flux(axis: i32, side: i32, i: usize): v128 {
+    const mass = dualFlux(axis, side, i);
+    const low = carriedAt(axis, side - 1, i);
+    const high = carriedAt(axis, side, i);
+    if (variant != Variant.Limited) return upwindFlux(mass, inFrame(low), inFrame(high));
+    return mass * smoothValue(mass, carriedAt(axis, side - 2, i), low, high, carriedAt(axis, side + 1, i));
   }
-  for (let i: usize = 0; i < bytes; i += PAIR) {
-    const mass = dualFlux(along, entry(metrics, varies, i), get(first + i), get(second + i));
-    put(line + i, upwindFlux(mass, get(low + i) - moving, get(high + i) - moving));
+
+  finish(i: usize): void {
+    const push = all(stressWeight) * jump(stress, direction, 0, i);
+    let loss = (highFlux(direction) - lowFlux(direction) + push) * inverseDistance(direction, 0, i);
+    for (let axis = 0; axis < DIMENSIONS; axis++)
+      if (axis != direction) loss = loss + (highFlux(axis) - lowFlux(axis)) * inverseWidth(axis, i);
+    if (variant == Variant.Limited && heavyRho != 0) loss = loss - gravityAlong(direction) * dualMean(heavyRho, direction, 0, i);
+    const momentum = dualMean(oldRho, direction, 0, i) * inFrame(face(oldVelocity, direction, 0, i)) - all(tau) * loss;
+    const u = momentum / dualMean(newRho, direction, 0, i);
+    setOwn(component(newVelocity, direction), i, variant == Variant.UpwindInFrame ? u + frame : u);
   }
-}
 
-function dualFlux(along: bool, at: usize, first: v128, second: v128): v128 {
-  return along ? all(0.5) * (first + second) : dualMean(at, first, second);
-}
-
-function finishMomentum(row: i32): void {
-  // A constant axis lets the compiler drop every test on it.
-  for (let axis = 0; axis < DIMENSIONS; axis++) if (axis == direction) finishComponent(axis, row);
-}
-
-function finishComponent(axis: i32, row: i32): void {
-  const high = rowAt(row),
-    low = cellsAt(axis, row, -1);
-  const moving = all(frame),
-    time = all(tau),
-    weight = all(stressWeight),
-    g = gravity;
-  for (let i: usize = 0, bytes = rowBytes; i < bytes; i += PAIR) {
-    const at = cellEntry(axis, i);
-    const l = low + i,
-      h = high + i;
-    let loss = dualNet(axis, i) + weight * (get(stress + h) - get(stress + l)) * inverseDistance(at);
-    if (g != 0) loss = loss - all(g) * dualMean(at, get(heavyRho + l), get(heavyRho + h));
-    const momentum =
-      dualMean(at, get(oldRho + l), get(oldRho + h)) * (get(oldVelocity + h) - moving) - time * loss;
-    put(newVelocity + h, moving + momentum / dualMean(at, get(newRho + l), get(newRho + h)));
+  endRow(): void {
+    closeFaces(newVelocity, direction);
   }
-  closeFaces(newVelocity + high, axis, row);
-}
-
-function dualNetAlong(axis: i32, normal: i32, i: usize): v128 {
-  const at = cellEntry(axis, i);
-  return fluxDifference(axis, i) * (axis == normal ? inverseDistance(at) : inverseWidth(at));
-}
-
-/** net(F̃ û)/|Dσ| on the faces normal to `normal` */
-function dualNet(normal: i32, i: usize): v128 {
-  let sum = dualNetAlong(0, normal, i);
-  for (let axis = 1; axis < DIMENSIONS; axis++) sum = sum + dualNetAlong(axis, normal, i);
-  return sum;
 }

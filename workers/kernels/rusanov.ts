@@ -1,24 +1,10 @@
 // Rusanov's scheme, with ρ, q and the momentum all in cells. A wall mirrors the fluid.
-import { lineBytes, net, sweepFluxes } from './fluxes';
+import { Law, net, sweep } from './fluxes';
 import { soundSpeed } from './limits';
-import {
-  cellsAt,
-  closeFaces,
-  component,
-  entryAt,
-  fillGhosts,
-  inside,
-  inverseWidth,
-  isWallRow,
-  facesAt,
-  rowArea,
-  rowAt,
-  rowBytes,
-  shape,
-  weight,
-} from './mesh';
-import { isPeriodic, report } from './rows';
-import { PAIR, WORD, all, get, greater, laneMax, laneSum, put, size } from './simd';
+import { cell, closeFaces, component, enterRow, face, fillGhosts, indexAlong, inside, own, rowBytes, setOwn, shape } from './mesh';
+import { inverseWidth, reportIntegral, weight } from './metrics';
+import { cellsAlong, isPeriodic, report } from './rows';
+import { PAIR, WORD, all, greater, laneMax, size } from './simd';
 import { Survey } from './slots';
 
 let velocity: usize = 0;
@@ -32,64 +18,50 @@ let dt: f64 = 0;
 
 /** m = ρ u, with u the mean over a cell's two faces. */
 export function momentumFromFaces(first: i32, end: i32, momentum: usize, rho: usize, u: usize): void {
-  for (let axis = 0; axis < DIMENSIONS; axis++) {
-    for (let row = first; row < end; row++) {
-      const start = rowAt(row),
-        cells = component(momentum, axis) + start;
-      const low = component(u, axis) + start,
-        high = component(u, axis) + facesAt(axis, row, 1);
+  for (let row = first; row < end; row++) {
+    enterRow(row);
+    for (let axis = 0; axis < DIMENSIONS; axis++) {
       for (let i: usize = 0; i < rowBytes; i += PAIR)
-        put(cells + i, get(rho + start + i) * all(0.5) * (get(low + i) + get(high + i)));
-      fillGhosts(cells);
+        setOwn(component(momentum, axis), i, own(rho, i) * all(0.5) * (face(u, axis, 0, i) + face(u, axis, 1, i)));
+      fillGhosts(component(momentum, axis));
     }
   }
 }
 
 /** The mean of the two cells' velocities, on each face. */
 export function velocityOnFaces(first: i32, end: i32, u: usize, cellVelocity: usize): void {
-  for (let axis = 0; axis < DIMENSIONS; axis++) {
-    for (let row = first; row < end; row++) {
-      const faces = component(u, axis) + rowAt(row),
-        cells = component(cellVelocity, axis);
-      const low = cells + cellsAt(axis, row, -1),
-        high = cells + rowAt(row);
+  for (let row = first; row < end; row++) {
+    enterRow(row);
+    for (let axis = 0; axis < DIMENSIONS; axis++) {
+      const cells = component(cellVelocity, axis);
       for (let i: usize = 0; i < rowBytes; i += PAIR)
-        put(faces + i, all(0.5) * (get(low + i) + get(high + i)));
-      closeFaces(faces, axis, row);
+        setOwn(component(u, axis), i, all(0.5) * (cell(cells, axis, -1, i) + own(cells, i)));
+      closeFaces(u, axis);
     }
   }
 }
 
 /** u = m/ρ and c in cells, which the next updates use. Reports the largest Σ (|u| + c)/width over the axes. */
-export function formWaveSpeeds(
-  first: i32,
-  end: i32,
-  u: usize,
-  c: usize,
-  rho: usize,
-  momentum: usize,
-  pi: usize,
-): void {
+export function formWaveSpeeds(first: i32, end: i32, u: usize, c: usize, rho: usize, momentum: usize, pi: usize): void {
   velocity = u;
   sound = c;
   pressure = pi;
   for (let row = first; row < end; row++) {
-    const start = rowAt(row);
+    enterRow(row);
     let largest = all(0);
     for (let i: usize = 0; i < rowBytes; i += PAIR) {
-      const k = start + i,
-        speed = soundSpeed(get(rho + k), get(pi + k));
+      const speed = soundSpeed(own(rho, i), own(pi, i));
       let rate = all(0);
       for (let axis = 0; axis < DIMENSIONS; axis++) {
-        const flow = get(component(momentum, axis) + k) / get(rho + k);
-        put(component(u, axis) + k, flow);
-        rate = rate + (size(flow) + speed) * inverseWidth(entryAt(axis, row, i));
+        const flow = own(component(momentum, axis), i) / own(rho, i);
+        setOwn(component(u, axis), i, flow);
+        rate = rate + (size(flow) + speed) * inverseWidth(axis, i);
       }
-      put(c + k, speed);
+      setOwn(c, i, speed);
       largest = greater(largest, inside(rate, i));
     }
-    fillGhosts(c + start);
-    for (let axis = 0; axis < DIMENSIONS; axis++) fillGhosts(component(u, axis) + start);
+    fillGhosts(c);
+    for (let axis = 0; axis < DIMENSIONS; axis++) fillGhosts(component(u, axis));
     report(0, row, laneMax(largest));
   }
 }
@@ -97,77 +69,69 @@ export function formWaveSpeeds(
 /** Replaces the survey's momentum and kinetic energy by those in cells. */
 export function surveyCellMotion(first: i32, end: i32, momentum: usize, u: usize): void {
   for (let row = first; row < end; row++) {
+    enterRow(row);
     let kinetic = all(0);
     for (let axis = 0; axis < DIMENSIONS; axis++) {
-      const cells = component(rowAt(row), axis);
       let total = all(0);
       for (let i: usize = 0; i < rowBytes; i += PAIR) {
-        const weighted = weight(i) * get(momentum + cells + i);
+        const weighted = weight(i) * own(component(momentum, axis), i);
         total = total + weighted;
-        kinetic = kinetic + weighted * get(u + cells + i);
+        kinetic = kinetic + weighted * own(component(u, axis), i);
       }
-      report(Survey.Momentum + axis, row, rowArea(row) * laneSum(total));
+      reportIntegral(Survey.Momentum + axis, total);
     }
-    report(Survey.Kinetic, row, (rowArea(row) * laneSum(kinetic)) / 2);
+    reportIntegral(Survey.Kinetic, all(0.5) * kinetic);
   }
 }
 
 /** One Euler step of a variable a whose flux is (`offset` + a) u, plus π for the momentum along `axis` (else −1). */
-export function rusanovUpdate(
-  first: i32,
-  end: i32,
-  out: usize,
-  variable: usize,
-  offset: f64,
-  axis: i32,
-  step: f64,
-): void {
+export function rusanovUpdate(first: i32, end: i32, out: usize, variable: usize, offset: f64, axis: i32, step: f64): void {
   old = variable;
   updated = out;
   background = offset;
   momentumAxis = axis;
   dt = step;
-  sweepFluxes(first, end, rusanovFluxes, finishUpdate);
+  sweep<Rusanov>(first, end);
 }
 
-function rusanovFluxes(axis: i32, row: i32, side: i32, line: usize): void {
-  const low = cellsAt(axis, row, side - 1),
-    high = cellsAt(axis, row, side);
-  const us = component(velocity, axis),
-    normal = axis == momentumAxis;
-  const pushes = all(normal ? 1 : 0),
-    offset = all(background);
-  for (let i: usize = 0, bytes = lineBytes(axis); i < bytes; i += PAIR) {
-    const l = low + i,
-      h = high + i;
-    const a = get(old + l),
-      b = get(old + h),
-      lowU = get(us + l),
-      highU = get(us + h);
-    const speed = greater(size(lowU) + get(sound + l), size(highU) + get(sound + h));
-    const both =
-      (offset + a) * lowU + (offset + b) * highU + pushes * (get(pressure + l) + get(pressure + h));
-    put(line + i, all(0.5) * (both - speed * (b - a)));
+/** Masks the lanes whose face has the index `wall` along `axis`. */
+function onFace(wall: i32, axis: i32, side: i32, i: usize): v128 {
+  const first = side + (axis == 0 ? <i32>(i / WORD) : indexAlong(axis));
+  return i32x4.eq(i32x4.splat(wall - first), axis == 0 ? i32x4(0, 0, 1, 1) : i32x4(0, 0, 0, 0));
+}
+
+function mirrored(value: v128, mask: v128): v128 {
+  return v128.xor(value, mask & all(-0.0));
+}
+
+
+class Rusanov extends Law {
+  flux(axis: i32, side: i32, i: usize): v128 {
+    const normal = axis == momentumAxis;
+    let low = cell(old, axis, side - 1, i);
+    let high = cell(old, axis, side, i);
+    let lowU = cell(component(velocity, axis), axis, side - 1, i);
+    let highU = cell(component(velocity, axis), axis, side, i);
+    if (!isPeriodic(shape, axis)) {
+      // Beyond a wall lies a copy of the cell before it, whose normal motion is yet to be reversed.
+      const lowWall = onFace(0, axis, side, i);
+      const highWall = onFace(cellsAlong(shape, axis), axis, side, i);
+      lowU = mirrored(lowU, lowWall);
+      highU = mirrored(highU, highWall);
+      if (normal) low = mirrored(low, lowWall);
+      if (normal) high = mirrored(high, highWall);
+    }
+    const speed = greater(size(lowU) + cell(sound, axis, side - 1, i), size(highU) + cell(sound, axis, side, i));
+    let both = (all(background) + low) * lowU + (all(background) + high) * highU;
+    if (normal) both = both + (cell(pressure, axis, side - 1, i) + cell(pressure, axis, side, i));
+    return all(0.5) * (both - speed * (high - low));
   }
-  if (isWallRow(axis, row, side))
-    for (let i: usize = 0; i < rowBytes; i += PAIR) put(line + i, wallFlux(axis, rowAt(row) + i, side));
-  if (axis == 0 && !isPeriodic(shape, 0)) {
-    v128.store64_lane(line, wallFlux(0, rowAt(row), 0), 0);
-    v128.store64_lane(line + rowBytes, wallFlux(0, rowAt(row) + rowBytes - WORD, 1), 0);
+
+  finish(i: usize): void {
+    setOwn(updated, i, own(old, i) - all(dt) * net(i));
   }
-}
 
-/** The same flux between the cell at `k` and its mirror image. Only the normal momentum has one. */
-function wallFlux(axis: i32, k: usize, side: i32): v128 {
-  if (axis != momentumAxis) return all(0);
-  const u = get(component(velocity, axis) + k);
-  return get(pressure + k) + get(old + k) * (u + all(side == 0 ? -1 : 1) * (size(u) + get(sound + k)));
-}
-
-function finishUpdate(row: i32): void {
-  const olds = old + rowAt(row),
-    news = updated + rowAt(row),
-    step = all(dt);
-  for (let i: usize = 0, bytes = rowBytes; i < bytes; i += PAIR) put(news + i, get(olds + i) - step * net(i));
-  fillGhosts(news);
+  endRow(): void {
+    fillGhosts(updated);
+  }
 }

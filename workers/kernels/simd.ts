@@ -50,3 +50,8 @@ export function laneMax(a: v128): f64 {
 export function putSingles(at: usize, value: v128): void {
   v128.store64_lane(at, f32x4.demote_f64x2_zero(value), 0);
 }
+
+/** One term of a sum over the axes. The first needs no addition. */
+export function addAlong(axis: i32, sum: v128, term: v128): v128 {
+  return axis == 0 ? term : sum + term;
+}

@@ -6,11 +6,10 @@ export enum Survey {
   Kinetic,
   Internal,
   DeviationPower,
-  CompressionSquared,
+  DivergenceSquared,
   MinRho,
   MinTheta,
   MaxMachSquared,
-  MaxSoundSquared,
   MaxDivergence,
   MaxSweepRate,
   MinPressure,
@@ -33,4 +32,12 @@ export enum Clipping {
   RoomAbove,
   RoomBelow,
   MaxExcess,
+}
+
+/** Not columns: what `largestRate` can measure. */
+export enum Rate {
+  Acceleration,
+  Buoyancy,
+  Sufficient,
+  Acoustic,
 }

@@ -1,8 +1,8 @@
 // The updates of q, the unknown of the pressure equation, and of its pressure π.
 import { compliance, epsSquared, pressure, rhoTheta } from './gas';
-import { fillGhosts, inside, rowArea, rowAt, rowBytes, weight } from './mesh';
-import { report } from './rows';
-import { PAIR, all, get, greater, laneSum, put } from './simd';
+import { enterRow, fillGhosts, here, inside, own, rowBytes, setOwn } from './mesh';
+import { reportIntegral, weight } from './metrics';
+import { PAIR, all, greater } from './simd';
 
 /** No guess or correction may take more than this share of a cell's Θ. */
 const MOST_LOSS = 0.9;
@@ -30,20 +30,19 @@ export function guessUnknown(
 ): void {
   const floor = floorOfQ();
   for (let row = first; row < end; row++) {
-    const start = rowAt(row);
+    enterRow(row);
     let sum = all(0);
-    for (let i: usize = 0, bytes = rowBytes; i < bytes; i += PAIR) {
-      const k = start + i;
-      const latest = get(a + k);
-      const change = all(wb) * (get(b + k) - latest) + all(wc) * (get(c + k) - latest);
+    for (let i: usize = 0; i < rowBytes; i += PAIR) {
+      const latest = own(a, i);
+      const change = all(wb) * (own(b, i) - latest) + all(wc) * (own(c, i) - latest);
       const guess = greater(latest + change, leastAfter(latest, floor));
-      put(q + k, guess);
+      setOwn(q, i, guess);
       sum = sum + weight(i) * guess;
-      put(pi + k, pressure(guess));
+      setOwn(pi, i, pressure(guess));
     }
-    fillGhosts(q + start);
-    fillGhosts(pi + start);
-    report(0, row, rowArea(row) * laneSum(sum));
+    fillGhosts(q);
+    fillGhosts(pi);
+    reportIntegral(0, sum);
   }
 }
 
@@ -58,32 +57,31 @@ export function correctUnknown(
 ): void {
   const floor = floorOfQ();
   for (let row = first; row < end; row++) {
-    const start = rowAt(row);
+    enterRow(row);
     let sum = all(0);
-    for (let i: usize = 0, bytes = rowBytes; i < bytes; i += PAIR) {
-      const k = start + i;
-      const old = get(q + k);
-      const change = inside(all(unit) * get(correction + k), i) * compliance(old, pi + k);
+    for (let i: usize = 0; i < rowBytes; i += PAIR) {
+      const old = own(q, i);
+      const change = inside(all(unit) * own(correction, i), i) * compliance(old, pi + here + i);
       const corrected = greater(old + change, leastAfter(old, floor));
-      put(q + k, corrected);
+      setOwn(q, i, corrected);
       sum = sum + weight(i) * corrected;
     }
-    fillGhosts(q + start);
-    report(0, row, rowArea(row) * laneSum(sum));
+    fillGhosts(q);
+    reportIntegral(0, sum);
   }
 }
 
 /** q += `lift` · Θ, which restores Σ |K| q and keeps Θ positive; then π = π(q). */
 export function settlePressure(first: i32, end: i32, q: usize, pi: usize, lift: f64): void {
   for (let row = first; row < end; row++) {
-    const start = rowAt(row);
-    for (let k = start, stop = start + rowBytes; k < stop; k += PAIR) {
-      const old = get(q + k);
+    enterRow(row);
+    for (let i: usize = 0; i < rowBytes; i += PAIR) {
+      const old = own(q, i);
       const settled = old + all(lift) * rhoTheta(old);
-      put(q + k, settled);
-      put(pi + k, pressure(settled));
+      setOwn(q, i, settled);
+      setOwn(pi, i, pressure(settled));
     }
-    fillGhosts(q + start);
-    fillGhosts(pi + start);
+    fillGhosts(q);
+    fillGhosts(pi);
   }
 }

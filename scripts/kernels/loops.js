@@ -1,6 +1,6 @@
-// Lets the kernels be written as plain loops over small helpers, and still compile to tight machine code.
+// Lets the kernels be written with plain `for` loops, and still compile to tight machine code.
 import { CommonFlags, Node, NodeKind } from 'assemblyscript';
-import binaryen from 'assemblyscript/binaryen';
+
 
 /** `for (let axis = K; axis < DIMENSIONS; axis++)` becomes one copy of its body for each axis, now a constant. */
 function unroll({ initializer, condition, body, range }) {
@@ -30,25 +30,15 @@ function rotate({ initializer, condition, incrementor, body, range }) {
 }
 
 function rewriteLoops(node) {
-  if (node.statements) node.statements = node.statements.map(rewriteLoops);
+  if (node.members) node.members.forEach(rewriteLoops);
+ if (node.statements) node.statements = node.statements.map(rewriteLoops);
   for (const part of ['body', 'ifTrue', 'ifFalse']) if (node[part]) node[part] = rewriteLoops(node[part]);
   if (node.kind !== NodeKind.For) return node;
   return node.condition.range.toString().endsWith('< DIMENSIONS') ? unroll(node) : rotate(node);
 }
 
-export const kernelTransform = {
+export const loopTransform = {
   afterParse(parser) {
     parser.sources.filter((source) => !source.isLibrary).forEach(rewriteLoops);
-  },
-
-  /** V8 does not inline WebAssembly calls. */
-  afterCompile(module) {
-    binaryen.setOptimizeLevel(3);
-    binaryen.setAlwaysInlineMaxSize(3000);
-    module.runPasses([
-      'simplify-globals-optimizing',
-      'inlining-optimizing',
-      ...(process.env.PASSES ?? '').split(',').filter(Boolean),
-    ]);
   },
 };
