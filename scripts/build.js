@@ -9,14 +9,16 @@ const modified = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
 
 async function buildKernels(dimensions) {
   const target = `dist/kernels/${dimensions}d.wasm`;
-  const sources = ['scripts/kernels', 'workers/kernels'].flatMap((folder) => readdirSync(folder).map((name) => `${folder}/${name}`));
+  const sources = ['scripts/kernels', 'workers/kernels'].flatMap((folder) =>
+    readdirSync(folder).map((name) => `${folder}/${name}`),
+  );
   if (sources.every((source) => modified(source) < modified(target))) return;
   const { compileKernels } = await import('./kernels/compile.js');
   writeFileSync(target, await compileKernels(dimensions));
 }
 
 mkdirSync('dist/kernels', { recursive: true });
-for (const dimensions of process.env.ONLY ? [+process.env.ONLY] : [1, 2, 3]) await buildKernels(dimensions);
+for (const dimensions of [1, 2, 3]) await buildKernels(dimensions);
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const { status } = spawnSync(process.execPath, [tsc], { stdio: 'inherit' });
 if (existsSync('dist/src/cli/main.js')) chmodSync('dist/src/cli/main.js', 0o755);

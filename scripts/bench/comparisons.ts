@@ -1,8 +1,9 @@
 // Each comparison is one round of measurements, with the ratios between them.
-import { readResult } from '../../src/index.js';
+import { type SweepResult, readResult } from '../../src/index.js';
+import { usableCores } from '../../src/parallel/cores.js';
 import { peer } from './native.js';
 import type { Figures } from './rounds.js';
-import { QUIET, helpSeconds, movingColumn, movingVortex, timed } from './runs.js';
+import { QUIET, WORK, command, movingColumn, movingVortex, sideBySide, timed } from './runs.js';
 
 async function changeInRho(dir: string): Promise<number> {
   const result = await readResult(dir);
@@ -24,11 +25,13 @@ async function againstPeer(cells: number): Promise<Figures> {
   };
 }
 
-function threads(): Figures {
+async function threads(): Promise<Figures> {
   const [one, two, eight] = [1, 2, 8].map((count) => timed(movingVortex(512), count).ns);
   const [oneInCube, twoInCube] = [1, 2].map((count) => timed(movingColumn(96, 40), count).ns);
   return {
     '512²: two threads, times as fast as one': one / two,
+    '512²: two separate runs at once, times the work of one':
+      (2 * one) / (await sideBySide(movingVortex(512))),
     '96³: two threads, times as fast as one': oneInCube / twoInCube,
     '512²: eight threads, times as long as two': eight / two,
     '96³: one thread, ns per cell and step': oneInCube,
@@ -68,10 +71,25 @@ function secondOrder(): Figures {
 function startUp(): Figures {
   const stepping = timed(movingVortex(1024, 1e-3, 50));
   return {
-    'allmach --help, s': helpSeconds(),
+    'allmach --help, s': command('--help').seconds,
     'allmach run sod, s': timed('sod').seconds,
     'a whole run of 1024² to t = 0, in steps':
       (50 * timed('vortex --cells 1024 --end 0').seconds) / stepping.stepping_seconds,
+  };
+}
+
+function sweep(): Figures {
+  const { stdout, seconds } = command(
+    `sweep vortex --eps 1e-1..1e-8:100 --out ${WORK}/runs/sweep --overwrite --json`,
+  );
+  const stepping = (JSON.parse(stdout) as SweepResult).members.reduce(
+    (sum, member) => sum + (member.stepping_seconds ?? NaN),
+    0,
+  );
+  return {
+    '100 members of vortex at 100², s': seconds,
+    'their stepping over the cores, s': stepping / usableCores(),
+    'the whole, over 1.3 times that plus 3 s': seconds / ((1.3 * stepping) / usableCores() + 3),
   };
 }
 
@@ -96,5 +114,6 @@ export const COMPARISONS: Record<string, () => Figures | Promise<Figures>> = {
   costs,
   'second-order': secondOrder,
   'start-up': startUp,
+  sweep,
   memory,
 };

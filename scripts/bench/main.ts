@@ -34,7 +34,7 @@ async function bench(): Promise<void> {
     if (part in REPORTS) await REPORTS[part]();
     else printFigures(part, await medians(part === 'memory' ? 1 : rounds, COMPARISONS[part]));
   }
-  rmSync(join(WORK, 'run'), { recursive: true, force: true });
+  rmSync(join(WORK, 'runs'), { recursive: true, force: true });
 }
 
 try {

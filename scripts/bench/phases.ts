@@ -30,15 +30,15 @@ async function profile(cells: number): Promise<Profiled> {
   return { ...leg.profile, ...simulation.tally, copySeconds: (performance.now() - started) / 1000 };
 }
 
-/** The bytes a cell that each phase must read or write in all, if every field passes through the cache once a kernel. */
+/** The bytes a cell that each phase must read or write in all, if every field passes through the cache once a kernel or pipeline. */
 function traffic({ steps, newtonIterations, linearIterations }: Tally): Record<string, number> {
   return {
     mass: 72 * steps,
-    momentum: 112 * steps,
+    momentum: 72 * steps,
     diagnostics: 40 * steps,
-    residual: 64 * steps + 52 * newtonIterations,
+    residual: 64 * steps,
     'pressure update': 40 * steps + 48 * newtonIterations,
-    'level 0': 31 * newtonIterations + 182 * linearIterations,
+    'level 0': 31 * newtonIterations + 78 * linearIterations,
     'conjugate gradients': 44 * linearIterations,
   };
 }

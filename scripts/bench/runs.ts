@@ -1,6 +1,7 @@
 // Runs of the command, each in a fresh process as a user's would be.
-import { spawnSync } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { product } from '../../src/grid/grid.js';
 import type { RunSummary } from '../../src/index.js';
 import { packagePath } from '../../src/package.js';
@@ -25,24 +26,52 @@ export function execute(file: string, args: string[]): { stdout: string; stderr:
   return { stdout, stderr, seconds: (performance.now() - started) / 1000 };
 }
 
-export function helpSeconds(): number {
-  return execute(process.execPath, [COMMAND, '--help']).seconds;
+/** The mean stepping time of two one-thread runs that go side by side, per cell and step. */
+export async function sideBySide(flags: string): Promise<number> {
+  const runs = ['run', 'beside'].map((dir) =>
+    promisify(execFile)(process.execPath, [COMMAND, ...runArguments(flags, 1, dir)]),
+  );
+  const [one, other] = (await Promise.all(runs)).map(({ stdout }) => nsOf(JSON.parse(stdout)));
+  return (one + other) / 2;
+}
+
+function runArguments(flags: string, threads: number, dir = 'run'): string[] {
+  return [
+    'run',
+    ...flags.split(' '),
+    '--threads',
+    String(threads),
+    '--out',
+    join(WORK, 'runs', dir),
+    '--overwrite',
+    '--json',
+  ];
+}
+
+function nsOf({ stepping_seconds, steps, cells }: RunSummary): number {
+  return (1e9 * stepping_seconds) / steps / product(cells);
+}
+
+/** `words` follow `allmach`. */
+export function command(words: string): { stdout: string; seconds: number } {
+  return execute(process.execPath, [COMMAND, ...words.split(' ')]);
 }
 
 /** `flags` is the rest of `allmach run`, split at spaces. */
 export function timed(flags: string, threads = 1): Timed {
-  const settings = ['--threads', String(threads), '--out', join(WORK, 'run'), '--overwrite', '--json'];
   const { stdout, stderr, seconds } = execute(process.execPath, [
     '--import',
     REPORT_MEMORY,
     COMMAND,
-    'run',
-    ...flags.split(' '),
-    ...settings,
+    ...runArguments(flags, threads),
   ]);
   const summary: RunSummary = JSON.parse(stdout);
-  const ns = (1e9 * summary.stepping_seconds) / summary.steps / product(summary.cells);
-  return { ...summary, ns, seconds, peakBytes: 1024 * Number(stderr.trim().split('\n').at(-1)) };
+  return {
+    ...summary,
+    ns: nsOf(summary),
+    seconds,
+    peakBytes: 1024 * Number(stderr.trim().split('\n').at(-1)),
+  };
 }
 
 /** No output before the end. */

@@ -26,13 +26,19 @@ async function assemble(dimensions) {
  * its start and written back at its end: they then live in registers, and constants among them fold away.
  */
 function localiseGlobals(text) {
-  const types = Object.fromEntries([...text.matchAll(/^ \(global (\S+) \(mut (\w+)\)/gm)].map(([, name, type]) => [name, type]));
+  const types = Object.fromEntries(
+    [...text.matchAll(/^ \(global (\S+) \(mut (\w+)\)/gm)].map(([, name, type]) => [name, type]),
+  );
   return text.replace(/^( \(func .*\n(?: {2}\(local .*\n)*)((?: {2}.*\n)*)/gm, (whole, head, body) => {
     if (!body.includes('(loop')) return whole;
-    if (/\((return_)?call/.test(body) || head.includes('(result')) throw new Error(`A kernel may not call or return: ${head}`);
-    const named = (pattern) => [...new Set([...body.matchAll(pattern)].map(([, name]) => name))].filter((name) => types[name]);
+    if (/\((return_)?call/.test(body) || head.includes('(result'))
+      throw new Error(`A kernel may not call or return: ${head}`);
+    const named = (pattern) =>
+      [...new Set([...body.matchAll(pattern)].map(([, name]) => name))].filter((name) => types[name]);
     const used = named(/\(global\.[gs]et ([^\s)]+)/g);
-    const local = body.replace(/\(global\.([gs]et) ([^\s)]+)/g, (access, verb, name) => (types[name] ? `(local.${verb} ${name}` : access));
+    const local = body.replace(/\(global\.([gs]et) ([^\s)]+)/g, (access, verb, name) =>
+      types[name] ? `(local.${verb} ${name}` : access,
+    );
     return [
       head,
       ...used.map((name) => `(local ${name} ${types[name]})`),
@@ -44,8 +50,10 @@ function localiseGlobals(text) {
 }
 
 export async function compileKernels(dimensions) {
-  const { SIMD128, Atomics, MutableGlobals, BulkMemory, BulkMemoryOpt, SignExt, NontrappingFPToInt } = binaryen.Features;
-  const features = SIMD128 | Atomics | MutableGlobals | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt;
+  const { SIMD128, Atomics, MutableGlobals, BulkMemory, BulkMemoryOpt, SignExt, NontrappingFPToInt } =
+    binaryen.Features;
+  const features =
+    SIMD128 | Atomics | MutableGlobals | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt;
   const inlined = binaryen.readBinary(await assemble(dimensions));
   inlined.setFeatures(features);
   binaryen.setOptimizeLevel(3);

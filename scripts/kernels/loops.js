@@ -1,7 +1,6 @@
 // Lets the kernels be written with plain `for` loops, and still compile to tight machine code.
 import { CommonFlags, Node, NodeKind } from 'assemblyscript';
 
-
 /** `for (let axis = K; axis < DIMENSIONS; axis++)` becomes one copy of its body for each axis, now a constant. */
 function unroll({ initializer, condition, body, range }) {
   const [{ name, initializer: first }] = initializer.declarations;
@@ -31,7 +30,7 @@ function rotate({ initializer, condition, incrementor, body, range }) {
 
 function rewriteLoops(node) {
   if (node.members) node.members.forEach(rewriteLoops);
- if (node.statements) node.statements = node.statements.map(rewriteLoops);
+  if (node.statements) node.statements = node.statements.map(rewriteLoops);
   for (const part of ['body', 'ifTrue', 'ifFalse']) if (node[part]) node[part] = rewriteLoops(node[part]);
   if (node.kind !== NodeKind.For) return node;
   return node.condition.range.toString().endsWith('< DIMENSIONS') ? unroll(node) : rotate(node);

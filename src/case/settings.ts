@@ -12,7 +12,7 @@ import { NOT_NEGATIVE, POSITIVE, type Range, type Scope } from './scope.js';
 
 const DEFAULT_TOLERANCE: Record<SchemeName, number> = {
   'first-order': 1e-5,
-  'second-order': 1e-4,
+  'second-order': 1e-3,
   rusanov: 1e-5,
 };
 /** The least η for which the first-order scheme is proved stable. */

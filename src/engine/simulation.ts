@@ -69,11 +69,6 @@ export class Simulation {
     return this.standing.tally;
   }
 
-  /** Live, also while a leg runs. */
-  progress(): { time: number; steps: number } {
-    return this.crew.signals.readProgress();
-  }
-
   /** How the steps are cut into legs never changes them. */
   advance(leg: Leg): Promise<LegResult> {
     return this.run({ kind: 'advance', leg });
@@ -108,7 +103,7 @@ export class Simulation {
   private async run<Result>(task: Task): Promise<Result> {
     const { result, standing } = await this.crew.run<{ result: Result; standing: Standing }>(task);
     this.standing = standing;
-    this.crew.signals.publishProgress(standing.tally.time, standing.tally.steps);
+
     return result;
   }
 

@@ -60,7 +60,7 @@ export class Stepper {
     let failure: string | undefined;
     while (clock.time < until && clock.steps < lastStep) {
       failure = this.step(until, dt, log, warnings);
-      if (this.context.team.rank === 0) signals.publishProgress(clock.time, clock.steps);
+
       if (failure || this.context.team.agree(signals.pauseWanted)) break;
     }
     return {

@@ -30,6 +30,8 @@ export class Crew {
       minThreads: threads,
       maxThreads: threads,
       concurrentTasksPerWorker: 1,
+      // The threads allocate little, and V8 would let their garbage grow to 30 MB each.
+      resourceLimits: { maxYoungGenerationSizeMb: 3 },
     });
     // A thread that dies between jobs has lost its state, so its next job fails and says so.
     pool.on('error', () => {});

@@ -35,15 +35,18 @@ export interface Kernels {
   useMomentumTerms(flux: Address, carried: Address, pressure: Address, weight: number, tau: number): void;
   useMomentumStates(rho: Address, u: Address, nextRho: Address, nextU: Address): void;
   upwindMomentum: OnRows<[]>;
+  centralMomentum: OnRows<[heavyRho: Address]>;
   limitedMomentum: OnRows<[heavyRho: Address]>;
+  pushByPressure: OnRows<[]>;
   upwindMomentumInFrame: OnRows<[x: number, y: number, z: number]>;
 
   upwindMassFlux: OnRows<[rho: Address, u: Address, flux: Address, loss: Address]>;
   firstOrderResidual: OnRows<[rho: Address, u: Address, shift: number, diffusion: number, unit: number, assemble: boolean]>;
 
-  useStage(chi: Address, q: Address, u: Address, rho: Address, flux: Address, drive: Address, conductance: Address, tau: number): void;
-  predictMass: OnRows<[rho: Address, heavyRho: Address, stress: Address, known: number, knownPi: Address]>;
-  formDrive: OnRows<[rho: Address, u: Address, a: number, known: number, knownU: Address]>;
+  useStage(chi: Address, q: Address, u: Address, rho: Address, flux: Address, tau: number): void;
+  useDrive(drive: Address, conductance: Address, knownU: Address, a: number, tau: number): void;
+  predictMass: OnRows<[rho: Address, heavyRho: Address, stress: Address, known: number, knownPi: Address, gentle: boolean]>;
+  measureImbalance: OnRows<[pi: Address]>;
   secondOrderResidual: OnRows<[unit: number, assemble: boolean]>;
   correctMass: OnRows<[rho: Address]>;
   formChi: OnRows<[chi: Address, rho: Address, q: Address]>;

@@ -21,8 +21,8 @@ export interface Mesh extends RowLayout {
   shape: Address;
   metrics: Address[];
   uniformX: boolean;
- /** The widths along x, followed by zeros. */
- weights: Address;
+  /** The widths along x, followed by zeros. */
+  weights: Address;
   /** Each thread's scratch: its flux lines, and one line for the multigrid. */
   scratch: { fluxLines: Address; transferLine: Address }[];
 }
@@ -48,7 +48,7 @@ export function planMesh(heap: Heap, grid: Grid, threads: number): Mesh {
   const maskEnd = heap.constant(new Uint8Array(lineBytes + MARGIN_BYTES).fill(255, 0, lineBytes)) + lineBytes;
   const uniformX = axisWidths[0].every((width) => width === axisWidths[0][0]);
   // A set of lines for each component of the momentum.
- const fluxLines = grid.length * (grid.length < 3 ? 1 : 1 + layout.cells[1]);
+  const fluxLines = grid.length * (grid.length < 3 ? 1 : 1 + layout.cells[1]);
   return {
     ...layout,
     periodic,
@@ -63,8 +63,8 @@ export function planMesh(heap: Heap, grid: Grid, threads: number): Mesh {
       ),
     ),
     uniformX,
- weights: heap.constant(Float64Array.from({ length: layout.pitch }, (_, i) => axisWidths[0][i] ?? 0)),
- scratch: Array.from({ length: threads }, () => ({
+    weights: heap.constant(Float64Array.from({ length: layout.pitch }, (_, i) => axisWidths[0][i] ?? 0)),
+    scratch: Array.from({ length: threads }, () => ({
       fluxLines: heap.allocate(fluxLines * lineBytes),
       transferLine: heap.allocate(lineBytes / 2),
     })),
@@ -106,7 +106,7 @@ export function leastOf(values: Float64Array): number {
 export function bindMesh(kernels: Kernels, mesh: Mesh, rank: number): void {
   const [x, y = 0, z = 0] = mesh.metrics;
   kernels.useMesh(mesh.shape, mesh.fieldBytes);
- kernels.useMetrics(x, y, z, mesh.uniformX, mesh.weights);
+  kernels.useMetrics(x, y, z, mesh.uniformX, mesh.weights);
   kernels.useLines(mesh.scratch[rank].fluxLines);
   kernels.useTransferLine(mesh.scratch[rank].transferLine);
 }
@@ -124,7 +124,8 @@ function exactWidths(axis: Axis): Float64Array {
 /** What workers/kernels/metrics.ts reads. Along x an entry's two lanes are two cells; along y and z they are one. */
 function metricTable(along: Float64Array, periodic: boolean, paired: boolean): Float64Array {
   const n = along.length;
-  const widthAt = (index: number): number => along[periodic ? (index + n) % n : Math.min(Math.max(index, 0), n - 1)];
+  const widthAt = (index: number): number =>
+    along[periodic ? (index + n) % n : Math.min(Math.max(index, 0), n - 1)];
   const isOpen = (face: number): number => Number(n > 1 && (periodic || face % n !== 0));
   const table = new Float64Array(16 * (paired ? Math.ceil(n / 2) : n));
   for (let slot = 0; slot < table.length / 8; slot++) {

@@ -7,8 +7,7 @@ export class Released extends Error {
 const LINE = 32;
 const ABORTED = 0;
 const PAUSE_WANTED = 1;
-const PROGRESS = LINE;
-const BARRIERS = 2 * LINE;
+const BARRIERS = LINE;
 const ARRIVED = 0;
 const ROUND = LINE;
 const SLEEPERS = LINE + 1;
@@ -21,7 +20,7 @@ const ABORT_POLL_MS = 50;
 /** The few shared words through which a crew's threads meet, and through which their owner steers them. */
 export class Signals {
   private readonly words: Int32Array;
-  private readonly progress: Float64Array;
+
   private spins = MOST_SPINS;
 
   static forThreads(threads: number): Signals {
@@ -30,12 +29,11 @@ export class Signals {
 
   constructor(readonly buffer: SharedArrayBuffer) {
     this.words = new Int32Array(buffer);
-    this.progress = new Float64Array(buffer, 4 * PROGRESS, 2);
   }
 
   /** Call only while no thread is at work. */
   reset(): void {
-    this.words.fill(0, 0, PROGRESS).fill(0, BARRIERS);
+    this.words.fill(0);
   }
 
   abort(): void {
@@ -48,15 +46,6 @@ export class Signals {
 
   get pauseWanted(): boolean {
     return Atomics.load(this.words, PAUSE_WANTED) === 1;
-  }
-
-  publishProgress(time: number, steps: number): void {
-    this.progress[0] = time;
-    this.progress[1] = steps;
-  }
-
-  readProgress(): { time: number; steps: number } {
-    return { time: this.progress[0], steps: this.progress[1] };
   }
 
   /** Waits until the first `size` threads have all arrived. Spinning helps only if each of them has a core. */

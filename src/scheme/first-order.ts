@@ -23,6 +23,9 @@ const CFL = 1 / 3;
 const INEXACTNESS_PER_MACH = 0.1;
 const MOST_INEXACTNESS = 0.1;
 
+/** A parabola. A cubic magnifies the solver's own error more than it gains. */
+const WARM_START_DEPTH = 3;
+
 interface Fields {
   state: State;
   nextRho: Address;
@@ -39,7 +42,7 @@ export function planFirstOrder(heap: Heap, mesh: Mesh): SchemePlan {
     nextRho: planField(heap, mesh),
     nextVelocity: planVector(heap, mesh),
     massFlux: planVector(heap, mesh),
-    history: planWarmStart(heap, mesh, 'q', state.q),
+    history: planWarmStart(heap, mesh, 'q', WARM_START_DEPTH, state.q),
     linear: planLinearSolver(heap, mesh),
   };
   return {
@@ -93,8 +96,8 @@ class FirstOrder implements Scheme {
     const inexactness = Math.min(INEXACTNESS_PER_MACH * measures.maxMach, MOST_INEXACTNESS);
     this.solver.start(equation, this.history.guess(time + dt, q));
     const outcome = this.solver.solve(equation, measures, {
-      tolerance: model.scheme.tolerance,
       imbalance: this.context.gas.reference * measures.divergence,
+      acousticMargin: 1,
       inexactness,
     });
     if (outcome.trouble) return outcome;
@@ -133,7 +136,16 @@ class FirstOrder implements Scheme {
       this.fields.nextRho,
     );
     if (model.time.rule === 'sufficient' && model.time.dt === undefined) {
-      kernels.largestRate(team.firstRow, team.endRow, Survey.MaxSchemeRate, Rate.Sufficient, rho, q, pi, velocity);
+      kernels.largestRate(
+        team.firstRow,
+        team.endRow,
+        Survey.MaxSchemeRate,
+        Rate.Sufficient,
+        rho,
+        q,
+        pi,
+        velocity,
+      );
     }
   }
 

@@ -7,7 +7,7 @@ import { findCell } from '../parallel/mesh.js';
 import { ConjugateGradients, type LinearPlan } from '../solver/conjugate-gradients.js';
 import { type Evaluation, type NonlinearSystem, solveByNewton } from '../solver/newton.js';
 import type { Context, StepOutcome } from './scheme.js';
-import type { Measures } from './survey.js';
+import { type Measures, compressibility } from './survey.js';
 import type { Guess } from './warm-start.js';
 
 export interface PressureEquation {
@@ -26,11 +26,15 @@ export interface PressureEquation {
 
 export interface Accuracy {
   /**
-   * Relative to the terms that the shift must balance: the change of q, and `imbalance`. A scale taken from the
-   * first residual would depend on the guess, and be far too lax where qⁿ ~ 1/ε².
+   * The tolerance is relative to the terms that the shift must balance: this norm, and the change of q. A scale taken
+   * from the first residual would depend on the guess, and be far too lax where qⁿ ~ 1/ε².
    */
-  tolerance: number;
   imbalance: number;
+  /**
+   * How much tighter the solve is where the change of q makes up the whole scale. What a solve leaves in the
+   * divergence, the next one removes; but what it leaves in a sound wave adds up, and would spoil a second order.
+   */
+  acousticMargin: number;
   /** See `NonlinearSystem`. */
   inexactness: number;
 }
@@ -65,20 +69,14 @@ export class PressureSolver {
     this.guessedTotal = team.sum();
   }
 
-  /** ‖net(H)‖/|K| with `pi` as the pressure. */
-  fluxImbalance(equation: PressureEquation, pi: Address): number {
-    this.bind({ ...equation, q: equation.oldQ, pi }, 1);
-    this.runResidual(equation, 0, false);
-    return Math.sqrt(this.context.team.sum(Residual.Squared));
-  }
-
   /** Goes on from `start`. */
   solve(
     equation: PressureEquation,
     measures: Measures,
-    { tolerance, imbalance, inexactness }: Accuracy,
+    { imbalance, acousticMargin, inexactness }: Accuracy,
   ): StepOutcome {
     const { team, kernels, model, gas } = this.context;
+    const { tolerance } = model.scheme;
     const matrixUnit = 1 / this.typicalDiagonal(equation, measures);
     const negligible = ROUND_OFF * gas.reference * measures.sweepRate * Math.sqrt(this.volume);
     this.bind(equation, matrixUnit);
@@ -87,7 +85,9 @@ export class PressureSolver {
       evaluate: (unit, assemble): Evaluation => {
         this.runResidual(equation, unit, assemble);
 
-        const scale = Math.sqrt(imbalance ** 2 + team.sum(Residual.StorageSquared));
+        const storage = team.sum(Residual.StorageSquared);
+        const terms = imbalance ** 2 + storage;
+        const scale = Math.sqrt(terms) / (1 + (acousticMargin - 1) * (storage / terms || 0));
         return { norm: Math.sqrt(team.sum(Residual.Squared)), scale };
       },
       correct: (unit): void => {
@@ -115,8 +115,8 @@ export class PressureSolver {
       expectedNorm: 1e-3 * imbalance || 1,
       unitNorm: Math.sqrt(this.volume) / this.cellVolume,
       inexactness,
-      nonlinearity: measures.maxMach + (model.eps ** 2 * (measures.maxPi - measures.minPi)) / gas.referencePressure,
- screening: Math.sqrt(equation.shift * equation.tau) * this.fastestSound(measures),
+      nonlinearity: compressibility(gas, measures),
+      screening: Math.sqrt(equation.shift * equation.tau) * this.fastestSound(measures),
     };
     const { converged, relativeResidual, ...work } = solveByNewton(system, this.linear, tolerance);
     if (converged && work.newtonIterations === 0) this.settle(equation, this.guessedTotal);

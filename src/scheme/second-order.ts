@@ -17,9 +17,8 @@ import { ThetaBounds } from './theta-bounds.js';
 import { type WarmStart, planWarmStart } from './warm-start.js';
 
 const A = 1 - Math.SQRT1_2;
-/** The first solve may be this much looser, because the second one takes up what it leaves. */
-const FIRST_STAGE_SLACK = 10;
-
+/** A line. The limiters make π too rough in time for a parabola. */
+const WARM_START_DEPTH = 2;
 /** The largest share of the kinetic energy about the mean wind that `shedEnergy` takes in a step. */
 const MOST_SHED = 0.05;
 
@@ -44,8 +43,8 @@ export function planSecondOrder(heap: Heap, mesh: Mesh): SchemePlan {
     firstPi: field(),
     carrier: { chi: field(), q: field(), velocity: planVector(heap, mesh) },
     chi: field(),
-    history: planWarmStart(heap, mesh, 'q', state.q),
-    firstHistory: planWarmStart(heap, mesh, 'first_q'),
+    history: planWarmStart(heap, mesh, 'q', WARM_START_DEPTH, state.q),
+    firstHistory: planWarmStart(heap, mesh, 'first_q', WARM_START_DEPTH),
     stage: planStage(heap, mesh),
   };
   const kept = { ...fields.history.memory().fields, ...fields.firstHistory.memory().fields };
@@ -67,8 +66,8 @@ class SecondOrder implements Scheme {
     private readonly fields: Fields,
   ) {
     this.state = fields.state;
-    this.stage = new Stage(context, fields.stage);
     this.bounds = new ThetaBounds(context);
+    this.stage = new Stage(context, fields.stage, this.bounds);
     this.history = fields.history;
     this.firstHistory = fields.firstHistory;
   }
@@ -76,7 +75,7 @@ class SecondOrder implements Scheme {
   step(time: number, dt: number, measures: Measures): StepOutcome {
     const { state, stage, history, firstHistory } = this;
     const { next, firstPi, chi, carrier } = this.fields;
-    const { tolerance } = this.context.model.scheme;
+
     stage.beginStep(state, measures);
 
     // Stage 1:  τ = A δt,  X = Xⁿ,  a = 1,  W = 0,  P = 0
@@ -88,8 +87,8 @@ class SecondOrder implements Scheme {
       carrier: now,
       known: state,
       guess: firstHistory.guess(time + A * dt, state.q),
-      tolerance: FIRST_STAGE_SLACK * tolerance,
       into: first,
+      isLast: false,
     });
     if (trouble) return { ...stage.work, trouble };
 
@@ -103,9 +102,8 @@ class SecondOrder implements Scheme {
       carrier,
       known: first,
       guess,
-      tolerance,
       into: second,
-      bounds: this.bounds,
+      isLast: true,
     });
     if (lastTrouble) return { ...stage.work, trouble: lastTrouble };
 

@@ -3,9 +3,9 @@ import { hasGravity } from '../case/problem.js';
 import type { Address, Heap } from '../parallel/heap.js';
 import { type Mesh, findCell, planField, planVector, viewField } from '../parallel/mesh.js';
 import { type LinearPlan, planLinearSolver } from '../solver/conjugate-gradients.js';
-import { type PressureEquation, PressureSolver } from './pressure-solver.js';
+import { PressureSolver } from './pressure-solver.js';
 import type { Context, State, StepOutcome, Trouble } from './scheme.js';
-import { type Measures, meanWind } from './survey.js';
+import { type Measures, compressibility, meanWind } from './survey.js';
 import type { ThetaBounds } from './theta-bounds.js';
 import type { Guess } from './warm-start.js';
 
@@ -24,9 +24,9 @@ export interface StageRule {
   /** W and P are 1 − a times its velocity and its pressure. */
   known: State;
   guess: Guess;
-  tolerance: number;
   into: State;
-  bounds?: ThetaBounds;
+  /** An earlier stage only supplies the next one's X, W and P. So it need not be bounded, nor keep the momentum. */
+  isLast: boolean;
 }
 
 export interface StageFields {
@@ -37,13 +37,12 @@ export interface StageFields {
   massFlux: Address;
   drive: Address;
   conductance: Address;
-  /** Never written. */
-  zeros: Address;
+
   linear: LinearPlan;
 }
 
 export function planStage(heap: Heap, mesh: Mesh): StageFields {
-  const [carrierRho, stress, predictedRho, zeros] = Array.from({ length: 4 }, () => planField(heap, mesh));
+  const [carrierRho, stress, predictedRho] = Array.from({ length: 3 }, () => planField(heap, mesh));
   const [predictedVelocity, massFlux, drive, conductance] = Array.from({ length: 4 }, () =>
     planVector(heap, mesh),
   );
@@ -55,10 +54,13 @@ export function planStage(heap: Heap, mesh: Mesh): StageFields {
     massFlux,
     drive,
     conductance,
-    zeros,
     linear: planLinearSolver(heap, mesh),
   };
 }
+
+/** Below this compressibility there are no shocks, and Θ is so nearly uniform that it needs no upwinding. */
+const GENTLE = 0.05;
+const ACOUSTIC_MARGIN = 1e4;
 
 export class Stage {
   /** The solver's work since `beginStep`. */
@@ -67,10 +69,12 @@ export class Stage {
   private old!: State;
   private measures!: Measures;
   private imbalance?: number;
+  private gentle = false;
 
   constructor(
     private readonly context: Context,
     private readonly fields: StageFields,
+    private readonly bounds: ThetaBounds,
   ) {
     this.solver = new PressureSolver(context, fields.linear);
   }
@@ -80,44 +84,43 @@ export class Stage {
     this.old = old;
     this.measures = measures;
     this.imbalance = undefined;
+    this.gentle = compressibility(this.context.gas, measures) < GENTLE;
     this.work = { newtonIterations: 0, linearIterations: 0 };
   }
 
   run(rule: StageRule): Trouble | undefined {
-    const { carrier, tau } = rule;
+    const { kernels } = this.context;
+    const { carrier, known, a, tau } = rule;
     const { massFlux, drive, conductance } = this.fields;
-    this.context.kernels.useStage(
-      carrier.chi,
-      carrier.q,
-      carrier.velocity,
-      this.old.rho,
-      massFlux,
-      drive,
-      conductance,
-      tau,
+    kernels.useStage(carrier.chi, carrier.q, carrier.velocity, this.old.rho, massFlux, tau);
+    kernels.useDrive(drive, conductance, known.velocity, a, tau);
+    return (
+      this.predict(rule) ??
+      this.solvePressure(rule) ??
+      (rule.isLast ? this.correct(rule) : this.correctRoughly(rule))
     );
-    return this.predict(rule) ?? this.solvePressure(rule) ?? this.correct(rule);
   }
 
   /** (ρ*, ρ*σ u*) = transport(u_X), and from them the two parts of Θ̂ v. */
-  private predict({ tau, a, carrier, known }: StageRule): Trouble | undefined {
+  private predict({ tau, a, carrier, known, isLast }: StageRule): Trouble | undefined {
     const { team, kernels, model } = this.context;
     const { firstRow, endRow } = team;
     const { carrierRho, stress, predictedRho, predictedVelocity, massFlux } = this.fields;
     const heavyRho = hasGravity(model) ? carrierRho : 0;
-    const trouble = this.moveMass(predictedRho, () => kernels.predictMass(firstRow, endRow, predictedRho, heavyRho, stress, 1 - a, known.pi));
+
+    const trouble = this.moveMass(predictedRho, () =>
+      kernels.predictMass(firstRow, endRow, predictedRho, heavyRho, stress, 1 - a, known.pi, this.gentle),
+    );
     if (trouble) return trouble;
 
     team.enter('momentum');
     kernels.useMomentumTerms(massFlux, carrier.velocity, stress, 1, tau);
     kernels.useMomentumStates(this.old.rho, this.old.velocity, predictedRho, predictedVelocity);
-    kernels.limitedMomentum(firstRow, endRow, heavyRho);
-    team.enter('residual');
-    kernels.formDrive(firstRow, endRow, predictedRho, predictedVelocity, a, 1 - a, known.velocity);
+    (isLast ? kernels.limitedMomentum : kernels.centralMomentum)(firstRow, endRow, heavyRho);
   }
 
   /** ε² (q − qⁿ)/τ + net(Θ̂ v)/|K| = 0,  v = W + a (u* − τ a ∂π(q)/ρ*σ) */
-  private solvePressure({ tau, a, guess, tolerance, into }: StageRule): Trouble | undefined {
+  private solvePressure({ tau, a, guess, into }: StageRule): Trouble | undefined {
     const { team, kernels } = this.context;
     const residual = (unit: number, assemble: boolean): void =>
       kernels.secondOrderResidual(team.firstRow, team.endRow, unit, assemble);
@@ -132,10 +135,10 @@ export class Stage {
       scratch: this.fields.stress,
     };
     this.solver.start(equation, guess);
-    this.imbalance ??= this.measureImbalance(equation);
+    this.imbalance ??= this.measureImbalance();
     const { newtonIterations, linearIterations, trouble } = this.solver.solve(equation, this.measures, {
-      tolerance,
       imbalance: this.imbalance,
+      acousticMargin: ACOUSTIC_MARGIN,
       inexactness: 0,
     });
     this.work.newtonIterations += newtonIterations;
@@ -144,27 +147,51 @@ export class Stage {
   }
 
   /** What the pressure must balance. Under gravity most of that is the fluid's weight, which πⁿ balances already. */
-  private measureImbalance(equation: PressureEquation): number {
-    const pressures = hasGravity(this.context.model) ? [this.fields.zeros, this.old.pi] : [this.fields.zeros];
-    return Math.min(...pressures.map((pi) => this.solver.fluxImbalance(equation, pi)));
+  private measureImbalance(): number {
+    const { team, kernels, model } = this.context;
+    const norms = (hasGravity(model) ? [0, this.old.pi] : [0]).map((pi) => {
+      team.enter('residual');
+      team.openSums();
+      kernels.measureImbalance(team.firstRow, team.endRow, pi);
+      team.barrier();
+      return Math.sqrt(team.sum());
+    });
+    return Math.min(...norms);
   }
 
   /**
    * ρ = transport(v), and  ρσ u = ρ*σ u* − τ (net((F̃ − F̃*) u_X,upwind)/|Dσ| + a ∂π).
    * F − F* is O(δt²) in the second stage, so the momentum that it carries needs no slopes.
    */
-  private correct({ tau, a, carrier, into, bounds }: StageRule): Trouble | undefined {
-    const { team, kernels } = this.context;
+  private correct({ tau, a, carrier, into }: StageRule): Trouble | undefined {
+    const { team, kernels, model } = this.context;
     const { predictedRho, predictedVelocity, massFlux } = this.fields;
-    const trouble = this.moveMass(into.rho, () => kernels.correctMass(team.firstRow, team.endRow, into.rho)) ?? bounds?.enforce(into);
+    const trouble = this.correctMass(into) ?? this.bounds.enforce(into);
     if (trouble) return trouble;
 
     team.enter('momentum');
-    const [x, y = 0, z = 0] = meanWind(this.context.model.grid, this.measures);
+    const [x, y = 0, z = 0] = meanWind(model.grid, this.measures);
     kernels.useMomentumTerms(massFlux, carrier.velocity, into.pi, a, tau);
     kernels.useMomentumStates(predictedRho, predictedVelocity, into.rho, into.velocity);
     kernels.upwindMomentumInFrame(team.firstRow, team.endRow, x, y, z);
     team.barrier();
+  }
+
+  /** u = v, on this thread's rows. In a gentle flow ρ* serves for ρ, unless buoyancy needs it to follow v to stay stable. */
+  private correctRoughly({ tau, a, carrier, into }: StageRule): Trouble | undefined {
+    const { team, kernels, model } = this.context;
+    const { predictedRho, predictedVelocity, massFlux } = this.fields;
+    team.enter('momentum');
+    kernels.useMomentumTerms(massFlux, carrier.velocity, into.pi, a, tau);
+    kernels.useMomentumStates(predictedRho, predictedVelocity, into.rho, into.velocity);
+    kernels.pushByPressure(team.firstRow, team.endRow);
+    if (!this.gentle || hasGravity(model)) return this.correctMass(into);
+    into.rho = predictedRho;
+  }
+
+  private correctMass({ rho }: State): Trouble | undefined {
+    const { team, kernels } = this.context;
+    return this.moveMass(rho, () => kernels.correctMass(team.firstRow, team.endRow, rho));
   }
 
   private moveMass(rho: Address, kernel: () => void): Trouble | undefined {

@@ -1,4 +1,5 @@
 import { Survey } from '../../workers/kernels/slots.js';
+import type { Gas } from '../case/gas.js';
 import type { Grid } from '../grid/grid.js';
 import type { Address } from '../parallel/heap.js';
 import type { Context, Scheme } from './scheme.js';
@@ -19,14 +20,14 @@ export interface Measures {
   minRho: number;
   minTheta: number;
   maxMach: number;
-  
+
   /** The least ε ρ c */
   minImpedance: number;
   minPi: number;
   maxPi: number;
   maxDivergence: number;
   /** ‖div u‖ */
- divergence: number;
+  divergence: number;
   /** The largest Σ |u|/width over a cell's axes. */
   sweepRate: number;
   /** The largest of a rate that only the scheme knows. */
@@ -58,7 +59,7 @@ export function surveyScheme(
     minRho: team.min(Survey.MinRho),
     minTheta: team.min(Survey.MinTheta),
     maxMach: model.eps * Math.sqrt(team.max(Survey.MaxMachSquared)),
-    
+
     minImpedance: Math.sqrt(team.min(Survey.MinImpedanceSquared)),
     minPi: team.min(Survey.MinPressure),
     maxPi: team.max(Survey.MaxPressure),
@@ -76,4 +77,12 @@ export function totalEnergy({ kinetic, internal, potential }: Measures): number 
 /** The velocity of the centre of mass along the periodic axes, and 0 along the others. */
 export function meanWind(grid: Grid, { momentum, mass }: Measures): number[] {
   return grid.map(({ periodic }, axis) => (periodic ? momentum[axis] / mass : 0));
+}
+
+/** About the largest share by which a step can make Θ differ from place to place. */
+export function compressibility(
+  { eps, referencePressure }: Gas,
+  { maxMach, maxPi, minPi }: Measures,
+): number {
+  return maxMach + (eps ** 2 * (maxPi - minPi)) / referencePressure;
 }

@@ -26,10 +26,7 @@ export function stepLimit(context: Context, scheme: Scheme, measures: Measures, 
 
   let limit = Math.min(cfl / scheme.stepRate(measures), maxDt, GROWTH * lastLimit);
   if (acousticCfl !== undefined && model.eps > 0) {
-    limit = Math.min(
-      limit,
-      acousticCfl / largest(Rate.Acoustic),
-    );
+    limit = Math.min(limit, acousticCfl / largest(Rate.Acoustic));
   }
 
   // δt ≤ max(√(C h/a), C h/s): sound, if it is fast enough, relieves a pressure jump before it moves the fluid far.
@@ -43,10 +40,7 @@ export function stepLimit(context: Context, scheme: Scheme, measures: Measures, 
     limit = Math.min(limit, Math.max(Math.sqrt(reach / acceleration), relieved));
   }
   if (hasGravity(model)) {
-    limit = Math.min(
-      limit,
-      BUOYANCY_CFL / Math.sqrt(largest(Rate.Buoyancy)),
-    );
+    limit = Math.min(limit, BUOYANCY_CFL / Math.sqrt(largest(Rate.Buoyancy)));
   }
   return limit;
 }

@@ -8,11 +8,15 @@ export interface Guess {
   weights: number[];
 }
 
-/** A parabola. A cubic magnifies the solver's own error more than it gains. */
-const DEPTH = 3;
-
-export function planWarmStart(heap: Heap, mesh: Mesh, name: string, stateQ?: Address): WarmStart {
-  const earlier = Array.from({ length: DEPTH }, () => planField(heap, mesh));
+/** `depth` solutions are kept, three at most. */
+export function planWarmStart(
+  heap: Heap,
+  mesh: Mesh,
+  name: string,
+  depth: number,
+  stateQ?: Address,
+): WarmStart {
+  const earlier = Array.from({ length: depth }, () => planField(heap, mesh));
   return new WarmStart(name, [stateQ ?? planField(heap, mesh), ...earlier], stateQ !== undefined);
 }
 

@@ -45,7 +45,7 @@ export class ConjugateGradients {
     const { levels, direction, xWeights } = this.plan;
     const { address: level, iterates } = levels[0];
     let lastRz = Infinity;
- let norm = Infinity;
+    let norm = Infinity;
     for (let iteration = 1; ; iteration++) {
       const z = this.multigrid.apply();
       team.enter('conjugate gradients');
@@ -68,7 +68,7 @@ export class ConjugateGradients {
       kernels.descend(firstRow, endRow, level, x, p, product, alpha, iteration === 1, xWeights);
       team.barrier();
       norm = Math.sqrt(team.sum());
- if (norm <= target || iteration === MAX_ITERATIONS) return { iterations: iteration, norm };
+      if (norm <= target || iteration === MAX_ITERATIONS) return { iterations: iteration, norm };
       if (iteration === 1) kernels.turnDirection(firstRow, endRow, level, direction, z, 0);
       lastRz = rz;
     }

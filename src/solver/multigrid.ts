@@ -3,6 +3,7 @@
 import { product } from '../grid/grid.js';
 import type { Address } from '../parallel/heap.js';
 import type { Kernels } from '../parallel/kernels.js';
+import { type Pass, type Strip, pipeline } from '../parallel/pipeline.js';
 import { type Team, stripOf } from '../parallel/team.js';
 import type { Level } from './levels.js';
 
@@ -15,11 +16,8 @@ export function usefulThreads(cells: number, rows: number): number {
 }
 
 /** A level, with this thread's part in it. Coarser levels have fewer threads. */
-interface Shift extends Level {
+interface SharedLevel extends Level, Strip {
   name: string;
-  threads: number;
-  first: number;
-  end: number;
 }
 
 /** The weights whose sweeps best damp the eigenvalues of D⁻¹A between `low` and `high`. */
@@ -30,14 +28,13 @@ function chebyshevWeights(degree: number, low: number, high: number): number[] {
   );
 }
 
-const env = (k: string, d: number): number => Number(process.env[k] ?? d);
-const DEGREE = env('DEG', 3);
-const SMOOTHER = chebyshevWeights(DEGREE, env('LOW', 0.4), env('HIGH', 2));
+/** Three sweeps, for the part of the spectrum that a coarser level cannot see. Two would need a third more cycles. */
+const SMOOTHER = chebyshevWeights(3, 0.4, 2);
 /** A level on which the links add at most this much to the diagonal needs no coarser one. */
-const DOMINANCE = env('DOM', 1);
+const DOMINANCE = 1;
 
 export class Multigrid {
-  private readonly levels: Shift[];
+  private readonly levels: SharedLevel[];
   private depth = 0;
   private lastWeights: number[] = [];
 
@@ -92,11 +89,7 @@ export class Multigrid {
 
   /** z ≈ A⁻¹ r, for the finest level's right-hand side r. Returns z's address, and leaves r · z in the team's sums. */
   apply(): Address {
-    const [finest] = this.levels;
-    this.team.enter(finest.name);
     this.team.openSums();
-    this.begin(0, finest.first, finest.end);
-    this.team.barrier();
     return this.cycle(0);
   }
 
@@ -104,56 +97,51 @@ export class Multigrid {
     return index === this.depth ? this.lastWeights : SMOOTHER;
   }
 
-  private begin(index: number, first: number, end: number): void {
-    const { address, iterates } = this.levels[index];
-    this.kernels.smoothFromZero(first, end, address, iterates[0], this.weightsOf(index)[0]);
-  }
-
-  /** Goes on from `begin`. Every sweep ends in a barrier. */
+  /** The sweeps down are repeated in reverse on the way up, which makes the cycle symmetric. */
   private cycle(index: number): Address {
     const { team, kernels } = this;
     const level = this.levels[index];
     const weights = this.weightsOf(index);
-    const isLast = index === this.depth;
+    const down = weights.map((weight, count) => this.sweep(index, count, weight));
     team.enter(level.name);
-    let sweeps = 1;
-    for (; sweeps < weights.length; sweeps++)
-      this.sweep(level, sweeps, weights[sweeps], index === 0 && isLast);
-    if (isLast) return level.iterates[(sweeps - 1) % 2];
+    pipeline(team, level, down);
+    if (index === this.depth) return this.resultOf(index);
 
     const coarse = this.levels[index + 1];
-    const x = level.iterates[(sweeps - 1) % 2];
-    const [first, end] = stripOf(coarse.rows, team.rank, level.threads);
-    kernels.restrictResidual(first, end, level.address, coarse.address, x);
-    this.begin(index + 1, first, end);
+    const x = level.iterates[(weights.length - 1) % 2];
+    kernels.restrictResidual(
+      ...stripOf(coarse.rows, team.rank, level.threads),
+      level.address,
+      coarse.address,
+      x,
+    );
     team.barrier(level.threads);
     if (team.rank < coarse.threads) this.cycle(index + 1);
     team.enter(level.name);
     if (coarse.threads < level.threads) team.barrier(level.threads);
-    kernels.prolong(level.first, level.end, level.address, coarse.address, x, this.resultOf(index + 1));
-    team.barrier(level.threads);
 
-    for (let k = weights.length - 1; k >= 0; k--)
-      this.sweep(level, sweeps++, weights[k], index === 0 && k === 0);
+    const correction = this.resultOf(index + 1);
+    const prolong: Pass = (first, end) =>
+      kernels.prolong(first, end, level.address, coarse.address, x, correction);
+    const up = weights.toReversed().map((weight, count) => this.sweep(index, weights.length + count, weight));
+    pipeline(team, level, [prolong, ...up]);
     return this.resultOf(index);
   }
 
-  private resultOf(index: number): Address {
-    const sweeps = this.weightsOf(index).length * (index === this.depth ? 1 : 2);
-    return this.levels[index].iterates[(sweeps - 1) % 2];
+  private sweepsOn(index: number): number {
+    return this.weightsOf(index).length * (index === this.depth ? 1 : 2);
   }
 
-  private sweep(level: Shift, count: number, weight: number, reporting: boolean): void {
-    const { first, end, address, iterates } = level;
-    this.kernels.smooth(
-      first,
-      end,
-      address,
-      iterates[count % 2],
-      iterates[(count - 1) % 2],
-      weight,
-      reporting,
-    );
-    this.team.barrier(level.threads);
+  private resultOf(index: number): Address {
+    return this.levels[index].iterates[(this.sweepsOn(index) - 1) % 2];
+  }
+
+  private sweep(index: number, count: number, weight: number): Pass {
+    const { kernels } = this;
+    const { address, iterates } = this.levels[index];
+    const [out, x] = [iterates[count % 2], iterates[1 - (count % 2)]];
+    if (count === 0) return (first, end) => kernels.smoothFromZero(first, end, address, out, weight);
+    const reporting = index === 0 && count === this.sweepsOn(0) - 1;
+    return (first, end) => kernels.smooth(first, end, address, out, x, weight, reporting);
   }
 }

@@ -27,8 +27,8 @@ export interface NonlinearSystem {
   /** About the least share of the residual that a step with this Jacobian leaves. No linear solve need do better. */
   inexactness: number;
   /** The order of the most that such a step leaves beyond its linear residual, as a share too. */
- nonlinearity: number;
- /** See `Multigrid.prepare`. */
+  nonlinearity: number;
+  /** See `Multigrid.prepare`. */
   screening: number;
 }
 
@@ -78,15 +78,18 @@ export function solveByNewton(
 
     if (assemble) linear.multigrid.prepare(system.screening);
     const attainable = norm * Math.max(system.inexactness, FLOAT32_REDUCTION);
-    const { iterations, norm: left } = linear.solve(system.correction, unit * Math.max(0.9 * goal, attainable));
+    const { iterations, norm: left } = linear.solve(
+      system.correction,
+      unit * Math.max(0.9 * goal, attainable),
+    );
     if (iterations === 0) return statistics;
     system.correct(unit);
     statistics.newtonIterations++;
     statistics.linearIterations += iterations;
     // Where a fresh matrix is so nearly exact, another evaluation would only confirm the linear residual.
- const doubt = norm * SAFETY * (system.nonlinearity + FLOAT32_REDUCTION);
- if (assemble && left / unit + doubt <= goal) return { ...statistics, converged: true };
- assemble = norm > SLOW * lastNorm;
+    const doubt = norm * SAFETY * (system.nonlinearity + FLOAT32_REDUCTION);
+    if (assemble && left / unit + doubt <= goal) return { ...statistics, converged: true };
+    assemble = norm > SLOW * lastNorm;
     lastNorm = norm;
     expected = 0.01 * norm;
   }

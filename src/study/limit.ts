@@ -69,7 +69,7 @@ async function stepInLockstep(
 
       if (performance.now() - reportedAt > REPORT_EVERY_MS) {
         reportedAt = performance.now();
-        onProgress?.({ ...pair[0].progress(), end: member.problem.time.end });
+        onProgress?.({ time: pair[0].tally.time, steps: pair[0].tally.steps, end: member.problem.time.end });
         await yieldToEvents();
       }
       if (signal?.aborted || performance.now() - savedAt > 1000 * checkpointEvery) {

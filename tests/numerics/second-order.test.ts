@@ -39,6 +39,18 @@ describe('the order is 2', () => {
     );
   });
 
+  it('on a finely resolved sound wave, at the default tolerance', async () => {
+    const wave = '1e-8*sin(2*pi*(x - sqrt(1.4)*t))';
+    const exact = { theta: 1, p2: `1.4*${wave}`, u: `sqrt(1.4)*${wave}` };
+    const time = { end: 0.1, acoustic_cfl: 0.5 };
+    await expectSecondOrder(
+      { eps: 1, gamma: 1.4, grid: { x: axis(8) }, initial: exact, exact, time },
+      {},
+      [2048, 4096],
+      ['u'],
+    );
+  });
+
   it('on a Taylor-Green flow in a wind, whose velocity has broad extremes', async () => {
     const define = { a: '2*pi*(x - t)', b: '2*pi*(y - 0.5*t)' };
     const exact = { rho: 1, p2: '(cos(2*a) + cos(2*b))/4', u: '1 + sin(a)*cos(b)', v: '0.5 - cos(a)*sin(b)' };

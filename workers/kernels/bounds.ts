@@ -9,8 +9,7 @@ import { Clipping } from './slots';
 export function formChi(first: i32, end: i32, chi: usize, rho: usize, q: usize): void {
   for (let row = first; row < end; row++) {
     enterRow(row);
-    for (let i: usize = 0; i < rowBytes; i += PAIR)
-      setOwn(chi, i, own(rho, i) / rhoTheta(own(q, i)));
+    for (let i: usize = 0; i < rowBytes; i += PAIR) setOwn(chi, i, own(rho, i) / rhoTheta(own(q, i)));
     fillGhosts(chi);
   }
 }

@@ -29,7 +29,16 @@ export function addScaled(first: i32, end: i32, out: usize, a: usize, factor: f6
 }
 
 /** out = from + reach · (to − from), kept between `least` and `most`. Ghosts are extrapolated with the rest. */
-export function extrapolate(first: i32, end: i32, out: usize, from: usize, to: usize, reach: f64, least: f64, most: f64): void {
+export function extrapolate(
+  first: i32,
+  end: i32,
+  out: usize,
+  from: usize,
+  to: usize,
+  reach: f64,
+  least: f64,
+  most: f64,
+): void {
   for (let row = first; row < end; row++) {
     enterRow(row);
     for (let i: usize = 0; i < rowBytes + 2 * PAIR; i += PAIR) {
@@ -44,7 +53,8 @@ export function dampVelocity(first: i32, end: i32, u: usize, axis: i32, mean: f6
   const field = component(u, axis);
   for (let row = first; row < end; row++) {
     enterRow(row);
-    for (let i: usize = 0; i < rowBytes; i += PAIR) setOwn(field, i, all(mean) + all(factor) * (own(field, i) - all(mean)));
+    for (let i: usize = 0; i < rowBytes; i += PAIR)
+      setOwn(field, i, all(mean) + all(factor) * (own(field, i) - all(mean)));
     closeFaces(u, axis);
   }
 }

@@ -26,10 +26,13 @@ export function upwindMassFlux(first: i32, end: i32, rho: usize, u: usize, flux:
   sweep<Mass>(first, end);
 }
 
-
 class Mass extends Law {
   flux(axis: i32, side: i32, i: usize): v128 {
-    return upwindFlux(face(velocity, axis, side, i), cell(density, axis, side - 1, i), cell(density, axis, side, i));
+    return upwindFlux(
+      face(velocity, axis, side, i),
+      cell(density, axis, side - 1, i),
+      cell(density, axis, side, i),
+    );
   }
 
   finish(i: usize): void {
@@ -53,14 +56,22 @@ class Mass extends Law {
  * The residual with H = up(Θ, u) + up(Θ, w), where w = −`shift` ∂π/ρσ. The matrix is the symmetric part of its
  * Jacobian: the shift, and the diffusion that upwinding Θ causes, with `diffusion` standing for ε²/(π′K + π′L).
  */
-export function firstOrderResidual(first: i32, end: i32, rho: usize, u: usize, shift: f64, diffusion: f64, unit: f64, assemble: bool): void {
+export function firstOrderResidual(
+  first: i32,
+  end: i32,
+  rho: usize,
+  u: usize,
+  shift: f64,
+  diffusion: f64,
+  unit: f64,
+  assemble: bool,
+): void {
   density = rho;
   velocity = u;
   etaDt = shift;
   upwindDiffusion = diffusion;
   evaluateResidual<RhoTheta>(first, end, unit, assemble);
 }
-
 
 class RhoTheta extends Law {
   flux(axis: i32, side: i32, i: usize): v128 {

@@ -46,7 +46,8 @@ export function sweepRow<L extends Law>(first: i32, set: i32): void {
   const zLine = handOver(set, 2);
   for (let axis = 1; axis < DIMENSIONS; axis++) {
     if (row - rowStride(shape, axis) >= first && indexAlong(axis) > 0) continue;
-    for (let i: usize = 0; i < rowBytes; i += PAIR) put((axis == 1 ? yLine : zLine) + i, law.flux(axis, 0, i));
+    for (let i: usize = 0; i < rowBytes; i += PAIR)
+      put((axis == 1 ? yLine : zLine) + i, law.flux(axis, 0, i));
   }
   const start = law.flux(0, 0, 0);
   xHigh = v128.shuffle<f64>(start, start, 0, 0);
@@ -80,6 +81,7 @@ export function highFlux(axis: i32): v128 {
 /** net(F)/|K| */
 export function net(i: usize): v128 {
   let sum = (xHigh - xLow) * inverseWidth(0, i);
-  for (let axis = 1; axis < DIMENSIONS; axis++) sum = sum + (highFlux(axis) - lowFlux(axis)) * inverseWidth(axis, i);
+  for (let axis = 1; axis < DIMENSIONS; axis++)
+    sum = sum + (highFlux(axis) - lowFlux(axis)) * inverseWidth(axis, i);
   return sum;
 }

@@ -56,12 +56,14 @@ export function bulkModulus(pi: v128): v128 {
 
 /** dq/dπ, to the four digits that Newton's method can use. */
 export function compliance(q: v128, piAt: usize): v128 {
-  return bothBelow(size(strainPerQ * q), all(1e-5)) ? inverseStiffness : rhoTheta(q) / bulkModulus(get(piAt));
+  return gammaValue == 1 || bothBelow(size(strainPerQ * q), all(1e-5))
+    ? inverseStiffness
+    : rhoTheta(q) / bulkModulus(get(piAt));
 }
 
 /** π = (p − p̄)/ε² */
 export function pressure(q: v128): v128 {
-  return stiffness * q + gammaLessOne * internalEnergy(q);
+  return gammaValue == 1 ? stiffness * q : stiffness * q + gammaLessOne * internalEnergy(q);
 }
 
 /** Π/ε² */

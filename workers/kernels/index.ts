@@ -1,6 +1,7 @@
 // What TypeScript may call: src/parallel/kernels.ts declares the same names.
 export { clipDensity, formChi, surveyClipping } from './bounds';
 export { descend, turnDirection } from './conjugate';
+export { measureImbalance, secondOrderResidual, useDrive } from './drive';
 export {
   addScaled,
   completeCells,
@@ -12,13 +13,18 @@ export {
 export { firstOrderResidual, upwindMassFlux } from './first-order';
 export { useLines } from './fluxes';
 export { useGas } from './gas';
-export {
-  largestRate,
-  useGravity,
-} from './limits';
+export { largestRate, useGravity } from './limits';
 export { useMesh } from './mesh';
 export { useMetrics } from './metrics';
-export { limitedMomentum, upwindMomentum, upwindMomentumInFrame, useMomentumStates, useMomentumTerms } from './momentum';
+export {
+  centralMomentum,
+  limitedMomentum,
+  pushByPressure,
+  upwindMomentum,
+  upwindMomentumInFrame,
+  useMomentumStates,
+  useMomentumTerms,
+} from './momentum';
 export { measureTerms, usePressureEquation } from './pressure';
 export { useSums } from './rows';
 export {
@@ -28,14 +34,7 @@ export {
   surveyCellMotion,
   velocityOnFaces,
 } from './rusanov';
-export {
-  correctMass,
-  formDrive,
-  
-  predictMass,
-  secondOrderResidual,
-  useStage,
-} from './second-order';
+export { correctMass, predictMass, useStage } from './second-order';
 export { invertDiagonal, multiply, smooth, smoothFromZero } from './stencil';
 export { surveyState } from './survey';
 export { coarsenMatrix, prolong, restrictResidual, useTransferLine } from './transfer';

@@ -26,7 +26,9 @@ export function soundSpeed(rho: v128, pi: v128): v128 {
 
 /** |∂π − ρσ g|/ρσ, on the faces that are no walls */
 function acceleration(axis: i32, i: usize, rho: usize, pi: usize): v128 {
-  const rate = size((jump(pi, axis, 0, i) * inverseDistance(axis, 0, i)) / dualMean(rho, axis, 0, i) - gravityAlong(axis));
+  const rate = size(
+    (jump(pi, axis, 0, i) * inverseDistance(axis, 0, i)) / dualMean(rho, axis, 0, i) - gravityAlong(axis),
+  );
   if (isPeriodic(shape, axis)) return rate;
   if (axis == 0) return i == 0 ? rate & i64x2(0, -1) : rate;
   return indexAlong(axis) == 0 ? all(0) : rate;
@@ -36,14 +38,18 @@ function acceleration(axis: i32, i: usize, rho: usize, pi: usize): v128 {
 function buoyancy(axis: i32, i: usize, rho: usize, q: usize): v128 {
   const low = rhoTheta(cell(q, axis, -1, i)) / cell(rho, axis, -1, i);
   const high = rhoTheta(own(q, i)) / own(rho, i);
-  return size(gravityAlong(axis) * (high - low) * inverseDistance(axis, 0, i)) / weighByVolume(axis, 0, i, low, high);
+  return (
+    size(gravityAlong(axis) * (high - low) * inverseDistance(axis, 0, i)) /
+    weighByVolume(axis, 0, i, low, high)
+  );
 }
 
 /** The paper's rule: max(|∂K|/|K|, |∂L|/|L|) |u| max(ρK, ρL)/min(ρK, ρL) */
 function sufficientRate(normal: i32, i: usize, rho: usize, u: usize): v128 {
   const lowWidth = all(2) / inverseDistance(normal, 0, i) - width(normal, i);
   let perimeter = all(2) / lesser(lowWidth, width(normal, i));
-  for (let axis = 0; axis < DIMENSIONS; axis++) if (axis != normal) perimeter = perimeter + all(2) * inverseWidth(axis, i);
+  for (let axis = 0; axis < DIMENSIONS; axis++)
+    if (axis != normal) perimeter = perimeter + all(2) * inverseWidth(axis, i);
   const low = cell(rho, normal, -1, i);
   const high = own(rho, i);
   return (perimeter * size(face(u, normal, 0, i)) * greater(low, high)) / lesser(low, high);
@@ -56,7 +62,16 @@ function acousticRate(axis: i32, i: usize, rho: usize, pi: usize, u: usize): v12
 }
 
 /** Reports the largest `rate` over the cells and axes. */
-export function largestRate(first: i32, end: i32, slot: i32, rate: Rate, rho: usize, q: usize, pi: usize, u: usize): void {
+export function largestRate(
+  first: i32,
+  end: i32,
+  slot: i32,
+  rate: Rate,
+  rho: usize,
+  q: usize,
+  pi: usize,
+  u: usize,
+): void {
   for (let row = first; row < end; row++) {
     enterRow(row);
     let largest = all(0);

@@ -142,6 +142,7 @@ export function closeFaces(vector: usize, axis: i32): void {
     put(field + here + rowBytes, all(0));
     return;
   }
-  if (walled && indexAlong(axis) == 0) for (let i: usize = 0; i < rowBytes; i += PAIR) setOwn(field, i, all(0));
+  if (walled && indexAlong(axis) == 0)
+    for (let i: usize = 0; i < rowBytes; i += PAIR) setOwn(field, i, all(0));
   fillGhosts(field);
 }

@@ -19,7 +19,14 @@ let xLinks: usize = 0;
 let linkBytes: usize = 0;
 
 /** The matrix holds float32 multiples of 1/`unit`. */
-export function usePressureEquation(matrix: Level, unknown: usize, itsPressure: usize, old: usize, tau: f64, unit: f64): void {
+export function usePressureEquation(
+  matrix: Level,
+  unknown: usize,
+  itsPressure: usize,
+  old: usize,
+  tau: f64,
+  unit: f64,
+): void {
   q = unknown;
   pi = itsPressure;
   oldQ = old;
@@ -39,14 +46,8 @@ let storageSquared = all(0);
 /** Leaves −`unit` |K| R as the matrix's right-hand side, and forms the matrix too if asked. */
 export function evaluateResidual<L extends Law>(first: i32, end: i32, unit: f64, assemble: bool): void {
   residualUnit = unit;
-  // Each branch compiles to its own loop, without the tests on the flag.
-  if (assemble) {
-    assembling = true;
-    sweep<L>(first, end);
-  } else {
-    assembling = false;
-    sweep<L>(first, end);
-  }
+  assembling = assemble;
+  sweep<L>(first, end);
 }
 
 /** A law's `finish`. The diagonal is ε² |K| / (τ π′). */
@@ -60,7 +61,8 @@ export function finishResidual(i: usize): void {
   putSingles(rhs + singles, all(-residualUnit * rowArea()) * (w * residual));
   squared = squared + w * residual * residual;
   storageSquared = storageSquared + w * square(storage);
-  if (assembling) putSingles(diagonal + singles, rate * all(matrixUnit * rowArea()) * w * compliance(cellQ, pi + here + i));
+  if (assembling)
+    putSingles(diagonal + singles, rate * all(matrixUnit * rowArea()) * w * compliance(cellQ, pi + here + i));
 }
 
 /** A law's `endRow`. */
@@ -78,7 +80,8 @@ export function endResidualRow(): void {
 export function putLink(axis: i32, side: i32, i: usize, link: v128): void {
   if (!assembling) return;
   const across = all(matrixUnit * rowArea(axis));
-  const line = xLinks + <usize>axis * linkBytes + (facesAt(axis, side) >> 1) + <usize>alongRow(axis, side) * SINGLE;
+  const line =
+    xLinks + <usize>axis * linkBytes + (facesAt(axis, side) >> 1) + <usize>alongRow(axis, side) * SINGLE;
   putSingles(line + (i >> 1), link * (axis == 0 ? across : across * openness(axis, side) * weight(i)));
 }
 

@@ -1,7 +1,20 @@
 // Rusanov's scheme, with ρ, q and the momentum all in cells. A wall mirrors the fluid.
 import { Law, net, sweep } from './fluxes';
 import { soundSpeed } from './limits';
-import { cell, closeFaces, component, enterRow, face, fillGhosts, indexAlong, inside, own, rowBytes, setOwn, shape } from './mesh';
+import {
+  cell,
+  closeFaces,
+  component,
+  enterRow,
+  face,
+  fillGhosts,
+  indexAlong,
+  inside,
+  own,
+  rowBytes,
+  setOwn,
+  shape,
+} from './mesh';
 import { inverseWidth, reportIntegral, weight } from './metrics';
 import { cellsAlong, isPeriodic, report } from './rows';
 import { PAIR, WORD, all, greater, laneMax, size } from './simd';
@@ -22,7 +35,11 @@ export function momentumFromFaces(first: i32, end: i32, momentum: usize, rho: us
     enterRow(row);
     for (let axis = 0; axis < DIMENSIONS; axis++) {
       for (let i: usize = 0; i < rowBytes; i += PAIR)
-        setOwn(component(momentum, axis), i, own(rho, i) * all(0.5) * (face(u, axis, 0, i) + face(u, axis, 1, i)));
+        setOwn(
+          component(momentum, axis),
+          i,
+          own(rho, i) * all(0.5) * (face(u, axis, 0, i) + face(u, axis, 1, i)),
+        );
       fillGhosts(component(momentum, axis));
     }
   }
@@ -42,7 +59,15 @@ export function velocityOnFaces(first: i32, end: i32, u: usize, cellVelocity: us
 }
 
 /** u = m/ρ and c in cells, which the next updates use. Reports the largest Σ (|u| + c)/width over the axes. */
-export function formWaveSpeeds(first: i32, end: i32, u: usize, c: usize, rho: usize, momentum: usize, pi: usize): void {
+export function formWaveSpeeds(
+  first: i32,
+  end: i32,
+  u: usize,
+  c: usize,
+  rho: usize,
+  momentum: usize,
+  pi: usize,
+): void {
   velocity = u;
   sound = c;
   pressure = pi;
@@ -85,7 +110,15 @@ export function surveyCellMotion(first: i32, end: i32, momentum: usize, u: usize
 }
 
 /** One Euler step of a variable a whose flux is (`offset` + a) u, plus π for the momentum along `axis` (else −1). */
-export function rusanovUpdate(first: i32, end: i32, out: usize, variable: usize, offset: f64, axis: i32, step: f64): void {
+export function rusanovUpdate(
+  first: i32,
+  end: i32,
+  out: usize,
+  variable: usize,
+  offset: f64,
+  axis: i32,
+  step: f64,
+): void {
   old = variable;
   updated = out;
   background = offset;
@@ -104,7 +137,6 @@ function mirrored(value: v128, mask: v128): v128 {
   return v128.xor(value, mask & all(-0.0));
 }
 
-
 class Rusanov extends Law {
   flux(axis: i32, side: i32, i: usize): v128 {
     const normal = axis == momentumAxis;
@@ -121,7 +153,10 @@ class Rusanov extends Law {
       if (normal) low = mirrored(low, lowWall);
       if (normal) high = mirrored(high, highWall);
     }
-    const speed = greater(size(lowU) + cell(sound, axis, side - 1, i), size(highU) + cell(sound, axis, side, i));
+    const speed = greater(
+      size(lowU) + cell(sound, axis, side - 1, i),
+      size(highU) + cell(sound, axis, side, i),
+    );
     let both = (all(background) + low) * lowU + (all(background) + high) * highU;
     if (normal) both = both + (cell(pressure, axis, side - 1, i) + cell(pressure, axis, side, i));
     return all(0.5) * (both - speed * (high - low));

@@ -55,7 +55,10 @@ function surveyMotion(rho: usize, u: usize): void {
   report(Survey.MaxDivergence, row, laneMax(maxDivergence));
   report(Survey.MaxSweepRate, row, laneMax(maxRate));
   for (let axis = 0; axis < DIMENSIONS; axis++)
-    reportIntegral(Survey.Momentum + axis, all(0.5) * (axis == 0 ? xMomentum : axis == 1 ? yMomentum : zMomentum));
+    reportIntegral(
+      Survey.Momentum + axis,
+      all(0.5) * (axis == 0 ? xMomentum : axis == 1 ? yMomentum : zMomentum),
+    );
 }
 
 /** A lane beyond the row's end holds a ghost, the image of a real cell, so it changes no extreme. */
@@ -72,7 +75,11 @@ function surveyExtremes(rho: usize, q: usize, pi: usize, u: usize): void {
     const modulus = bulkModulus(pressure);
     let twiceSpeedSquared = all(0);
     for (let axis = 0; axis < DIMENSIONS; axis++)
-      twiceSpeedSquared = addAlong(axis, twiceSpeedSquared, square(face(u, axis, 0, i) + face(u, axis, 1, i)));
+      twiceSpeedSquared = addAlong(
+        axis,
+        twiceSpeedSquared,
+        square(face(u, axis, 0, i) + face(u, axis, 1, i)),
+      );
     minRho = lesser(minRho, density);
     minTheta = lesser(minTheta, rhoTheta(own(q, i)) / density);
     minPi = lesser(minPi, pressure);
