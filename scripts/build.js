@@ -1,8 +1,10 @@
-// Compiles the TypeScript, and the kernels once for each number of dimensions.
+// Compiles the kernels, once for each number of dimensions, and the TypeScript; then bundles it.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+
+import { bundle } from './bundle.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const modified = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
@@ -21,5 +23,6 @@ mkdirSync('dist/kernels', { recursive: true });
 for (const dimensions of [1, 2, 3]) await buildKernels(dimensions);
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const { status } = spawnSync(process.execPath, [tsc], { stdio: 'inherit' });
-if (existsSync('dist/src/cli/main.js')) chmodSync('dist/src/cli/main.js', 0o755);
-process.exit(status ?? 1);
+if (status !== 0) process.exit(1);
+await bundle();
+chmodSync('dist/bundle/allmach.js', 0o755);

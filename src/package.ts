@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
-// Tests load this file from `src`, and users from `dist/src`.
+// Tests load this file from `src`, and users from `dist/bundle`.
 const root = new URL(import.meta.url.endsWith('.ts') ? '../' : '../../', import.meta.url);
 
 /** The absolute path of a file in the package, such as `data/cases` or `dist/workers/strip.js`. */

@@ -38,7 +38,7 @@ const project = mkdtempSync(join(tmpdir(), 'allmach-docs-'));
 const commands = join(project, 'node_modules', '.bin');
 mkdirSync(commands, { recursive: true });
 symlinkSync(packagePath('.'), join(project, 'node_modules', 'allmach'));
-symlinkSync(packagePath('dist/src/cli/main.js'), join(commands, 'allmach'));
+symlinkSync(packagePath('dist/bundle/allmach.js'), join(commands, 'allmach'));
 afterAll(() => rmSync(project, { recursive: true }));
 
 test.each(pages)('the examples of $page run as written', ({ examples }) => {

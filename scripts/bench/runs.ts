@@ -7,7 +7,7 @@ import type { RunSummary } from '../../src/index.js';
 import { packagePath } from '../../src/package.js';
 
 export const WORK = join('runs', 'bench');
-const COMMAND = packagePath('dist/src/cli/main.js');
+const COMMAND = packagePath('dist/bundle/allmach.js');
 const REPORT_MEMORY =
   'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
 

@@ -15,7 +15,7 @@ import numpy as np
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
-COMMAND = ["node", Path(__file__).resolve().parents[2] / "dist/src/cli/main.js", "run"]
+COMMAND = ["node", Path(__file__).resolve().parents[2] / "dist/bundle/allmach.js", "run"]
 AXES = {
     "x": {"from": 0, "to": 1, "cells": 6},
     "y": {"from": -1, "to": 1, "cells": 5, "boundary": "wall", "stretch": "s^1.5"},

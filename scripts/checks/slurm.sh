@@ -16,7 +16,7 @@ finish() {
   exit "$status"
 }
 
-allmach() { node "$checks/../../dist/src/cli/main.js" "$@" 2>>"$work/allmach.log"; }
+allmach() { node "$checks/../../dist/bundle/allmach.js" "$@" 2>>"$work/allmach.log"; }
 queue() { squeue --noheader --array --format=%i "$@"; }
 queue_is_empty() { [ -z "$(queue)" ]; }
 is_pending() { [ "$(queue --states=PENDING)" = "$1" ]; }

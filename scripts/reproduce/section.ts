@@ -25,7 +25,7 @@ export class Section {
   private allmach<Output>(line: string, ...more: string[]): Output {
     this.commands.push(`allmach ${line}`);
     console.error(`allmach ${line}`);
-    const args = [packagePath('dist/src/cli/main.js'), ...line.split(' '), ...more, '--json'];
+    const args = [packagePath('dist/bundle/allmach.js'), ...line.split(' '), ...more, '--json'];
     const { status, signal, stdout } = spawnSync(process.execPath, args, {
       cwd: this.dir,
       encoding: 'utf8',

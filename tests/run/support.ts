@@ -98,7 +98,7 @@ export interface Finished {
 export function launch(
   args: string[],
   cwd = scratch(),
-  script = 'dist/src/cli/main.js',
+  script = 'dist/bundle/allmach.js',
 ): ChildProcess & { finished: Promise<Finished> } {
   const child = spawn(process.execPath, [packagePath(script), ...args], { cwd });
   const output = { stdout: '', stderr: '' };

@@ -83,7 +83,7 @@ function taskJson(member: Member, { threads, checkpointEvery }: StudyOptions): s
 }
 
 function scriptText(plan: Plan, members: Member[], sbatch: string[], options: StudyOptions): string {
-  const program = [process.execPath, packagePath('dist/src/cli/slurm-task.js')].map(shellWord).join(' ');
+  const program = [process.execPath, packagePath('dist/bundle/slurm-task.js')].map(shellWord).join(' ');
   const lines = [
     '#!/bin/sh',
     ...[...directives(plan, members.length, options.threads), ...sbatch].map((line) => `#SBATCH ${line}`),
