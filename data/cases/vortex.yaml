@@ -24,4 +24,3 @@ initial: &vortex
   v: -spin*dx
 exact: *vortex
 time: { end: 1 }
-output: { every: 0.25 }

@@ -16,7 +16,7 @@ export type Reply<Value> = { value: Value } | { error: PackedError };
 
 type Dispatch = (job: Job<unknown>) => Promise<Reply<unknown>>;
 
-const STRIP_WORKER = packagePath('dist/workers/strip.js');
+const STRIP_WORKER = packagePath('dist/bundle/strip.js');
 
 /** Threads with their shared memory, as their owner sees them. They serve one simulation after another. */
 export class Crew {

@@ -33,7 +33,7 @@ export function inlineWriter(): Writer {
 }
 
 export function threadWriter(): Writer {
-  const worker = new Worker(packagePath('dist/workers/writer.js'), {
+  const worker = new Worker(packagePath('dist/bundle/writer.js'), {
     // A worker refuses some of the flags that its caller may have, such as --input-type.
     execArgv: [],
     // Frequent small collections free the slabs before they pile up.

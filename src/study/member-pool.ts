@@ -73,7 +73,7 @@ export class MemberPool {
   private async send(task: PoolTask): Promise<PoolReply> {
     // An idle thread that dies is replaced, and needs no report.
     this.piscina ??= new Piscina<PoolTask, PoolReply>({
-      filename: packagePath('dist/workers/member.js'),
+      filename: packagePath('dist/bundle/member.js'),
       minThreads: this.size,
       maxThreads: this.size,
     }).on('error', () => {});
