@@ -1,7 +1,7 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, expect } from 'vitest';
+import { expect } from 'vitest';
 import type { CaseDefinition, Overrides } from '../../src/case/definition.js';
 import type { Problem } from '../../src/case/problem.js';
 import { sampleFlow } from '../../src/case/sample.js';
@@ -9,7 +9,6 @@ import { InputError } from '../../src/errors.js';
 import { loadProblem } from '../../src/io/load-problem.js';
 
 export const folder = mkdtempSync(join(tmpdir(), 'allmach cas é '));
-afterAll(() => rmSync(folder, { recursive: true }));
 
 export const CLEAN = `description: Café – a drop
 eps: 0.001
