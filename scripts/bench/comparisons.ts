@@ -1,5 +1,8 @@
 // Each comparison is one round of measurements, with the ratios between them.
 import { type SweepResult, readResult } from '../../src/index.js';
+import { Simulation } from '../../src/engine/simulation.js';
+import { loadProblem } from '../../src/io/load-problem.js';
+import { Crew } from '../../src/parallel/crew.js';
 import { usableCores } from '../../src/parallel/cores.js';
 import { peer } from './native.js';
 import type { Figures } from './rounds.js';
@@ -27,11 +30,13 @@ async function againstPeer(cells: number): Promise<Figures> {
 
 async function threads(): Promise<Figures> {
   const [one, two, eight] = [1, 2, 8].map((count) => timed(movingVortex(512), count).ns);
+  const long = movingVortex(512, 1e-3, 400);
   const [oneInCube, twoInCube] = [1, 2].map((count) => timed(movingColumn(96, 40), count).ns);
   return {
     '512²: two threads, times as fast as one': one / two,
     '512²: two separate runs at once, times the work of one':
       (2 * one) / (await sideBySide(movingVortex(512))),
+    '512² over 400 steps: two threads, times as fast as one': timed(long).ns / timed(long, 2).ns,
     '96³: two threads, times as fast as one': oneInCube / twoInCube,
     '512²: eight threads, times as long as two': eight / two,
     '96³: one thread, ns per cell and step': oneInCube,
@@ -68,11 +73,22 @@ function secondOrder(): Figures {
   };
 }
 
-function startUp(): Figures {
+/** From the case's name to the first step, with a new thread. */
+async function setUpSeconds(cells: number): Promise<number> {
+  const started = performance.now();
+  const crew = Crew.workers(1);
+  await Simulation.start(await loadProblem('vortex', { cells }), crew);
+  const seconds = (performance.now() - started) / 1000;
+  await crew.close();
+  return seconds;
+}
+
+async function startUp(): Promise<Figures> {
   const stepping = timed(movingVortex(1024, 1e-3, 50));
   return {
     'allmach --help, s': command('--help').seconds,
     'allmach run sod, s': timed('sod').seconds,
+    'setting up 1024², in steps': (50 * (await setUpSeconds(1024))) / stepping.stepping_seconds,
     'a whole run of 1024² to t = 0, in steps':
       (50 * timed('vortex --cells 1024 --end 0').seconds) / stepping.stepping_seconds,
   };

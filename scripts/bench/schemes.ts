@@ -9,7 +9,7 @@ import { QUIET, WORK, timed } from './runs.js';
 const GRIDS = {
   'first-order': [64, 128, 256, 512],
   'second-order': [32, 64, 128, 256, 512],
-  rusanov: [64, 128, 256],
+  rusanov: [32, 64, 128],
 };
 
 export async function drawErrorAgainstTime(): Promise<void> {
@@ -41,7 +41,7 @@ export async function drawErrorAgainstTime(): Promise<void> {
 export function printExplicitCost(): void {
   const rows = [1, 0.1, 0.01, 0.001].map((eps) => {
     const runs = ['first-order', 'rusanov'].map((scheme) =>
-      timed(`vortex --scheme ${scheme} --eps ${eps} ${QUIET}`),
+      timed(`vortex --cells 50 --scheme ${scheme} --eps ${eps} ${QUIET}`),
     );
     return [
       eps,
@@ -53,5 +53,5 @@ export function printExplicitCost(): void {
     'seconds',
     'L1 error in u',
   ]);
-  printTable('The vortex at 100² to t = 1', ['ε', ...headings], rows);
+  printTable('The vortex at 50² to t = 1', ['ε', ...headings], rows);
 }

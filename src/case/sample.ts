@@ -14,7 +14,7 @@ import { checkedField, RowMeans } from './quadrature.js';
 import { sampleFromP2, sampleFromRhoTheta } from './sample-gas.js';
 import { Sampling } from './sampling.js';
 
-interface Sampled {
+export interface Sampled {
   /** Θ̄ */
   reference: number;
   warnings: string[];
@@ -26,6 +26,12 @@ interface Sampled {
  */
 export function sampleInitial(problem: Problem, into: FlowArrays, share: Share): Sampled {
   return sampleState(new Sampling(problem, 0, into, share), problem.initial);
+}
+
+/** The same for the exact solution at the end. */
+export function sampleExact(problem: Problem, into: FlowArrays, share: Share): Sampled {
+  const time = problem.exact === problem.initial ? 0 : problem.time.end;
+  return sampleState(new Sampling(problem, time, into, share), problem.exact!);
 }
 
 /** Samples a whole state on this thread. Of an exact one, only the `exactFields` have a meaning. */

@@ -1,5 +1,5 @@
 import type { Model, Problem } from '../case/problem.js';
-import { needsCallerThread, sampleFlow } from '../case/sample.js';
+import { type Sampled, needsCallerThread, sampleFlow } from '../case/sample.js';
 import type { Flow, FlowArrays } from '../grid/flow.js';
 import { usableCores } from '../parallel/cores.js';
 import type { Crew } from '../parallel/crew.js';
@@ -98,6 +98,13 @@ export class Simulation {
       this.pack(this.view(field), into?.arrays[name]),
     ]);
     return { flow: this.flow(into?.flow), arrays: Object.fromEntries(arrays), scalars };
+  }
+
+  /** The exact solution at the end. The threads sample it in the place of the state, which is lost. */
+  async finishWithExact(problem: Problem): Promise<Flow> {
+    if (needsCallerThread(problem)) return sampleFlow(problem, 'exact', problem.time.end);
+    const { reference } = await this.run<Sampled>({ kind: 'exact', problem });
+    return { ...this.flow(), reference };
   }
 
   private async run<Result>(task: Task): Promise<Result> {

@@ -1,6 +1,6 @@
 import { gasAbout } from '../case/gas.js';
 import type { Model, Problem } from '../case/problem.js';
-import { sampleInitial } from '../case/sample.js';
+import type { Sampled, sampleInitial } from '../case/sample.js';
 import type { FlowArrays } from '../grid/flow.js';
 import { cellIndices, centres } from '../grid/grid.js';
 import { Survey } from '../../workers/kernels/slots.js';
@@ -9,12 +9,14 @@ import { type Kernels, instantiateKernels } from '../parallel/kernels.js';
 import { type Mesh, bindMesh, componentsOf, viewField } from '../parallel/mesh.js';
 import { Stopwatch } from '../parallel/profile.js';
 import type { Signals } from '../parallel/signals.js';
-import { type Seat, Team } from '../parallel/team.js';
+import { type Seat, Team, stripOf } from '../parallel/team.js';
 import { bindGas } from '../scheme/gas-tables.js';
 import type { Context, Memory, State } from '../scheme/scheme.js';
 import { type Plan, planRun } from './plan.js';
 import { type Clock, START, Stepper, tallyOf } from './stepper.js';
 import type { Leg, LegResult, Opening, Tally } from './types.js';
+
+const PAGE_WORDS = 1024;
 
 /** What the threads need to take up a simulation. */
 export interface Setup extends Omit<Seat, 'rank'> {
@@ -57,12 +59,14 @@ export class Strip {
     const [x, y = 0, z = 0] = model.gravity;
     this.kernels.useGravity(x, y, z);
     if (this.plan.potential) this.fillPotential(this.plan.potential);
+    if (model.time.end > 0) this.commitPages();
     this.team.barrier();
   }
 
-  sample(problem: Problem): { reference: number; warnings: string[] } {
+  /** Overwrites the state's fields. */
+  sample(problem: Problem, sampler: typeof sampleInitial): Sampled {
     const { team, plan } = this;
-    const sampled = sampleInitial(problem, flowArrays(team.buffer, plan.mesh, plan.scheme.state), team);
+    const sampled = sampler(problem, flowArrays(team.buffer, plan.mesh, plan.scheme.state), team);
     team.barrier();
     return sampled;
   }
@@ -132,6 +136,13 @@ export class Strip {
     kernels.settlePressure(firstRow, endRow, state.q, state.pi, 0);
     team.barrier();
     return state;
+  }
+
+  /** The system hands out memory on first use. Asking for all of it now makes a shortage show before the run starts. */
+  private commitPages(): void {
+    const words = new Int32Array(this.team.buffer, 0, this.plan.heap.bytes / 4);
+    const [first, end] = stripOf(Math.floor(words.length / PAGE_WORDS), this.rank, this.team.size);
+    for (let page = first; page < end; page++) Atomics.or(words, page * PAGE_WORDS, 0);
   }
 
   private fillPotential(field: Address): void {

@@ -1,4 +1,5 @@
 import type { Problem } from '../case/problem.js';
+import { sampleExact, sampleInitial } from '../case/sample.js';
 import { RunError, packError } from '../errors.js';
 import type { Job, Reply } from '../parallel/crew.js';
 import { Signals } from '../parallel/signals.js';
@@ -10,12 +11,13 @@ export type Task =
   | { kind: 'sample'; setup: Setup; problem: Problem }
   | { kind: 'start'; setup: Setup; reference: number }
   | { kind: 'resume'; setup: Setup; reference: number; scalars: Record<string, number> }
-  | { kind: 'advance'; leg: Leg };
+  | { kind: 'advance'; leg: Leg }
+  | { kind: 'exact'; problem: Problem };
 
 function perform(strip: Strip, task: Task): object {
   switch (task.kind) {
     case 'sample': {
-      const { reference, warnings } = strip.sample(task.problem);
+      const { reference, warnings } = strip.sample(task.problem, sampleInitial);
       return { ...strip.start(reference), warnings };
     }
     case 'start':
@@ -25,6 +27,8 @@ function perform(strip: Strip, task: Task): object {
       return {};
     case 'advance':
       return strip.advance(task.leg);
+    case 'exact':
+      return strip.sample(task.problem, sampleExact);
   }
 }
 

@@ -1,5 +1,5 @@
 import type { OutputField, Problem } from '../case/problem.js';
-import { exactFields, sampleFlow } from '../case/sample.js';
+import { exactFields } from '../case/sample.js';
 import type { Flow } from '../grid/flow.js';
 import { domainVolume, product, type Grid } from '../grid/grid.js';
 import { fieldCounts, integrate, recordFields } from '../io/fields.js';
@@ -39,10 +39,10 @@ export function errorNorms(
   return normsOf(grid, field, subtract(new Float64Array(values.length), values, reference));
 }
 
-/** The errors of a flow at `time`, for each field that the case's exact solution determines. */
-export function exactErrors(problem: Problem, time: number, flow: Flow): FieldErrors {
+/** The errors of a flow, for each field that the case's exact solution determines. */
+export function exactErrors(problem: Problem, flow: Flow, exact: Flow): FieldErrors {
   const { grid } = problem;
-  const both = [flow, sampleFlow(problem, 'exact', time)].map((flow) => recordFields(problem, flow));
+  const both = [flow, exact].map((flow) => recordFields(problem, flow));
   const sizeOf = (field: OutputField): number => product(fieldCounts(grid, field));
   const fields = exactFields(problem);
   const buffer = new Float64Array(Math.max(0, ...fields.map(sizeOf)));

@@ -94,7 +94,10 @@ async function runLocked(job: Job, lock: FolderLock, fresh?: Simulation): Promis
     const status = await new TimeLoop(problem, simulation, outbox, ledger, job, mark).run();
     // This frees the copies of the state, to make room for the exact solution.
     await job.writer.close();
-    outcome = { status, errors: status === 'done' ? finalErrors(problem, simulation, ledger) : undefined };
+    outcome = {
+      status,
+      errors: status === 'done' ? await finalErrors(problem, simulation, ledger) : undefined,
+    };
   } catch (error) {
     if (!(error instanceof RunError)) throw error;
     outcome = { status: 'failed', error: error.message };

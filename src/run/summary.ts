@@ -14,14 +14,14 @@ import type { FieldErrors, RunSummary } from './types.js';
 export type Outcome = Pick<RunSummary, 'status' | 'error' | 'errors'>;
 
 /** An exact solution that cannot be evaluated at the end costs the run only its errors. */
-export function finalErrors(
+export async function finalErrors(
   problem: Problem,
   simulation: Simulation,
   ledger: Ledger,
-): FieldErrors | undefined {
+): Promise<FieldErrors | undefined> {
   if (!problem.exact) return undefined;
   try {
-    return exactErrors(problem, problem.time.end, simulation.flow());
+    return exactErrors(problem, simulation.flow(), await simulation.finishWithExact(problem));
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     ledger.warn(`There are no errors to report. ${error.message}`);

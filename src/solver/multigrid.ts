@@ -43,9 +43,10 @@ export class Multigrid {
     private readonly team: Team,
     private readonly kernels: Kernels,
   ) {
-    let threads = team.size;
+    // Its many barriers are dear for threads that must share a core, so those beyond the cores sit it out.
+    let threads = Math.min(team.size, team.cores);
     this.levels = levels.map((level, index) => {
-      if (index > 0) threads = Math.min(threads, team.cores, usefulThreads(product(level.cells), level.rows));
+      if (index > 0) threads = Math.min(threads, usefulThreads(product(level.cells), level.rows));
       const [first, end] = stripOf(level.rows, team.rank, threads);
       return { ...level, name: `level ${index}`, threads, first, end };
     });
@@ -89,8 +90,13 @@ export class Multigrid {
 
   /** z ≈ A⁻¹ r, for the finest level's right-hand side r. Returns z's address, and leaves r · z in the team's sums. */
   apply(): Address {
-    this.team.openSums();
-    return this.cycle(0);
+    const { team } = this;
+    const everyone = this.levels[0].threads === team.size;
+    team.openSums();
+    if (!everyone) team.barrier();
+    if (team.rank < this.levels[0].threads) this.cycle(0);
+    if (!everyone) team.barrier();
+    return this.resultOf(0);
   }
 
   private weightsOf(index: number): number[] {
@@ -98,14 +104,14 @@ export class Multigrid {
   }
 
   /** The sweeps down are repeated in reverse on the way up, which makes the cycle symmetric. */
-  private cycle(index: number): Address {
+  private cycle(index: number): void {
     const { team, kernels } = this;
     const level = this.levels[index];
     const weights = this.weightsOf(index);
     const down = weights.map((weight, count) => this.sweep(index, count, weight));
     team.enter(level.name);
     pipeline(team, level, down);
-    if (index === this.depth) return this.resultOf(index);
+    if (index === this.depth) return;
 
     const coarse = this.levels[index + 1];
     const x = level.iterates[(weights.length - 1) % 2];
@@ -125,7 +131,6 @@ export class Multigrid {
       kernels.prolong(first, end, level.address, coarse.address, x, correction);
     const up = weights.toReversed().map((weight, count) => this.sweep(index, weights.length + count, weight));
     pipeline(team, level, [prolong, ...up]);
-    return this.resultOf(index);
   }
 
   private sweepsOn(index: number): number {

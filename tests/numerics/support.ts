@@ -1,3 +1,4 @@
+import { sampleFlow } from '../../src/case/sample.js';
 import { Simulation } from '../../src/engine/simulation.js';
 import { recordFields } from '../../src/io/fields.js';
 import { loadProblem } from '../../src/io/load-problem.js';
@@ -40,6 +41,6 @@ export async function simulate(source, overrides = {}, { crew = inline, steps = 
     warnings,
     initial: (name) => start.field(name),
     field: (name) => end.field(name),
-    errors: () => exactErrors(problem, simulation.tally.time, flow),
+    errors: () => exactErrors(problem, flow, sampleFlow(problem, 'exact', simulation.tally.time)),
   };
 }
