@@ -1,4 +1,5 @@
-// tests/data/format-1 was written by allmach 1.0.0 from its case.yaml, with `--end 0.1`. Never make it anew.
+// tests/data/format-1 was written by allmach 1.0.0 from its case.yaml, with `--end 0.1` and each
+// scheme. Never make it anew.
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -9,7 +10,7 @@ import { scratch } from './support.js';
 const DATA = packagePath('tests/data/format-1');
 
 test('a result of format version 1 opens', async () => {
-  const result = await readResult(join(DATA, 'run'));
+  const result = await readResult(join(DATA, 'first-order'));
   expect(result).toMatchObject({
     formatVersion: 1,
     eps: 0.1,
@@ -24,18 +25,21 @@ test('a result of format version 1 opens', async () => {
   result.close();
 });
 
-test('a checkpoint of format version 1 resumes, and comes close to a new run', async () => {
-  const [out, anew] = [scratch(), scratch()];
-  const notes: string[] = [];
-  cpSync(join(DATA, 'run'), out, { recursive: true });
-  await run(join(DATA, 'case.yaml'), { out, onNote: (text) => notes.push(text) });
-  await run(join(DATA, 'case.yaml'), { out: anew });
-  expect(notes).toEqual([expect.stringMatching(/Resuming .* from t = 0.1,/)]);
+test.each(['first-order', 'second-order', 'rusanov'] as const)(
+  'a %s checkpoint of format version 1 resumes, and comes close to a new run',
+  async (scheme) => {
+    const [out, anew] = [scratch(), scratch()];
+    const notes: string[] = [];
+    cpSync(join(DATA, scheme), out, { recursive: true });
+    await run(join(DATA, 'case.yaml'), { scheme, out, onNote: (text) => notes.push(text) });
+    await run(join(DATA, 'case.yaml'), { scheme, out: anew });
+    expect(notes).toEqual([expect.stringMatching(/Resuming .* from t = 0.1,/)]);
 
-  const results = await Promise.all([join(DATA, 'run'), out, anew].map(readResult));
-  const [old, resumed, fresh] = results;
-  expect(resumed.times).toEqual(fresh.times);
-  expect(resumed.field('u', 2)).toEqual(old.field('u'));
-  expect([...resumed.field('u')]).toEqual([...fresh.field('u')].map((u) => expect.closeTo(u, 6)));
-  for (const result of results) result.close();
-});
+    const results = await Promise.all([join(DATA, scheme), out, anew].map(readResult));
+    const [old, resumed, fresh] = results;
+    expect(resumed.times).toEqual(fresh.times);
+    expect(resumed.field('u', 2)).toEqual(old.field('u'));
+    expect([...resumed.field('u')]).toEqual([...fresh.field('u')].map((u) => expect.closeTo(u, 6)));
+    for (const result of results) result.close();
+  },
+);

@@ -41,7 +41,7 @@ export function cellIndex(shape: Shape, axis: i32, index: i32): i32 {
 }
 
 /** The face that stands for `index`. Face 0 stands for both walls, and holds zero. */
-export function faceIndex(shape: Shape, axis: i32, index: i32): i32 {
+function faceIndex(shape: Shape, axis: i32, index: i32): i32 {
   const n = cellsAlong(shape, axis);
   if (<u32>index < <u32>n) return index;
   return isPeriodic(shape, axis) ? (index + 2 * n) % n : 0;
