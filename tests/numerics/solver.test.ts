@@ -3,8 +3,8 @@ import { axis, largest, simulate, wall } from './support.js';
 
 /** One step from p2 = 0, whose solve must remove the whole divergence of a rough velocity. */
 async function coldIterations(grid, { eps = 0, ...fields } = {}) {
-  const u = 'sin(2*pi*x)*cos(2*pi*y) + exp(-80*((x - 0.3)^2 + (y - 0.6)^2))';
-  const initial = { rho: 1, p2: 0, u, v: '0.5*sin(2*pi*y) + 0.2*sin(40*x*y)', ...fields };
+  const u = 'sin(2*pi*x)*cos(2*pi*y) + exp(-80*(x - 0.3)^2)*exp(-80*(y - 0.6)^2)';
+  const initial = { rho: 1, p2: 0, u, v: '0.5*sin(2*pi*y) + 0.2*sin(40*x)*sin(37*y^2)', ...fields };
   const dt = eps === 0 ? 1e-6 : 1e-3;
   const run = await simulate({
     eps,
