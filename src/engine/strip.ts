@@ -138,7 +138,7 @@ export class Strip {
     return state;
   }
 
-  /** The system hands out memory on first use. Asking for all of it now makes a shortage show before the run starts. */
+  /** The system hands out memory on first use. Taking it now shows a shortage before the first step. */
   private commitPages(): void {
     const words = new Int32Array(this.team.buffer, 0, this.plan.heap.bytes / 4);
     const [first, end] = stripOf(Math.floor(words.length / PAGE_WORDS), this.rank, this.team.size);

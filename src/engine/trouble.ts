@@ -44,8 +44,8 @@ export function explainFailure(
   step: number,
   excess: number,
 ): string {
-  const place = trouble.cell === undefined ? '' : ` near ${describeCell(model.grid, trouble.cell)}`;
-  return `At t = ${formatNumber(time)}, in step ${step},${place && `${place},`} ${trouble.what}. ${likelyCause(model, excess)}`;
+  const place = describeCell(model.grid, trouble.cell);
+  return `At t = ${formatNumber(time)}, in step ${step}, near ${place}, ${trouble.what}. ${likelyCause(model, excess)}`;
 }
 
 function likelyCause({ time, scheme }: Context['model'], excess: number): string {

@@ -34,10 +34,10 @@ export function planState(heap: Heap, mesh: Mesh): State {
   };
 }
 
-/** Why a step could not be taken, and the cell where it showed, if there is one. */
+/** Why a step could not be taken, and the cell where it showed. */
 export interface Trouble {
   what: string;
-  cell?: number;
+  cell: number;
 }
 
 export interface StepOutcome {

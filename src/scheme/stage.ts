@@ -37,7 +37,6 @@ export interface StageFields {
   massFlux: Address;
   drive: Address;
   conductance: Address;
-
   linear: LinearPlan;
 }
 

@@ -42,6 +42,7 @@ export interface SolveStatistics {
 const MAX_ITERATIONS = 50;
 /** A float32 solve is good for about this reduction; a further Newton step then starts afresh. */
 const FLOAT32_REDUCTION = 1e-5;
+/** The margin on a system's `nonlinearity`. */
 const SAFETY = 4;
 /** How far from 1 the right-hand side's entries may be, for their products to fit float32. */
 const FLOAT32_RANGE = 1e7;
