@@ -25,13 +25,12 @@ export interface Sampled {
  * together, and get the same bits and warnings for any team size. Bad data give an InputError.
  */
 export function sampleInitial(problem: Problem, into: FlowArrays, share: Share): Sampled {
-  return sampleState(new Sampling(problem, 0, into, share), problem.initial);
+  return sampleState(problem, problem.initial, 0, into, share);
 }
 
 /** The same for the exact solution at the end. */
 export function sampleExact(problem: Problem, into: FlowArrays, share: Share): Sampled {
-  const time = problem.exact === problem.initial ? 0 : problem.time.end;
-  return sampleState(new Sampling(problem, time, into, share), problem.exact!);
+  return sampleState(problem, problem.exact!, problem.time.end, into, share);
 }
 
 /** Samples a whole state on this thread. Of an exact one, only the `exactFields` have a meaning. */
@@ -41,8 +40,7 @@ export function sampleFlow(problem: Problem, state: 'initial' | 'exact', time = 
   if (!source) throw new Error('The case has no exact solution.');
   const array = (): Float64Array => new Float64Array(cellCount(grid));
   const flow = { rho: array(), q: array(), velocity: grid.map(array), pitch: cellsPerAxis(grid)[0] };
-  const sampling = new Sampling(problem, source === problem.initial ? 0 : time, flow, alone(rowCount(grid)));
-  return { ...flow, ...sampleState(sampling, source) };
+  return { ...flow, ...sampleState(problem, source, time, flow, alone(rowCount(grid))) };
 }
 
 /** Whether the case holds functions, which cannot pass to another thread. */
@@ -77,7 +75,15 @@ function isZero(field: FieldSource | undefined): boolean {
   return !field || (Array.isArray(field.data) && constantValue(field.data) === 0);
 }
 
-function sampleState(sampling: Sampling, source: StateSource): Sampled {
+function sampleState(
+  problem: Problem,
+  source: StateSource,
+  time: number,
+  into: FlowArrays,
+  share: Share,
+): Sampled {
+  // With `exact: initial` the solution is steady, whatever its formulas say about t.
+  const sampling = new Sampling(problem, source === problem.initial ? 0 : time, into, share);
   const sampleGas = source.hydrostatic
     ? sampleHydrostatic
     : source.fields.p2
