@@ -1,9 +1,10 @@
 export type { CaseDefinition, Overrides } from './case/definition.js';
 export type { OutputField } from './case/problem.js';
 export { InputError, RunError } from './errors.js';
-export { readResult, type Result } from './io/result.js';
+export { readResult, type Result } from './store/result.js';
 export { run } from './run/run.js';
-export type { RunOptions, RunProgress, RunSummary } from './run/types.js';
+export type { RunSummary } from './store/summary.js';
+export type { RunOptions, RunProgress } from './run/types.js';
 export { converge } from './study/converge.js';
 export type { ConvergeOptions, StudyProgress, SweepOptions } from './study/options.js';
 export type { ConvergenceResult, ConvergenceRow, SweepMember, SweepResult } from './study/results.js';

@@ -1,9 +1,9 @@
 // The thread that writes a run's folder. It answers a plan, and then each delivery in turn.
 import { parentPort } from 'node:worker_threads';
 import { packError } from '../src/errors.js';
-import { loadHdf5 } from '../src/io/hdf5.js';
-import { FolderWriter, type Delivery, type WriterPlan } from '../src/run/folder-writer.js';
-import { buffersOf, type Answer } from '../src/run/writers.js';
+import { loadHdf5 } from '../src/hdf5.js';
+import { FolderWriter, type Delivery, type WriterPlan } from '../src/store/folder-writer.js';
+import { buffersOf, type Answer } from '../src/store/writers.js';
 
 const port = parentPort!;
 const hdf5 = await loadHdf5();

@@ -1,7 +1,7 @@
 // Each comparison is one round of measurements, with the ratios between them.
 import { type SweepResult, readResult } from '../../src/index.js';
 import { Simulation } from '../../src/engine/simulation.js';
-import { loadProblem } from '../../src/io/load-problem.js';
+import { loadProblem } from '../../src/initial/load-problem.js';
 import { Crew } from '../../src/parallel/crew.js';
 import { usableCores } from '../../src/parallel/cores.js';
 import { peer } from './native.js';

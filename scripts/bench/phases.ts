@@ -2,7 +2,7 @@
 import { Simulation } from '../../src/engine/simulation.js';
 import type { LegResult, Tally } from '../../src/engine/types.js';
 
-import { loadProblem } from '../../src/io/load-problem.js';
+import { loadProblem } from '../../src/initial/load-problem.js';
 import { Crew } from '../../src/parallel/crew.js';
 import type { Profile } from '../../src/parallel/profile.js';
 import { usefulThreads } from '../../src/solver/multigrid.js';

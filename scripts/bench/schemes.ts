@@ -1,6 +1,6 @@
 // Which scheme to choose: error against run time, and the cost of explicit steps as ε falls.
 import { join } from 'node:path';
-import { writeAtomically } from '../../src/io/files.js';
+import { writeAtomically } from '../../src/store/files.js';
 import { drawLineChart } from '../../src/plot/draw/line-chart.js';
 import { svgToPng } from '../../src/plot/draw/png.js';
 import { printTable } from './rounds.js';

@@ -3,7 +3,7 @@ import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { formatCount, formatDuration } from '../../src/format.js';
-import { makeFolder, writeAtomically } from '../../src/io/files.js';
+import { makeFolder, writeAtomically } from '../../src/store/files.js';
 import { usableCores } from '../../src/parallel/cores.js';
 import { figuresHtml, pageHtml, tableHtml, textHtml } from '../../src/plot/html.js';
 import { tableMarkdown } from '../../src/study/table/markdown.js';

@@ -1,5 +1,6 @@
 import { alignColumns, formatCount, formatDuration, formatNumber, printable } from '../format.js';
-import type { FieldErrors, RunProgress, RunSummary } from '../run/types.js';
+import type { FieldErrors, RunSummary } from '../store/summary.js';
+import type { RunProgress } from '../run/types.js';
 import { defineCommand } from './command.js';
 import { caseArgument, caseFlags, overridesOf, runFlags, runSettingsOf } from './flags.js';
 import { reportFlag, writeReport } from './plot.js';

@@ -1,5 +1,5 @@
 import type { Model, Problem } from '../case/problem.js';
-import { type Sampled, needsCallerThread, sampleFlow } from '../case/sample.js';
+import { type Sampled, needsCallerThread, sampleFlow } from '../initial/sample.js';
 import type { Flow, FlowArrays } from '../grid/flow.js';
 import { usableCores } from '../parallel/cores.js';
 import type { Crew } from '../parallel/crew.js';

@@ -1,6 +1,6 @@
 import { gasAbout } from '../case/gas.js';
 import type { Model, Problem } from '../case/problem.js';
-import type { Sampled, sampleInitial } from '../case/sample.js';
+import type { Sampled, sampleInitial } from '../initial/sample.js';
 import type { FlowArrays } from '../grid/flow.js';
 import { cellIndices, centres } from '../grid/grid.js';
 import { Survey } from '../../workers/kernels/slots.js';

@@ -1,5 +1,5 @@
 import type { Problem } from '../case/problem.js';
-import { sampleExact, sampleInitial } from '../case/sample.js';
+import { sampleExact, sampleInitial } from '../initial/sample.js';
 import { RunError, packError } from '../errors.js';
 import type { Job, Reply } from '../parallel/crew.js';
 import { Signals } from '../parallel/signals.js';

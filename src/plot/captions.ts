@@ -1,6 +1,6 @@
 import type { CaseDefinition } from '../case/definition.js';
 import { cellsPerAxis } from '../grid/grid.js';
-import type { Result } from '../io/result.js';
+import type { Result } from '../store/result.js';
 import type { StudyMember } from '../study/results.js';
 import { typesetNumber } from './draw/text.js';
 

@@ -1,10 +1,10 @@
 // Fields that follow from those in a result. All of them lie in cells.
 import type { CaseDefinition } from '../case/definition.js';
-import { sampleFlow } from '../case/sample.js';
+import { sampleFlow } from '../initial/sample.js';
 import { AXIS_NAMES, cellsPerAxis, VELOCITY_NAMES, widths } from '../grid/grid.js';
-import { fieldCounts, recordFields } from '../io/fields.js';
-import { loadProblem } from '../io/load-problem.js';
-import type { Result } from '../io/result.js';
+import { fieldCounts, recordFields } from '../store/fields.js';
+import { loadProblem } from '../initial/load-problem.js';
+import type { Result } from '../store/result.js';
 import { alongAxis } from './samples.js';
 
 /** Combines the velocities on each cell's low and high face along `axis`. */

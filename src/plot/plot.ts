@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { InputError } from '../errors.js';
-import { makeFolder, writeAtomically, writing } from '../io/files.js';
+import { makeFolder, writeAtomically, writing } from '../store/files.js';
 import { svgToPng } from './draw/png.js';
 import { drawFigure, type DrawnFigure, type FigureRequest } from './figure.js';
 import { planFigures } from './plan.js';

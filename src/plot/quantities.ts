@@ -2,7 +2,7 @@ import type { OutputField } from '../case/problem.js';
 import { suggestion } from '../case/suggest.js';
 import { InputError } from '../errors.js';
 import { AXIS_NAMES, VELOCITY_NAMES } from '../grid/grid.js';
-import type { Result } from '../io/result.js';
+import type { Result } from '../store/result.js';
 import * as derived from './derived.js';
 import { placed, type Samples } from './samples.js';
 
@@ -38,7 +38,7 @@ function storedQuantities(result: Result): Quantity[] {
   });
 }
 
-type Recipe = [
+type Derivation = [
   name: string,
   title: string,
   symbol: string,
@@ -46,15 +46,15 @@ type Recipe = [
   values: (result: Result, record: number) => Float64Array | Promise<Float64Array>,
 ];
 
-function vorticityRecipes(velocity: OutputField[]): Recipe[] {
+function vorticityRecipes(velocity: OutputField[]): Derivation[] {
   if (velocity.length === 1) return [];
   if (velocity.length === 2)
     return [['vorticity', 'Vorticity', 'ω', velocity, (r, k) => derived.vorticity(r, k, 2)]];
-  const size: Recipe[4] = (r, k) =>
+  const size: Derivation[4] = (r, k) =>
     derived.magnitude(velocity.map((_, axis) => derived.vorticity(r, k, axis)));
   return [
     ['vorticity', 'Vorticity', '|ω|', velocity, size],
-    ...AXIS_NAMES.map((name, axis): Recipe => {
+    ...AXIS_NAMES.map((name, axis): Derivation => {
       return [
         `vorticity_${name}`,
         `Vorticity about ${name}`,
@@ -66,8 +66,8 @@ function vorticityRecipes(velocity: OutputField[]): Recipe[] {
   ];
 }
 
-function momentumRecipes(velocity: OutputField[]): Recipe[] {
-  const components = velocity.map((u, axis): Recipe => {
+function momentumRecipes(velocity: OutputField[]): Derivation[] {
+  const components = velocity.map((u, axis): Derivation => {
     const name = AXIS_NAMES[axis];
     return [
       `momentum_${name}`,
@@ -77,7 +77,7 @@ function momentumRecipes(velocity: OutputField[]): Recipe[] {
       (r, k) => derived.momentum(r, k, axis),
     ];
   });
-  const whole: Recipe =
+  const whole: Derivation =
     velocity.length === 1
       ? ['momentum', 'Momentum', 'ρu', ['rho', 'u'], (r, k) => derived.momentum(r, k, 0)]
       : ['momentum', 'Momentum', 'ρ|u|', ['rho', ...velocity], derived.momentum];
@@ -87,7 +87,7 @@ function momentumRecipes(velocity: OutputField[]): Recipe[] {
 function derivedQuantities(result: Result): Quantity[] {
   const velocity = VELOCITY_NAMES.slice(0, result.grid.length);
   const state: OutputField[] = ['rho', 'p2', ...velocity];
-  const recipes: Recipe[] = [
+  const recipes: Derivation[] = [
     ['p', 'Pressure', 'p', ['p2'], derived.pressure],
     ['speed', 'Speed', '|u|', velocity, derived.speed],
     ['mach', 'Mach number', 'M', state, (r, k) => derived.machOverEps(r, k).map((ratio) => r.eps * ratio)],

@@ -1,7 +1,7 @@
 import { formatNumber } from '../format.js';
-import type { Result } from '../io/result.js';
-import { readSummary } from '../run/folder-state.js';
-import type { RunSummary } from '../run/types.js';
+import type { Result } from '../store/result.js';
+import { readSummary } from '../store/folder-state.js';
+import type { RunSummary } from '../store/summary.js';
 import { membersOf, NORM_NAMES, type StudyResult } from '../study/results.js';
 import { studyTables } from '../study/study-tables.js';
 import type { Cell, Column, Table } from '../study/table/table.js';

@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { formatCount, formatNumber } from '../format.js';
 import { AXIS_NAMES } from '../grid/grid.js';
-import type { Result } from '../io/result.js';
+import type { Result } from '../store/result.js';
 import type { FigureRequest, Slice } from './figure.js';
 
 /** At most `count` of the items, evenly spread, with the first and the last. */

@@ -19,7 +19,7 @@ import { FIELD_CAPTIONS } from './quantities.js';
 import type { Source } from './sources.js';
 
 /** A finished run of either kind of study. */
-type Member = Partial<SweepMember> &
+type Row = Partial<SweepMember> &
   Pick<ConvergenceRow, 'eps' | 'cells' | 'values'> &
   Described & { source: Source };
 
@@ -30,7 +30,7 @@ interface Abscissa {
   /** The trait that changes along a curve. */
   trait: string;
   axis: LineChart['x'];
-  of(member: Member): number;
+  of(member: Row): number;
   /** The slopes that errors are compared with. */
   slopes?: number[];
 }
@@ -38,7 +38,7 @@ interface Abscissa {
 interface Measure {
   /** Its name in the legend of a chart with several. */
   label?: string;
-  of(member: Member): number | null | undefined;
+  of(member: Row): number | null | undefined;
 }
 
 interface StudyChart {
@@ -60,7 +60,7 @@ function isReference({ cells }: StudyMember, study: StudyResult): boolean {
   );
 }
 
-function finishedMembers(source: Source): Member[] {
+function finishedMembers(source: Source): Row[] {
   if (!source.study) return [];
   const { study, label } = source;
   return membersOf(study).flatMap((member) => {
@@ -72,7 +72,7 @@ function finishedMembers(source: Source): Member[] {
   });
 }
 
-function abscissas(members: Member[]): Abscissa[] {
+function abscissas(members: Row[]): Abscissa[] {
   const counts = [...new Set(members.map((member) => member.cells[0]))].sort((a, b) => a - b);
   const varied = Object.keys(members[0].values).filter((key) =>
     members.every((m) => typeof m.values[key] === 'number'),
@@ -81,7 +81,7 @@ function abscissas(members: Member[]): Abscissa[] {
   return [
     { key: 'eps', trait: 'eps', axis: { label: 'ε', log: true }, of: (m) => m.eps },
     ...varied.map((key) => {
-      const of = (member: Member): number => Number(member.values[key]);
+      const of = (member: Row): number => Number(member.values[key]);
       const log =
         Math.max(...members.map(of)) >= 100 * Math.min(...members.map(of)) && members.every((m) => of(m) > 0);
       return { key, trait: key, axis: { label: shortKey(key), log }, of };
@@ -97,7 +97,7 @@ function abscissas(members: Member[]): Abscissa[] {
 }
 
 /** The axis asked for; otherwise the grid in a convergence study, and in a sweep the first number that varies. */
-function chooseAbscissa(members: Member[], against?: string): Abscissa | undefined {
+function chooseAbscissa(members: Row[], against?: string): Abscissa | undefined {
   const all = abscissas(members);
   const key = against ?? (members[0].source.study?.kind === 'converge' ? 'cells' : undefined);
   if (key === undefined)
@@ -108,14 +108,14 @@ function chooseAbscissa(members: Member[], against?: string): Abscissa | undefin
 }
 
 /** Groups the members that differ only along the abscissa. */
-function curvesOf(members: Member[], { trait, of }: Abscissa): Member[][] {
-  const curves = new Map<string, Member[]>();
+function curvesOf(members: Row[], { trait, of }: Abscissa): Row[][] {
+  const curves = new Map<string, Row[]>();
   for (const member of members.toSorted((a, b) => of(a) - of(b))) {
     const traits = { ...member.traits, [trait]: '' };
     const key = JSON.stringify([member.source.dir, traits]);
     curves.set(key, [...(curves.get(key) ?? []), { ...member, traits }]);
   }
-  const rank = ([first]: Member[]): number => members.findIndex((member) => member.dir === first.dir);
+  const rank = ([first]: Row[]): number => members.findIndex((member) => member.dir === first.dir);
   return [...curves.values()].sort((a, b) => rank(a) - rank(b));
 }
 
@@ -172,7 +172,7 @@ function sweepCharts({ key }: Abscissa): StudyChart[] {
 }
 
 /** The chart as a figure, unless no member has a value for it. */
-function figureOf(chart: StudyChart, curves: Member[][], abscissa: Abscissa): PlannedFigure[] {
+function figureOf(chart: StudyChart, curves: Row[][], abscissa: Abscissa): PlannedFigure[] {
   const lines = curves
     .flatMap((curve) =>
       chart.measures.map(({ label = '', of }) => {

@@ -4,7 +4,7 @@ import type { Problem } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { formatCount, formatNumber } from '../format.js';
 import { cellCount } from '../grid/grid.js';
-import { hasWholeVelocity } from '../io/fields.js';
+import { hasWholeVelocity } from '../store/fields.js';
 import { recordCount } from './schedule.js';
 
 const MOST_RECORDS = 1_000_000;

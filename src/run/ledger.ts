@@ -1,13 +1,7 @@
 import { type LegResult, type Tally, ZERO_TALLY } from '../engine/types.js';
+import type { Totals } from '../store/checkpoint.js';
 
 const MOST_WARNINGS = 50;
-
-/** What a run has gathered since t = 0, beside its state and its history. */
-export interface Totals {
-  tally: Tally;
-  steppingSeconds: number;
-  warnings: string[];
-}
 
 /** Keeps a run's totals, and passes each warning on once. */
 export class Ledger {

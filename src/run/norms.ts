@@ -1,9 +1,9 @@
 import type { OutputField, Problem } from '../case/problem.js';
-import { exactFields } from '../case/sample.js';
+import { exactFields } from '../initial/sample.js';
 import type { Flow } from '../grid/flow.js';
 import { domainVolume, product, type Grid } from '../grid/grid.js';
-import { fieldCounts, integrate, recordFields } from '../io/fields.js';
-import type { FieldErrors, Norms } from './types.js';
+import { fieldCounts, integrate, recordFields } from '../store/fields.js';
+import type { FieldErrors, Norms } from '../store/summary.js';
 
 /** Small enough to stay in the cache, and to add nothing to a large run's memory. */
 const SLAB = 4096;

@@ -1,8 +1,8 @@
 import type { Simulation } from '../engine/simulation.js';
 import type { SavedState } from '../engine/types.js';
-import type { FolderLock } from '../io/lock.js';
-import type { Delivery } from './folder-writer.js';
-import { buffersOf, type Writer } from './writers.js';
+import type { FolderLock } from '../store/lock.js';
+import type { Delivery } from '../store/folder-writer.js';
+import { buffersOf, type Writer } from '../store/writers.js';
 
 /** Copies of the state may wait for the writer up to this size, and one always. */
 const QUEUE_BYTES = 2 ** 25;

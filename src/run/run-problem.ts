@@ -3,20 +3,21 @@ import { checkFits, chooseThreads } from '../engine/resources.js';
 import { Simulation } from '../engine/simulation.js';
 import { InputError, RunError } from '../errors.js';
 import { formatNumber } from '../format.js';
-import { writing } from '../io/files.js';
-import { lockFolder, type FolderLock } from '../io/lock.js';
-import type { Description } from '../io/solution-file.js';
+import { writing } from '../store/files.js';
+import { lockFolder, type FolderLock } from '../store/lock.js';
+import type { Description } from '../store/solution-file.js';
 import { Crew } from '../parallel/crew.js';
-import type { Mark } from './checkpoint.js';
-import { clearFolder, folderState, type FolderState } from './folder-state.js';
+import type { Mark } from '../store/checkpoint.js';
+import { clearFolder, folderState, type FolderState } from '../store/folder-state.js';
 import { checkRecordCount, spaceWarning, stepForecast } from './forecast.js';
 import { Ledger } from './ledger.js';
 import { Outbox } from './outbox.js';
-import { AFRESH, findStartingPoint, tidyUp } from './resume.js';
-import { finalErrors, saveSummary, summarise, type Outcome } from './summary.js';
+import { AFRESH, findStartingPoint, tidyUp } from '../store/resume.js';
+import { finalErrors, saveSummary, summarise, type Ending } from './summarise.js';
 import { TimeLoop } from './time-loop.js';
-import type { RunSettings, RunSummary } from './types.js';
-import { inlineWriter, threadWriter, type Writer } from './writers.js';
+import type { RunSummary } from '../store/summary.js';
+import type { RunSettings } from './types.js';
+import { inlineWriter, threadWriter, type Writer } from '../store/writers.js';
 
 export interface ProblemRun extends RunSettings {
   dir: string;
@@ -28,7 +29,7 @@ export interface ProblemRun extends RunSettings {
   writer?: Writer;
 }
 
-interface Job extends ProblemRun {
+interface Sitting extends ProblemRun {
   problem: Problem;
   crew: Crew;
   writer: Writer;
@@ -57,8 +58,8 @@ function describe(problem: Problem): Description {
 }
 
 /** Restores the folder's checkpoint or starts from t = 0, and only then makes the folder and the writer ready. */
-async function setUp(job: Job, state: FolderState, fresh?: Simulation): Promise<[Simulation, Mark]> {
-  const { problem, crew, dir, ledger, onNote, onWarning } = job;
+async function setUp(sitting: Sitting, state: FolderState, fresh?: Simulation): Promise<[Simulation, Mark]> {
+  const { problem, crew, dir, ledger, onNote, onWarning } = sitting;
   const start = state.kind === 'empty' ? AFRESH : await findStartingPoint(dir, onWarning);
   const { checkpoint, history, published } = start;
   const simulation = checkpoint
@@ -78,32 +79,32 @@ async function setUp(job: Job, state: FolderState, fresh?: Simulation): Promise<
   writing(dir, () => (state.kind === 'empty' ? clearFolder(dir) : tidyUp(dir, start)));
   const space = spaceWarning(problem, dir);
   if (space) onWarning?.(space);
-  await job.writer.open({ dir, description: describe(problem), published, ...history });
+  await sitting.writer.open({ dir, description: describe(problem), published, ...history });
   return [simulation, history.mark];
 }
 
-async function runLocked(job: Job, lock: FolderLock, fresh?: Simulation): Promise<RunSummary> {
-  const { problem, ledger } = job;
+async function runLocked(sitting: Sitting, lock: FolderLock, fresh?: Simulation): Promise<RunSummary> {
+  const { problem, ledger } = sitting;
   // Another run may have come and gone since the first look.
-  const state = await admit(problem, job);
-  if (state.kind === 'finished') return recall(state.summary, job);
-  const [simulation, mark] = await setUp(job, state, fresh);
-  const outbox = new Outbox(job.writer, lock);
-  let outcome: Outcome;
+  const state = await admit(problem, sitting);
+  if (state.kind === 'finished') return recall(state.summary, sitting);
+  const [simulation, mark] = await setUp(sitting, state, fresh);
+  const outbox = new Outbox(sitting.writer, lock);
+  let ending: Ending;
   try {
-    const status = await new TimeLoop(problem, simulation, outbox, ledger, job, mark).run();
+    const status = await new TimeLoop(problem, simulation, outbox, ledger, sitting, mark).run();
     // This frees the copies of the state, to make room for the exact solution.
-    await job.writer.close();
-    outcome = {
+    await sitting.writer.close();
+    ending = {
       status,
       errors: status === 'done' ? await finalErrors(problem, simulation, ledger) : undefined,
     };
   } catch (error) {
     if (!(error instanceof RunError)) throw error;
-    outcome = { status: 'failed', error: error.message };
+    ending = { status: 'failed', error: error.message };
   }
-  const facts = { dir: job.dir, threads: job.crew.size, records: outbox.records };
-  return saveSummary(summarise(problem, outcome, ledger.totals, facts), lock);
+  const facts = { dir: sitting.dir, threads: sitting.crew.size, records: outbox.records };
+  return saveSummary(summarise(problem, ending, ledger.totals, facts), lock);
 }
 
 /**

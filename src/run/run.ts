@@ -4,10 +4,11 @@ import type { Problem } from '../case/problem.js';
 import { RunError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import { defaultFolder } from './default-folder.js';
-import { folderState } from './folder-state.js';
+import { folderState } from '../store/folder-state.js';
 import { checkOptions, OVERRIDE_KEYS, SETTING_KEYS } from './options.js';
-import type { RunOptions, RunSummary } from './types.js';
-import { threadWriter } from './writers.js';
+import type { RunSummary } from '../store/summary.js';
+import type { RunOptions } from './types.js';
+import { threadWriter } from '../store/writers.js';
 
 /** The default folder, or one beside it if a longer run of the case is there. */
 async function chooseFolder(problem: Problem, overrides: Overrides, overwrite?: boolean): Promise<string> {
@@ -25,7 +26,7 @@ export async function runCase(source: string | CaseDefinition, options: RunOptio
   const writer = threadWriter();
   try {
     const [{ loadProblem }, { runProblem }] = await Promise.all([
-      import('../io/load-problem.js'),
+      import('../initial/load-problem.js'),
       import('./run-problem.js'),
     ]);
     const problem = await loadProblem(source, overrides);

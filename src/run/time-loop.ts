@@ -3,7 +3,7 @@ import type { Problem } from '../case/problem.js';
 import type { Simulation } from '../engine/simulation.js';
 import type { DiagnosticColumns } from '../engine/types.js';
 import { RunError } from '../errors.js';
-import type { Mark } from './checkpoint.js';
+import type { Mark } from '../store/checkpoint.js';
 import type { Ledger } from './ledger.js';
 import type { Outbox } from './outbox.js';
 import { nextRecordTime } from './schedule.js';

@@ -1,7 +1,7 @@
 import type { CaseDefinition } from '../case/definition.js';
 import { InputError } from '../errors.js';
-import type { FieldErrors } from '../run/types.js';
-import { conduct, type Outcomes } from './conduct.js';
+import type { FieldErrors } from '../store/summary.js';
+import { runStudy, type Outcomes } from './run-study.js';
 import { identityOf, type Member } from './member.js';
 import { checkStudyOptions, type ConvergeOptions } from './options.js';
 import { describeMember } from './outcome.js';
@@ -90,7 +90,7 @@ export async function converge(
   checkStudyOptions(options, 'reference');
   const plan = await planStudy('converge', source, options);
   const reference = await chooseReference(plan, options);
-  return conduct<ConvergenceResult>({
+  return runStudy<ConvergenceResult>({
     plan,
     options,
     async gather(header, outcomes) {

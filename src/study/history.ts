@@ -1,4 +1,4 @@
-import { readResult } from '../io/result.js';
+import { readResult } from '../store/result.js';
 import type { SweepMember } from './results.js';
 
 export type HistoryFigures = Pick<SweepMember, 'kinetic_energy_kept' | 'rho_theta_deviation'>;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import { crc32 } from 'node:zlib';
 import type { SavedState } from '../engine/types.js';
-import { writeAtomically } from '../io/files.js';
+import { writeAtomically } from '../store/files.js';
 import { VERSION } from '../package.js';
 import type { Member } from './member.js';
 import type { LimitFigures } from './results.js';

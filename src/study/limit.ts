@@ -3,8 +3,8 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import type { Problem } from '../case/problem.js';
 import { Simulation } from '../engine/simulation.js';
-import { lockFolder } from '../io/lock.js';
-import { readResult } from '../io/result.js';
+import { lockFolder } from '../store/lock.js';
+import { readResult } from '../store/result.js';
 import type { Crew } from '../parallel/crew.js';
 import type { RunSettings } from '../run/types.js';
 import { readLimitCheckpoint, writeLimit, writeLimitCheckpoint, type LimitOutcome } from './limit-files.js';

@@ -2,7 +2,7 @@ import type { CaseDefinition, Overrides } from '../case/definition.js';
 import type { Problem } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { cellsPerAxis } from '../grid/grid.js';
-import { loadProblem } from '../io/load-problem.js';
+import { loadProblem } from '../initial/load-problem.js';
 import type { StudyMember } from './results.js';
 
 /** All that another machine needs to load one member of a study. */

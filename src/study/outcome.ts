@@ -1,5 +1,5 @@
-import type { FolderState } from '../run/folder-state.js';
-import type { RunSummary } from '../run/types.js';
+import type { FolderState } from '../store/folder-state.js';
+import type { RunSummary } from '../store/summary.js';
 import type { HistoryFigures } from './history.js';
 import { readLimit, type LimitOutcome } from './limit-files.js';
 import { identityOf, type Member } from './member.js';

@@ -3,7 +3,7 @@ import type { CaseDefinition, Overrides } from '../case/definition.js';
 import type { Problem } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { cellCount, cellsPerAxis } from '../grid/grid.js';
-import { loadProblem } from '../io/load-problem.js';
+import { loadProblem } from '../initial/load-problem.js';
 import { defaultFolder, folderName } from '../run/default-folder.js';
 import { inContext, loadRecipe, type Member } from './member.js';
 import type { StudyOptions, SweepOptions } from './options.js';

@@ -5,9 +5,9 @@ import type { OutputField, Problem } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import { AXIS_NAMES, cellsPerAxis, faceAxis, type Axis, type Grid } from '../grid/grid.js';
-import { readResult, type Result } from '../io/result.js';
+import { readResult, type Result } from '../store/result.js';
 import { errorNorms } from '../run/norms.js';
-import type { FieldErrors } from '../run/types.js';
+import type { FieldErrors } from '../store/summary.js';
 import { averageOnto } from './averaging.js';
 import type { Member } from './member.js';
 

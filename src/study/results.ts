@@ -1,5 +1,5 @@
 import type { OutputField } from '../case/problem.js';
-import type { RunSummary } from '../run/types.js';
+import type { RunSummary } from '../store/summary.js';
 
 export type StudyStatus = 'done' | 'stopped' | 'failed' | 'pending';
 

@@ -1,6 +1,6 @@
 import type { CaseDefinition } from '../case/definition.js';
 
-import { conduct, type Outcomes } from './conduct.js';
+import { runStudy, type Outcomes } from './run-study.js';
 import { readHistoryFigures } from './history.js';
 import type { Member } from './member.js';
 import { checkStudyOptions, type SweepOptions } from './options.js';
@@ -54,7 +54,7 @@ export async function sweep(
   options: SweepOptions = {},
 ): Promise<SweepResult> {
   checkStudyOptions(options, 'limit');
-  return conduct<SweepResult>({
+  return runStudy<SweepResult>({
     plan: await planStudy('sweep', source, options),
     options,
     gather: async (header, outcomes) => ({

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import type { CaseDefinition } from '../../src/case/definition.js';
-import { sampleFlow } from '../../src/case/sample.js';
+import { sampleFlow } from '../../src/initial/sample.js';
 import { Simulation } from '../../src/engine/simulation.js';
 import { readResult, run } from '../../src/index.js';
-import { recordFields } from '../../src/io/fields.js';
-import { loadProblem } from '../../src/io/load-problem.js';
+import { recordFields } from '../../src/store/fields.js';
+import { loadProblem } from '../../src/initial/load-problem.js';
 import { Crew } from '../../src/parallel/crew.js';
 import { folder, largestGap, loadKeys, refusal } from './support.js';
 

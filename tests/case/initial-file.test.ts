@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import type { Overrides } from '../../src/case/definition.js';
 import type { Problem } from '../../src/case/problem.js';
-import { sampleFlow } from '../../src/case/sample.js';
+import { sampleFlow } from '../../src/initial/sample.js';
 import { folder, loadText, refusal } from './support.js';
 
 cpSync('tests/case/fixtures', folder, { recursive: true });

@@ -3,9 +3,9 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { parseNumber } from '../../src/case/numbers.js';
-import { sampleFlow } from '../../src/case/sample.js';
+import { sampleFlow } from '../../src/initial/sample.js';
 import { InputError } from '../../src/errors.js';
-import { loadProblem } from '../../src/io/load-problem.js';
+import { loadProblem } from '../../src/initial/load-problem.js';
 import { CLEAN, edited, folder, loadText, refusal } from './support.js';
 
 const clean = await loadText(CLEAN);

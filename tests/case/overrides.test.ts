@@ -3,10 +3,10 @@ import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { builtInCases, builtInText } from '../../src/case/built-in.js';
 import type { Overrides } from '../../src/case/definition.js';
-import { sampleFlow } from '../../src/case/sample.js';
+import { sampleFlow } from '../../src/initial/sample.js';
 import { caseJsonSchema } from '../../src/case/schema.js';
 import { cellsPerAxis } from '../../src/grid/grid.js';
-import { loadProblem } from '../../src/io/load-problem.js';
+import { loadProblem } from '../../src/initial/load-problem.js';
 import { CLEAN, edited, loadKeys, loadText, refusal } from './support.js';
 
 describe('overrides', () => {

@@ -2,9 +2,9 @@ import { describe, expect, test } from 'vitest';
 import type { CaseDefinition } from '../../src/case/definition.js';
 import { gasAbout, piOfQ, qOfPi } from '../../src/case/gas.js';
 import type { Problem } from '../../src/case/problem.js';
-import { exactFields, needsCallerThread, sampleFlow } from '../../src/case/sample.js';
+import { exactFields, needsCallerThread, sampleFlow } from '../../src/initial/sample.js';
 import { cellIndices, cellsPerAxis, centres, product, widths } from '../../src/grid/grid.js';
-import { loadProblem } from '../../src/io/load-problem.js';
+import { loadProblem } from '../../src/initial/load-problem.js';
 import { largestGap, loadKeys, refusal } from './support.js';
 
 const sample = async (keys: Partial<CaseDefinition>) => sampleFlow(await loadKeys(keys), 'initial');

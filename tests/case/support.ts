@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import type { CaseDefinition, Overrides } from '../../src/case/definition.js';
 import type { Problem } from '../../src/case/problem.js';
-import { sampleFlow } from '../../src/case/sample.js';
+import { sampleFlow } from '../../src/initial/sample.js';
 import { InputError } from '../../src/errors.js';
-import { loadProblem } from '../../src/io/load-problem.js';
+import { loadProblem } from '../../src/initial/load-problem.js';
 
 export const folder = mkdtempSync(join(tmpdir(), 'allmach cas é '));
 

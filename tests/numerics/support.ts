@@ -1,7 +1,7 @@
-import { sampleFlow } from '../../src/case/sample.js';
+import { sampleFlow } from '../../src/initial/sample.js';
 import { Simulation } from '../../src/engine/simulation.js';
-import { recordFields } from '../../src/io/fields.js';
-import { loadProblem } from '../../src/io/load-problem.js';
+import { recordFields } from '../../src/store/fields.js';
+import { loadProblem } from '../../src/initial/load-problem.js';
 import { Crew } from '../../src/parallel/crew.js';
 import { exactErrors } from '../../src/run/norms.js';
 

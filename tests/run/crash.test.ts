@@ -4,7 +4,7 @@ import { syncBuiltinESMExports } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
 import { InputError, type RunOptions } from '../../src/index.js';
-import { statePaths } from '../../src/run/checkpoint.js';
+import { statePaths } from '../../src/store/checkpoint.js';
 import { datasetsOf, filesOf, runHere, scratch } from './support.js';
 
 const CHANGES = [

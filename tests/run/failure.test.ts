@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Worker } from 'node:worker_threads';
 import { expect, onTestFinished, test } from 'vitest';
 import { readResult, run, RunError, type CaseDefinition } from '../../src/index.js';
-import { readState, statePaths } from '../../src/run/checkpoint.js';
+import { readState, statePaths } from '../../src/store/checkpoint.js';
 import { allmach, caseFile, datasetsOf, runHere, scratch, SWIRL } from './support.js';
 
 /** A shock tube whose fixed step suits the gas at rest, but not the flow that sets in. */

@@ -2,9 +2,9 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { InputError, readResult } from '../../src/index.js';
-import { loadHdf5 } from '../../src/io/hdf5.js';
-import { lockFolder } from '../../src/io/lock.js';
-import { statePaths } from '../../src/run/checkpoint.js';
+import { loadHdf5 } from '../../src/hdf5.js';
+import { lockFolder } from '../../src/store/lock.js';
+import { statePaths } from '../../src/store/checkpoint.js';
 import { folderName } from '../../src/run/default-folder.js';
 import { filesOf, runHere, scratch, stopAt, SWIRL } from './support.js';
 

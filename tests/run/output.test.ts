@@ -5,13 +5,13 @@ import { runInNewContext } from 'node:vm';
 import { expect, onTestFinished, test } from 'vitest';
 import { Simulation } from '../../src/engine/simulation.js';
 import { readResult, type CaseDefinition, type Result, type RunOptions } from '../../src/index.js';
-import { loadProblem } from '../../src/io/load-problem.js';
+import { loadProblem } from '../../src/initial/load-problem.js';
 import { Crew } from '../../src/parallel/crew.js';
-import { BEGINNING } from '../../src/run/checkpoint.js';
+import { BEGINNING } from '../../src/store/checkpoint.js';
 import { Ledger } from '../../src/run/ledger.js';
 import { Outbox } from '../../src/run/outbox.js';
 import { TimeLoop } from '../../src/run/time-loop.js';
-import type { Writer } from '../../src/run/writers.js';
+import type { Writer } from '../../src/store/writers.js';
 import { datasetsOf, runHere, scratch, SWIRL, until } from './support.js';
 
 async function resultOf(definition: CaseDefinition, options: RunOptions = {}): Promise<Result> {

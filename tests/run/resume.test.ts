@@ -2,7 +2,7 @@ import { cpSync, readFileSync, renameSync, rmSync, truncateSync, writeFileSync }
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { InputError, readResult, run, type RunOptions } from '../../src/index.js';
-import { partPaths, statePaths } from '../../src/run/checkpoint.js';
+import { partPaths, statePaths } from '../../src/store/checkpoint.js';
 import { datasetsOf, filesOf, runHere, scratch, stopAt, SWIRL } from './support.js';
 
 async function unbroken(options: RunOptions = {}): Promise<Record<string, string>> {

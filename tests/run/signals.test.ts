@@ -5,8 +5,8 @@ import { serialize } from 'node:v8';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readResult } from '../../src/index.js';
-import { loadProblem } from '../../src/io/load-problem.js';
-import { statePaths } from '../../src/run/checkpoint.js';
+import { loadProblem } from '../../src/initial/load-problem.js';
+import { statePaths } from '../../src/store/checkpoint.js';
 import { allmach, caseFile, datasetsOf, launch, runHere, scratch, stopAt, SWIRL, until } from './support.js';
 
 const ENDLESS = { ...SWIRL, time: { end: 1e5 }, output: { every: 1 } };

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import type { Axis } from '../../src/grid/grid.js';
-import { integrate } from '../../src/io/fields.js';
+import { integrate } from '../../src/store/fields.js';
 import { averageOnto } from '../../src/study/averaging.js';
 
 function axisOf(widths: number[], periodic = true): Axis {

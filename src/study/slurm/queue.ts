@@ -3,7 +3,7 @@ import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { InputError, RunError } from '../../errors.js';
 import { formatCount } from '../../format.js';
-import { makeFolder, namesIn, writeAtomically, writing } from '../../io/files.js';
+import { makeFolder, namesIn, writeAtomically, writing } from '../../store/files.js';
 import { SLURM_FOLDER, type ArrayScript } from './script.js';
 
 const JOBS = 'jobs.json';

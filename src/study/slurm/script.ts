@@ -1,5 +1,5 @@
 import { basename, join } from 'node:path';
-import { needsCallerThread } from '../../case/sample.js';
+import { needsCallerThread } from '../../initial/sample.js';
 import { InputError } from '../../errors.js';
 import { packagePath } from '../../package.js';
 import type { Member, Recipe } from '../member.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import type { Model } from '../../src/case/problem.js';
-import { cellVelocity, recordFields } from '../../src/io/fields.js';
+import { cellVelocity, recordFields } from '../../src/store/fields.js';
 import { errorNorms } from '../../src/run/norms.js';
 
 const of = (...values: number[]): Float64Array => Float64Array.from(values);

@@ -6,8 +6,9 @@ import { suggestion } from '../case/suggest.js';
 import { InputError } from '../errors.js';
 import { AXIS_NAMES, type Grid } from '../grid/grid.js';
 import { fieldCounts, fieldsOn } from './fields.js';
-import { checkFormatVersion, SOLUTION } from './folder.js';
-import { loadHdf5 } from './hdf5.js';
+import { checkFormatVersion } from '../format-version.js';
+import { SOLUTION } from './folder.js';
+import { loadHdf5 } from '../hdf5.js';
 
 /** An open `solution.h5`. It shows the run as it was when opened, however that goes on. */
 export interface Result {

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { basename } from 'node:path';
-import { needsCallerThread } from '../case/sample.js';
+import { needsCallerThread } from '../initial/sample.js';
 import { chooseThreads, memoryNeeded } from '../engine/resources.js';
 import { InputError, packError } from '../errors.js';
 
@@ -23,7 +23,7 @@ export interface MemberJob extends Job {
 }
 
 /** Checks and runs members side by side on this machine. */
-export class Workshop {
+export class LocalRunner {
   private readonly machine: Machine;
   private readonly pool: MemberPool;
   private readonly warned = new Set<string>();
@@ -142,6 +142,6 @@ export class Workshop {
 export async function checkMembers(members: Member[], options: StudyOptions): Promise<void> {
   const memory = usableMemory();
   const fitting = members.filter(({ problem }) => memoryNeeded(problem) <= memory);
-  const workshop = new Workshop(fitting, { ...options, threads: undefined });
-  await workshop.check().finally(() => workshop.close());
+  const runner = new LocalRunner(fitting, { ...options, threads: undefined });
+  await runner.check().finally(() => runner.close());
 }

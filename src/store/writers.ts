@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import type { SavedState } from '../engine/types.js';
 import { RunError, unpackError, type PackedError } from '../errors.js';
-import { loadHdf5 } from '../io/hdf5.js';
+import { loadHdf5 } from '../hdf5.js';
 import { packagePath } from '../package.js';
 import { arraysOf } from './checkpoint.js';
 import { FolderWriter, type Delivery, type Receipt, type WriterPlan } from './folder-writer.js';

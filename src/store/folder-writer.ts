@@ -5,14 +5,13 @@ import { join, resolve } from 'node:path';
 import type { DiagnosticColumns, SavedState } from '../engine/types.js';
 import { RunError } from '../errors.js';
 import { cellCount } from '../grid/grid.js';
-import { commitFile, syncFile, temporaryPath, writeAtomically, writing } from '../io/files.js';
-import { SOLUTION, XDMF } from '../io/folder.js';
-import type { Hdf5 } from '../io/hdf5.js';
-import { SolutionFile, type Description, type FlowRecord } from '../io/solution-file.js';
-import { xdmfText } from '../io/xdmf.js';
+import { commitFile, syncFile, temporaryPath, writeAtomically, writing } from './files.js';
+import { SOLUTION, XDMF } from './folder.js';
+import type { Hdf5 } from '../hdf5.js';
+import { SolutionFile, type Description, type FlowRecord } from './solution-file.js';
+import { xdmfText } from './xdmf.js';
 import { arraysOf, partPaths, readPart, removeFiles, writePart, writeState } from './checkpoint.js';
-import type { Mark, Part } from './checkpoint.js';
-import type { Totals } from './ledger.js';
+import type { Mark, Part, Totals } from './checkpoint.js';
 
 /** History is held back in memory up to this size, so that small records share a part. */
 const BATCH_BYTES = 2 ** 22;

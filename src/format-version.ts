@@ -1,10 +1,4 @@
-import { InputError } from '../errors.js';
-
-/** The names in a run's folder. */
-export const SOLUTION = 'solution.h5';
-export const XDMF = 'solution.xmf';
-export const SUMMARY = 'summary.json';
-export const CHECKPOINTS = 'checkpoint';
+import { InputError } from './errors.js';
 
 /** Of `solution.h5` and of the files in the checkpoint folder. */
 export const FORMAT_VERSION = 1;

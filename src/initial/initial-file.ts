@@ -15,8 +15,8 @@ import {
   type Grid,
   VELOCITY_NAMES,
 } from '../grid/grid.js';
-import { checkFormatVersion } from './folder.js';
-import { loadHdf5 } from './hdf5.js';
+import { checkFormatVersion } from '../format-version.js';
+import { loadHdf5 } from '../hdf5.js';
 import { readValues } from './stored-values.js';
 
 type Request = Parameters<StateReader>[0];

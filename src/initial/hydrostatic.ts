@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { cellsPerAxis, describeCell, widths } from '../grid/grid.js';
-import { type Gas, gasAbout, piOfQ, qOfPi, rhoThetaOfPressure, rhoThetaOfQ } from './gas.js';
-import type { FieldSource, StateSource } from './problem.js';
+import { type Gas, gasAbout, piOfQ, qOfPi, rhoThetaOfPressure, rhoThetaOfQ } from '../case/gas.js';
+import type { FieldSource, StateSource } from '../case/problem.js';
 import { checkedField, POINTS_IN_PIECE, RowMeans } from './quadrature.js';
 import type { Sampling } from './sampling.js';
 

@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { formatCount } from '../format.js';
-import { removeTemporaries } from '../io/files.js';
-import { lockFolder } from '../io/lock.js';
+import { removeTemporaries } from '../store/files.js';
+import { lockFolder } from '../store/lock.js';
 import { VERSION } from '../package.js';
 import type { Member } from './member.js';
 import type { SlurmOptions, StudyOptions } from './options.js';
@@ -18,7 +18,7 @@ import {
   inspectMember,
   writeTables,
 } from './study-folder.js';
-import { checkMembers, Workshop } from './workshop.js';
+import { checkMembers, LocalRunner } from './local-runner.js';
 
 export type Outcomes = Map<Member, Outcome>;
 
@@ -90,16 +90,16 @@ async function runHere<Result extends StudyResult>(study: Study<Result>): Promis
   const total = plan.members.length;
   if (missing.length < total)
     options.onNote?.(`Already done: ${total - missing.length} of ${formatCount(total, 'run')}.`);
-  const workshop = new Workshop(missing, options);
+  const runner = new LocalRunner(missing, options);
   try {
-    const jobs = await workshop.check();
+    const jobs = await runner.check();
     return await inFolder(study, outcomes, () => {
       for (const member of missing)
         if (outcomes.get(member)!.status === 'failed') outcomes.set(member, PENDING);
-      return workshop.run(jobs, total, (member, outcome) => outcomes.set(member, outcome));
+      return runner.run(jobs, total, (member, outcome) => outcomes.set(member, outcome));
     });
   } finally {
-    await workshop.close();
+    await runner.close();
   }
 }
 
@@ -132,7 +132,7 @@ async function runOnSlurm<Result extends StudyResult>(
 }
 
 /** Checks every member before anything is written, then runs or submits what is missing, and writes the tables. */
-export async function conduct<Result extends StudyResult>(study: Study<Result>): Promise<Result> {
+export async function runStudy<Result extends StudyResult>(study: Study<Result>): Promise<Result> {
   const { slurm, overwrite } = study.options;
   await checkStudyFolder(study.plan, overwrite);
   return slurm ? runOnSlurm(study, slurm === true ? {} : slurm) : runHere(study);

@@ -1,8 +1,8 @@
 import { InputError } from '../errors.js';
 import { describeCell } from '../grid/grid.js';
-import { constantValue } from './formula/expression.js';
-import { gasAbout, qOfPi, rhoThetaOfPressure, rhoThetaOfQ } from './gas.js';
-import type { FieldSource, StateSource } from './problem.js';
+import { constantValue } from '../case/formula/expression.js';
+import { gasAbout, qOfPi, rhoThetaOfPressure, rhoThetaOfQ } from '../case/gas.js';
+import type { FieldSource, StateSource } from '../case/problem.js';
 import {
   checkedField,
   describeValue,

@@ -1,6 +1,6 @@
 import type { FlowArrays, Share } from '../grid/flow.js';
 import { cellIndices, cellsPerAxis, domainVolume, widths } from '../grid/grid.js';
-import type { Model } from './problem.js';
+import type { Model } from '../case/problem.js';
 
 /** One thread's part in sampling a state onto the grid. All threads of the team make the same calls. */
 export class Sampling {

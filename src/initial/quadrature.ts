@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { AXIS_NAMES, type Axis, cellIndices, cellsPerAxis, type Grid } from '../grid/grid.js';
-import { type Line, lineEvaluator } from './formula/evaluate.js';
-import type { FieldSource } from './problem.js';
+import { type Line, lineEvaluator } from '../case/formula/evaluate.js';
+import type { FieldSource } from '../case/problem.js';
 
 /** Rows are sampled in pieces of this many cells, so that a formula's terms stay in the cache. */
 const PIECE = 128;

@@ -3,15 +3,16 @@ import type { Problem } from '../case/problem.js';
 import type { Simulation } from '../engine/simulation.js';
 import { InputError } from '../errors.js';
 import { cellsPerAxis } from '../grid/grid.js';
-import { writeAtomically } from '../io/files.js';
-import { SUMMARY } from '../io/folder.js';
-import type { FolderLock } from '../io/lock.js';
+import { writeAtomically } from '../store/files.js';
+import { SUMMARY } from '../store/folder.js';
+import type { FolderLock } from '../store/lock.js';
 import { VERSION } from '../package.js';
-import type { Ledger, Totals } from './ledger.js';
+import type { Totals } from '../store/checkpoint.js';
+import type { Ledger } from './ledger.js';
 import { exactErrors } from './norms.js';
-import type { FieldErrors, RunSummary } from './types.js';
+import type { FieldErrors, RunSummary } from '../store/summary.js';
 
-export type Outcome = Pick<RunSummary, 'status' | 'error' | 'errors'>;
+export type Ending = Pick<RunSummary, 'status' | 'error' | 'errors'>;
 
 /** An exact solution that cannot be evaluated at the end costs the run only its errors. */
 export async function finalErrors(
@@ -31,7 +32,7 @@ export async function finalErrors(
 
 export function summarise(
   problem: Problem,
-  { status, error, errors }: Outcome,
+  { status, error, errors }: Ending,
   { tally, steppingSeconds, warnings }: Totals,
   { dir, records, threads }: Pick<RunSummary, 'dir' | 'records' | 'threads'>,
 ): RunSummary {

@@ -4,8 +4,8 @@ import type { Flow } from '../grid/flow.js';
 import { AXIS_NAMES, centres, faceAxis, product } from '../grid/grid.js';
 import { VERSION } from '../package.js';
 import { cellVelocity, fieldCounts, hasWholeVelocity, recordFields } from './fields.js';
-import { FORMAT_VERSION } from './folder.js';
-import type { Hdf5 } from './hdf5.js';
+import { FORMAT_VERSION } from '../format-version.js';
+import type { Hdf5 } from '../hdf5.js';
 import { LONG_NAMES } from './long-names.js';
 
 /** A problem without its initial data and exact solution, which may be large or hold functions. */

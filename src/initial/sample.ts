@@ -1,6 +1,6 @@
 import type { Flow, FlowArrays, Share } from '../grid/flow.js';
 import { cellCount, cellIndices, cellsPerAxis, rowCount, VELOCITY_NAMES } from '../grid/grid.js';
-import { constantValue } from './formula/expression.js';
+import { constantValue } from '../case/formula/expression.js';
 import { sampleHydrostatic } from './hydrostatic.js';
 import {
   type FieldSource,
@@ -9,7 +9,7 @@ import {
   PRESSURE_FIELDS,
   type Problem,
   type StateSource,
-} from './problem.js';
+} from '../case/problem.js';
 import { checkedField, RowMeans } from './quadrature.js';
 import { sampleFromP2, sampleFromRhoTheta } from './sample-gas.js';
 import { Sampling } from './sampling.js';

@@ -2,13 +2,12 @@
 // diagnostics that a state rests on and solution.h5 does not have yet. No file in it ever changes.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import type { DiagnosticColumns, SavedState } from '../engine/types.js';
+import type { DiagnosticColumns, SavedState, Tally } from '../engine/types.js';
 import type { Flow } from '../grid/flow.js';
-import { readArchive, writeArchive } from '../io/archive.js';
-import { makeFolder, namesIn, writing } from '../io/files.js';
-import { CHECKPOINTS } from '../io/folder.js';
-import type { FlowRecord } from '../io/solution-file.js';
-import type { Totals } from './ledger.js';
+import { readArchive, writeArchive } from './archive.js';
+import { makeFolder, namesIn, writing } from './files.js';
+import { CHECKPOINTS } from './folder.js';
+import type { FlowRecord } from './solution-file.js';
 
 const STATES_KEPT = 2;
 
@@ -23,6 +22,13 @@ export interface Mark {
 }
 
 export const BEGINNING: Mark = { records: 0, recordTime: 0, entries: 0, time: 0 };
+
+/** What a run has gathered since t = 0, beside its state and its history. */
+export interface Totals {
+  tally: Tally;
+  steppingSeconds: number;
+  warnings: string[];
+}
 
 export interface StateHeader {
   /** The resolved case. */

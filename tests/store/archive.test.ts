@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { readArchive, writeArchive } from '../../src/io/archive.js';
-import { writeAtomically } from '../../src/io/files.js';
+import { readArchive, writeArchive } from '../../src/store/archive.js';
+import { writeAtomically } from '../../src/store/files.js';
 import { scratch } from '../run/support.js';
 
 const SAMPLE = {

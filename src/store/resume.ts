@@ -2,9 +2,9 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { SavedState } from '../engine/types.js';
 import { InputError } from '../errors.js';
-import { removeTemporaries } from '../io/files.js';
-import { CHECKPOINTS, SOLUTION, SUMMARY } from '../io/folder.js';
-import { readResult } from '../io/result.js';
+import { removeTemporaries } from './files.js';
+import { CHECKPOINTS, SOLUTION, SUMMARY } from './folder.js';
+import { readResult } from './result.js';
 import {
   BEGINNING,
   partPath,
@@ -14,9 +14,8 @@ import {
   removeFiles,
   statePaths,
 } from './checkpoint.js';
-import type { Mark } from './checkpoint.js';
+import type { Mark, Totals } from './checkpoint.js';
 import type { History } from './folder-writer.js';
-import type { Totals } from './ledger.js';
 
 /** The times of the records and of the diagnostics in solution.h5. */
 interface Published {

@@ -3,7 +3,7 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { fileTrouble, writeAtomically } from './files.js';
-import { checkFormatVersion, FORMAT_VERSION } from './folder.js';
+import { checkFormatVersion, FORMAT_VERSION } from '../format-version.js';
 import { InputError } from '../errors.js';
 
 const MAGIC = 'allmach\n';

@@ -3,14 +3,15 @@ import { join } from 'node:path';
 import type { Problem } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
-import { readHeader } from '../io/archive.js';
-import { fileTrouble, namesIn, removeTemporaries } from '../io/files.js';
-import { CHECKPOINTS, NewerFormatError, SOLUTION, SUMMARY, XDMF } from '../io/folder.js';
-import { ForeignFileError, readResult } from '../io/result.js';
-import { XDMF_SIGNATURE } from '../io/xdmf.js';
+import { readHeader } from './archive.js';
+import { fileTrouble, namesIn, removeTemporaries } from './files.js';
+import { NewerFormatError } from '../format-version.js';
+import { CHECKPOINTS, SOLUTION, SUMMARY, XDMF } from './folder.js';
+import { ForeignFileError, readResult } from './result.js';
+import { XDMF_SIGNATURE } from './xdmf.js';
 import { partPaths, removeFiles, statePaths, type StateHeader } from './checkpoint.js';
 import { differences } from './differences.js';
-import type { RunSummary } from './types.js';
+import type { RunSummary } from './summary.js';
 
 export type FolderState =
   | { kind: 'empty' }

@@ -5,13 +5,13 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { lockFolder, lockHolder } from '../../src/io/lock.js';
+import { lockFolder, lockHolder } from '../../src/store/lock.js';
 import { packagePath } from '../../src/package.js';
 import { scratch, until } from '../run/support.js';
 
 /** A script that locks a folder and then waits. */
 function holder(dir: string): string {
-  const url = JSON.stringify(pathToFileURL(packagePath('dist/src/io/lock.js')));
+  const url = JSON.stringify(pathToFileURL(packagePath('dist/src/store/lock.js')));
   return `import(${url}).then((lock) => lock.lockFolder(${JSON.stringify(dir)})); setInterval(() => {}, 1000);`;
 }
 

@@ -1,0 +1,41 @@
+import type { OutputField, SchemeName } from '../case/problem.js';
+
+export interface Norms {
+  l1: number;
+  l2: number;
+  max: number;
+}
+
+export type FieldErrors = Partial<Record<OutputField, Norms>>;
+
+/** The content of `summary.json`. Totals count from t = 0, across resumes. */
+export interface RunSummary {
+  allmach_version: string;
+  status: 'done' | 'stopped' | 'failed';
+  /** Why the run failed. */
+  error?: string;
+  dir: string;
+  /** The case's name. */
+  case: string;
+  scheme: SchemeName;
+  eps: number;
+  cells: number[];
+  time: number;
+  end: number;
+  steps: number;
+  records: number;
+  threads: number;
+  stepping_seconds: number;
+  newton_iterations: number;
+  linear_iterations: number;
+  /** Attempts at a step that were thrown away and redone smaller. */
+  redone_steps: number;
+  /** Steps in which the energy rose beyond round-off. */
+  energy_rises: number;
+  /** Steps in which the second-order scheme took back a small rise of the energy. */
+  damped_steps: number;
+  /** Of the last record, where the run is done and the case has an exact solution. */
+  errors?: FieldErrors;
+  /** Those that bear on the numbers. */
+  warnings: string[];
+}
