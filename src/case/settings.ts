@@ -9,6 +9,7 @@ import {
 } from './problem.js';
 import type { CaseSpec } from './schema.js';
 import { NOT_NEGATIVE, POSITIVE, type Range, type Scope } from './scope.js';
+import { isBefore } from './times.js';
 
 const DEFAULT_TOLERANCE: Record<SchemeName, number> = {
   'first-order': 1e-5,
@@ -109,9 +110,9 @@ export function buildOutput(
 function innerTimes(scope: Scope, listed: (number | string)[], end: number): number[] {
   const { document } = scope;
   const times = listed.map((time, i) => scope.number(`output.times.${i}`, time, NOT_NEGATIVE));
-  const late = times.findIndex((time) => time > end * (1 + 1e-12));
+  const late = times.findIndex((time) => isBefore(end, time));
   if (late >= 0 && !document.flagOf('time.end')) {
     document.warn(`output.times.${late}`, `${times[late]} is after the end, ${end}, and is not written`);
   }
-  return [...new Set(times)].filter((time) => time > 0 && time < end * (1 - 1e-12)).sort((a, b) => a - b);
+  return [...new Set(times)].filter((time) => time > 0 && isBefore(time, end)).sort((a, b) => a - b);
 }

@@ -1,8 +1,8 @@
 import type { OutputSettings } from '../case/problem.js';
+import { isBefore } from '../case/times.js';
 
 /** A multiple of `every` that lies within this share of it from the end gives way to the end. */
-const SLIVER = 1e-3;
-const ROUND_OFF = 1e-12;
+const NEAR_END = 1e-3;
 
 /** k · every as a person would write it, so that 3 · 0.1 is 0.3. */
 function multiple(k: number, every: number): number {
@@ -20,15 +20,15 @@ export function nextRecordTime(
   lastRecord: number,
   now: number,
 ): number {
-  const margin = (time: number): number => (every ? SLIVER * every : ROUND_OFF * time);
-  const isNext = (time: number): boolean => time > lastRecord + margin(time) && time >= now;
+  const margin = NEAR_END * (every ?? 0);
+  const isNext = (time: number): boolean => isBefore(lastRecord + margin, time) && time >= now;
   const k = every ? Math.floor(now / every) : 0;
   const candidates = every ? [k, k + 1, k + 2].map((k) => multiple(k, every)) : times;
   const next = candidates.find(isNext);
-  return next !== undefined && next < end - margin(next) ? next : end;
+  return next !== undefined && isBefore(next + margin, end) ? next : end;
 }
 
 /** How many records a whole run has, give or take one. */
 export function recordCount({ every, times = [] }: OutputSettings, end: number): number {
-  return 1 + (every ? Math.ceil(end / every - SLIVER) : times.length + 1);
+  return 1 + (every ? Math.ceil(end / every - NEAR_END) : times.length + 1);
 }
