@@ -38,8 +38,10 @@ export interface SweepMember extends StudyMember {
 
 /** `errors` and `orders` are empty until the run and its reference are done. */
 export interface ConvergenceRow extends StudyMember {
+  /** The fixed time step, in a study that refines it. */
+  dt?: number;
   errors: ByFieldAndNorm<number>;
-  /** From the next coarser grid with the same other values; null on the coarsest, and where an error is zero. */
+  /** From the next coarser run with the same other values; null on the coarsest, and where an error is zero. */
   orders: ByFieldAndNorm<number | null>;
 }
 
@@ -66,9 +68,11 @@ export interface SweepResult extends StudyHeader {
 /** The content of `converge.json`. */
 export interface ConvergenceResult extends StudyHeader {
   kind: 'converge';
-  /** `exact`, `finest`, or the absolute path of a result file. */
+  /** What gets finer from row to row. Absent means `cells`. */
+  refined?: 'cells' | 'dt';
+  /** `exact`, `finest`, `successive`, or the absolute path of a result file. */
   reference: string;
-  /** Rows that differ only in their grid follow one another, from coarse to fine. */
+  /** Rows that differ only in what is refined follow one another, from coarse to fine. */
   rows: ConvergenceRow[];
 }
 
@@ -78,7 +82,7 @@ export function membersOf(study: StudyResult): (SweepMember | ConvergenceRow)[] 
   return study.kind === 'sweep' ? study.members : study.rows;
 }
 
-/** Equal for members that differ in nothing but `except`. */
+/** Equal for members that differ in nothing but `except`. In a study that refines `dt`, all have the same cells. */
 export function seriesKey(
   { eps, cells, values }: Pick<StudyMember, 'eps' | 'cells' | 'values'>,
   except: 'eps' | 'cells',
