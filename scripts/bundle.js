@@ -12,7 +12,7 @@ const ENTRIES = {
   writer: 'dist/workers/writer.js',
 };
 /** These load files of their own at run time. */
-const EXTERNAL = /^(piscina|h5wasm|@resvg)/;
+const EXTERNAL = /^(piscina|h5wasm|@resvg|pdfkit|svg-to-pdfkit)/;
 
 /** yargs lays out the help at every start. Ours is ASCII, and measuring it as Unicode took a third of that start. */
 const asciiWidths = {
