@@ -1,71 +1,103 @@
-import { centres, cellsPerAxis, type Axis, type Grid } from '../grid/grid.js';
+import { centres, domainVolume, type Axis, type Grid } from '../grid/grid.js';
+import { endCellMean, meansBetween } from './parabolas.js';
 
-/** The entries that a mean draws on, each with its weight. */
-type Stencil = [index: number, weight: number][];
+/** Turns the values along one line of the source's grid into those along the target's. */
+type LineAverage = (values: Float64Array) => Float64Array;
+
+/** The cells that are repeated beyond each end of a periodic line, so that no parabola in use is one-sided. */
+const OVERLAP = 3;
 
 /** The n + 2 bounds of the dual cells around an axis's n + 1 faces, cut off at the domain's ends. */
 function dualEdges(axis: Axis): Float64Array {
   return Float64Array.from([axis.edges[0], ...centres(axis), axis.edges.at(-1)!]);
 }
 
-/** For each interval of `target`, the lengths that it shares with the intervals of `source`. */
-function overlaps(source: Float64Array, target: Float64Array): Stencil[] {
-  const stencils = Array.from({ length: target.length - 1 }, (): Stencil => []);
-  for (let s = 0, t = 0; s < source.length - 1 && t < target.length - 1;) {
-    const length = Math.min(source[s + 1], target[t + 1]) - Math.max(source[s], target[t]);
-    if (length > 0) stencils[t].push([s, length]);
-    if (source[s + 1] < target[t + 1]) s++;
-    else t++;
-  }
-  return stencils;
+/** Averages a line whose cells begin at `starts`, and repeat after `period`. */
+function periodicAverage(starts: Float64Array, period: number, bounds: Float64Array): LineAverage {
+  const cells = starts.length;
+  const turns = (i: number): number => Math.floor((i - OVERLAP) / cells);
+  const wrapped = Int32Array.from(
+    { length: cells + 2 * OVERLAP + 1 },
+    (_, i) => i - OVERLAP - turns(i) * cells,
+  );
+  const edges = Float64Array.from(wrapped, (cell, i) => starts[cell] + turns(i) * period);
+  const means = new Float64Array(edges.length - 1);
+  return (values) => {
+    for (let i = 0; i < means.length; i++) means[i] = values[wrapped[i]];
+    return meansBetween({ edges, means }, bounds);
+  };
 }
 
-function dualOverlaps(source: Axis, target: Axis): Stencil[] {
-  const stencils = overlaps(dualEdges(source), dualEdges(target));
-  const last = stencils.length - 1;
-  // The two halves at a periodic axis's ends are one dual cell. On a wall the velocity is zero.
-  stencils[0] = stencils[last] = target.periodic ? [...stencils[0], ...stencils[last]] : [];
-  return stencils;
+function cellAverage(source: Axis, target: Axis): LineAverage {
+  const { edges } = source;
+  return source.periodic
+    ? periodicAverage(edges.subarray(0, -1), domainVolume([source]), target.edges)
+    : (means) => meansBetween({ edges, means }, target.edges);
+}
+
+/** The two halves at a periodic axis's ends are one dual cell. */
+function periodicFaceAverage(source: Axis, target: Axis): LineAverage {
+  const bounds = dualEdges(target);
+  const average = periodicAverage(centres(source), domainVolume([source]), bounds);
+  const [first, last] = [bounds[1] - bounds[0], bounds.at(-1)! - bounds.at(-2)!];
+  return (values) => {
+    // The dual cell that begins at a centre belongs to the next face.
+    const means = average(values.subarray(1));
+    means[0] += ((means.at(-1)! - means[0]) * last) / (first + last);
+    means[means.length - 1] = means[0];
+    return means;
+  };
+}
+
+/** An end face holds the velocity on the boundary itself, which is the same on every grid. */
+function boundedFaceAverage(source: Axis, target: Axis): LineAverage {
+  const [edges, bounds] = [source, target].map(dualEdges);
+  return (values) => {
+    const line = { edges, means: values.slice() };
+    const last = values.length - 1;
+    [line.means[0], line.means[last]] = [endCellMean(line, 'first'), endCellMean(line, 'last')];
+    const means = meansBetween(line, bounds);
+    means[0] = values[0];
+    means[means.length - 1] = values[last];
+    return means;
+  };
 }
 
 /** Averages along one axis of an array in which neighbours along that axis are `stride` apart. */
 function averageAlong(
   values: Float64Array,
   stride: number,
-  count: number,
-  stencils: Stencil[],
+  [count, newCount]: number[],
+  average: LineAverage,
 ): Float64Array {
   const blocks = values.length / (stride * count);
-  const means = new Float64Array(blocks * stencils.length * stride);
-  stencils.forEach((stencil, target) => {
-    const total = stencil.reduce((sum, [, length]) => sum + length, 0);
-    for (const [source, length] of stencil) {
-      for (let block = 0; block < blocks; block++) {
-        const from = (block * count + source) * stride;
-        const to = (block * stencils.length + target) * stride;
-        for (let i = 0; i < stride; i++) means[to + i] += (length / total) * values[from + i];
-      }
+  const result = new Float64Array(blocks * newCount * stride);
+  const line = new Float64Array(count);
+  for (let block = 0; block < blocks; block++) {
+    for (let offset = 0; offset < stride; offset++) {
+      for (let i = 0; i < count; i++) line[i] = values[(block * count + i) * stride + offset];
+      const means = average(line);
+      for (let i = 0; i < newCount; i++) result[(block * newCount + i) * stride + offset] = means[i];
     }
-  });
-  return means;
+  }
+  return result;
 }
 
 /**
- * The means over the cells of `target` of a field that is constant in each cell of `source`. With `faceAxis`
+ * The means over the cells of `target` of a field that is given by its means over those of `source`. With `faceAxis`
  * the field lives on that axis's n + 1 faces, as in `solution.h5`, and dual cells take the place of cells.
  */
 export function averageOnto(values: Float64Array, source: Grid, target: Grid, faceAxis = -1): Float64Array {
   let means: Float64Array = values.slice();
   let stride = 1;
-  cellsPerAxis(source).forEach((cells, axis) => {
-    const onFaces = axis === faceAxis;
-    const stencils = onFaces
-      ? dualOverlaps(source[axis], target[axis])
-      : overlaps(source[axis].edges, target[axis].edges);
-    // Round-off in the weights would give the finest grid an error against itself.
-    const same = source[axis].edges.join() === target[axis].edges.join();
-    if (!same) means = averageAlong(means, stride, onFaces ? cells + 1 : cells, stencils);
-    stride *= stencils.length;
+  source.forEach((from, axis) => {
+    const to = target[axis];
+    const counts = [from, to].map(({ edges }) => edges.length - Number(axis !== faceAxis));
+    const faceAverage = from.periodic ? periodicFaceAverage : boundedFaceAverage;
+    const average = (axis === faceAxis ? faceAverage : cellAverage)(from, to);
+    // Round-off would give the finest grid an error against itself.
+    if (from.edges.join() !== to.edges.join()) means = averageAlong(means, stride, counts, average);
+    stride *= counts[1];
   });
   return means;
 }

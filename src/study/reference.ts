@@ -2,6 +2,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { OutputField, Problem } from '../case/problem.js';
+import { sameTime } from '../case/times.js';
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import { AXIS_NAMES, cellsPerAxis, faceAxis, type Axis, type Grid } from '../grid/grid.js';
@@ -11,7 +12,7 @@ import type { FieldErrors } from '../store/summary.js';
 import { averageOnto } from './averaging.js';
 import type { Member } from './member.js';
 
-/** Positions and times that agree to this share of their range are the same. */
+/** Positions that agree to this share of their range are the same. */
 const CLOSE = 1e-9;
 
 const extent = ({ edges }: Axis): number => edges.at(-1)! - edges[0];
@@ -32,30 +33,16 @@ function sameDomain(a: Grid, b: Grid): boolean {
   return a.length === b.length && a.every(sameAxis);
 }
 
-/** Whether each cell of `grid` is made of whole cells of `fine`. */
-function nestsIn(grid: Grid, fine: Grid): boolean {
-  return grid.every((axis, i) => {
-    let next = 0;
-    return axis.edges.every((edge) => {
-      while (fine[i].edges[next] < edge - CLOSE * extent(axis)) next++;
-      return fine[i].edges[next] <= edge + CLOSE * extent(axis);
-    });
-  });
-}
-
 function recordAt({ times }: Result, time: number): number {
-  return times.findLastIndex((recorded) => Math.abs(recorded - time) <= CLOSE * time);
+  return times.findLastIndex((recorded) => sameTime(recorded, time));
 }
 
 /** Why errors against a reference on the grid `fine` may mislead. */
 function gridDoubts(grid: Grid, fine: Grid): string[] {
-  if (nestsIn(grid, fine)) return [];
-  const [own, other] = [grid, fine].map((each) => cellsPerAxis(each).join('x'));
+  const [own, other] = [grid, fine].map(cellsPerAxis);
+  if (own.every((cells, axis) => cells <= other[axis])) return [];
   return [
-    cellsPerAxis(grid).some((cells, axis) => cells > cellsPerAxis(fine)[axis])
-      ? `The reference (${other}) is coarser than the grid ${own}, whose errors are then mostly the reference's.`
-      : `The grid ${own} cuts through cells of the reference (${other}). Averaging over parts of cells adds an ` +
-        "error of its own, which can hide a second-order scheme's.",
+    `The reference (${other.join('x')}) is coarser than the grid ${own.join('x')}, whose errors are then mostly the reference's.`,
   ];
 }
 

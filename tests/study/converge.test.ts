@@ -54,17 +54,26 @@ describe('converge', () => {
 
     const warnings: string[] = [];
     const options = {
-      cells: [20, 30],
+      cells: [20, 30, 50],
       reference: rows[2].dir,
       onWarning: (text: string) => warnings.push(text),
     };
     const againstFile = await converge(WAVE, { ...options, out: scratch() });
     expect(againstFile.reference).toBe(join(rows[2].dir, 'solution.h5'));
     expect(againstFile.rows[0].errors).toEqual(rows[1].errors);
-    expect(warnings).toEqual([expect.stringContaining('The grid 30 cuts through cells')]);
+    expect(warnings).toEqual([expect.stringContaining('is coarser than the grid 50')]);
     await expect(converge(WAVE, { ...options, out, overwrite: true })).rejects.toThrow(
       /would delete the reference/,
     );
+  });
+
+  it.each(['periodic', 'wall'] as const)('adds no error of its own to smooth data: %s', async (boundary) => {
+    const axis = { from: 0, to: '2*pi', cells: 8, boundary };
+    const initial = { rho: '1 + 0.3*sin(x)*sin(y)', p2: 0, u: 'sin(x)*cos(y)', v: '-cos(x)*sin(y)' };
+    const smooth = { eps: 0, grid: { x: axis, y: axis }, initial, time: { end: 0 } };
+    const { rows } = await converge(smooth, { cells: [23, 32, 64], out: scratch() });
+    for (const { errors } of rows)
+      for (const field of ['rho', 'u', 'v'] as const) expect(errors[field]!.max).toBeLessThan(1e-5);
   });
 
   it('refuses a reference that cannot serve', async () => {
