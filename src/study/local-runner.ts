@@ -66,12 +66,12 @@ export class LocalRunner {
   ): Promise<void> {
     const progress = new ProgressMeter(jobs, total, (now) => this.tell(this.options.onProgress, now));
     const run = async (job: MemberJob, threads: number): Promise<void> => {
-      progress.update(job, 0);
+      progress.start(job);
       const outcome = await this.work('run', job, threads, (fraction) =>
         progress.update(job, fraction),
       ).catch((error): Outcome => ({ status: 'failed', error: packError(error).message }));
       onEnd(job.member, outcome);
-      progress.end(job, outcome.status !== 'stopped');
+      progress.end(job, outcome.status);
     };
     await this.schedule(jobs, run);
   }

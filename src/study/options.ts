@@ -11,7 +11,7 @@ export interface StudyProgress {
   running: number;
   /** The share of this call's estimated work that is done, from 0 to 1. */
   fraction: number;
-  /** An estimate in wall-clock seconds; absent until some work is done. */
+  /** An estimate in wall-clock seconds; absent until the pace has been steady for a few seconds. */
   secondsLeft?: number;
 }
 

@@ -34,9 +34,7 @@ export function writeTables(study: StudyResult): void {
 }
 
 function refuse(dir: string, content: string): never {
-  throw new InputError(
-    `${dir} holds ${content}. Choose another folder with --out, or replace it with --overwrite.`,
-  );
+  throw new InputError(`${dir} holds ${content}. Choose another folder with --out.`);
 }
 
 function memberFolders(dir: string): string[] {
