@@ -20,6 +20,8 @@ export interface StoredState {
   file: string;
   arrays: Partial<Record<StateField, FieldArray>>;
   p0?: number;
+  /** The resolved case, if allmach wrote the file. */
+  settings?: Tree;
 }
 
 interface Built<Source> {
@@ -70,6 +72,7 @@ export function buildState(
     resolved.hydrostatic = { theta: theta.resolved, p_surface: surfacePressure };
   }
   checkGasFields(scope, parent, source, stored);
+  if (stored) warnOfAnotherGas(scope, model, stored);
   return { source, resolved };
 }
 
@@ -113,8 +116,24 @@ function storedField(
 ): Built<FieldSource> {
   const origin = { document, key: 'initial.file', name: `"${field}" in ${file}` };
   const data = valuesOnGrid(array, grid, field, origin);
-  const label = `${document.label(origin.key)}: ${origin.name}`;
+  const gap = array.gap ? `${array.gap}, and so counts as NaN. ` : '';
+  const label = `${document.label(origin.key)}: ${gap}${origin.name}`;
   return { source: { data, label, roundOff: array.roundOff }, resolved: digestOfValues(data) };
+}
+
+/** A solution gives ρ and p2, from which another gas or ε makes another θ. */
+function warnOfAnotherGas({ document }: Scope, model: Model, { file, arrays, settings }: StoredState): void {
+  if (!settings || !GAS_FIELDS.some((name) => arrays[name])) return;
+  const here = { eps: model.eps, gamma: model.gamma, pressure_constant: model.pressureConstant };
+  const changes = Object.entries(here)
+    .filter(([key, value]) => settings[key] !== value)
+    .map(([key, value]) => `${key} (${settings[key]} there, ${value} here)`);
+  if (changes.length === 0) return;
+  document.warn(
+    'initial.file',
+    `${file} comes from a run that differs in ${changes.join(', ')}. ` +
+      'Its rho and p2 are taken as they are, so theta is not what it was there',
+  );
 }
 
 function checkGravityHasGround({ document }: Scope, { gravity, grid }: Model, key: string): void {

@@ -8,6 +8,8 @@ export interface FieldArray {
   shape: number[];
   /** The relative precision of values that were stored in less than float64. */
   roundOff?: number;
+  /** Names the first value that its file marks as missing. Such values are NaN. */
+  gap?: string;
 }
 
 /** Where an array came from, for messages about it. */
@@ -26,7 +28,7 @@ function allowedShapes(grid: Grid, field: StateField): number[][] {
   return (grid[normal]?.periodic ? [faces, cells] : [faces]).map((shape) => shape.toReversed());
 }
 
-export function shapeMismatch(grid: Grid, field: StateField, found: string): string {
+function shapeMismatch(grid: Grid, field: StateField, found: string): string {
   const order = AXIS_NAMES.slice(0, grid.length).toReversed().join(', ');
   const needed = allowedShapes(grid, field).map((shape) => `(${shape.join(', ')})`);
   const where =

@@ -3,20 +3,16 @@ import { resolve } from 'node:path';
 import type { Dataset, File } from 'h5wasm/node';
 import type { StateReader } from '../case/build-problem.js';
 import type { StoredState } from '../case/build-state.js';
-import { type ArrayOrigin, checkArrayShape, type FieldArray, shapeMismatch } from '../case/field-array.js';
+import type { ArrayOrigin } from '../case/field-array.js';
 import { GAS_FIELDS, PRESSURE_FIELDS, STATE_FIELDS, type StateField } from '../case/problem.js';
+import type { CaseSpec } from '../case/schema.js';
+import { Scope } from '../case/scope.js';
 import { InputError } from '../errors.js';
-import {
-  AXIS_NAMES,
-  cellCount,
-  faceAxis,
-  product,
-  centres,
-  type Grid,
-  VELOCITY_NAMES,
-} from '../grid/grid.js';
+import { cellCount, faceAxis, product, VELOCITY_NAMES } from '../grid/grid.js';
 import { checkFormatVersion } from '../format-version.js';
-import { loadHdf5 } from '../hdf5.js';
+import { type Hdf5, loadHdf5 } from '../hdf5.js';
+import { isPassingReadError, retrying, systemReason } from '../retry.js';
+import { Layout } from './layout.js';
 import { readValues } from './stored-values.js';
 
 type Request = Parameters<StateReader>[0];
@@ -28,27 +24,33 @@ export async function readInitialFile(request: Request): Promise<StoredState> {
   const { document } = request;
   const path = locate(request);
   const hdf5 = await loadHdf5();
-  let file: File | undefined;
   try {
-    if (isClassicNetcdf(path)) {
-      throw document.error(
-        FILE_KEY,
-        `${path} is NetCDF-3. Save it as NetCDF-4: to_netcdf(engine="netcdf4"), or nccopy -k nc4`,
-      );
-    }
-    file = new hdf5.File(path, 'r');
-    if ('allmach_version' in file.attrs) checkFormatVersion(path, Number(file.attrs.format_version.value));
-    return readState(datasetsOf(file, request), request);
+    return retrying(() => readFile(hdf5, path, request), isPassingReadError);
   } catch (error) {
     if (error instanceof InputError) throw error;
     const { code, message } = error as NodeJS.ErrnoException;
     if (code === 'ENOENT') throw document.error(FILE_KEY, `there is no file ${path}`);
-    throw document.error(
+    const reason = code ? message : (systemReason(error) ?? 'it is damaged, or is not HDF5 or NetCDF-4');
+    throw document.error(FILE_KEY, `cannot read ${path}: ${reason}`);
+  }
+}
+
+function readFile(hdf5: Hdf5, path: string, request: Request): StoredState {
+  if (isClassicNetcdf(path)) {
+    throw request.document.error(
       FILE_KEY,
-      `cannot read ${path}: ${code ? message : 'it is damaged, or is not HDF5 or NetCDF-4'}`,
+      `${path} is NetCDF-3. Save it as NetCDF-4: to_netcdf(engine="netcdf4"), or nccopy -k nc4`,
     );
+  }
+  const file = new hdf5.File(path, 'r');
+  try {
+    const { attrs } = file;
+    if ('allmach_version' in attrs) checkFormatVersion(path, Number(attrs.format_version.value));
+    const settings = 'allmach_version' in attrs && attrs.case_json?.value;
+    const state = readState(datasetsOf(file, request), request);
+    return settings ? { ...state, settings: JSON.parse(String(settings)) } : state;
   } finally {
-    file?.close();
+    file.close();
   }
 }
 
@@ -96,6 +98,8 @@ function readState(datasets: Map<string, Dataset>, request: Request): StoredStat
   const isSolution = datasets.has('p_mean');
   const names = isSolution ? solutionFields(request) : STATE_FIELDS.filter((name) => datasets.has(name));
   const state: StoredState = { file, arrays: {} };
+  const others = [...datasets].flatMap(([name, dataset]) => (isField(name) ? [] : dataset));
+  const layout = new Layout(others, grid, gravityOf(request), { document, key: FILE_KEY, name: file });
   for (const name of names.filter((name) => initial[name] === undefined)) {
     const dataset = datasets.get(name);
     if (!dataset)
@@ -105,7 +109,7 @@ function readState(datasets: Map<string, Dataset>, request: Request): StoredStat
       );
     if (faceAxis(name) >= grid.length)
       throw document.error(FILE_KEY, `${file} has ${name}, but the grid is ${grid.length}D`);
-    state.arrays[name] = readField(dataset, grid, name, originOf(name));
+    state.arrays[name] = layout.read(dataset, name);
   }
   if (!isSolution) warnOfUnreadArrays(datasets, request);
   const p0Name = isSolution ? 'p_mean' : 'p0';
@@ -114,12 +118,16 @@ function readState(datasets: Map<string, Dataset>, request: Request): StoredStat
     if (!(state.p0 > 0 && state.p0 < Infinity))
       throw document.error(FILE_KEY, `${originOf(p0Name).name} must be positive, but is ${state.p0}`);
   }
-  grid.forEach((axis, index) => {
-    const name = AXIS_NAMES[index];
-    checkCoordinates(datasets.get(name), centres(axis), originOf(name));
-    checkCoordinates(datasets.get(`${name}_face`), axis.edges, originOf(`${name}_face`));
-  });
   return state;
+}
+
+/** The case's gravity, which tells where up is. Its formulas have been checked already. */
+function gravityOf({ document }: Request): number[] {
+  const { eps, gamma = 1.4, parameters = {}, gravity = [] } = document.tree as CaseSpec;
+  const scope = new Scope(document);
+  for (const [name, formula] of Object.entries({ eps, gamma })) scope.bind(name, scope.number(name, formula));
+  for (const [name, formula] of Object.entries(parameters)) scope.addParameter(name, formula);
+  return gravity.map((component, axis) => scope.number(`gravity.${axis}`, component));
 }
 
 /** A velocity under a name of the user's own would otherwise start as 0 without a word. */
@@ -155,51 +163,4 @@ function solutionFields({ initial, grid }: Request): StateField[] {
     name === 'p2' ? !hasPressure : initial.rho === undefined,
   );
   return [...gas.slice(0, Math.max(0, 2 - given)), ...VELOCITY_NAMES.slice(0, grid.length)];
-}
-
-function readField(dataset: Dataset, grid: Grid, field: StateField, origin: ArrayOrigin): FieldArray {
-  const stored = dataset.shape ?? [];
-  const labels = dataset.get_dimension_labels();
-  const dimensions = stored.map((_, i) =>
-    (dataset.get_attached_scales(i)[0] ?? labels[i] ?? '').replace(/^.*\//, ''),
-  );
-  const hasRecords =
-    stored.length === grid.length + 1 &&
-    stored[0] > 0 &&
-    (stored[0] === 1 || /^(t|time)$/i.test(dimensions[0]));
-  const shape = stored.slice(Number(hasRecords));
-  checkArrayShape(shape, grid, field, origin);
-  // On a square grid only the names of the dimensions show that an array is transposed.
-  const axes = dimensions
-    .slice(Number(hasRecords))
-    .flatMap((name) => /^[xyz](?![a-z]{2})/i.exec(name)?.[0].toLowerCase() ?? []);
-  if (`${axes}` !== `${axes.toSorted().reverse()}`) {
-    const found = `shape (${stored.join(', ')}) in the order (${dimensions.join(', ')})`;
-    throw origin.document.error(
-      FILE_KEY,
-      `${origin.name} ${shapeMismatch(grid, field, found)}. It is transposed`,
-    );
-  }
-  return { ...readValues(dataset, origin, hasRecords ? stored[0] - 1 : undefined), shape };
-}
-
-/** Compares a coordinate of the file with the grid's. Nothing is interpolated, so a difference is worth a word. */
-function checkCoordinates(dataset: Dataset | undefined, expected: Float64Array, origin: ArrayOrigin): void {
-  // NetCDF stores a dimension without coordinates as a dataset with this name.
-  if (
-    `${dataset?.shape}` !== `${expected.length}` ||
-    dataset!.get_scale_name()?.startsWith('This is a netCDF dimension')
-  )
-    return;
-  const { document, name } = origin;
-  const { values } = readValues(dataset!, origin);
-  if (values[0] > values.at(-1)!)
-    throw document.error(FILE_KEY, `${name} decreases. Save the arrays in increasing order`);
-  const tolerance = 1e-6 * Math.max(Math.abs(expected[0]), Math.abs(expected.at(-1)!));
-  const i = values.findIndex((value, index) => Math.abs(value - expected[index]) > tolerance);
-  if (i < 0) return;
-  document.warn(
-    FILE_KEY,
-    `${name} has ${values[i]} where the grid has ${expected[i]}. The values are used as they are, not interpolated`,
-  );
 }

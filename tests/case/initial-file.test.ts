@@ -47,12 +47,6 @@ test.each<[string, RegExp, Overrides?]>([
     /"u" .* has shape \(3, 4\), but the grid needs \(3, 5\)/,
     { set: { 'grid.x.boundary': 'wall' } },
   ],
-  [
-    'square-transposed.nc',
-    /in the order \(x, y\), but the grid needs \(3, 3\) in the order \(y, x\)/,
-    { cells: '3x3' },
-  ],
-  ['top-down.nc', /"y" in top-down.nc decreases/],
   ['holes.nc', /"p2" in holes.nc must be finite, but is NaN at x = 2.2/],
   ['holes.nc', /"rho" in holes.nc must be positive and finite, but is NaN/, { set: { 'initial.p2': 0 } }],
   ['lzf.h5', /compressed with lzf/],
@@ -67,6 +61,16 @@ test.each<[string, RegExp, Overrides?]>([
   const refused = await refusal(load(file, overrides));
   expect(refused).toMatch(message);
   expect(refused).toContain('line 6: initial');
+});
+
+test.each([
+  ['square-transposed.nc', 3, /turned to \(y, x\)/],
+  ['top-down.nc', 4, /"y" in top-down.nc decreases, so the arrays are flipped/],
+])('%s is set right, with a word', async (file, nx, word) => {
+  const problem = await load(file, { cells: `${nx}x3`, set: { 'grid.x.to': nx } });
+  const expected = onGrid((i, j) => 1 + i / 8 + j / 2).filter((_, cell) => cell % 4 < nx);
+  expect([...sampleFlow(problem, 'initial').rho]).toEqual(expected);
+  expect(problem.warnings).toEqual([expect.stringMatching(word)]);
 });
 
 test('other coordinates than the grid has get a warning', async () => {
