@@ -1,8 +1,10 @@
 // Fields that follow from those in a result. All of them lie in cells.
 import type { CaseDefinition } from '../case/definition.js';
+import type { OutputField } from '../case/problem.js';
+import { DIGEST_PREFIX } from '../case/resolved.js';
 import { sampleFlow } from '../initial/sample.js';
-import { AXIS_NAMES, cellsPerAxis, VELOCITY_NAMES, widths } from '../grid/grid.js';
-import { fieldCounts, recordFields } from '../store/fields.js';
+import { AXIS_NAMES, cellsPerAxis, product, VELOCITY_NAMES, widths } from '../grid/grid.js';
+import { fieldCounts, recordFields, type RecordFields } from '../store/fields.js';
 import { loadProblem } from '../initial/load-problem.js';
 import type { Result } from '../store/result.js';
 import { alongAxis } from './samples.js';
@@ -82,22 +84,75 @@ export function vorticity(result: Result, record: number, axis: number): Float64
   );
 }
 
-/** The case without its perturbation, if it starts from a hydrostatic background. */
-export function atmosphereAtRest({ settings, grid }: Result): CaseDefinition | undefined {
-  const definition = settings as unknown as CaseDefinition;
-  const { hydrostatic } = definition.initial;
-  if (!hydrostatic) return undefined;
-  const axes = grid.map(({ edges, periodic }, i) => [
+/** The axis that gravity pulls along, if there is just one. */
+export function verticalAxis({ settings }: Result): number | undefined {
+  const gravity = (settings.gravity ?? []) as number[];
+  const pulled = [...gravity.keys()].filter((axis) => gravity[axis] !== 0);
+  return pulled.length === 1 ? pulled[0] : undefined;
+}
+
+/** A field less its mean at the same height. */
+export function anomaly(result: Result, record: number, name: OutputField): Float64Array {
+  const [values, counts] = [result.field(name, record), cellsPerAxis(result.grid)];
+  const vertical = verticalAxis(result)!;
+  let means = values;
+  for (const [axis, line] of result.grid.entries()) {
+    if (axis === vertical) continue;
+    const width = widths(line);
+    const length = line.edges.at(-1)! - line.edges[0];
+    means = alongAxis(means, counts, axis, 1, (_, at) =>
+      width.reduce((total, h, i) => total + (h / length) * at(i), 0),
+    );
+    counts[axis] = 1;
+  }
+  const stride = product(cellsPerAxis(result.grid).slice(0, vertical));
+  return values.map((value, i) => value - means[Math.floor(i / stride) % means.length]);
+}
+
+export function hydrostaticOf({ settings }: Result): CaseDefinition['initial']['hydrostatic'] {
+  return (settings as unknown as CaseDefinition).initial.hydrostatic;
+}
+
+/** Whether the atmosphere at rest can be worked out again. Of a function, the result keeps only a hash. */
+export function hasBackground(result: Result): boolean {
+  const hydrostatic = hydrostaticOf(result);
+  return !!hydrostatic && !String(hydrostatic.theta).startsWith(DIGEST_PREFIX);
+}
+
+/** Takes only the keys that the background needs, since any other may hold a hash. */
+async function sampleBackground(result: Result): Promise<RecordFields> {
+  const { eps, gamma, pressure_constant, gravity, parameters, define, scheme } =
+    result.settings as unknown as CaseDefinition;
+  const axes = result.grid.map(({ edges, periodic }, i) => [
     AXIS_NAMES[i],
     { edges, boundary: periodic ? 'periodic' : 'wall' },
   ]);
-  const initial = { hydrostatic, theta: hydrostatic.theta };
-  return { ...definition, grid: Object.fromEntries(axes), initial, exact: undefined };
+  const hydrostatic = hydrostaticOf(result)!;
+  const rest = await loadProblem({
+    ...{ eps, gamma, pressure_constant, gravity, parameters, define, scheme },
+    grid: Object.fromEntries(axes),
+    initial: { hydrostatic, theta: hydrostatic.theta },
+    time: { end: 0 },
+  });
+  return recordFields(rest, sampleFlow(rest, 'initial', 0));
 }
 
-/** θ less that of the atmosphere at rest, which is averaged over the cells just as the initial data were. */
-export async function thetaPrime(result: Result, record: number): Promise<Float64Array> {
-  const rest = await loadProblem(atmosphereAtRest(result)!);
-  const background = recordFields(rest, sampleFlow(rest, 'initial', 0)).field('theta');
-  return result.field('theta', record).map((theta, i) => theta - background[i]);
+const backgrounds = new WeakMap<Result, Promise<RecordFields>>();
+
+/** The atmosphere at rest, averaged over the cells just as the initial data were. */
+function background(result: Result): Promise<RecordFields> {
+  if (!backgrounds.has(result)) backgrounds.set(result, sampleBackground(result));
+  return backgrounds.get(result)!;
+}
+
+/** A field less that of the atmosphere at rest. */
+export async function perturbation(result: Result, record: number, name: OutputField): Promise<Float64Array> {
+  const rest = (await background(result)).field(name);
+  return result.field(name, record).map((value, i) => value - rest[i]);
+}
+
+/** p′, from the parts of p, which keep their digits at small ε. */
+export async function pressurePerturbation(result: Result, record: number): Promise<Float64Array> {
+  const shift = result.pMean[record] - (await background(result)).pMean;
+  return (await perturbation(result, record, 'p2')).map((p2) => shift + result.eps ** 2 * p2);
 }

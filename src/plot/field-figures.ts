@@ -71,14 +71,14 @@ function profile(views: View[], name: string): PlannedFigure {
 }
 
 function map(view: View, name: string): PlannedFigure {
-  const { title, symbol, signed } = view.quantity;
+  const { title, symbol } = view.quantity;
   const subtitle = [view.label, captions([view]).subtitle].filter(Boolean).join(': ');
   return {
     name,
     async content() {
       const { axes, values } = await samplesOf(view);
       const [x, y] = axes.map(({ axis, edges }) => ({ label: AXIS_NAMES[axis], edges }));
-      return { kind: 'map', title, subtitle, x, y, values, label: symbol, signed };
+      return { kind: 'map', title, subtitle, x, y, values, label: symbol };
     },
   };
 }

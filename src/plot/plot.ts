@@ -3,6 +3,7 @@ import { InputError } from '../errors.js';
 import { makeFolder, writeAtomically, writing } from '../store/files.js';
 import { svgToPng } from './draw/png.js';
 import { drawFigure, type DrawnFigure, type FigureRequest } from './figure.js';
+import { addToManifests, FIGURES } from './manifest.js';
 import { planFigures } from './plan.js';
 import { reportHtml } from './report.js';
 import { withSources } from './sources.js';
@@ -33,23 +34,30 @@ export function plot(locations: string[], options: PlotOptions): Promise<PlotSum
     if (planned.length === 0 && !options.report)
       throw new InputError(`There is nothing of that kind to draw in ${locations.join(', ')}.`);
     const [home, alone] = [sources[0].dir, sources.length === 1];
-    const dir = options.out ?? join(home, 'figures', alone ? '' : 'overlay');
+    const dir = options.out ?? join(home, FIGURES, alone ? '' : 'overlay');
     if (options.formats.length > 0) writing(dir, () => makeFolder(dir));
 
+    const save = (path: string, content: string | Uint8Array): void => {
+      writeAtomically(path, content);
+      addToManifests(
+        sources.map((source) => source.dir),
+        path,
+      );
+    };
     const files: string[] = [];
     const shown: DrawnFigure[] = [];
     for (const [i, figure] of planned.entries()) {
       const drawn = await drawFigure(figure, options);
       for (const format of options.formats) {
         files.push(join(dir, `${figure.name}.${format}`));
-        writeAtomically(files.at(-1)!, format === 'svg' ? drawn.svg : await svgToPng(drawn.svg));
+        save(files.at(-1)!, format === 'svg' ? drawn.svg : await svgToPng(drawn.svg));
       }
       if (options.report) shown.push(drawn);
       options.onProgress?.(i + 1, planned.length);
     }
     if (!options.report) return { dir, files };
     const report = join(alone && !options.out ? home : dir, REPORT);
-    writeAtomically(report, reportHtml(sources, shown));
+    save(report, reportHtml(sources, shown));
     return { dir, files, report };
   });
 }

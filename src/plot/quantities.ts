@@ -1,7 +1,7 @@
 import type { OutputField } from '../case/problem.js';
 import { suggestion } from '../case/suggest.js';
 import { InputError } from '../errors.js';
-import { AXIS_NAMES, VELOCITY_NAMES } from '../grid/grid.js';
+import { AXIS_NAMES, faceAxis, VELOCITY_NAMES } from '../grid/grid.js';
 import type { Result } from '../store/result.js';
 import * as derived from './derived.js';
 import { placed, type Samples } from './samples.js';
@@ -11,31 +11,30 @@ export interface Quantity {
   name: string;
   title: string;
   symbol: string;
-  /** Whether it takes both signs. */
-  signed: boolean;
   /** The stored fields that it is made from. */
   needs: readonly OutputField[];
   samples(record: number): Promise<Samples>;
 }
 
-export const FIELD_CAPTIONS: Record<OutputField, [title: string, symbol: string]> = {
-  rho: ['Density', 'ρ'],
-  theta: ['Potential temperature', 'θ'],
-  rho_theta: ['Total potential temperature', 'ρθ'],
-  p2: ['Pressure deviation', 'p₂'],
-  u: ['Velocity along x', 'u'],
-  v: ['Velocity along y', 'v'],
-  w: ['Velocity along z', 'w'],
-};
+const FIELD_CAPTIONS = new Map<string, [title: string, symbol: string]>([
+  ['rho', ['Density', 'ρ']],
+  ['theta', ['Potential temperature', 'θ']],
+  ['rho_theta', ['Total potential temperature', 'ρθ']],
+  ['p2', ['Pressure deviation', 'p₂']],
+  ['u', ['Velocity along x', 'u']],
+  ['v', ['Velocity along y', 'v']],
+  ['w', ['Velocity along z', 'w']],
+]);
 
-function storedQuantities(result: Result): Quantity[] {
-  const names = ['rho', 'theta', 'rho_theta', 'p2', ...VELOCITY_NAMES.slice(0, result.grid.length)] as const;
-  return names.map((name, i) => {
-    const [title, symbol] = FIELD_CAPTIONS[name];
-    const samples = async (record: number): Promise<Samples> =>
-      placed(result.grid, name, result.field(name, record));
-    return { name, title, symbol, signed: i >= names.indexOf('p2'), needs: [name], samples };
-  });
+/** A field that the user has named, such as a tracer, goes by that name. */
+export function fieldCaption(name: string): [title: string, symbol: string] {
+  return FIELD_CAPTIONS.get(name) ?? [name, name];
+}
+
+function storedQuantity(result: Result, name: OutputField, [title, symbol] = fieldCaption(name)): Quantity {
+  const samples = async (record: number): Promise<Samples> =>
+    placed(result.grid, name, result.field(name, record));
+  return { name, title, symbol, needs: [name], samples };
 }
 
 type Derivation = [
@@ -84,6 +83,34 @@ function momentumRecipes(velocity: OutputField[]): Derivation[] {
   return [whole, ...components];
 }
 
+/** What is left of an atmosphere's fields without the stratification, which would hide all else. */
+function atmosphereRecipes(result: Result): Derivation[] {
+  const recipes = (
+    kind: string,
+    values: typeof derived.anomaly | typeof derived.perturbation,
+  ): Derivation[] =>
+    (['rho', 'theta', 'p2'] as const).map((field) => {
+      const [title, symbol] = fieldCaption(field);
+      const caption: [string, string] =
+        kind === 'prime'
+          ? [`${field === 'p2' ? 'Scaled pressure' : title} perturbation`, `${symbol}′`]
+          : [`${title} less its horizontal mean`, `${symbol} − ⟨${symbol}⟩`];
+      return [`${field}_${kind}`, ...caption, [field], (r, k) => values(r, k, field)];
+    });
+  const pressure: Derivation = [
+    'p_prime',
+    'Pressure perturbation',
+    'p′',
+    ['p2'],
+    derived.pressurePerturbation,
+  ];
+  const layered = result.grid.length > 1 && derived.verticalAxis(result) !== undefined;
+  return [
+    ...(derived.hasBackground(result) ? [...recipes('prime', derived.perturbation), pressure] : []),
+    ...(layered ? recipes('anomaly', derived.anomaly) : []),
+  ];
+}
+
 function derivedQuantities(result: Result): Quantity[] {
   const velocity = VELOCITY_NAMES.slice(0, result.grid.length);
   const state: OutputField[] = ['rho', 'p2', ...velocity];
@@ -95,19 +122,39 @@ function derivedQuantities(result: Result): Quantity[] {
     ['divergence', 'Divergence', 'div u', velocity, derived.divergence],
     ...momentumRecipes(velocity),
     ...vorticityRecipes(velocity),
+    ...atmosphereRecipes(result),
   ];
-  if (derived.atmosphereAtRest(result)) {
-    recipes.push(['theta_prime', 'Potential temperature perturbation', 'θ′', ['theta'], derived.thetaPrime]);
-  }
   return recipes.map(([name, title, symbol, needs, values]) => {
     const samples = async (record: number): Promise<Samples> =>
       placed(result.grid, 'rho', await values(result, record));
-    return { name, title, symbol, signed: true, needs, samples };
+    return { name, title, symbol, needs, samples };
   });
 }
 
+/** The fields that a run has stored under names of the user's own. */
+export function usersFields(result: Result): string[] {
+  const known = [...FIELD_CAPTIONS.keys(), ...derivedQuantities(result).map(({ name }) => name)];
+  return result.fields.filter((name) => !known.includes(name));
+}
+
+/** A field that is stored is read, also where it could be derived. */
 function quantitiesOf(result: Result): Quantity[] {
-  return [...storedQuantities(result), ...derivedQuantities(result)];
+  const basic = [...FIELD_CAPTIONS.keys()].filter((name) => faceAxis(name) < result.grid.length);
+  const stored = [...basic, ...usersFields(result)].map((name) =>
+    storedQuantity(result, name as OutputField),
+  );
+  const others = derivedQuantities(result).map((quantity) => {
+    const name = result.fields.find((field) => field === quantity.name);
+    return name ? storedQuantity(result, name, [quantity.title, quantity.symbol]) : quantity;
+  });
+  return [...stored, ...others];
+}
+
+/** The name as `known` spells it, where only its case differs. */
+export function spelledAs(name: string, known: readonly string[]): string {
+  return known.includes(name)
+    ? name
+    : (known.find((one) => one.toLowerCase() === name.toLowerCase()) ?? name);
 }
 
 /** The names of all that can be drawn from the fields that a run has stored. */
@@ -119,14 +166,27 @@ export function drawableFields(result: Result): string[] {
 
 function whyUnknown(result: Result, name: string): string {
   if (result.diagnosticNames.includes(name)) return `It is a diagnostic: use --history ${name}.`;
-  if (name === 'theta_prime') return 'That needs a case with initial.hydrostatic.';
+  if (/^(rho|theta|p2?)_prime$/.test(name)) {
+    const cause = derived.hydrostaticOf(result)
+      ? 'Its initial.hydrostatic.theta came from code, and only a hash of it was kept.'
+      : 'That needs a case with initial.hydrostatic.';
+    const instead = name.replace(/^p_/, 'p2_').replace('prime', 'anomaly');
+    return drawableFields(result).includes(instead)
+      ? `${cause} Draw ${instead}, the field less its horizontal mean.`
+      : cause;
+  }
   const higher = /^([vw]|momentum_[yz]|vorticity(_[xyz])?)$/.test(name);
   const known = drawableFields(result);
   return higher ? `A ${result.grid.length}D run has: ${known.join(', ')}.` : suggestion(name, known);
 }
 
 export function findQuantity(result: Result, name: string): Quantity {
-  const quantity = quantitiesOf(result).find((one) => one.name === name);
+  const all = quantitiesOf(result);
+  const spelled = spelledAs(
+    name,
+    all.map((one) => one.name),
+  );
+  const quantity = all.find((one) => one.name === spelled);
   if (!quantity) throw new InputError(`${result.path} has no field "${name}". ${whyUnknown(result, name)}`);
   const missing = quantity.needs.filter((field) => !result.fields.includes(field));
   if (missing.length > 0) {

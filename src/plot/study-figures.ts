@@ -15,7 +15,7 @@ import { referenceText } from '../study/study-tables.js';
 import { captions, type Described, memberTraits, shortKey } from './captions.js';
 import type { LineChart } from './draw/line-chart.js';
 import type { FigureRequest, PlannedFigure } from './figure.js';
-import { FIELD_CAPTIONS } from './quantities.js';
+import { fieldCaption } from './quantities.js';
 import type { Source } from './sources.js';
 
 /** A finished run of either kind of study. */
@@ -123,7 +123,7 @@ function errorCharts(request: FigureRequest, abscissa: Abscissa, curveCount: num
   const norms = request.norms ?? (curveCount === 1 ? NORM_NAMES : (['l1'] as const));
   return OUTPUT_FIELDS.filter((field) => request.fields?.includes(field) ?? true).map((field) => ({
     name: `error-${field}`,
-    title: `Error in ${FIELD_CAPTIONS[field][1]}`,
+    title: `Error in ${fieldCaption(field)[1]}`,
     y: { label: norms.length === 1 ? `${NORM_SYMBOLS[norms[0]]} error` : 'error', log: true },
     measures: norms.map((norm) => ({
       label: norms.length > 1 ? NORM_SYMBOLS[norm] : '',

@@ -122,7 +122,11 @@ describe('the command', () => {
       0,
       `1 figure as PNG and SVG in ${join('swirl', 'figures')}:\n  mach\n`,
     ]);
-    expect(readdirSync(join(root, 'swirl', 'figures'))).toEqual(['mach.png', 'mach.svg']);
+    expect(readdirSync(join(root, 'swirl', 'figures'))).toEqual([
+      '.allmach-figures.json',
+      'mach.png',
+      'mach.svg',
+    ]);
     expect(decode(readFileSync(join(root, 'swirl', 'figures', 'mach.png'))).width).toBeGreaterThan(1000);
   });
 

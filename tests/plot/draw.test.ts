@@ -16,7 +16,7 @@ function map(x: number[], y: number[], values: number[], more: Partial<ColourMap
     x: { label: 'x', edges: Float64Array.from(x) },
     y: { label: 'y', edges: Float64Array.from(y) },
   };
-  const data = { values: Float64Array.from(values), label: 'f', signed: false };
+  const data = { values: Float64Array.from(values), label: 'f' };
   return drawColourMap({ kind: 'map', title: 'Map', ...axes, ...data, ...more });
 }
 
@@ -103,7 +103,7 @@ describe('colour maps', () => {
   });
 
   test('a signed field has zero in the middle of its scale', () => {
-    expect(mapImage(map([0, 1, 2, 3], [0, 1], [-1, 0, 4], { signed: true })).levelAt(0.5, 0.5)).toBe(127);
+    expect(mapImage(map([0, 1, 2, 3], [0, 1], [-1, 0, 4])).levelAt(0.5, 0.5)).toBe(127);
   });
 
   test('a logarithmic scale spaces the decades evenly, and greys out the rest', () => {

@@ -79,15 +79,31 @@ describe('derived fields', () => {
     }
   });
 
-  test("theta_prime is an atmosphere's perturbation", async () => {
-    const field = await initially({
-      eps: 1,
-      pressure_constant: '287^gamma * 1e5^(1 - gamma)',
-      gravity: [0, -9.81],
-      scheme: { name: 'second-order' },
-      grid: { x: { from: 0, to: 1000, cells: 8 }, y: { from: 0, to: 1000, cells: 8, boundary: 'wall' } },
-      initial: { theta: '300 + y/100 + x/1e5', hydrostatic: { theta: '300 + y/100', p_surface: 1e5 } },
-    });
+  const atmosphere = (theta: string | Truth): Omit<CaseDefinition, 'time'> => ({
+    eps: 1,
+    pressure_constant: '287^gamma * 1e5^(1 - gamma)',
+    gravity: [0, -9.81],
+    scheme: { name: 'second-order' },
+    grid: {
+      x: { from: 0, to: 1000, cells: 8, stretch: 's*(1 + s)/2' },
+      y: { from: 0, to: 1000, cells: 6, boundary: 'wall' },
+    },
+    initial: { theta: (x, y) => 300 + y / 100 + x / 1e5, hydrostatic: { theta, p_surface: 1e5 } },
+  });
+
+  test("the primed fields are an atmosphere's perturbation, also of one that came from code", async () => {
+    const field = await initially(atmosphere('300 + y/100'));
     expect(largestError(await field('theta_prime'), (x) => x / 1e5)).toBeLessThan(1e-5);
+    expect(largestError(await field('p_prime'), () => 0)).toBeLessThan(1e-9);
+    // At the same pressure, ρ′/ρ = −θ′/θ.
+    const [rho, rhoPrime] = [await field('rho'), await field('rho_prime')];
+    const ratio = { ...rho, values: rhoPrime.values.map((value, i) => value / rho.values[i]) };
+    expect(largestError(ratio, (x, y) => -x / 1e5 / (300 + y / 100))).toBeLessThan(1e-9);
+  });
+
+  test('where the background is only a hash, the anomaly takes the place of the perturbation', async () => {
+    const field = await initially(atmosphere((_, y) => 300 + y / 100));
+    expect(() => field('theta_prime')).toThrow(/only a hash.*Draw theta_anomaly/);
+    expect(largestError(await field('theta_anomaly'), (x) => (x - 500) / 1e5)).toBeLessThan(1e-7);
   });
 });

@@ -29,8 +29,6 @@ export interface ColourMap extends Heading {
   /** One value a cell, with x running fastest. */
   values: Float64Array;
   label: string;
-  /** Whether the sign matters. Values of both signs then get a diverging scale, with 0 in its middle. */
-  signed: boolean;
   range?: Range;
   log?: boolean;
   /** The map's width over its height; by default the domain's. */
@@ -103,7 +101,7 @@ function cellsImage(
   });
 }
 
-function colouring({ values, label, signed, range, log }: ColourMap): {
+function colouring({ values, label, range, log }: ColourMap): {
   axis: ChartAxis;
   scale: ColourScale;
   note: string;
@@ -115,7 +113,7 @@ function colouring({ values, label, signed, range, log }: ColourMap): {
     return { axis: logAxis(label, extent([shown]), 6), scale: sequential, note };
   }
   const largest = Math.max(-min, max);
-  const centred = signed && (range ? min === -max : Math.min(-min, max) > 0.05 * largest);
+  const centred = range ? min === -max : Math.min(-min, max) > 0.05 * largest;
   const axis = linearAxis(label, centred ? [-largest, largest] : [min, max], 6);
   return { axis, scale: centred ? diverging : sequential, note: '' };
 }
