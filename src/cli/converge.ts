@@ -4,7 +4,7 @@ import { presentStudy, studyFlags } from './study.js';
 
 export const convergeCommand = defineCommand({
   usage: 'converge <case>',
-  summary: 'Measure errors and orders under grid refinement',
+  summary: 'Measure errors and orders as the grid or the step is refined',
   examples: [
     [
       'Against the exact solution, for two values of eps',
@@ -15,15 +15,23 @@ export const convergeCommand = defineCommand({
       'allmach converge pulses --cells 100,200,400,3200 --format latex',
     ],
     [
+      'In time, each run against the next finer one',
+      'allmach converge vortex --cells 32 --dt 0.04,0.02,0.01 --reference successive',
+    ],
+    [
       'Against a fine run of the explicit scheme',
       'allmach run sod --scheme rusanov --cells 8000 --out fine\n  allmach converge sod --cells 100,200,400 --reference fine',
     ],
   ],
   flags: (parser) =>
-    studyFlags(parser).option(
-      'reference',
-      textFlag("exact, finest or a result's file (default: exact if the case has it, or else finest)"),
-    ),
+    studyFlags(parser)
+      .describe('dt', "The coarsest grid's fixed step; or a list, such as 0.04,0.02,0.01, for orders in time")
+      .option(
+        'reference',
+        textFlag(
+          "exact, finest, successive or a result's file (default: exact if the case has it and the grid is refined, or else finest)",
+        ),
+      ),
   action: (args) =>
     presentStudy(args, async (options) => {
       const { converge } = await import('../study/converge.js');

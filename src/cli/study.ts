@@ -53,12 +53,15 @@ const flags = {
     'For all runs together (default: all usable cores); under Slurm, for each task',
   ),
   format: textFlag(`${Object.keys(STUDY_FORMATS).join(', ')}: what is printed; the folder gets them all`),
+  field: listFlag('The fields whose errors the tables show, such as rho,u'),
+  norm: listFlag('Their norms, of l1, l2 and max'),
   json: switchFlag('The same as --format json'),
   ...reportFlag,
   ...slurmFlags,
 };
 
-type TextFlags = 'eps' | 'cells' | 'end' | 'dt' | 'scheme' | 'tolerance' | 'out' | 'format';
+type TextFlags =
+  'eps' | 'cells' | 'end' | 'dt' | 'scheme' | 'tolerance' | 'out' | 'format' | 'field' | 'norm';
 
 type StudyArguments = { case: string } & Partial<
   Record<TextFlags, string> &
@@ -136,6 +139,8 @@ export async function presentStudy(
     eps: args.eps,
     cells: args.cells,
     vary: variedLists(args),
+    field: args.field,
+    norm: args.norm,
     slurm: slurmOptions(args),
     signal: stopSignal(),
     onProgress: showStudyProgress,

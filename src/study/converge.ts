@@ -1,62 +1,99 @@
 import type { CaseDefinition } from '../case/definition.js';
 import { InputError } from '../errors.js';
+import { cellsPerAxis } from '../grid/grid.js';
 import type { FieldErrors } from '../store/summary.js';
 import { runStudy, type Outcomes } from './run-study.js';
 import { identityOf, type Member } from './member.js';
 import { checkStudyOptions, type ConvergeOptions } from './options.js';
 import { describeMember } from './outcome.js';
 import { planStudy, type Plan } from './plan.js';
-import { mapValues, rateOf } from './rates.js';
-import { checkReferenceFile, checkFinest, errorsAgainst, liesIn } from './reference.js';
+import { mapValues, rateOf, successiveOrder } from './rates.js';
+import { checkReferenceFile, errorsAgainst, gridDoubts, liesIn } from './reference.js';
 import { seriesKey, type ConvergenceResult, type ConvergenceRow } from './results.js';
+import { shownErrors, type ShownErrors } from './shown-errors.js';
+import { shortStepsNote } from './study-captions.js';
 
-/** The members in groups that differ only in their grid, each from coarse to fine. */
-function seriesOf(members: Member[]): Member[][] {
+const GRID_ERROR =
+  "Against this reference the errors include the grid's, which can hide the order in time. " +
+  'The reference "successive" leaves it out.';
+
+/** The members in groups that differ only in what is refined, each from coarse to fine. */
+function seriesOf({ members, varying }: Plan): Member[][] {
   const series = new Map<string, Member[]>();
   for (const member of members) {
-    const key = seriesKey(identityOf(member), 'cells');
+    const key = seriesKey(identityOf(member), varying);
     series.set(key, [...(series.get(key) ?? []), member]);
   }
-  return [...series.values()];
+  // The plan has sorted the grids.
+  return [...series.values()].map((each) => each.toSorted((a, b) => (b.dt ?? 0) - (a.dt ?? 0)));
 }
 
-/** Returns `exact`, `finest` or an absolute path, having checked that it can serve every member. */
-async function chooseReference({ members, dir }: Plan, options: ConvergeOptions): Promise<string> {
-  const haveExact = members.every(({ problem }) => problem.exact);
-  const { reference = haveExact ? 'exact' : 'finest' } = options;
-  if (reference === 'exact') {
-    if (haveExact) return reference;
-    throw new InputError(
-      'The case has no "exact" solution. Take the finest grid or a result file as the reference.',
-    );
+/** The run of its own series that a member is compared with, for the references `finest` and `successive`. */
+function finerRun(member: Member, series: Member[], reference: string): Member | undefined {
+  return reference === 'finest' ? series.at(-1) : series[series.indexOf(member) + 1];
+}
+
+const isOwnRun = (reference: string): boolean => reference === 'finest' || reference === 'successive';
+
+function checkSeries(series: Member[], reference: string, { varying }: Plan): string[] {
+  if (series.length < 2) {
+    const what = varying === 'dt' ? 'different steps' : 'grids';
+    throw new InputError(`With the reference "${reference}", list at least two ${what}.`);
   }
-  const { path, doubts } =
-    reference === 'finest'
-      ? { path: reference, doubts: seriesOf(members).flatMap(checkFinest) }
-      : await checkReferenceFile(reference, members);
-  if (path !== 'finest' && options.overwrite && liesIn(path, dir)) {
+  return series
+    .slice(0, -1)
+    .flatMap((member) => gridDoubts(member.problem.grid, finerRun(member, series, reference)!.problem.grid));
+}
+
+type Comparison = Pick<ConvergenceResult, 'reference' | 'reference_run'> & ShownErrors;
+
+/** What the members are compared with, having checked that it can serve them all. */
+async function chooseReference(plan: Plan, options: ConvergeOptions): Promise<Comparison> {
+  const { members, dir, varying } = plan;
+  const haveExact = members.every(({ problem }) => problem.exact);
+  const { reference = haveExact && varying === 'cells' ? 'exact' : 'finest' } = options;
+  const warn = (doubts: string[]): void => new Set(doubts).forEach((doubt) => options.onWarning?.(doubt));
+  if (isOwnRun(reference)) {
+    warn(seriesOf(plan).flatMap((series) => checkSeries(series, reference, plan)));
+    return { reference, ...shownErrors(plan, options, 'runs') };
+  }
+  if (reference === 'exact') {
+    if (!haveExact) {
+      throw new InputError(
+        'The case has no "exact" solution. Take finest, successive or a result file as the reference.',
+      );
+    }
+    if (varying === 'dt') warn([GRID_ERROR]);
+    return { reference, ...shownErrors(plan, options, 'exact') };
+  }
+  const { path, run, fields, doubts } = await checkReferenceFile(reference, members);
+  if (options.overwrite && liesIn(path, dir)) {
     throw new InputError(`Overwriting ${dir} would delete the reference ${path}. Move the reference first.`);
   }
-  for (const doubt of new Set(doubts)) options.onWarning?.(doubt);
-  return path;
+  const otherGrid = members.some(({ problem }) => cellsPerAxis(problem.grid).join() !== run!.cells.join());
+  warn(varying === 'dt' && otherGrid ? [...doubts, GRID_ERROR] : doubts);
+  return { reference: path, reference_run: run, ...shownErrors(plan, options, fields) };
 }
 
 async function errorsOf(
   member: Member,
-  finest: Member,
+  series: Member[],
   reference: string,
   outcomes: Outcomes,
 ): Promise<FieldErrors> {
   const isDone = (each: Member): boolean => outcomes.get(each)!.status === 'done';
   if (!isDone(member)) return {};
   if (reference === 'exact') return outcomes.get(member)!.errors ?? {};
-  if (reference !== 'finest') return errorsAgainst(reference, member);
-  return isDone(finest) ? errorsAgainst(finest.dir, member) : {};
+  if (!isOwnRun(reference)) return errorsAgainst(reference, member);
+  const finer = finerRun(member, series, reference);
+  return finer && isDone(finer) ? errorsAgainst(finer.dir, member) : {};
 }
 
-/** The fine cells' width over the coarse ones': the geometric mean over the axes that are refined. */
-function widthRatio(fine: number[], coarse: number[] = fine): number {
-  const ratios = coarse.map((cells, axis) => cells / fine[axis]).filter((ratio) => ratio !== 1);
+/** The fine step over the coarse one, or the same for the cells' widths: the geometric mean over the refined axes. */
+function refinementRatio(coarse: Member, fine: Member): number {
+  if (coarse.dt) return fine.dt! / coarse.dt;
+  const [few, many] = [coarse, fine].map(({ problem }) => cellsPerAxis(problem.grid));
+  const ratios = few.map((cells, axis) => cells / many[axis]).filter((ratio) => ratio !== 1);
   return ratios.reduce((product, ratio) => product * ratio, 1) ** (1 / ratios.length);
 }
 
@@ -66,21 +103,26 @@ async function gatherSeries(
   outcomes: Outcomes,
 ): Promise<ConvergenceRow[]> {
   const rows: ConvergenceRow[] = [];
-  for (const member of series) {
-    const row = describeMember(member, outcomes.get(member)!);
-    const errors = await errorsOf(member, series.at(-1)!, reference, outcomes);
-    const coarser = rows.findLast(({ status }) => status === 'done');
-    const ratio = widthRatio(row.cells, coarser?.cells);
+  for (const [index, member] of series.entries()) {
+    const errors = await errorsOf(member, series, reference, outcomes);
+    const coarser = rows.findLastIndex(({ status }) => status === 'done');
+    const orderOf = (error: number, earlier?: number): number | null => {
+      if (earlier === undefined) return null;
+      const ratio = refinementRatio(series[coarser], member);
+      return reference === 'successive'
+        ? successiveOrder(error, earlier, ratio, refinementRatio(member, series[index + 1]))
+        : rateOf(error, earlier, ratio);
+    };
     const orders = mapValues(errors, (norms, field) =>
-      mapValues(norms, (error, norm) => rateOf(error, coarser?.errors[field]?.[norm], ratio)),
+      mapValues(norms, (error, norm) => orderOf(error, rows[coarser]?.errors[field]?.[norm])),
     );
-    rows.push({ ...row, errors, orders });
+    rows.push({ ...describeMember(member, outcomes.get(member)!), errors, orders });
   }
   return rows;
 }
 
 /**
- * Runs a case on a sequence of grids, or resumes that, and measures errors and orders. Rejects with an InputError,
+ * Runs a case on a sequence of grids or steps, or resumes that, and measures errors and orders. Rejects with an InputError,
  * before anything is written, if any member is bad. A member that fails later only gets the status `failed`.
  */
 export async function converge(
@@ -89,15 +131,23 @@ export async function converge(
 ): Promise<ConvergenceResult> {
   checkStudyOptions(options, 'reference');
   const plan = await planStudy('converge', source, options);
-  const reference = await chooseReference(plan, options);
-  return runStudy<ConvergenceResult>({
+  const comparison = await chooseReference(plan, options);
+  const result = await runStudy<ConvergenceResult>({
     plan,
     options,
     async gather(header, outcomes) {
       const rows = [];
-      for (const series of seriesOf(plan.members))
-        rows.push(...(await gatherSeries(series, reference, outcomes)));
-      return { kind: 'converge', ...header, reference, rows };
+      for (const series of seriesOf(plan))
+        rows.push(...(await gatherSeries(series, comparison.reference, outcomes)));
+      return {
+        kind: 'converge',
+        ...header,
+        refined: plan.varying === 'dt' ? 'dt' : 'cells',
+        ...comparison,
+        rows,
+      };
     },
   });
+  for (const text of shortStepsNote(result.rows)) options.onWarning?.(text);
+  return result;
 }

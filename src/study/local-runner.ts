@@ -10,7 +10,7 @@ import { stepForecast } from '../run/forecast.js';
 import { MemberPool, workWithStrips, type WorkSettings } from './member-pool.js';
 import { passesOf, type WorkName, type WorkResult } from './member-work.js';
 import { inContext, type Member } from './member.js';
-import type { StudyOptions } from './options.js';
+import type { AnyStudyOptions } from './options.js';
 import type { Outcome } from './outcome.js';
 import { ProgressMeter } from './progress.js';
 import { schedule, type Job, type Machine } from './scheduler.js';
@@ -33,7 +33,7 @@ export class LocalRunner {
 
   constructor(
     private readonly members: Member[],
-    private readonly options: StudyOptions,
+    private readonly options: AnyStudyOptions,
   ) {
     this.machine = { cores: options.threads ?? usableCores(), memory: usableMemory() };
     this.pool = new MemberPool(Math.min(this.machine.cores, members.length));
@@ -139,7 +139,7 @@ export class LocalRunner {
 }
 
 /** Checks members that will run elsewhere, as far as this machine has the memory for them. */
-export async function checkMembers(members: Member[], options: StudyOptions): Promise<void> {
+export async function checkMembers(members: Member[], options: AnyStudyOptions): Promise<void> {
   const memory = usableMemory();
   const fitting = members.filter(({ problem }) => memoryNeeded(problem) <= memory);
   const runner = new LocalRunner(fitting, { ...options, threads: undefined });

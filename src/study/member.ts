@@ -3,7 +3,7 @@ import type { Problem } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { cellsPerAxis } from '../grid/grid.js';
 import { loadProblem } from '../initial/load-problem.js';
-import type { StudyMember } from './results.js';
+import type { Identity, StudyMember } from './results.js';
 
 /** All that another machine needs to load one member of a study. */
 export interface Recipe {
@@ -19,6 +19,8 @@ export interface Member {
   /** The ε = 0 case that `limit` compares it with. */
   companion?: Problem;
   values: StudyMember['values'];
+  /** Its step, in a study that refines the step. */
+  dt?: number;
   dir: string;
 }
 
@@ -48,10 +50,6 @@ export async function loadRecipe(recipe: Recipe): Promise<Pick<Member, 'problem'
   return { problem, companion: await inContext(COMPANION, loadCompanion(recipe, problem)) };
 }
 
-export function identityOf({
-  dir,
-  problem,
-  values,
-}: Member): Pick<StudyMember, 'dir' | 'eps' | 'cells' | 'values'> {
-  return { dir, eps: problem.eps, cells: cellsPerAxis(problem.grid), values };
+export function identityOf({ dir, problem, dt, values }: Member): Identity {
+  return { dir, eps: problem.eps, cells: cellsPerAxis(problem.grid), ...(dt && { dt }), values };
 }

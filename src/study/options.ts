@@ -30,6 +30,10 @@ export interface StudyOptions extends Omit<Overrides, 'eps' | 'cells'>, Omit<Run
   cells?: ValueList<number | readonly number[]>;
   /** Lists for any keys of the case, such as `{ 'parameters.wind': [0, 0.1] }`. */
   vary?: Record<string, ValueList<number | readonly (number | string)[]>>;
+  /** The fields whose errors the tables show, such as `['rho', 'u']`. Default: all. */
+  field?: string | readonly string[];
+  /** Their norms, of `l1`, `l2` and `max`. Default: all, but `l1` in a sweep. */
+  norm?: string | readonly string[];
   /** The study's folder. Default: under `runs/`, named after the case and its overrides. */
   out?: string;
   /** The threads of all members together; under Slurm, of each task. Default: the usable cores. */
@@ -45,24 +49,32 @@ export interface SweepOptions extends StudyOptions {
   limit?: boolean;
 }
 
-export interface ConvergeOptions extends StudyOptions {
-  /** `exact`, `finest`, or a result's file or folder. Default: `exact` if the case has it, or else `finest`. */
-  reference?: 'exact' | 'finest' | (string & {});
+export interface ConvergeOptions extends Omit<StudyOptions, 'dt'> {
+  /** One step belongs to the coarsest grid, and shrinks with the cells. Several make a study in time. */
+  dt?: ValueList<number>;
+  /**
+   * `exact`, `finest`, `successive`, or a result's file or folder.
+   * Default: `exact` if the case has it and the grid is refined, or else `finest`.
+   */
+  reference?: 'exact' | 'finest' | 'successive' | (string & {});
 }
+
+export type AnyStudyOptions = Omit<SweepOptions, 'dt'> & ConvergeOptions;
 
 function expect(holds: boolean, key: string, needs: string): void {
   if (!holds) throw new InputError(`The option "${key}" must be ${needs}.`);
 }
 
-export function checkStudyOptions(
-  options: SweepOptions & ConvergeOptions,
-  ownKey: 'limit' | 'reference',
-): void {
-  checkOptions(options, [...OVERRIDE_KEYS, ...SETTING_KEYS, 'vary', 'slurm', ownKey]);
+export function checkStudyOptions(options: AnyStudyOptions, ownKey: 'limit' | 'reference'): void {
+  checkOptions(options, [...OVERRIDE_KEYS, ...SETTING_KEYS, 'vary', 'field', 'norm', 'slurm', ownKey]);
   const { vary = {}, slurm = false, limit = false, reference = 'exact' } = options;
   expect(typeof vary === 'object' && vary !== null && !Array.isArray(vary), 'vary', 'an object of lists');
   expect(typeof limit === 'boolean', 'limit', 'true or false');
-  expect(typeof reference === 'string' && reference !== '', 'reference', 'exact, finest or a path');
+  expect(
+    typeof reference === 'string' && reference !== '',
+    'reference',
+    'exact, finest, successive or a path',
+  );
   if (typeof slurm === 'boolean') return;
   checkOptions(slurm, ['sbatch', 'retry', 'dryRun']);
   const { sbatch = [] } = slurm;

@@ -3,10 +3,10 @@ import type { RunSummary } from '../store/summary.js';
 import type { HistoryFigures } from './history.js';
 import { readLimit, type LimitOutcome } from './limit-files.js';
 import { identityOf, type Member } from './member.js';
-import type { LimitFigures, StudyMember } from './results.js';
+import type { Identity, LimitFigures, StudyMember } from './results.js';
 
 /** Where a member stands. */
-export interface Outcome extends Omit<StudyMember, 'dir' | 'eps' | 'cells' | 'values'> {
+export interface Outcome extends Omit<StudyMember, keyof Identity> {
   limit?: LimitFigures<number>;
   /** Read by the thread that ran the member, which spares the caller doing so for one member after another. */
   history?: HistoryFigures;

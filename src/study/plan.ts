@@ -6,19 +6,22 @@ import { cellCount, cellsPerAxis } from '../grid/grid.js';
 import { loadProblem } from '../initial/load-problem.js';
 import { defaultFolder, folderName } from '../run/default-folder.js';
 import { inContext, loadRecipe, type Member } from './member.js';
-import type { StudyOptions, SweepOptions } from './options.js';
-import type { StudyResult } from './results.js';
+import type { AnyStudyOptions } from './options.js';
+import type { StudyResult, Varying } from './results.js';
 import { combinations, expandList } from './value-lists.js';
 
 /** The values of one member. What is undefined stays as the case has it. */
 export interface Point {
   eps?: Overrides['eps'];
   cells?: Overrides['cells'];
+  /** Only where the step is refined. */
+  dt?: Overrides['dt'];
   varied: Record<string, unknown>;
 }
 
 export interface Plan {
   kind: StudyResult['kind'];
+  varying: Varying;
   dir: string;
   members: Member[];
   /** The member that this study has, or would have, at a point. */
@@ -39,7 +42,7 @@ const KEYS_OF_OPTIONS = {
 const lowerCase = (key: string): string => key.toLowerCase();
 
 /** The keys of the case that the options give a value. */
-function overriddenKeys(options: StudyOptions): string[] {
+function overriddenKeys(options: AnyStudyOptions): string[] {
   const named = Object.entries(KEYS_OF_OPTIONS).filter(
     ([option]) => options[option as keyof typeof KEYS_OF_OPTIONS] !== undefined,
   );
@@ -50,7 +53,7 @@ function overriddenKeys(options: StudyOptions): string[] {
   ].map(lowerCase);
 }
 
-function variedLists(options: StudyOptions): [key: string, values: unknown[]][] {
+function variedLists(options: AnyStudyOptions): [key: string, values: unknown[]][] {
   const overridden = overriddenKeys(options);
   return Object.entries(options.vary ?? {}).map(([key, list]) => {
     if (overridden.filter((other) => other === lowerCase(key)).length > 1) {
@@ -66,42 +69,57 @@ function variedLists(options: StudyOptions): [key: string, values: unknown[]][] 
   });
 }
 
-/** Every combination of the lists. A sweep's ε runs fastest, and a convergence study's grid. */
-function listPoints(kind: Plan['kind'], options: StudyOptions): Point[] {
+function listedSteps({ dt }: AnyStudyOptions): Overrides['dt'][] {
+  return dt === undefined ? [] : expandList(dt, 'dt');
+}
+
+function singleStep(options: AnyStudyOptions): Overrides['dt'] {
+  const steps = listedSteps(options);
+  return steps.length === 1 ? steps[0] : undefined;
+}
+
+/** Every combination of the lists. A sweep's ε runs fastest, and what a convergence study refines. */
+function listPoints(kind: Plan['kind'], options: AnyStudyOptions): Point[] {
   const lists = variedLists(options);
   const others = lists.filter(([key]) => lowerCase(key) !== 'eps');
   const variedEps = lists.find((list) => !others.includes(list))?.[1];
   const eps = options.eps === undefined ? (variedEps ?? [undefined]) : expandList(options.eps, 'eps');
   const cells =
     options.cells === undefined ? [undefined] : expandList(options.cells, 'cells', { roundRanges: true });
-  const inner = kind === 'sweep' ? [cells, eps] : [eps, cells];
-  return combinations<unknown>([...others.map(([, values]) => values), ...inner]).map((values) => {
-    const [eps, cells] = kind === 'sweep' ? values.slice(-2).reverse() : values.slice(-2);
-    return { eps, cells, varied: Object.fromEntries(others.map(([key], i) => [key, values[i]])) } as Point;
-  });
+  const steps = listedSteps(options).length > 1 ? listedSteps(options) : [undefined];
+  const inner = kind === 'sweep' ? { cells, eps } : { eps, cells, dt: steps };
+  return combinations<unknown>([...others.map(([, values]) => values), ...Object.values(inner)]).map(
+    (values) => ({
+      ...Object.fromEntries(Object.keys(inner).map((key, i) => [key, values[others.length + i]])),
+      varied: Object.fromEntries(others.map(([key], i) => [key, values[i]])),
+    }),
+  );
 }
 
 function overridesAt(
-  { end, dt, scheme, tolerance, set }: StudyOptions,
-  { eps, cells, varied }: Point,
+  options: AnyStudyOptions,
+  { eps, cells, dt = singleStep(options), varied }: Point,
 ): Overrides {
+  const { end, scheme, tolerance, set } = options;
   return { eps, cells, end, dt, scheme, tolerance, set: { ...set, ...varied } };
 }
 
 /** A member's folder is named after its values alone, so that any later study with these values finds it. */
-function memberName({ eps, grid }: Problem, { varied }: Point): string {
+function memberName({ eps, grid, time }: Problem, { dt, varied }: Point): string {
   const sorted = Object.entries(varied).sort(([a], [b]) => (a < b ? -1 : 1));
+  if (dt !== undefined) sorted.unshift(['dt', time.dt]);
   return folderName('', [['eps', eps], ['cells', cellsPerAxis(grid).join('x')], ...sorted]);
 }
 
-function studyFolder(kind: Plan['kind'], problem: Problem, options: StudyOptions): string {
+function studyFolder(kind: Plan['kind'], problem: Problem, options: AnyStudyOptions): string {
+  const name = `${problem.name}-${kind}${listedSteps(options).length > 1 ? '-dt' : ''}`;
   const shared = overridesAt(options, { varied: { end: options.end } });
-  return resolve(options.out ?? defaultFolder({ ...problem, name: `${problem.name}-${kind}` }, shared));
+  return resolve(options.out ?? defaultFolder({ ...problem, name }, shared));
 }
 
 /** Names a point in messages by the values in which it may differ from others. */
-function describePoint({ eps, cells, varied }: Point): string {
-  const given = Object.entries({ ...varied, eps, cells }).filter(([, value]) => value !== undefined);
+function describePoint({ eps, cells, dt, varied }: Point): string {
+  const given = Object.entries({ ...varied, eps, cells, dt }).filter(([, value]) => value !== undefined);
   return given.length > 0 ? `With ${given.map(([key, value]) => `${key} = ${value}`).join(', ')}` : '';
 }
 
@@ -115,7 +133,7 @@ function defaultGrids({ grid }: Problem): string[] {
 }
 
 /** The listed grids from coarse to fine, or the default ones. */
-async function refinements(source: Source, options: StudyOptions): Promise<Point['cells'][]> {
+async function refinements(source: Source, options: AnyStudyOptions): Promise<Point['cells'][]> {
   const [first] = listPoints('converge', options);
   const load = (cells: Point['cells']): Promise<Problem> =>
     inContext(
@@ -134,7 +152,11 @@ async function refinements(source: Source, options: StudyOptions): Promise<Point
  * A fixed step in proportion to the cells' width. The case's own step belongs to the case's own grid, and one
  * from the options to the coarsest grid.
  */
-async function refinedStep(source: Source, options: StudyOptions, point: Point): Promise<number | undefined> {
+async function refinedStep(
+  source: Source,
+  options: AnyStudyOptions,
+  point: Point,
+): Promise<number | undefined> {
   const { time, grid } = await loadProblem(source, overridesAt(options, point));
   if (time.dt === undefined) return undefined;
   const cells = overriddenKeys(options).includes('time.dt')
@@ -146,13 +168,20 @@ async function refinedStep(source: Source, options: StudyOptions, point: Point):
 }
 
 /** Loads every member, and throws an InputError for the first that is bad. It writes nothing. */
-export async function planStudy(kind: Plan['kind'], source: Source, given: SweepOptions): Promise<Plan> {
+export async function planStudy(kind: Plan['kind'], source: Source, given: AnyStudyOptions): Promise<Plan> {
+  const steps = listedSteps(given);
+  if (kind === 'sweep' && steps.length > 1)
+    throw new InputError(
+      `A sweep takes one dt. Use --vary time.dt=${steps}, or allmach converge for orders in time.`,
+    );
+  const varying = kind === 'sweep' ? 'eps' : steps.length > 1 ? 'dt' : 'cells';
   const options =
-    kind === 'sweep' ? given : ({ ...given, cells: await refinements(source, given) } as SweepOptions);
+    varying === 'cells' ? ({ ...given, cells: await refinements(source, given) } as AnyStudyOptions) : given;
 
   async function memberAt(point: Point): Promise<Member> {
     const overrides = overridesAt(options, point);
-    if (kind === 'converge') overrides.dt = await refinedStep(source, options, point);
+    if (varying === 'cells' && point.dt === undefined)
+      overrides.dt = await refinedStep(source, options, point);
     const recipe = { source, overrides, limit: options.limit ?? false };
     const { problem, companion } = await loadRecipe(recipe);
     const values = Object.entries(point.varied).map(([key, value]) => [
@@ -160,7 +189,8 @@ export async function planStudy(kind: Plan['kind'], source: Source, given: Sweep
       typeof value === 'object' ? JSON.stringify(value) : value,
     ]);
     const dir = join(studyFolder(kind, problem, options), memberName(problem, point));
-    return { recipe, problem, companion, values: Object.fromEntries(values), dir };
+    const dt = point.dt === undefined ? undefined : problem.time.dt;
+    return { recipe, problem, companion, dt, values: Object.fromEntries(values), dir };
   }
 
   const byFolder = new Map<string, Member>();
@@ -169,5 +199,5 @@ export async function planStudy(kind: Plan['kind'], source: Source, given: Sweep
     byFolder.set(member.dir, member);
   }
   const members = [...byFolder.values()];
-  return { kind, dir: studyFolder(kind, members[0].problem, options), members, memberAt };
+  return { kind, varying, dir: studyFolder(kind, members[0].problem, options), members, memberAt };
 }

@@ -1,4 +1,4 @@
-// The references of a convergence study that are results themselves: the finest grid, or another file.
+// The references of a convergence study that are results themselves: a finer run, or another file.
 import { existsSync, realpathSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { OutputField, Problem } from '../case/problem.js';
@@ -11,6 +11,7 @@ import { errorNorms } from '../run/norms.js';
 import type { FieldErrors } from '../store/summary.js';
 import { averageOnto } from './averaging.js';
 import type { Member } from './member.js';
+import type { ConvergenceResult } from './results.js';
 
 /** Positions that agree to this share of their range are the same. */
 const CLOSE = 1e-9;
@@ -38,20 +39,12 @@ function recordAt({ times }: Result, time: number): number {
 }
 
 /** Why errors against a reference on the grid `fine` may mislead. */
-function gridDoubts(grid: Grid, fine: Grid): string[] {
+export function gridDoubts(grid: Grid, fine: Grid): string[] {
   const [own, other] = [grid, fine].map(cellsPerAxis);
   if (own.every((cells, axis) => cells <= other[axis])) return [];
   return [
     `The reference (${other.join('x')}) is coarser than the grid ${own.join('x')}, whose errors are then mostly the reference's.`,
   ];
-}
-
-/** Throws an InputError unless the last of these members can be the others' reference. Returns reasons for doubt. */
-export function checkFinest(series: Member[]): string[] {
-  const { grid } = series.at(-1)!.problem;
-  if (series.length < 2)
-    throw new InputError('With the finest grid as the reference, list at least two grids.');
-  return series.flatMap(({ problem }) => gridDoubts(problem.grid, grid));
 }
 
 /** Throws an InputError if the case cannot be compared with the result. Returns reasons for doubt. */
@@ -91,13 +84,24 @@ async function withResult<T>(location: string, work: (result: Result) => T | Pro
   }
 }
 
-/** Checks a result file against every member. Returns its absolute path, and reasons for doubt. */
+/** Checks a result file against every member. Returns what it is, with its absolute path, and reasons for doubt. */
 export function checkReferenceFile(
   location: string,
   members: Member[],
-): Promise<{ path: string; doubts: string[] }> {
+): Promise<{
+  path: string;
+  run: ConvergenceResult['reference_run'];
+  fields: readonly string[];
+  doubts: string[];
+}> {
   return withResult(location, (reference) => ({
     path: resolve(reference.path),
+    run: {
+      scheme: (reference.settings.scheme as Problem['scheme']).name,
+      eps: reference.eps,
+      cells: cellsPerAxis(reference.grid),
+    },
+    fields: reference.fields,
     doubts: members.flatMap(({ problem }) => checkAgainst(reference, problem)),
   }));
 }

@@ -15,10 +15,15 @@ export interface StudyMember extends Partial<Omit<RunSummary, 'status'>> {
   dir: string;
   eps: number;
   cells: number[];
+  /** The fixed time step, in a study that refines it. */
+  dt?: number;
   /** Its value for each key of `vary`. */
   values: Record<string, number | string>;
   status: StudyStatus;
 }
+
+/** What tells a member from the others. */
+export type Identity = Pick<StudyMember, 'dir' | 'eps' | 'cells' | 'dt' | 'values'>;
 
 /** ρ and θ in L∞(0, T; L^γ), and the velocity as a vector in L²(0, T; L²). */
 export type LimitFigures<T> = Record<'rho' | 'theta' | 'u', T>;
@@ -36,10 +41,8 @@ export interface SweepMember extends StudyMember {
   limit_rates?: LimitFigures<number | null>;
 }
 
-/** `errors` and `orders` are empty until the run and its reference are done. */
+/** `errors` and `orders` are empty until the run and its reference are done; `successive` leaves the finest run none. */
 export interface ConvergenceRow extends StudyMember {
-  /** The fixed time step, in a study that refines it. */
-  dt?: number;
   errors: ByFieldAndNorm<number>;
   /** From the next coarser run with the same other values; null on the coarsest, and where an error is zero. */
   orders: ByFieldAndNorm<number | null>;
@@ -55,6 +58,9 @@ export interface StudyHeader {
   dir: string;
   /** `stopped` if a signal cut it short; otherwise `failed` or `pending` if any member is, and else `done`. */
   status: StudyStatus;
+  /** The errors that the tables show, if the options chose some. The members hold them all. */
+  table_fields?: OutputField[];
+  table_norms?: NormName[];
   /** Only from a dry run under Slurm: what would be submitted. Empty if nothing is missing. */
   slurm_script?: string;
 }
@@ -72,6 +78,8 @@ export interface ConvergenceResult extends StudyHeader {
   refined?: 'cells' | 'dt';
   /** `exact`, `finest`, `successive`, or the absolute path of a result file. */
   reference: string;
+  /** What made the result file, if that is the reference. */
+  reference_run?: Pick<RunSummary, 'scheme' | 'eps' | 'cells'>;
   /** Rows that differ only in what is refined follow one another, from coarse to fine. */
   rows: ConvergenceRow[];
 }
@@ -82,10 +90,14 @@ export function membersOf(study: StudyResult): (SweepMember | ConvergenceRow)[] 
   return study.kind === 'sweep' ? study.members : study.rows;
 }
 
-/** Equal for members that differ in nothing but `except`. In a study that refines `dt`, all have the same cells. */
-export function seriesKey(
-  { eps, cells, values }: Pick<StudyMember, 'eps' | 'cells' | 'values'>,
-  except: 'eps' | 'cells',
-): string {
-  return JSON.stringify([except === 'eps' ? cells : eps, values]);
+/** What changes along a series. */
+export type Varying = 'eps' | 'cells' | 'dt';
+
+export function varyingIn(study: StudyResult): Varying {
+  return study.kind === 'sweep' ? 'eps' : (study.refined ?? 'cells');
+}
+
+/** Equal for members that differ in nothing but `except`. */
+export function seriesKey({ eps, cells, dt, values }: Identity, except: Varying): string {
+  return JSON.stringify({ eps, cells, dt, values, [except]: undefined });
 }

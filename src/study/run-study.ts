@@ -4,7 +4,7 @@ import { removeTemporaries } from '../store/files.js';
 import { lockFolder } from '../store/lock.js';
 import { VERSION } from '../package.js';
 import type { Member } from './member.js';
-import type { SlurmOptions, StudyOptions } from './options.js';
+import type { SlurmOptions, AnyStudyOptions } from './options.js';
 import type { Outcome } from './outcome.js';
 import type { Plan } from './plan.js';
 import { readStudy, STUDY_FORMAT } from './read-study.js';
@@ -25,7 +25,7 @@ export type Outcomes = Map<Member, Outcome>;
 /** A sweep or a convergence study, planned and ready to start. */
 export interface Study<Result extends StudyResult> {
   plan: Plan;
-  options: StudyOptions;
+  options: AnyStudyOptions;
   /** Works out the study's figures from its members as they stand. */
   gather(header: StudyHeader, outcomes: Outcomes): Promise<Result>;
 }

@@ -45,11 +45,11 @@ function memberFolders(dir: string): string[] {
 }
 
 /** The state that this study would find in the folder of an earlier study's member, had it that member's values. */
-async function stateAt(plan: Plan, { dir, eps, cells, values }: StudyMember): Promise<FolderState> {
+async function stateAt(plan: Plan, { dir, eps, cells, dt, values }: StudyMember): Promise<FolderState> {
   const [{ problem, recipe }] = plan.members;
   const sameGrid = recipe.overrides.cells === undefined && cellsPerAxis(problem.grid).join() === cells.join();
   try {
-    const member = await plan.memberAt({ eps, cells: sameGrid ? undefined : cells, varied: values });
+    const member = await plan.memberAt({ eps, cells: sameGrid ? undefined : cells, dt, varied: values });
     return await folderState(member.problem, dir);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

@@ -1,15 +1,18 @@
 import type { OutputField } from '../case/problem.js';
 import type { ConvergenceResult, NormName, StudyMember, StudyResult, SweepMember } from './results.js';
-import { NORM_NAMES, membersOf, seriesKey } from './results.js';
+import { NORM_NAMES, membersOf, seriesKey, varyingIn } from './results.js';
+import { caseText, finestNote, referenceText, shared, shortStepsNote } from './study-captions.js';
 import { tableCsv } from './table/csv.js';
+import { math, phrase } from './table/latex-text.js';
 import { tableLatex } from './table/latex.js';
 import { tableMarkdown } from './table/markdown.js';
 import type { Cell, Column, Label, Table } from './table/table.js';
 import { tableText } from './table/text.js';
 
-const math = (text: string, latex: string): Label => ({ text, latex: `$${latex}$` });
+export { referenceText };
 
-const FIELD_SYMBOLS: Record<OutputField, string> = {
+/** In the order in which they print. Other fields follow, under their own names. */
+const FIELD_SYMBOLS: Partial<Record<OutputField, string>> = {
   rho: '\\rho',
   u: 'u',
   v: 'v',
@@ -18,16 +21,21 @@ const FIELD_SYMBOLS: Record<OutputField, string> = {
   rho_theta: '\\rho\\theta',
   p2: 'p_2',
 };
-const FIELDS_AS_PRINTED = Object.keys(FIELD_SYMBOLS) as OutputField[];
 
 const NORM_LABELS: Record<NormName, Label> = {
   l1: { text: 'L1 error', latex: '$L^1$ error' },
   l2: { text: 'L2 error', latex: '$L^2$ error' },
   max: { text: 'max error', latex: '$L^\\infty$ error' },
 };
-const NORM_TITLES: Record<NormName, string> = { l1: 'L1', l2: 'L2', max: 'Maximum' };
+const NORM_TITLES: Record<NormName, Label> = {
+  l1: math('L1', 'L^1'),
+  l2: math('L2', 'L^2'),
+  max: math('Maximum', 'L^\\infty'),
+};
 
-const fieldLabel = (field: OutputField): Label => math(field, FIELD_SYMBOLS[field]);
+function fieldLabel(field: OutputField): Label {
+  return Object.hasOwn(FIELD_SYMBOLS, field) ? math(field, FIELD_SYMBOLS[field]!) : field;
+}
 
 type ColumnMaker<Row> = (
   key: string,
@@ -48,6 +56,7 @@ function keyColumns(members: StudyMember[]): Column[] {
     ...Object.keys(members[0].values).map((key) => column(key, [key], 'plain', (m) => m.values[key])),
     column('eps', [math('eps', '\\varepsilon')], 'plain', (m) => m.eps),
     column('cells', ['cells'], 'plain', (m) => m.cells.join('x')),
+    ...(members[0].dt ? [column('dt', [math('dt', '\\delta t')], 'plain', (m) => m.dt)] : []),
   ];
 }
 
@@ -56,7 +65,9 @@ function statusColumn(members: StudyMember[]): Column {
 }
 
 function fieldsWithErrors(study: StudyResult): OutputField[] {
-  return FIELDS_AS_PRINTED.filter((field) => membersOf(study).some((member) => member.errors?.[field]));
+  const measured = new Set(membersOf(study).flatMap(({ errors = {} }) => Object.keys(errors)));
+  const fields = study.table_fields ?? new Set([...Object.keys(FIELD_SYMBOLS), ...measured]);
+  return [...fields].filter((field) => measured.has(field)) as OutputField[];
 }
 
 function workColumns(members: SweepMember[]): Column[] {
@@ -76,7 +87,7 @@ function limitColumns(members: SweepMember[]): Column[] {
   if (!members.some((member) => member.limit)) return [];
   const column = columnsOver(members);
   return (['rho', 'theta', 'u'] as const).flatMap((field) => {
-    const group = { text: `${field} to limit`, latex: `$${FIELD_SYMBOLS[field]}$ to limit` };
+    const group = phrase(fieldLabel(field), ' to limit');
     return [
       column(`limit_${field}`, ['distance', group], 'scientific', (m) => m.limit?.[field]),
       column(`limit_${field}_rate`, ['rate', group], 'order', (m) => m.limit_rates?.[field]),
@@ -101,18 +112,21 @@ function errorColumns(study: StudyResult, norm: NormName): Column[] {
   });
 }
 
-export function referenceText({ reference }: ConvergenceResult): string {
-  if (reference === 'exact') return 'the exact solution';
-  return reference === 'finest' ? 'the finest grid' : reference;
-}
-
 /** A table of the study's members, with a status column only if some are not done. */
-function memberTable(study: StudyResult, title: string, columns: Column[], notes: string[]): Table {
+function memberTable(
+  study: StudyResult,
+  title: Label,
+  topics: string[],
+  columns: Column[],
+  notes: string[],
+): Table {
   const members = membersOf(study);
-  const series = members.map((member) => seriesKey(member, study.kind === 'sweep' ? 'eps' : 'cells'));
+  const series = members.map((member) => seriesKey(member, varyingIn(study)));
   const starts = [...series.keys()].filter((row) => row > 0 && series[row] !== series[row - 1]);
+  const schemes = shared(members.flatMap(({ scheme }) => scheme ?? []));
   return {
     title,
+    id: [study.name, ...schemes, ...topics].join('-'),
     keys: keyColumns(members),
     columns: study.status === 'done' ? columns : [statusColumn(members), ...columns],
     sectionStarts: starts.length < members.length - 1 ? starts : [],
@@ -120,31 +134,50 @@ function memberTable(study: StudyResult, title: string, columns: Column[], notes
   };
 }
 
-/** The study for readers: one table for a sweep, and one for each norm for a convergence study. */
-export function studyTables(study: StudyResult): Table[] {
-  if (study.kind === 'converge') {
-    const notes =
-      study.reference === 'finest'
-        ? ['Errors on grids close to the finest come out too small, and their orders too high.']
-        : [];
-    return NORM_NAMES.map((norm) => {
-      const title = `${NORM_TITLES[norm]} errors and orders of ${study.name} against ${referenceText(study)}`;
-      return memberTable(study, title, errorColumns(study, norm), notes);
-    });
+/** The finished runs that serve only as the reference of their series, and have no errors of their own. */
+function finestRows(study: ConvergenceResult): StudyMember[] {
+  if (!['finest', 'successive'].includes(study.reference)) return [];
+  const last = new Map(study.rows.map((row) => [seriesKey(row, varyingIn(study)), row]));
+  return [...last.values()].filter(({ status }) => status === 'done');
+}
+
+/** One table for each norm, or one with all norms if there is a single field. */
+function convergenceTables(whole: ConvergenceResult): Table[] {
+  const finest = finestRows(whole);
+  const study = { ...whole, rows: whole.rows.filter((row) => !finest.includes(row)) };
+  const notes = [...finestNote(study, finest), ...shortStepsNote(whole.rows)];
+  const inTime = study.refined === 'dt';
+  const subject = phrase(
+    inTime ? 'in time of ' : 'of ',
+    caseText(study.name, whole.rows),
+    ` against ${referenceText(study)}`,
+  );
+  const topics = ['converge', ...(inTime ? ['dt'] : []), ...(study.table_fields ?? [])];
+  const norms = study.table_norms ?? NORM_NAMES;
+  if (study.table_fields?.length === 1 && norms.length > 1) {
+    const columns = norms.flatMap((norm) => errorColumns(study, norm));
+    return [memberTable(study, phrase('Errors and orders ', subject), topics, columns, notes)];
   }
-  const columns = [
-    ...workColumns(study.members),
-    ...errorColumns(study, 'l1'),
-    ...limitColumns(study.members),
-  ];
-  return [memberTable(study, `Sweep of ${study.name}`, columns, [])];
+  return norms.map((norm) => {
+    const title = phrase(NORM_TITLES[norm], ' errors and orders ', subject);
+    return memberTable(study, title, [...topics, norm], errorColumns(study, norm), notes);
+  });
+}
+
+/** The study for readers. */
+export function studyTables(study: StudyResult): Table[] {
+  if (study.kind === 'converge') return convergenceTables(study);
+  const { name, members, table_norms: norms = ['l1'] } = study;
+  const errors = norms.flatMap((norm) => errorColumns(study, norm));
+  const columns = [...workColumns(members), ...errors, ...limitColumns(members)];
+  return [memberTable(study, phrase('Sweep of ', caseText(name, members)), ['sweep'], columns, [])];
 }
 
 /** Every figure of the study in one table, for CSV. */
 function wholeTable(study: StudyResult): Table {
   const members = membersOf(study);
   const column = columnsOver(members);
-  const errors = NORM_NAMES.flatMap((norm) => errorColumns(study, norm));
+  const errors = (study.table_norms ?? NORM_NAMES).flatMap((norm) => errorColumns(study, norm));
   const figures =
     study.kind === 'sweep'
       ? [...workColumns(study.members), ...errors, ...limitColumns(study.members)]

@@ -8,6 +8,7 @@ import { describeMember, type Outcome } from './outcome.js';
 import { planStudy } from './plan.js';
 import { mapValues, rateOf } from './rates.js';
 import { seriesKey, type SweepMember, type SweepResult } from './results.js';
+import { shownErrors } from './shown-errors.js';
 
 async function measure(member: Member, outcome: Outcome): Promise<SweepMember> {
   const row: SweepMember = {
@@ -54,12 +55,15 @@ export async function sweep(
   options: SweepOptions = {},
 ): Promise<SweepResult> {
   checkStudyOptions(options, 'limit');
+  const plan = await planStudy('sweep', source, options);
+  const shown = shownErrors(plan, options, 'exact');
   return runStudy<SweepResult>({
-    plan: await planStudy('sweep', source, options),
+    plan,
     options,
     gather: async (header, outcomes) => ({
       kind: 'sweep',
       ...header,
+      ...shown,
       members: await gatherMembers(outcomes),
     }),
   });

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { converge, readResult, type CaseDefinition } from '../../src/index.js';
@@ -60,6 +61,9 @@ describe('converge', () => {
     };
     const againstFile = await converge(WAVE, { ...options, out: scratch() });
     expect(againstFile.reference).toBe(join(rows[2].dir, 'solution.h5'));
+    expect(readFileSync(join(againstFile.dir, 'converge.tex'), 'utf8')).toContain(
+      'a first-order run on 40 cells',
+    );
     expect(againstFile.rows[0].errors).toEqual(rows[1].errors);
     expect(warnings).toEqual([expect.stringContaining('is coarser than the grid 50')]);
     await expect(converge(WAVE, { ...options, out, overwrite: true })).rejects.toThrow(
@@ -74,6 +78,49 @@ describe('converge', () => {
     const { rows } = await converge(smooth, { cells: [23, 32, 64], out: scratch() });
     for (const { errors } of rows)
       for (const field of ['rho', 'u', 'v'] as const) expect(errors[field]!.max).toBeLessThan(1e-5);
+  });
+
+  it('finds the first order in time from successive runs, at unequal ratios', async () => {
+    const options = { dt: '0.002,0.01,0.005,0.001', eps: [0.1, 0], out: scratch() };
+    const { refined, rows } = await converge(WAVE, { ...options, reference: 'successive' });
+    expect([refined, ...rows.slice(4).map(({ dt, steps }) => [dt, steps])]).toEqual([
+      'dt',
+      [0.01, 10],
+      [0.005, 20],
+      [0.002, 50],
+      [0.001, 100],
+    ]);
+    // Euler's method adds the antidiffusion u² δt / 2.
+    expect(rows[0].errors.rho!.l2 / ((0.1 * 0.0025 * 4 * Math.PI ** 2 * 0.1) / Math.SQRT2)).toBeCloseTo(
+      1,
+      0.8,
+    );
+    const orders = rows.slice(0, 4).map(({ orders }) => orders.rho?.l2);
+    expect(orders).toEqual([null, expect.closeTo(1, 1.5), expect.closeTo(1, 1.5), undefined]);
+
+    const againstFinest = await converge(WAVE, options);
+    expect(againstFinest.reference).toBe('finest');
+    expect(againstFinest.rows[2].orders.rho!.l2).toBeCloseTo(Math.log(4) / Math.log(2.5), 1.5);
+  });
+
+  it('warns when records cut the steps short, or the grid hides the order', async () => {
+    const warnings: string[] = [];
+    const onWarning = (text: string): number => warnings.push(text);
+    const set = { 'output.every': 0.005 };
+    await converge(WAVE, { dt: [0.01, 0.005], set, reference: 'exact', onWarning, out: scratch() });
+    expect(warnings.join()).toMatch(/include the grid's.*Steps of 0.01 were cut short/);
+  });
+
+  it('shows the chosen fields and norms, and no row for the finest grid', async () => {
+    const options = { cells: [10, 20, 40], reference: 'successive', out: scratch() };
+    const { dir } = await converge(WAVE, { ...options, field: 'rho', norm: ['max', 'L2'] });
+    const [csv, latex] = ['csv', 'tex'].map((end) => readFileSync(join(dir, `converge.${end}`), 'utf8'));
+    expect(csv).toMatch(/^eps,cells,status,rho_max,rho_max_order,rho_l2,rho_l2_order,reference,/);
+    expect(latex).toContain('cells & $L^\\infty$ error & order & $L^2$ error & order');
+    expect(latex).toContain('\\label{tab:case-first-order-converge-rho}');
+    expect(latex.match(/^ *\$\d+\$(?= &)/gm)!.map((cell) => cell.trim())).toEqual(['$10$', '$20$']);
+    await expect(converge(WAVE, { ...options, field: 'v' })).rejects.toThrow(/no errors in the field "v"/);
+    await expect(converge(WAVE, { ...options, norm: 'l3' })).rejects.toThrow(/norm "l3"/);
   });
 
   it('refuses a reference that cannot serve', async () => {

@@ -48,6 +48,20 @@ describe('tables', () => {
     expect(tableMarkdown(tableOf(['a|b*c\n<i>', 1]))).toContain('| a\\|b\\*c \\<i\\> |  5.040e-3 |');
   });
 
+  it('moves a constant column into the caption, and breaks a long table under one number', () => {
+    const cells = Array.from({ length: 80 }, (_, i) => 1000 + i);
+    const varying: Column = { key: 'n', heading: 'N', format: 'plain', cells };
+    const constant: Column = { ...varying, heading: 'wind', cells: cells.map(() => 0.5) };
+    const latex = tableLatex({ ...tableOf([]), id: 'a b', keys: [constant, varying], columns: [] });
+    expect(latex.match(/wind.*/g)).toEqual(['wind~=~$0.5$.}']);
+    expect(latex.match(/\d{4}/g)!.map(Number)).toEqual(cells);
+    expect(latex.match(/\\label\S+|\\addtocounter/g)).toEqual([
+      '\\label{tab:a-b}',
+      '\\addtocounter',
+      '\\addtocounter',
+    ]);
+  });
+
   it('sets LaTeX with booktabs, and escapes text', () => {
     const latex = tableLatex(tableOf(['\\x_1 & 5%', 1e-4]));
     expect(latex).toContain('& \\multicolumn{2}{c}{rho} \\\\\n    \\cmidrule(lr){2-3}');

@@ -3,7 +3,7 @@ import { needsCallerThread } from '../../initial/sample.js';
 import { InputError } from '../../errors.js';
 import { packagePath } from '../../package.js';
 import type { Member, Recipe } from '../member.js';
-import type { StudyOptions } from '../options.js';
+import type { AnyStudyOptions } from '../options.js';
 import type { Plan } from '../plan.js';
 
 /** Slurm's default MaxArraySize admits no more tasks in one array. */
@@ -69,7 +69,7 @@ function directives(plan: Plan, tasks: number, threads = 1): string[] {
   ];
 }
 
-function taskJson(member: Member, { threads, checkpointEvery }: StudyOptions): string {
+function taskJson(member: Member, { threads, checkpointEvery }: AnyStudyOptions): string {
   const task: SlurmTask = { ...member.recipe, dir: member.dir, threads, checkpointEvery };
   const json = JSON.stringify(task, (_, value) =>
     ArrayBuffer.isView(value) ? [...(value as Float64Array)] : value,
@@ -82,7 +82,7 @@ function taskJson(member: Member, { threads, checkpointEvery }: StudyOptions): s
   return json;
 }
 
-function scriptText(plan: Plan, members: Member[], sbatch: string[], options: StudyOptions): string {
+function scriptText(plan: Plan, members: Member[], sbatch: string[], options: AnyStudyOptions): string {
   const program = [process.execPath, packagePath('dist/bundle/slurm-task.js')].map(shellWord).join(' ');
   const lines = [
     '#!/bin/sh',
@@ -108,7 +108,7 @@ export function arrayScripts(
   plan: Plan,
   members: Member[],
   sbatch: readonly string[],
-  options: StudyOptions,
+  options: AnyStudyOptions,
 ): ArrayScript[] {
   const userDirectives = sbatch.map(userDirective);
   return Array.from({ length: Math.ceil(members.length / MAX_TASKS) }, (_, index) => {

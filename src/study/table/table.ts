@@ -19,6 +19,8 @@ export interface Column {
 
 export interface Table {
   title: Label;
+  /** What a paper refers to it by. */
+  id?: string;
   /** The columns that say what a row is. A table too wide for the page repeats them in each part. */
   keys: Column[];
   columns: Column[];
@@ -56,12 +58,15 @@ export function columnGroups(columns: Column[]): Column[][] {
   return groups;
 }
 
-/** Deals whole groups of columns into parts that fit in `limit`, each led by the key columns. */
+/** Deals groups of columns, whole if they can be, into parts that fit in `limit`, each led by the key columns. */
 export function splitToFit(table: Table, widthOf: (group: Column[]) => number, limit: number): Column[][] {
   const keysWidth = table.keys.reduce((sum, key) => sum + widthOf([key]), 0);
   const parts = [[...table.keys]];
   let used = keysWidth;
-  for (const group of columnGroups(table.columns)) {
+  const groups = columnGroups(table.columns).flatMap((group) =>
+    group.length > 2 && keysWidth + widthOf(group) > limit ? group.map((column) => [column]) : [group],
+  );
+  for (const group of groups) {
     if (used > keysWidth && used + widthOf(group) > limit) {
       parts.push([...table.keys]);
       used = keysWidth;
