@@ -6,19 +6,13 @@ import { MEMBER_WORK } from '../src/study/member-work.js';
 
 const crews: Crew[] = [];
 
-export default async function work({
-  work,
-  member,
-  checkpointEvery,
-  stop,
-  port,
-}: PoolTask): Promise<PoolReply> {
+export default async function work({ work, member, settings, stop, port }: PoolTask): Promise<PoolReply> {
   const stopper = new AbortController();
   try {
     const result = await MEMBER_WORK[work](member, {
       crew: (index) => (crews[index] ??= Crew.inline()),
       writeInline: true,
-      checkpointEvery,
+      ...settings,
       signal: stopper.signal,
       onFraction(fraction) {
         port.postMessage(fraction);

@@ -57,14 +57,24 @@ on_slurm=(--slurm --out "$odd/sweep" --sbatch=--time=10 --sbatch '--comment=two 
 allmach sweep vortex --cells 16 "${on_slurm[@]}" --dry-run | sh -n
 expect 'a dry run submits and writes nothing' "$(queue)$(ls)" "my \$case.yaml"
 
+allmach "${sweep[@]}" "${on_slurm[@]}" --sbatch=--clusters=misspelt >/dev/null || true
+expect 'a refused job is not kept' "$(cat sweep/slurm/*)" '[]'
+
 expect 'submitted members are pending' \
-  "$(allmach "${sweep[@]}" "${on_slurm[@]}" --sbatch=--hold --eps 0.1,0.01 | figures status)" '"pending" "pending"'
-expect "the user's options reach sbatch" "$(squeue --noheader --format='%l %k')" '10:00 two $words'
+  "$(SBATCH_TIMELIMIT=99 SBATCH_OUTPUT=/dev/null allmach "${sweep[@]}" "${on_slurm[@]}" \
+    --sbatch=--hold --sbatch=--quiet --sbatch=--job-name=mine --eps 0.1,0.01 | figures status)" '"pending" "pending"'
+expect "the user's options beat sbatch's variables" "$(squeue --noheader --format='%l %k')" '10:00 two $words'
 allmach "${sweep[@]}" "${on_slurm[@]}" --sbatch=--hold --eps 0.1,0.01 >/dev/null
 expect 'queued members are not submitted again' "$(queue | xargs)" '1_0 1_1'
+refusal() { allmach "$@" >/dev/null || tail -n 1 "$work/allmach.log" | grep -o 'scancel.*'; }
+expect 'a local run does not overwrite them' "$(refusal "${sweep[@]}" --out sweep --overwrite)" 'scancel 1'
+cp "my \$case.yaml" original.yaml
+echo 'pressure_constant: 2' >>"my \$case.yaml"
+expect 'an edited case does not join them' "$(refusal "${sweep[@]}" "${on_slurm[@]}" --eps 0)" 'scancel 1'
 scancel 1_1
 scontrol release 1_0
 eventually 90 queue_is_empty
+mv original.yaml "my \$case.yaml"
 allmach "${sweep[@]}" "${on_slurm[@]}" --eps 0.1,0.01,0 >/dev/null
 eventually 90 queue_is_empty
 expect 'only the cancelled and the added member follow' "$(find sweep/slurm -name '*.log' | wc -l)" 3
@@ -75,11 +85,47 @@ expect 'the gathered sweep equals a local one' \
 expect 'a finished sweep submits nothing' "$(queue)" ''
 
 converge=(converge pulses --cells 20,40,160 --json)
-allmach "${converge[@]}" --slurm >/dev/null
+allmach "${converge[@]}" --slurm --max-queued 2 --max-running 1 --sbatch=--hold >/dev/null
+expect 'the caps hold' "$(squeue --noheader --format=%K)" '0-1%1'
+allmach "${converge[@]}" --slurm --max-running 1 >/dev/null
+expect 'across arrays too' "$(squeue --noheader --format=%E | grep -c afterany)" 1
+scontrol release "$(queue | sed -n 's/_1$//p')"
 eventually 90 queue_is_empty
 expect 'the gathered convergence study equals a local one' \
   "$(allmach "${converge[@]}" --slurm | figures status errors orders)" \
   "$(allmach "${converge[@]}" --out local-orders | figures status errors orders)"
+
+# Of three tasks, one is killed outright, one finds its initial file changed, and one finds none.
+mkdir cases
+for name in changed gone; do allmach run sod --cells 20 --out "cases/$name" >/dev/null; done
+cp -r cases/changed cases/kept
+allmach run sod --cells 20 --end 0.1 --out other >/dev/null
+cat >cases/restart.yaml <<CASE
+{ eps: 1, grid: { x: { from: 0, to: 1, cells: 20, boundary: wall } }, time: { end: 1e3, dt: 1e-4 }, initial: { file: kept/solution.h5 } }
+CASE
+doomed=(sweep cases/restart.yaml --vary 'initial.file=kept/solution.h5,changed/solution.h5,gone/solution.h5'
+  --slurm --out doomed --json)
+# Each task's Node notes its process, so that it can be killed as the kernel would, behind Slurm's back.
+echo 'if (process.env.SLURM_ARRAY_TASK_ID === "0") require("fs").writeFileSync("victim", `${process.pid}`);' >note.cjs
+NODE_OPTIONS='--require ./note.cjs' allmach "${doomed[@]}" --sbatch=--hold >/dev/null
+job=$(squeue --noheader --format=%F)
+expect 'a task asks for the memory that it needs' "$(squeue --noheader --format=%m)" 545M
+mv cases/gone cases/away
+cp other/solution.h5 cases/changed
+scontrol release "$job"
+eventually 90 compgen -G 'doomed/*kept*/*' >/dev/null
+kill -KILL "$(cat victim)"
+eventually 90 queue_is_empty
+mv cases/away cases/gone
+cp cases/kept/solution.h5 cases/changed
+causes=$(allmach "${doomed[@]}" | figures status error log || true)
+expect 'dead tasks are failed, with their causes and logs' \
+  "$(grep -oE '"failed"|died|has changed|no file|[0-9]\.log' <<<"$causes" | tr -d '"' | xargs)" \
+  'failed died 0.log failed has changed 1.log failed no file 2.log'
+expect 'and are not submitted again' "$(queue)" ''
+allmach "${doomed[@]}" --retry --sbatch=--hold >/dev/null
+expect 'until they are retried' "$(queue | wc -l)" 3
+scancel --user=root
 
 # The signal is the one that Slurm sends before a task's time limit.
 long=(sweep vortex --cells 64 --dt 1e-3 --end 30 --checkpoint-every 0.2 --json)

@@ -1,4 +1,5 @@
-// The program that each task of a study's job array runs. Its one argument is the task as JSON.
+// The program that each task of a study's job array runs. Its arguments are the task as JSON, and its state file.
+import { appendFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { exitWith, note, print, showProgress, stopSignal, warn } from './terminal.js';
 
@@ -6,16 +7,25 @@ const signal = stopSignal();
 let outOfTime = false;
 process.on('SIGUSR2', () => (outOfTime = true));
 
+/** Without this, the study takes the task for dead. */
+function end(status: Parameters<typeof exitWith>[0], error?: string): void {
+  if (error) note(`Error: ${error}`);
+  exitWith(status);
+  try {
+    if (process.argv[3]) appendFileSync(process.argv[3], `${status}\n${error ?? ''}`);
+  } catch {
+    // The log has the cause too.
+  }
+}
+
 try {
   const { requeueTask, runTask } = await import('../study/slurm/task.js');
   const task = JSON.parse(process.argv[2]);
   const onFraction = (fraction: number): void => showProgress(fraction, basename(task.dir));
   const { status, error } = await runTask(task, { signal, onFraction, onWarning: warn, onNote: note });
-  if (error) note(`Error: ${error}`);
+  end(status, error);
   print(`${status}: ${task.dir}`);
-  exitWith(status);
   if (status === 'stopped' && outOfTime) await requeueTask();
 } catch (error) {
-  note(`Error: ${(error as Error).message}`);
-  exitWith('failed');
+  end('failed', (error as Error).message);
 }

@@ -41,6 +41,8 @@ const slurmFlags = {
     nargs: undefined,
   },
   retry: switchFlag('Submit the failed runs again too'),
+  'max-queued': numberFlag('max-queued', 'The most tasks in the queue; repeating the command tops them up'),
+  'max-running': numberFlag('max-running', 'The most tasks that run at once'),
   'dry-run': switchFlag('Print the script, and submit nothing'),
 };
 
@@ -66,7 +68,7 @@ type TextFlags =
 type StudyArguments = { case: string } & Partial<
   Record<TextFlags, string> &
     Record<'set' | 'vary' | 'sbatch', string[]> &
-    Record<'threads' | 'checkpoint-every', number> &
+    Record<'threads' | 'checkpoint-every' | 'max-queued' | 'max-running', number> &
     Record<'overwrite' | 'json' | 'report' | 'slurm' | 'retry' | 'dry-run', boolean>
 >;
 
@@ -106,8 +108,11 @@ function variedLists({ vary = [], scheme }: StudyArguments): Record<string, stri
 }
 
 function slurmOptions(args: StudyArguments): StudyOptions['slurm'] {
-  if (args.slurm) return { sbatch: args.sbatch, retry: args.retry, dryRun: args['dry-run'] };
-  const stray = (['sbatch', 'retry', 'dry-run'] as const).find((name) => args[name]);
+  const { sbatch, retry, 'max-queued': maxQueued, 'max-running': maxRunning, 'dry-run': dryRun } = args;
+  if (args.slurm) return { sbatch, retry, maxQueued, maxRunning, dryRun };
+  const stray = (['sbatch', 'retry', 'max-queued', 'max-running', 'dry-run'] as const).find(
+    (name) => args[name],
+  );
   if (stray) throw new InputError(`--${stray} needs --slurm.`);
   return false;
 }
@@ -119,7 +124,8 @@ function showStudyProgress({ fraction, ended, total, running, secondsLeft }: Stu
 function noteOutcome(study: StudyResult, onSlurm?: boolean): void {
   const members = membersOf(study);
   const failed = members.filter(({ status }) => status === 'failed');
-  for (const { dir, error } of failed) note(`Error: ${basename(dir)}: ${error}`);
+  for (const { dir, error, log } of failed)
+    note(`Error: ${basename(dir)}: ${error}${log ? ` See ${log}` : ''}`);
   if (existsSync(study.dir)) note(`The runs and the tables are in ${printable(study.dir)}`);
   if (study.status === 'stopped') note('The same command resumes the study.');
   else if (members.some(({ status }) => status === 'pending'))

@@ -8,7 +8,7 @@ import { cellCount } from '../grid/grid.js';
 import { usableCores, usableMemory } from '../parallel/cores.js';
 import { stepForecast } from '../run/forecast.js';
 import { MemberPool, workWithStrips, type WorkSettings } from './member-pool.js';
-import { passesOf, type WorkName, type WorkResult } from './member-work.js';
+import { memberMemory, memberSettings, passesOf, type WorkName, type WorkResult } from './member-work.js';
 import { inContext, type Member } from './member.js';
 import type { AnyStudyOptions } from './options.js';
 import type { Outcome } from './outcome.js';
@@ -47,7 +47,7 @@ export class LocalRunner {
     const jobs = this.members.map((member) => ({
       member,
       cost: cellCount(member.problem.grid),
-      memory: memoryNeeded(member.problem) * (member.companion ? 2 : 1),
+      memory: memberMemory(member),
       usefulThreads: chooseThreads(member.problem),
     }));
     const checked: MemberJob[] = [];
@@ -121,7 +121,7 @@ export class LocalRunner {
   ): Promise<WorkResult<Name>> {
     const settings = {
       signal: this.signal,
-      checkpointEvery: this.options.checkpointEvery,
+      ...memberSettings(this.options),
       onFraction,
       onWarning: (text: string) => this.warn(member, text),
     };

@@ -3,7 +3,14 @@ import { Piscina } from 'piscina';
 import { packError, RunError, unpackError, type PackedError } from '../errors.js';
 import { packagePath } from '../package.js';
 import { Crew } from '../parallel/crew.js';
-import { MEMBER_WORK, type WorkName, type Workplace, type WorkResult } from './member-work.js';
+import {
+  MEMBER_WORK,
+  memberSettings,
+  type MemberSettings,
+  type WorkName,
+  type Workplace,
+  type WorkResult,
+} from './member-work.js';
 import type { Member } from './member.js';
 
 export type WorkSettings = Omit<Workplace, 'crew' | 'writeInline'>;
@@ -11,7 +18,7 @@ export type WorkSettings = Omit<Workplace, 'crew' | 'writeInline'>;
 export interface PoolTask {
   work: WorkName;
   member: Member;
-  checkpointEvery?: number;
+  settings: MemberSettings;
   /** Shared, because a thread that is stepping reads no messages. Its one entry becomes 1 for a stop. */
   stop: Int32Array;
   /** Takes the fraction done, as a number, and warnings, as texts. */
@@ -47,7 +54,7 @@ export class MemberPool {
     member: Member,
     settings: WorkSettings,
   ): Promise<WorkResult<Name>> {
-    const { signal, checkpointEvery, onFraction, onWarning } = settings;
+    const { signal, onFraction, onWarning } = settings;
     const stop = new Int32Array(new SharedArrayBuffer(4));
     const requestStop = (): number => Atomics.store(stop, 0, 1);
     const { port1, port2: port } = new MessageChannel();
@@ -56,7 +63,7 @@ export class MemberPool {
     port1.on('message', hear);
     signal?.addEventListener('abort', requestStop);
     try {
-      const reply = await this.send({ work, member, checkpointEvery, stop, port });
+      const reply = await this.send({ work, member, settings: memberSettings(settings), stop, port });
       for (let left; (left = receiveMessageOnPort(port1));) hear(left.message);
       if ('error' in reply) throw unpackError(reply.error);
       return reply.result as WorkResult<Name>;

@@ -1,19 +1,28 @@
 // What is done with one member, wherever that is: in a pool's thread, on the caller's, or in a Slurm task.
 
+import { memoryNeeded } from '../engine/resources.js';
 import { Simulation } from '../engine/simulation.js';
 import type { Crew } from '../parallel/crew.js';
 import { checkRecordCount } from '../run/forecast.js';
 import { runProblem } from '../run/run-problem.js';
+import type { RunSettings } from '../run/types.js';
 import { readHistoryFigures } from './history.js';
 import { measureLimit } from './limit.js';
 import { COMPANION, inContext, type Member } from './member.js';
 import { withLimit, type Outcome } from './outcome.js';
 
-export interface Workplace {
+/** The run settings that reach every member as they are, in whichever thread or Slurm task it runs. */
+const MEMBER_SETTINGS = ['checkpointEvery'] as const;
+export type MemberSettings = Pick<RunSettings, (typeof MEMBER_SETTINGS)[number]>;
+
+export function memberSettings(settings: MemberSettings): MemberSettings {
+  return Object.fromEntries(MEMBER_SETTINGS.map((key) => [key, settings[key]]));
+}
+
+export interface Workplace extends MemberSettings {
   /** The first crew steps the member, and the second its companion. */
   crew(index: 0 | 1): Crew;
   writeInline: boolean;
-  checkpointEvery?: number;
   signal?: AbortSignal;
   onFraction?(fraction: number): void;
   onWarning?(text: string): void;
@@ -23,6 +32,10 @@ export interface Workplace {
 /** The limit steps the member again, and its companion too. */
 export function passesOf({ companion }: Member): number {
   return companion ? 3 : 1;
+}
+
+export function memberMemory({ problem, companion }: Member): number {
+  return memoryNeeded(problem) * (companion ? 2 : 1);
 }
 
 /** Samples the initial data, and throws an InputError if they are bad. Returns the first stable step. */
@@ -37,8 +50,8 @@ async function check({ problem, companion }: Member, place: Workplace): Promise<
 
 async function run(member: Member, place: Workplace): Promise<Outcome> {
   const { problem, companion, dir } = member;
-  const { checkpointEvery, signal, writeInline, onWarning, onNote } = place;
-  const settings = { checkpointEvery, signal, onWarning, onNote };
+  const { signal, writeInline, onWarning, onNote } = place;
+  const settings = { ...memberSettings(place), signal, onWarning, onNote };
   const passes = passesOf(member);
   const report = (before: number, share: number, time: number): void =>
     place.onFraction?.((before + (share * time) / (problem.time.end || 1)) / passes);

@@ -1,3 +1,4 @@
+import { buildProblem } from '../case/build-problem.js';
 import type { CaseDefinition, Overrides } from '../case/definition.js';
 import type { Problem } from '../case/problem.js';
 import { InputError } from '../errors.js';
@@ -8,6 +9,8 @@ import type { Identity, StudyMember } from './results.js';
 /** All that another machine needs to load one member of a study. */
 export interface Recipe {
   source: string | CaseDefinition;
+  /** The name and the folder of the file that `source` was read from. */
+  origin?: { name: string; folder: string };
   overrides: Overrides;
   limit: boolean;
 }
@@ -33,8 +36,18 @@ export async function inContext<T>(context: string, work: Promise<T>): Promise<T
   }
 }
 
-async function loadCompanion({ source, overrides }: Recipe, problem: Problem): Promise<Problem> {
-  const companion = await loadProblem(source, { ...overrides, eps: 0, end: problem.time.end });
+async function loadCase({ source, origin }: Recipe, overrides: Overrides): Promise<Problem> {
+  if (!origin) return loadProblem(source, overrides);
+  const { readInitialFile } = await import('../initial/initial-file.js');
+  const { name, folder } = origin;
+  return {
+    ...(await buildProblem(source, overrides, (request) => readInitialFile({ ...request, folder }))),
+    name,
+  };
+}
+
+async function loadCompanion(recipe: Recipe, problem: Problem): Promise<Problem> {
+  const companion = await loadCase(recipe, { ...recipe.overrides, eps: 0, end: problem.time.end });
   const sameGrid = problem.grid.every(
     ({ edges }, axis) => edges.join() === companion.grid[axis].edges.join(),
   );
@@ -45,7 +58,7 @@ async function loadCompanion({ source, overrides }: Recipe, problem: Problem): P
 export const COMPANION = 'The run at eps = 0 for the limit';
 
 export async function loadRecipe(recipe: Recipe): Promise<Pick<Member, 'problem' | 'companion'>> {
-  const problem = await loadProblem(recipe.source, recipe.overrides);
+  const problem = await loadCase(recipe, recipe.overrides);
   if (!recipe.limit || problem.eps === 0) return { problem };
   return { problem, companion: await inContext(COMPANION, loadCompanion(recipe, problem)) };
 }

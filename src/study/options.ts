@@ -20,6 +20,10 @@ export interface SlurmOptions {
   sbatch?: readonly string[];
   /** Submit the members that have failed as well. */
   retry?: boolean;
+  /** The most tasks of the study that may be in the queue, running or not. Later calls top them up. */
+  maxQueued?: number;
+  /** The most tasks that may run at once. */
+  maxRunning?: number;
   /** Write and submit nothing, and return the script as `slurm_script`. */
   dryRun?: boolean;
 }
@@ -76,7 +80,11 @@ export function checkStudyOptions(options: AnyStudyOptions, ownKey: 'limit' | 'r
     'exact, finest, successive or a path',
   );
   if (typeof slurm === 'boolean') return;
-  checkOptions(slurm, ['sbatch', 'retry', 'dryRun']);
+  checkOptions(slurm, ['sbatch', 'retry', 'maxQueued', 'maxRunning', 'dryRun']);
+  for (const key of ['maxQueued', 'maxRunning'] as const) {
+    const { [key]: cap = 1 } = slurm;
+    expect(Number.isInteger(cap) && cap >= 1, key, 'a whole number of at least 1');
+  }
   const { sbatch = [] } = slurm;
   expect(
     Array.isArray(sbatch) && sbatch.every((line) => typeof line === 'string'),

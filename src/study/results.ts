@@ -20,6 +20,8 @@ export interface StudyMember extends Partial<Omit<RunSummary, 'status'>> {
   /** Its value for each key of `vary`. */
   values: Record<string, number | string>;
   status: StudyStatus;
+  /** The log of its Slurm task, if that failed. */
+  log?: string;
 }
 
 /** What tells a member from the others. */

@@ -1,5 +1,8 @@
+import { existsSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { InputError } from '../errors.js';
 import { formatCount } from '../format.js';
+import { differences } from '../store/differences.js';
 import { removeTemporaries } from '../store/files.js';
 import { lockFolder } from '../store/lock.js';
 import { VERSION } from '../package.js';
@@ -9,13 +12,16 @@ import type { Outcome } from './outcome.js';
 import type { Plan } from './plan.js';
 import { readStudy, STUDY_FORMAT } from './read-study.js';
 import type { StudyHeader, StudyResult, StudyStatus } from './results.js';
-import { queuedMembers, removeSlurmFiles, submit } from './slurm/queue.js';
-import { arrayScripts } from './slurm/script.js';
+import { checkQueueEmpty, StudyQueue } from './slurm/queue.js';
+import { MAX_TASKS, ScriptWriter } from './slurm/script.js';
+import { removeSlurmFiles, SLURM_FOLDER } from './slurm/submissions.js';
+import { submit } from './slurm/submit.js';
 import {
   checkStudyFolder,
   checkUnused,
   clearStudyFolder,
   inspectMember,
+  problemLike,
   writeTables,
 } from './study-folder.js';
 import { checkMembers, LocalRunner } from './local-runner.js';
@@ -103,37 +109,66 @@ async function runHere<Result extends StudyResult>(study: Study<Result>): Promis
   }
 }
 
+/** Tasks that wait have no folders yet, by which an edit of the case would be noticed. */
+async function checkQueuedCase(plan: Plan, queue: StudyQueue): Promise<void> {
+  for (const { name, sample } of new Set(queue.waiting().map(({ submission }) => submission))) {
+    if (!sample) continue;
+    const own = plan.members.find(({ dir }) => basename(dir) === basename(sample.dir));
+    const problem = own?.problem ?? (await problemLike(plan, sample));
+    const keys = problem ? differences(sample.settings, problem.resolved) : Object.keys(sample.values);
+    if (problem && keys.length === 0) continue;
+    const copy = join(plan.dir, SLURM_FOLDER, `${name}.yaml`);
+    throw new InputError(
+      `${plan.dir} has tasks in the queue for another case, which differs in: ${keys.join(', ') || 'grid'}.\n` +
+        `Go back to that case${existsSync(copy) ? ` (${copy} is a copy of its file)` : ''}, choose another folder ` +
+        `with --out, or cancel the tasks: ${queue.cancelCommands()}`,
+    );
+  }
+}
+
 async function runOnSlurm<Result extends StudyResult>(
   study: Study<Result>,
   slurm: SlurmOptions,
 ): Promise<Result> {
   const { plan, options } = study;
+  const writer = new ScriptWriter(plan, options, slurm);
   // The queue is read before the folders, so that a task that ends in between is not taken for a lost one.
-  const queued = await queuedMembers(plan.dir);
-  if (options.overwrite && queued.size > 0) {
-    throw new InputError(
-      `${plan.dir} has tasks in the queue. Cancel them first: scancel ${[...queued.values()].join(' ')}`,
-    );
-  }
+  const queue = options.overwrite ? StudyQueue.EMPTY : await StudyQueue.read(plan.dir);
+  await checkQueuedCase(plan, queue);
   const outcomes = await inspectMembers(plan, options.overwrite);
-  const missing = plan.members.filter((member) => {
-    const { status } = outcomes.get(member)!;
-    return !queued.has(member.dir) && status !== 'done' && (status !== 'failed' || slurm.retry);
-  });
-  for (const member of plan.members) {
-    const waits = queued.has(member.dir) || missing.includes(member);
-    if (waits && outcomes.get(member)!.status !== 'done') outcomes.set(member, PENDING);
+  const [unstarted, failed]: Member[][] = [[], []];
+  for (const [member, outcome] of outcomes) {
+    if (outcome.status === 'done') continue;
+    const waits = queue.waiting(member.dir).length > 0;
+    const now = waits ? PENDING : { ...outcome, ...queue.failureOf(member.dir) };
+    outcomes.set(member, now.status === 'failed' ? now : PENDING);
+    if (!waits) (now.status === 'failed' ? failed : unstarted).push(member);
   }
-  const scripts = arrayScripts(plan, missing, slurm.sbatch ?? [], options);
-  await checkMembers(missing, options);
-  if (queued.size > 0) options.onNote?.(`Still in the queue: ${formatCount(queued.size, 'task')}.`);
-  if (!slurm.dryRun) return inFolder(study, outcomes, () => submit(plan.dir, scripts, options.onNote));
-  return { ...(await resultOf(study, outcomes)), slurm_script: scripts.map(({ text }) => text).join('\n') };
+  const missing = slurm.retry ? [...unstarted, ...failed] : unstarted;
+  const queued = queue.waiting().length;
+  const chosen = missing.slice(0, Math.max(0, (slurm.maxQueued ?? Infinity) - queued));
+  await checkMembers(chosen, options);
+  if (queued > 0) options.onNote?.(`Still in the queue: ${formatCount(queued, 'task')}.`);
+  if (slurm.dryRun) {
+    const scripts = [];
+    for (let first = 0; first < chosen.length; first += MAX_TASKS)
+      scripts.push(writer.script(chosen.slice(first, first + MAX_TASKS)).text);
+    for (const member of chosen) outcomes.set(member, PENDING);
+    return { ...(await resultOf(study, outcomes)), slurm_script: scripts.join('\n') };
+  }
+  return inFolder(study, outcomes, async () => {
+    const submitted = await submit(plan.dir, chosen, writer, queue, options.onNote);
+    for (const member of submitted) outcomes.set(member, PENDING);
+    const left = formatCount(missing.length - submitted.length, 'run');
+    if (submitted.length < missing.length)
+      options.onNote?.(`The queue has no room for ${left}. Repeat the command to top it up.`);
+  });
 }
 
 /** Checks every member before anything is written, then runs or submits what is missing, and writes the tables. */
 export async function runStudy<Result extends StudyResult>(study: Study<Result>): Promise<Result> {
   const { slurm, overwrite } = study.options;
   await checkStudyFolder(study.plan, overwrite);
+  if (overwrite) await checkQueueEmpty(study.plan.dir, study.options.onWarning);
   return slurm ? runOnSlurm(study, slurm === true ? {} : slurm) : runHere(study);
 }

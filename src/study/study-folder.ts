@@ -1,17 +1,18 @@
 import { existsSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Problem } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { cellsPerAxis } from '../grid/grid.js';
 import { namesIn, writeAtomically } from '../store/files.js';
 import { CHECKPOINTS, SOLUTION } from '../store/folder.js';
 import { lockFolder, lockHolder } from '../store/lock.js';
-import { clearFolder, folderState, type FolderState } from '../store/folder-state.js';
+import { clearFolder, folderState } from '../store/folder-state.js';
 import { removeLimitFiles } from './limit-files.js';
 import type { Member } from './member.js';
 import { outcomeIn, type Outcome } from './outcome.js';
 import type { Plan } from './plan.js';
 import { readStudy } from './read-study.js';
-import { membersOf, type StudyMember, type StudyResult } from './results.js';
+import { membersOf, type Identity, type StudyResult } from './results.js';
 import { STUDY_FORMATS } from './study-tables.js';
 
 const MEMBER_FOLDER = /^eps=[\d.e+-]+_cells=\d/;
@@ -44,16 +45,18 @@ function memberFolders(dir: string): string[] {
   return paths.filter((path) => statSync(path, { throwIfNoEntry: false })?.isDirectory());
 }
 
-/** The state that this study would find in the folder of an earlier study's member, had it that member's values. */
-async function stateAt(plan: Plan, { dir, eps, cells, dt, values }: StudyMember): Promise<FolderState> {
+/** This study's case with the values of an earlier study's member; undefined if it cannot take them. */
+export async function problemLike(
+  plan: Plan,
+  { eps, cells, dt, values }: Identity,
+): Promise<Problem | undefined> {
   const [{ problem, recipe }] = plan.members;
   const sameGrid = recipe.overrides.cells === undefined && cellsPerAxis(problem.grid).join() === cells.join();
   try {
-    const member = await plan.memberAt({ eps, cells: sameGrid ? undefined : cells, dt, varied: values });
-    return await folderState(member.problem, dir);
+    return (await plan.memberAt({ eps, cells: sameGrid ? undefined : cells, dt, varied: values })).problem;
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    return { kind: 'other', reason: error.message };
+    if (error instanceof InputError) return undefined;
+    throw error;
   }
 }
 
@@ -61,7 +64,8 @@ async function stateAt(plan: Plan, { dir, eps, cells, dt, values }: StudyMember)
 async function checkSameCase(plan: Plan, earlier: StudyResult): Promise<void> {
   const started = membersOf(earlier).find(({ dir }) => namesIn(dir).length > 0);
   if (!started || plan.members.some(({ dir }) => dir === started.dir)) return;
-  if ((await stateAt(plan, started)).kind === 'other')
+  const problem = await problemLike(plan, started);
+  if (!problem || (await folderState(problem, started.dir)).kind === 'other')
     refuse(plan.dir, `a study of another case (${earlier.name})`);
 }
 

@@ -1,28 +1,27 @@
 import { basename, join } from 'node:path';
-import { needsCallerThread } from '../../initial/sample.js';
-import { InputError } from '../../errors.js';
 import { packagePath } from '../../package.js';
-import type { Member, Recipe } from '../member.js';
-import type { AnyStudyOptions } from '../options.js';
+import { uniqueToken } from '../../store/files.js';
+import { memberMemory, memberSettings } from '../member-work.js';
+import type { Member } from '../member.js';
+import type { AnyStudyOptions, SlurmOptions } from '../options.js';
 import type { Plan } from '../plan.js';
+import { caseDigest, freezeCase, portableJson, type FrozenCase } from './frozen-case.js';
+import { asksForMemory, directiveWord, userDirective, valueIn } from './sbatch-options.js';
+import { SLURM_FOLDER, statePath } from './submissions.js';
+import type { SlurmTask } from './task.js';
 
 /** Slurm's default MaxArraySize admits no more tasks in one array. */
-const MAX_TASKS = 1000;
+export const MAX_TASKS = 1000;
 /** Linux takes at most 128 KiB in one argument. */
 const MAX_TASK_LENGTH = 100_000;
-
-/** Within a study's folder, the place of the tasks' logs and of the list of jobs. */
-export const SLURM_FOLDER = 'slurm';
-
-/** The one argument of a task's command, as JSON. */
-export interface SlurmTask extends Recipe {
-  dir: string;
-  threads?: number;
-  checkpointEvery?: number;
-}
+/** What a task asks for beyond a run's estimate: a share of it, and MiB for Node and for each thread. */
+const MEMORY = { margin: 1.2, node: 512, thread: 32 };
 
 export interface ArrayScript {
+  /** Unique. */
+  name: string;
   text: string;
+  directives: string[];
   /** By task index. */
   members: Member[];
 }
@@ -31,88 +30,90 @@ function shellWord(text: string): string {
   return `'${text.replaceAll("'", "'\\''")}'`;
 }
 
-/** sbatch splits a directive at spaces outside quotes, and expands nothing. */
-function directiveWord(text: string): string {
-  return /^[\w%/.,:=+@-]+$/.test(text) ? text : `"${text.replace(/["\\]/g, '\\$&')}"`;
-}
+/** Writes the job arrays of one study. It reads the case file once, when it is made. */
+export class ScriptWriter {
+  readonly frozen: FrozenCase;
+  private readonly userDirectives: string[];
 
-/** A user's options as they would write them after #SBATCH. */
-function userDirective(given: string): string {
-  const options = given.trim();
-  if (!options.startsWith('-') || /\p{Cc}/u.test(options)) {
-    throw new InputError(
-      `An option for sbatch starts with a dash and has one line, such as --time=2:00:00; not "${given}".`,
-    );
+  constructor(
+    private readonly plan: Plan,
+    private readonly options: AnyStudyOptions,
+    private readonly slurm: SlurmOptions,
+  ) {
+    this.userDirectives = (slurm.sbatch ?? []).map(userDirective);
+    this.frozen = freezeCase(plan.members[0].recipe.source);
+    for (const member of plan.members) this.taskJson(member);
   }
-  if (/(^|\s)(--array|--wrap|-a)/.test(options)) {
-    throw new InputError(
-      `allmach makes the job array and its commands itself, so it cannot pass on "${given}".`,
-    );
+
+  /** An array with one task for each of `members`, which waits for the jobs `after`. */
+  script(members: Member[], after: string[] = []): ArrayScript {
+    const name = `allmach-${this.plan.kind}-${uniqueToken().padStart(10, '0')}`;
+    const directives = this.directives(name, members, after);
+    const program = [process.execPath, packagePath('dist/bundle/slurm-task.js')].map(shellWord).join(' ');
+    const state = statePath(this.plan.dir, name, '\0')
+      .split('\0')
+      .map(shellWord)
+      .join('"$SLURM_ARRAY_TASK_ID"');
+    const lines = [
+      '#!/bin/sh',
+      ...directives.map((line) => `#SBATCH ${line}`),
+      '',
+      'case "$SLURM_ARRAY_TASK_ID" in',
+      ...members.flatMap((member, index) => [
+        `  # ${basename(member.dir)}`,
+        `  ${index}) task=${shellWord(this.taskJson(member))} ;;`,
+      ]),
+      '  *) echo "Submit this script with sbatch." >&2; exit 2 ;;',
+      'esac',
+      `state=${state}`,
+      'echo "$SLURM_ARRAY_JOB_ID" 2>/dev/null >"$state"',
+      `cd ${shellWord(process.cwd())} || exit 1`,
+      '',
+      '# On the signal before its time limit, the task saves a checkpoint and requeues itself.',
+      `exec ${program} "$task" "$state" <<'CASE'`,
+      this.frozen.json,
+      'CASE',
+    ];
+    return { name, text: `${lines.join('\n')}\n`, directives, members };
   }
-  // The shell has already taken the quotes from --comment="two words".
-  const [, name, value] = /^(--[\w-]+)=(?!["'])(?!.*\s-)(.+)$/.exec(options) ?? [];
-  return name ? `${name}=${directiveWord(value)}` : options;
-}
 
-function directives(plan: Plan, tasks: number, threads = 1): string[] {
-  const log = join(plan.dir.replaceAll('%', '%%'), SLURM_FOLDER, '%A_%a.log');
-  return [
-    `--job-name=allmach-${plan.kind}`,
-    `--array=0-${tasks - 1}`,
-    '--ntasks=1',
-    `--cpus-per-task=${threads}`,
-    // Slurm cannot name a log with a backslash or a line break in its path; it then uses slurm-JOB_TASK.out.
-    ...(/[\\\p{Cc}]/u.test(log) ? [] : [`--output=${directiveWord(log)}`]),
-    '--open-mode=append',
-    '--requeue',
-    '--signal=B:USR2@60',
-  ];
-}
-
-function taskJson(member: Member, { threads, checkpointEvery }: AnyStudyOptions): string {
-  const task: SlurmTask = { ...member.recipe, dir: member.dir, threads, checkpointEvery };
-  const json = JSON.stringify(task, (_, value) =>
-    ArrayBuffer.isView(value) ? [...(value as Float64Array)] : value,
-  );
-  if (needsCallerThread(member.problem) || json.length > MAX_TASK_LENGTH) {
-    throw new InputError(
-      'Functions and large arrays cannot be sent to Slurm. Use formulas, or a case file with initial.file.',
-    );
+  /** The user's options come after ours, and so override them. */
+  private directives(name: string, members: Member[], after: string[]): string[] {
+    const { threads = 1 } = this.options;
+    const { maxRunning } = this.slurm;
+    const log = join(this.plan.dir.replaceAll('%', '%%'), SLURM_FOLDER, '%A_%a.log');
+    const bytes = MEMORY.margin * Math.max(...members.map(memberMemory));
+    const mebibytes = Math.ceil(bytes / 2 ** 20) + MEMORY.node + MEMORY.thread * threads;
+    const dependencies = [
+      valueIn(this.userDirectives, 'dependency', 'd') ?? [],
+      `afterany:${after.join(':')}`,
+    ].flat();
+    return [
+      `--job-name=${name}`,
+      `--array=0-${members.length - 1}${maxRunning ? `%${maxRunning}` : ''}`,
+      '--ntasks=1',
+      `--cpus-per-task=${threads}`,
+      ...(asksForMemory(this.userDirectives) ? [] : [`--mem=${mebibytes}M`]),
+      // Slurm cannot name a log with a backslash or a line break in its path; it then uses slurm-JOB_TASK.out.
+      ...(/[\\\p{Cc}]/u.test(log) ? [] : [`--output=${directiveWord(log)}`]),
+      '--open-mode=append',
+      '--requeue',
+      '--signal=B:USR2@60',
+      ...this.userDirectives,
+      // Slurm caps the running tasks of each array on its own.
+      ...(maxRunning && after.length > 0 ? [`--dependency=${directiveWord(dependencies.join())}`] : []),
+    ];
   }
-  return json;
-}
 
-function scriptText(plan: Plan, members: Member[], sbatch: string[], options: AnyStudyOptions): string {
-  const program = [process.execPath, packagePath('dist/bundle/slurm-task.js')].map(shellWord).join(' ');
-  const lines = [
-    '#!/bin/sh',
-    ...[...directives(plan, members.length, options.threads), ...sbatch].map((line) => `#SBATCH ${line}`),
-    '',
-    `cd ${shellWord(process.cwd())} || exit 1`,
-    'case "$SLURM_ARRAY_TASK_ID" in',
-    ...members.flatMap((member, index) => [
-      `  # ${basename(member.dir)}`,
-      `  ${index}) task=${shellWord(taskJson(member, options))} ;;`,
-    ]),
-    '  *) echo "Submit this script with sbatch." >&2; exit 2 ;;',
-    'esac',
-    '',
-    '# On the signal before its time limit, the task saves a checkpoint and requeues itself.',
-    `exec ${program} "$task"`,
-  ];
-  return `${lines.join('\n')}\n`;
-}
-
-/** Job arrays with one task for each of `members`. The user's options come last, and so override ours. */
-export function arrayScripts(
-  plan: Plan,
-  members: Member[],
-  sbatch: readonly string[],
-  options: AnyStudyOptions,
-): ArrayScript[] {
-  const userDirectives = sbatch.map(userDirective);
-  return Array.from({ length: Math.ceil(members.length / MAX_TASKS) }, (_, index) => {
-    const share = members.slice(index * MAX_TASKS, (index + 1) * MAX_TASKS);
-    return { text: scriptText(plan, share, userDirectives, options), members: share };
-  });
+  private taskJson({ recipe: { overrides, limit }, problem, dir }: Member): string {
+    const task: SlurmTask = {
+      overrides,
+      limit,
+      dir,
+      digest: caseDigest(problem),
+      threads: this.options.threads,
+      ...memberSettings(this.options),
+    };
+    return portableJson(task, MAX_TASK_LENGTH);
+  }
 }

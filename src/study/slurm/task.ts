@@ -1,18 +1,33 @@
+import { readFileSync } from 'node:fs';
 import { chooseThreads } from '../../engine/resources.js';
+import { InputError } from '../../errors.js';
 import { workWithStrips, type WorkSettings } from '../member-pool.js';
-import { loadRecipe } from '../member.js';
+import { memberSettings, type MemberSettings } from '../member-work.js';
+import { loadRecipe, type Recipe } from '../member.js';
 import type { Outcome } from '../outcome.js';
-import { slurmCommand } from './queue.js';
-import type { SlurmTask } from './script.js';
+import { slurmCommand } from './commands.js';
+import { caseDigest } from './frozen-case.js';
 
-/** Runs or resumes one member, as a task of a job array. */
+/** The first argument of a task's command, as JSON. Scripts from release 1.0 give a `source`, and no `digest`. */
+export interface SlurmTask extends Omit<Recipe, 'source'>, MemberSettings {
+  source?: Recipe['source'];
+  dir: string;
+  digest?: string;
+  threads?: number;
+}
+
+/** Runs or resumes one member, as a task of a job array. The frozen case comes on standard input. */
 export async function runTask(task: SlurmTask, settings: WorkSettings): Promise<Outcome> {
-  const { dir, threads, checkpointEvery, ...recipe } = task;
+  const { dir, digest, threads, source, overrides, limit } = task;
+  const recipe: Recipe = { overrides, limit, ...(source ? { source } : JSON.parse(readFileSync(0, 'utf8'))) };
   const member = { ...(await loadRecipe(recipe)), recipe, dir, values: {} };
-
+  if (digest && digest !== caseDigest(member.problem))
+    throw new InputError(
+      "The case's initial file, or allmach itself, has changed since the task was submitted.",
+    );
   return workWithStrips('run', member, chooseThreads(member.problem, threads), {
     ...settings,
-    checkpointEvery,
+    ...memberSettings(task),
   });
 }
 

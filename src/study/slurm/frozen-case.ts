@@ -1,0 +1,45 @@
+// A task may start days after it was submitted, so it carries the case as it was then.
+import { createHash } from 'node:crypto';
+import { readCaseText } from '../../case/case-text.js';
+import type { CaseDefinition } from '../../case/definition.js';
+import { CaseDocument } from '../../case/document.js';
+import type { Problem } from '../../case/problem.js';
+import { readYaml } from '../../case/yaml-tree.js';
+import { InputError } from '../../errors.js';
+import type { Recipe } from '../member.js';
+
+/** Slurm takes scripts of at most 4 MiB. */
+const MAX_CASE_LENGTH = 2 ** 21;
+
+export interface FrozenCase {
+  /** The `source` and `origin` of a recipe, on one line. */
+  json: string;
+  /** The case file's content, if there is one. */
+  text?: string;
+}
+
+export function portableJson(data: unknown, longest: number): string {
+  let hasFunction = false;
+  const json = JSON.stringify(data, (_, value) => {
+    hasFunction ||= typeof value === 'function';
+    return ArrayBuffer.isView(value) ? [...(value as Float64Array)] : value;
+  });
+  if (hasFunction || json.length > longest) {
+    throw new InputError(
+      'Functions and large arrays cannot be sent to Slurm. Use formulas, or a case file with initial.file.',
+    );
+  }
+  return json;
+}
+
+export function freezeCase(source: Recipe['source']): FrozenCase {
+  if (typeof source !== 'string') return { json: portableJson({ source }, MAX_CASE_LENGTH) };
+  const { name, file, folder, text } = readCaseText(source);
+  const tree = readYaml(text, new CaseDocument(file)) as CaseDefinition;
+  return { json: portableJson({ source: tree, origin: { name, folder } }, MAX_CASE_LENGTH), text };
+}
+
+/** It takes in the content of an initial file. */
+export function caseDigest({ resolved }: Problem): string {
+  return createHash('sha256').update(JSON.stringify(resolved)).digest('hex').slice(0, 16);
+}
