@@ -27,7 +27,7 @@ const layerRules = layers.flatMap((layer, depth) =>
       .slice(0, depth + 1)
       .flat()
       .filter((other) => other !== folder);
-    const regex = `^(\\.\\./)+(${[...barred, 'index\\.js'].join('|')})(/|$)`;
+    const regex = `^(\\.\\./)+(${[...barred, 'index\\.js', 'workers'].join('|')})(/|$)`;
     return {
       files: [`src/${folder}/**`],
       rules: {

@@ -1,5 +1,7 @@
+import { resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
+import { overloadOperators } from './scripts/stencil-pass.js';
 
 /** These start many processes. Begun last, they would leave the other cores idle at the end. */
 const SLOW = /docs\.test|signals\.test|frame\.test|command\.test|sweep\.test/;
@@ -11,6 +13,9 @@ class SlowFirst extends BaseSequencer {
 }
 
 export default defineConfig({
+  plugins: [
+    { name: 'stencils', enforce: 'pre', transform: (text, id) => overloadOperators(text, resolve(id)) },
+  ],
   test: {
     include: ['tests/**/*.test.ts'],
     globalSetup: 'tests/global-setup.ts',

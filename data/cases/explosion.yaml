@@ -16,5 +16,6 @@ initial:
   p2: inside
   u: -inflow*x
   v: -inflow*y
+  project: false # the inflow compresses the gas, and is meant to at every eps
 time: { end: 0.5 }
 output: { times: [0.05, 0.1, 0.25] }

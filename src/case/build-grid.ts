@@ -8,10 +8,10 @@ import { canonicalFormula } from './resolved.js';
 import type { AxisSpec, CaseSpec } from './schema.js';
 import type { Formula, Range, Scope } from './scope.js';
 
-/** No scheme fits more into 4 GiB. The engine knows the exact limit; this one keeps the grid itself small. */
-const MAX_CELLS = 60_000_000;
+/** The engine knows what fits in the machine's memory. These limits keep its indices small, and the grid itself. */
+const MAX_CELLS = 1_000_000_000;
 const MAX_CELLS_ON_AXIS = 10_000_000;
-const ROUGH_BYTES_PER_CELL = 250;
+const ROUGH_BYTES_PER_CELL = 200;
 const COUNT: Range = [(value) => Number.isInteger(value) && value >= 1, 'a whole number of at least 1'];
 const TIMES_SIGN = /\s*[x×*]\s*/i;
 
@@ -95,7 +95,7 @@ function checkSize(counts: number[], label: string): void {
   const memory = Number(((total * ROUGH_BYTES_PER_CELL) / 2 ** 30).toPrecision(2));
   throw new InputError(
     `${label}: ${counts.join('×')} cells would need about ${memory} GiB of memory. ` +
-      `The limits are ${MAX_CELLS_ON_AXIS} cells on an axis, and 4 GiB, which holds 3072×3072 or 200×200×200.`,
+      `The limits are ${MAX_CELLS_ON_AXIS} cells on an axis, and ${MAX_CELLS} in all.`,
   );
 }
 

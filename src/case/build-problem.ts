@@ -53,7 +53,7 @@ export async function buildProblem(
     JSON.stringify({
       description,
       ...resolvedHead,
-      initial: initial.resolved,
+      initial: { ...(initial.resolved as Tree), project: model.project || undefined },
       exact: exact?.resolved,
       ...resolvedStepping(model),
       output,
@@ -120,6 +120,7 @@ function buildModel(
       grid,
       scheme,
       time: buildTime(scope, spec.time, scheme.name),
+      project: spec.initial.project,
     },
     resolvedHead: {
       eps,

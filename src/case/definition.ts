@@ -46,6 +46,8 @@ export interface CaseDefinition {
   initial: StateDefinition<Formula | FieldFunction | FieldArray> & {
     /** An HDF5 or NetCDF-4 file that holds the fields. */
     file?: string;
+    /** Whether to take the divergence out of the velocity first. Left open, a large one is warned of. */
+    project?: boolean;
     /** In place of a pressure: the balance of gravity with a background `theta`. */
     hydrostatic?: { theta: Formula | FieldFunction; p_surface: Formula };
   };

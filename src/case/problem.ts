@@ -1,7 +1,7 @@
 import type { Grid } from '../grid/grid.js';
 import type { Expression } from './formula/expression.js';
 
-export const SCHEME_NAMES = ['first-order', 'second-order', 'rusanov'] as const;
+export const SCHEME_NAMES = ['first-order', 'second-order', 'high-resolution', 'rusanov'] as const;
 export type SchemeName = (typeof SCHEME_NAMES)[number];
 
 /** The datasets of `solution.h5` among which `output.fields` selects. */
@@ -36,6 +36,8 @@ export interface Model {
   grid: Grid;
   time: TimeSettings;
   scheme: { name: SchemeName; eta: number; tolerance: number };
+  /** Whether to take the divergence out of the initial velocity. Left open, a large one is warned of. */
+  project?: boolean;
 }
 
 export function hasGravity({ gravity }: Model): boolean {

@@ -39,6 +39,12 @@ function keyword<const Word extends string>(words: readonly Word[]): z.ZodType<W
   );
 }
 
+function flag(description: string): z.ZodOptional<z.ZodType<boolean>> {
+  const read = (value: unknown): unknown =>
+    /^(true|yes|on)$/i.test(String(value)) || (/^(false|no|off)$/i.test(String(value)) ? false : value);
+  return z.preprocess(read, z.boolean('must be true or false')).describe(description).optional();
+}
+
 function list<Item>(
   item: z.ZodType<Item>,
   split = (value: unknown): unknown[] => [value],
@@ -134,6 +140,9 @@ export const caseSchema = section('', {
       .string('must be a path')
       .describe('An HDF5 or NetCDF-4 file of fields, relative to the case file.')
       .optional(),
+    project: flag(
+      'Whether to take the divergence out of the velocity first. Left open, a large one is warned of.',
+    ),
   }).describe('Two of rho, theta and a pressure, and the velocity.'),
   exact: z
     .union([keyword(['initial']), exactState])

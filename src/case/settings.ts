@@ -14,6 +14,7 @@ import { isBefore } from './times.js';
 const DEFAULT_TOLERANCE: Record<SchemeName, number> = {
   'first-order': 1e-5,
   'second-order': 1e-3,
+  'high-resolution': 1e-3,
   rusanov: 1e-5,
 };
 /** The least η for which the first-order scheme is proved stable. */
@@ -76,8 +77,11 @@ export function buildGravity(
       `needs one component for each axis of the grid, such as [${example}], but has ${gravity.length}`,
     );
   }
-  if (scheme !== 'second-order' && gravity.some((component) => component !== 0)) {
-    throw scope.document.error('gravity', `needs the scheme second-order, but the scheme is ${scheme}`);
+  if (['first-order', 'rusanov'].includes(scheme) && gravity.some((component) => component !== 0)) {
+    throw scope.document.error(
+      'gravity',
+      `needs the scheme high-resolution or second-order, but the scheme is ${scheme}`,
+    );
   }
   return gravity;
 }

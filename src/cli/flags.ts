@@ -1,3 +1,4 @@
+import type { BackendChoice } from '../backend-names.js';
 import type { Overrides } from '../case/definition.js';
 import { parseNumber } from '../case/numbers.js';
 import { InputError } from '../errors.js';
@@ -49,7 +50,7 @@ export const caseFlags = {
   cells: textFlag('200 (the other axes keep their ratio to x) or 800x160'),
   end: textFlag('The end time; a later one extends a finished run'),
   dt: textFlag('A fixed time step'),
-  scheme: textFlag('first-order, second-order or rusanov'),
+  scheme: textFlag('first-order, second-order, high-resolution or rusanov'),
   tolerance: textFlag('The relative residual at which the pressure solve stops'),
   set: repeatedFlag('KEY=VALUE for any key of the case; may be repeated'),
 };
@@ -59,6 +60,7 @@ export const runFlags = {
   out: textFlag('The folder for the result (default: under runs/)'),
   overwrite: switchFlag('Replace an earlier result in that folder'),
   threads: numberFlag('threads', 'Default: all usable cores, fewer on a small grid'),
+  backend: textFlag('auto (default), native (needs a C compiler) or wasm; all give the same bits'),
   'checkpoint-every': numberFlag('checkpoint-every', 'Wall-clock seconds between checkpoints (default: 300)'),
   json: switchFlag('Print the summary as one JSON object'),
 };
@@ -81,10 +83,12 @@ interface RunArguments {
   out?: string;
   overwrite?: boolean;
   threads?: number;
+  backend?: string;
   'checkpoint-every'?: number;
 }
 
 export function runSettingsOf(args: RunArguments): RunSettings & { out?: string } {
   const { out, overwrite, threads } = args;
-  return { out, overwrite, threads, checkpointEvery: args['checkpoint-every'] };
+  const backend = args.backend as BackendChoice | undefined;
+  return { out, overwrite, threads, backend, checkpointEvery: args['checkpoint-every'] };
 }

@@ -22,9 +22,9 @@ function errorTable(errors: FieldErrors): string[] {
 function describeRun(summary: RunSummary, overwrite?: boolean): string {
   const { status, steps, time, end, errors } = summary;
   const perStep = (total: number): string => formatNumber(total / steps, 3);
-  const stepping = `${formatDuration(summary.stepping_seconds)} on ${formatCount(summary.threads, 'thread')}`;
+  const stepping = `${formatDuration(summary.stepping_seconds)} on ${formatCount(summary.threads, 'thread')}${summary.backend ? `, ${summary.backend}` : ''}`;
   const solver = `${perStep(summary.newton_iterations)} Newton and ${perStep(summary.linear_iterations)} CG`;
-  const damped = summary.scheme === 'second-order' ? `${summary.damped_steps} damped, ` : '';
+  const damped = summary.damped_steps > 0 ? `${summary.damped_steps} damped, ` : '';
   const rows = [
     [
       'Case',

@@ -1,46 +1,64 @@
 import { AXIS_NAMES, domainVolume } from '../grid/grid.js';
-import type { Context, StepOutcome } from '../scheme/scheme.js';
+import type { Context, Work } from '../scheme/scheme.js';
 import { type Measures, totalEnergy } from '../scheme/survey.js';
 import type { DiagnosticColumns } from './types.js';
 
-/** Gathers the diagnostics of a leg, under their names in `solution.h5`. */
+/** What is known after a step. */
+export interface Findings extends Work {
+  time: number;
+  dt: number;
+  measures: Measures;
+}
+
+/** A diagnostic is written in the runs in which it has a value. */
+type Diagnostic = [longName: string, value: (findings: Findings, context: Context) => number | undefined];
+
+/** By their names in `solution.h5`. */
+export const DIAGNOSTICS: Record<string, Diagnostic> = {
+  time: ['time', ({ time }) => time],
+  dt: ['time step', ({ dt }) => dt],
+  mass: ['total mass', ({ measures }) => measures.mass],
+  rho_theta_total: [
+    'total of rho_theta',
+    ({ measures }, { gas, model }) =>
+      gas.reference * domainVolume(model.grid) + gas.epsSquared * measures.deviation,
+  ],
+  kinetic_energy: ['kinetic energy', ({ measures }) => measures.kinetic],
+  energy: ['total energy', ({ measures }) => totalEnergy(measures)],
+  min_rho: ['least density', ({ measures }) => measures.minRho],
+  min_theta: ['least potential temperature', ({ measures }) => measures.minTheta],
+  max_mach: ['largest Mach number', ({ measures }) => measures.maxMach],
+  max_divergence: ['largest |div u|', ({ measures }) => measures.maxDivergence],
+  rho_theta_deviation: [
+    'L^gamma distance of rho_theta from its reference',
+    ({ measures }, { gas }) => gas.epsSquared * measures.deviationPower ** (1 / gas.gamma),
+  ],
+  newton_iterations: ['Newton iterations', ({ newtonIterations }) => newtonIterations],
+  linear_iterations: ['conjugate gradient iterations', ({ linearIterations }) => linearIterations],
+  ...Object.fromEntries(
+    AXIS_NAMES.map((name, axis): [string, Diagnostic] => [
+      `momentum_${name}`,
+      [`total ${name} momentum`, ({ measures }) => measures.momentum[axis]],
+    ]),
+  ),
+};
+
+/** Gathers the diagnostics of a leg. */
 export class DiagnosticLog {
-  private readonly entries: Record<string, number>[] = [];
+  private readonly entries: Record<string, number[]> = { time: [] };
 
   constructor(private readonly context: Context) {}
 
-  add(time: number, dt: number, measures: Measures, work: StepOutcome): void {
-    this.entries.push(this.describe(time, dt, measures, work));
+  add(findings: Findings): void {
+    for (const name in DIAGNOSTICS) {
+      const value = DIAGNOSTICS[name][1](findings, this.context);
+      if (value !== undefined) (this.entries[name] ??= []).push(value);
+    }
   }
 
-  /** `measures` only supplies the names, for a leg without steps. */
-  columns(measures: Measures): DiagnosticColumns {
-    const names = Object.keys(this.describe(0, 0, measures, NO_WORK));
+  columns(): DiagnosticColumns {
     return Object.fromEntries(
-      names.map((name) => [name, Float64Array.from(this.entries, (entry) => entry[name])]),
+      Object.entries(this.entries).map(([name, values]) => [name, Float64Array.from(values)]),
     );
   }
-
-  private describe(time: number, dt: number, measures: Measures, work: StepOutcome): Record<string, number> {
-    const { eps, gamma, reference } = this.context.gas;
-    const entry: Record<string, number> = {
-      time,
-      dt,
-      mass: measures.mass,
-      rho_theta_total: reference * domainVolume(this.context.model.grid) + eps ** 2 * measures.deviation,
-      kinetic_energy: measures.kinetic,
-      energy: totalEnergy(measures),
-      min_rho: measures.minRho,
-      min_theta: measures.minTheta,
-      max_mach: measures.maxMach,
-      max_divergence: measures.maxDivergence,
-      rho_theta_deviation: eps ** 2 * measures.deviationPower ** (1 / gamma),
-      newton_iterations: work.newtonIterations,
-      linear_iterations: work.linearIterations,
-    };
-    measures.momentum.forEach((momentum, axis) => (entry[`momentum_${AXIS_NAMES[axis]}`] = momentum));
-    return entry;
-  }
 }
-
-export const NO_WORK: StepOutcome = { newtonIterations: 0, linearIterations: 0 };

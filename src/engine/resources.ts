@@ -2,13 +2,15 @@ import type { Model } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { cellCount, cellsPerAxis, rowCount } from '../grid/grid.js';
 import { usableCores, usableMemory } from '../parallel/cores.js';
-import { MAX_HEAP_BYTES } from '../parallel/heap.js';
-import { planRun } from './plan.js';
+import { type Engine, buildEngine } from './engine.js';
+import { variablesOf } from './variables.js';
 
 /** By default each thread gets at least this many cells: with fewer it would mostly wait. */
 const CELLS_PER_THREAD = 8192;
-/** The copy of the state that goes to the disk is at most this share of the shared memory. */
-const OUTPUT_SHARE = 0.4;
+/** Beside the copy of the state that goes to the disk: a record's own pressure, and the slabs and errors of the output. */
+const FURTHER_COPIES = 2;
+/** Node and HDF5 take this much, and each stepping thread a little more. */
+const BASE_BYTES = { process: 200e6, thread: 20e6 };
 
 export function chooseThreads({ grid }: Model, requested?: number): number {
   const worthwhile = Math.max(1, Math.floor(cellCount(grid) / CELLS_PER_THREAD));
@@ -16,19 +18,25 @@ export function chooseThreads({ grid }: Model, requested?: number): number {
 }
 
 /** In bytes, beyond what Node itself takes. */
-export function memoryNeeded(model: Model): number {
-  return Math.ceil(planRun(model, 1).heap.bytes * (1 + OUTPUT_SHARE));
+export function memoryNeeded(model: Model, engine = buildEngine(model, 1)): number {
+  const copies = Object.keys(variablesOf(engine)).length + FURTHER_COPIES;
+  return engine.heap.bytes + 8 * copies * cellCount(model.grid);
 }
 
-export function checkFits(model: Model, heapBytes = planRun(model, 1).heap.bytes): void {
-  const gibibytes = (bytes: number): string => `${(bytes / 2 ** 30).toFixed(1)} GiB`;
-  const needed = heapBytes * (1 + OUTPUT_SHARE);
-  const need = `A ${model.scheme.name} run on ${cellsPerAxis(model.grid).join('×')} cells needs ${gibibytes(needed)} of memory`;
-  if (heapBytes > MAX_HEAP_BYTES) {
-    throw new InputError(
-      `${need}, ${gibibytes(heapBytes)} of it shared, and WebAssembly can share only 4 GiB. Use fewer cells.`,
-    );
-  }
-  if (needed > usableMemory())
-    throw new InputError(`${need}, and this process may use ${gibibytes(usableMemory())}. Use fewer cells.`);
+function processBytes(model: Model, engine: Engine): number {
+  return memoryNeeded(model, engine) + BASE_BYTES.process + BASE_BYTES.thread * engine.loops.team.size;
+}
+
+const gibibytes = (bytes: number): string => `${(bytes / 2 ** 30).toFixed(1)} GiB`;
+
+export function describeNeed(model: Model, engine: Engine): string {
+  const cells = cellsPerAxis(model.grid).join('×');
+  return `A ${model.scheme.name} run on ${cells} cells needs ${gibibytes(processBytes(model, engine))} of memory`;
+}
+
+export function checkFits(model: Model, engine = buildEngine(model, 1)): void {
+  if (processBytes(model, engine) <= usableMemory()) return;
+  throw new InputError(
+    `${describeNeed(model, engine)}, and this process may use ${gibibytes(usableMemory())}. Use fewer cells.`,
+  );
 }

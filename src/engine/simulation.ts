@@ -1,77 +1,90 @@
+import type { BackendName } from '../backend-names.js';
 import type { Model, Problem } from '../case/problem.js';
+import { type Flow, flowOf, namedArrays } from '../grid/flow.js';
 import { type Sampled, needsCallerThread, sampleFlow } from '../initial/sample.js';
-import type { Flow, FlowArrays } from '../grid/flow.js';
 import { usableCores } from '../parallel/cores.js';
 import type { Crew } from '../parallel/crew.js';
-import type { Address } from '../parallel/heap.js';
-import { compileKernels } from '../parallel/kernels.js';
-import { viewField } from '../parallel/mesh.js';
-import { type Plan, planRun } from './plan.js';
+import { type BackendSettings, BackendSwitch } from './backend-switch.js';
+import { type Engine, buildEngine } from './engine.js';
 import { checkFits } from './resources.js';
-import { type Setup, type Standing, flowArrays } from './strip.js';
+import type { Setup, Standing } from './strip.js';
 import type { Task } from './tasks.js';
 import type { Leg, LegResult, Opening, SavedState, Tally } from './types.js';
+import { variablesOf } from './variables.js';
 
 /** A flow that a crew's threads step, seen from the thread that owns them. */
 export class Simulation {
   /** Known after `start`, and not after `restore`. */
   initial?: Opening;
-  private readonly plan: Plan;
-  private readonly setup: Setup;
   private standing!: Standing;
 
   /** Samples the initial data, on all threads unless they are functions. */
-  static async start(problem: Problem, crew: Crew): Promise<Simulation> {
-    const simulation = new Simulation(problem, crew);
+  static async start(problem: Problem, crew: Crew, settings: BackendSettings = {}): Promise<Simulation> {
+    const simulation = await Simulation.prepare(problem, crew, settings);
     const { setup } = simulation;
     if (needsCallerThread(problem)) {
       const { warnings, ...flow } = sampleFlow(problem, 'initial');
-      simulation.load(flow);
-      simulation.initial = {
-        ...(await simulation.run<Opening>({ kind: 'start', setup, reference: flow.reference })),
-        warnings,
-      };
+      simulation.load(namedArrays(flow));
+      const opening = await simulation.run<Opening>({ kind: 'start', setup, reference: flow.reference });
+      simulation.initial = { ...opening, warnings: [...warnings, ...opening.warnings] };
     } else {
       simulation.initial = await simulation.run<Opening>({ kind: 'sample', setup, problem });
     }
     return simulation;
   }
 
-  static async restore(model: Model, crew: Crew, { flow, arrays, scalars }: SavedState): Promise<Simulation> {
-    const simulation = new Simulation(model, crew);
-    simulation.load(flow);
-    for (const [name, field] of Object.entries(simulation.plan.scheme.kept))
-      simulation.unpack(arrays[name], simulation.view(field));
+  static async restore(
+    model: Model,
+    crew: Crew,
+    { flow, arrays, scalars }: SavedState,
+    settings: BackendSettings = {},
+  ): Promise<Simulation> {
+    const simulation = await Simulation.prepare(model, crew, settings);
+    simulation.load({ ...namedArrays(flow), ...arrays });
     await simulation.run({ kind: 'resume', setup: simulation.setup, reference: flow.reference, scalars });
     return simulation;
   }
 
-  private constructor(
-    { eps, gamma, pressureConstant, gravity, grid, time, scheme }: Model,
-    private readonly crew: Crew,
-  ) {
-    const model = { eps, gamma, pressureConstant, gravity, grid, time, scheme };
-    this.plan = planRun(model, crew.size);
-    checkFits(model, this.plan.heap.bytes);
-    const memory = crew.clearMemory(this.plan.heap.bytes);
-    this.plan.heap.writeConstants(memory.buffer);
-    this.setup = {
-      model,
-      memory,
-      module: compileKernels(grid.length),
-      size: crew.size,
-      cores: usableCores(),
-    };
+  private static async prepare(given: Model, crew: Crew, settings: BackendSettings): Promise<Simulation> {
+    const { eps, gamma, pressureConstant, gravity, grid, time, scheme, project } = given;
+    const model = { eps, gamma, pressureConstant, gravity, grid, time, scheme, project };
+    const engine = buildEngine(model, crew.size);
+    checkFits(model, engine);
+    const backends = await BackendSwitch.open(engine, settings);
+    const memory = crew.clearMemory(engine.heap.bytes);
+    engine.heap.buffer = memory.buffer;
+    engine.heap.writeConstants();
+    return new Simulation(engine, crew, backends, { model, memory, size: crew.size, cores: usableCores() });
   }
+
+  private constructor(
+    private readonly engine: Engine,
+    private readonly crew: Crew,
+    private readonly backends: BackendSwitch,
+    private readonly setup: Setup,
+  ) {}
 
   /** As of the last leg's last good step. */
   get tally(): Tally {
     return this.standing.tally;
   }
 
+  /** The length that the last step was solved for. */
+  get lastLength(): number {
+    return this.standing.scalars.lastLength;
+  }
+
+  /** The one that ran last. */
+  get backend(): BackendName {
+    return this.backends.name;
+  }
+
   /** How the steps are cut into legs never changes them. */
-  advance(leg: Leg): Promise<LegResult> {
-    return this.run({ kind: 'advance', leg });
+  async advance(leg: Leg): Promise<LegResult> {
+    this.backends.beforeLeg();
+    const result = await this.run<LegResult>({ kind: 'advance', leg });
+    this.backends.afterLeg(result.steppingSeconds);
+    return result;
   }
 
   /** Ends the running leg after its current step. */
@@ -81,65 +94,39 @@ export class Simulation {
 
   /** A copy of the state between legs, in the buffers of `into` if given. */
   flow(into?: Flow): Flow {
-    const { rho, q, velocity } = this.arraysOf(this.standing.state);
-    return {
-      rho: this.pack(rho, into?.rho),
-      q: this.pack(q, into?.q),
-      velocity: velocity.map((component, axis) => this.pack(component, into?.velocity[axis])),
-      pitch: this.plan.mesh.cells[0],
-      reference: this.standing.reference,
-    };
+    const names = Object.keys(this.standing.addresses).filter((name) => !(name in this.engine.scheme.kept));
+    return flowOf(this.copy(names, into && namedArrays(into)), this.standing.reference);
   }
 
   save(into?: SavedState): SavedState {
-    const { fields, scalars } = this.standing;
-    const arrays = Object.entries(fields).map(([name, field]) => [
-      name,
-      this.pack(this.view(field), into?.arrays[name]),
-    ]);
-    return { flow: this.flow(into?.flow), arrays: Object.fromEntries(arrays), scalars };
+    const arrays = this.copy(Object.keys(this.engine.scheme.kept), into?.arrays);
+    return { flow: this.flow(into?.flow), arrays, scalars: this.standing.scalars };
   }
 
   /** The exact solution at the end. The threads sample it in the place of the state, which is lost. */
   async finishWithExact(problem: Problem): Promise<Flow> {
-    if (needsCallerThread(problem)) return sampleFlow(problem, 'exact', problem.time.end);
+    if (needsCallerThread(problem)) return sampleFlow(problem, 'exact', this.tally.time);
     const { reference } = await this.run<Sampled>({ kind: 'exact', problem });
     return { ...this.flow(), reference };
   }
 
   private async run<Result>(task: Task): Promise<Result> {
-    const { result, standing } = await this.crew.run<{ result: Result; standing: Standing }>(task);
+    const order = { ...task, library: this.backends.library };
+    const { result, standing } = await this.crew.run<{ result: Result; standing: Standing }>(order);
     this.standing = standing;
-
     return result;
   }
 
-  private load(flow: Flow): void {
-    const { rho, q, velocity } = this.arraysOf(this.plan.scheme.state);
-    this.unpack(flow.rho, rho);
-    this.unpack(flow.q, q);
-    velocity.forEach((component, axis) => this.unpack(flow.velocity[axis], component));
+  /** What a checkpoint has beyond these variables is not needed, and what it lacks starts as 0. */
+  private load(arrays: Record<string, Float64Array>): void {
+    for (const [name, { address }] of Object.entries(variablesOf(this.engine)))
+      if (name in arrays) this.engine.layout.unpack(arrays[name], address);
   }
 
-  private arraysOf(state: Standing['state']): FlowArrays {
-    return flowArrays(this.setup.memory.buffer, this.plan.mesh, state);
-  }
-
-  private view(field: Address): Float64Array {
-    return viewField(this.setup.memory.buffer, this.plan.mesh, field);
-  }
-
-  private pack(field: Float64Array, into?: Float64Array): Float64Array {
-    const { cells, rows, pitch } = this.plan.mesh;
-    const packed = into?.length === rows * cells[0] ? into : new Float64Array(rows * cells[0]);
-    for (let row = 0; row < rows; row++)
-      packed.set(field.subarray(row * pitch, row * pitch + cells[0]), row * cells[0]);
-    return packed;
-  }
-
-  private unpack(packed: Float64Array, field: Float64Array): void {
-    const { cells, rows, pitch } = this.plan.mesh;
-    for (let row = 0; row < rows; row++)
-      field.set(packed.subarray(row * cells[0], (row + 1) * cells[0]), row * pitch);
+  private copy(names: string[], into: Record<string, Float64Array> = {}): Record<string, Float64Array> {
+    const { layout } = this.engine;
+    return Object.fromEntries(
+      names.map((name) => [name, layout.pack(this.standing.addresses[name], into[name])]),
+    );
   }
 }

@@ -1,10 +1,10 @@
 import { formatNumber } from '../format.js';
-import type { Address } from '../parallel/heap.js';
 import type { Signals } from '../parallel/signals.js';
-import type { Context, Scheme, Trouble } from '../scheme/scheme.js';
-import { type Measures, surveyScheme, totalEnergy } from '../scheme/survey.js';
-import { splitEvenly, stepLimit } from '../scheme/time-step.js';
-import { DiagnosticLog, NO_WORK } from './diagnostics.js';
+import type { Trouble } from '../scheme/scheme.js';
+import { type Measures, fastestSound, totalEnergy } from '../scheme/survey.js';
+import { DiagnosticLog } from './diagnostics.js';
+import type { Engine } from './engine.js';
+import { nextStride } from './landing.js';
 import { collapse, explainFailure, troubleWith } from './trouble.js';
 import { type Leg, type LegResult, type Opening, type Tally, ZERO_TALLY } from './types.js';
 
@@ -12,12 +12,20 @@ import { type Leg, type LegResult, type Opening, type Tally, ZERO_TALLY } from '
 export interface Clock extends Tally {
   /** The last step's limit, before it was split. */
   lastLimit: number;
+  /** The length that it was solved for. */
+  lastLength: number;
   longestStep: number;
   /** 1 once a fixed step has been warned about. */
   warnedOfStep: number;
 }
 
-export const START: Clock = { ...ZERO_TALLY, lastLimit: Infinity, longestStep: 0, warnedOfStep: 0 };
+export const START: Clock = {
+  ...ZERO_TALLY,
+  lastLimit: Infinity,
+  lastLength: 0,
+  longestStep: 0,
+  warnedOfStep: 0,
+};
 
 export function tallyOf(clock: Clock): Tally {
   return Object.fromEntries(Object.entries(clock).filter(([key]) => key in ZERO_TALLY)) as unknown as Tally;
@@ -29,42 +37,50 @@ const LONGEST_LEG = 4096;
 const COLLAPSE = { ofLongest: 1e-7, ofTime: 1e-14, ofGoal: 1e-20 };
 const MOST_REDOS = 16;
 const ENERGY_ROUND_OFF = 1e-13;
+/** The share of p2 that may be missing from a record without a warning. */
+const MOST_MISSING = 0.05;
 
 /** The time loop, which every thread runs in step with the others. */
 export class Stepper {
-  private measures: Measures;
+  measures: Measures;
 
   constructor(
-    private readonly context: Context,
-    readonly scheme: Scheme,
+    private readonly engine: Engine,
     private readonly signals: Signals,
-    private readonly potential: Address | undefined,
     readonly clock: Clock,
   ) {
-    this.measures = surveyScheme(context, scheme, potential);
+    this.measures = engine.scheme.survey();
   }
 
   /** Describes the state before the first step. */
   open(): Omit<Opening, 'warnings'> {
-    const log = new DiagnosticLog(this.context);
-    log.add(this.clock.time, 0, this.measures, NO_WORK);
-    return { diagnostics: log.columns(this.measures), stableStep: this.limit(this.context.model.time.dt) };
+    const log = new DiagnosticLog(this.engine);
+    log.add({
+      time: this.clock.time,
+      dt: 0,
+      measures: this.measures,
+      newtonIterations: 0,
+      linearIterations: 0,
+    });
+    return { diagnostics: log.columns(), stableStep: this.limit(this.engine.model.time.dt) };
   }
 
-  advance({ until, maxSteps = Infinity, dt = this.context.model.time.dt }: Leg): LegResult {
-    const { clock, signals } = this;
+  advance(leg: Leg): LegResult {
+    const { clock, signals, engine } = this;
+    const { until, maxSteps = Infinity } = leg;
     const started = performance.now();
-    const log = new DiagnosticLog(this.context);
+    const log = new DiagnosticLog(engine);
     const warnings: string[] = [];
     const lastStep = clock.steps + Math.min(maxSteps, LONGEST_LEG);
     let failure: string | undefined;
+    engine.loops.team.startWork();
     while (clock.time < until && clock.steps < lastStep) {
-      failure = this.step(until, dt, log, warnings);
-
-      if (failure || this.context.team.agree(signals.pauseWanted)) break;
+      failure = this.step(leg, log, warnings);
+      if (failure || engine.loops.team.confer(signals.pauseWanted)) break;
     }
+    if (clock.time === until) this.warnOfEarlyRecord(warnings);
     return {
-      diagnostics: log.columns(this.measures),
+      diagnostics: log.columns(),
       steppingSeconds: (performance.now() - started) / 1000,
       warnings,
       failure,
@@ -72,64 +88,69 @@ export class Stepper {
   }
 
   private limit(fixed?: number): number {
-    const { context, scheme, measures, clock } = this;
+    const { engine, measures, clock } = this;
     return fixed === undefined
-      ? stepLimit(context, scheme, measures, clock.lastLimit)
-      : Math.min(fixed, context.model.time.maxDt ?? Infinity);
+      ? engine.stepLimit(measures, clock.lastLimit)
+      : Math.min(fixed, engine.model.time.maxDt ?? Infinity);
   }
 
-  /** Takes one step toward `until`, or says why it could not. */
-  private step(
-    until: number,
-    fixed: number | undefined,
-    log: DiagnosticLog,
-    warnings: string[],
-  ): string | undefined {
-    const { context, scheme, clock, measures } = this;
-    const work = { ...NO_WORK };
+  /** Takes one step of a leg, or says why it could not. */
+  private step(leg: Leg, log: DiagnosticLog, warnings: string[]): string | undefined {
+    const { engine, clock, measures } = this;
+    const { scheme } = engine;
+    const { until, beyond = until, dt: fixed = engine.model.time.dt } = leg;
+    const work = { newtonIterations: 0, linearIterations: 0 };
     const shortest = Math.max(
       fixed === undefined ? COLLAPSE.ofLongest * clock.longestStep : 0,
       COLLAPSE.ofTime * clock.time,
       COLLAPSE.ofGoal * until,
     );
     for (let limit = this.limit(fixed), redone = 0; ; redone++) {
-      const { dt, next } = splitEvenly(clock.time, until, limit);
-      const excess = (dt * scheme.stepRate(measures)) / scheme.cfl.stable;
+      const last = leg.dt ?? clock.lastLength;
+      const { length, share, next } = nextStride(
+        { time: clock.time, until, beyond },
+        limit,
+        last,
+        scheme.landing,
+      );
+      const excess = (length * measures.stepRate) / scheme.cfl.stable;
       const fail = (trouble: Trouble): string =>
-        explainFailure(context, trouble, clock.time, clock.steps + 1, excess);
-      if (!(limit >= shortest)) return fail(collapse(context, scheme.state, limit));
+        explainFailure(engine, trouble, clock.time, clock.steps + 1, excess);
+      if (!(limit >= shortest)) return fail(collapse(engine, limit));
       if (excess > 1.001) this.warnOfStep(excess, warnings);
 
-      const outcome = scheme.step(clock.time, dt, measures);
-      work.newtonIterations += outcome.newtonIterations;
-      work.linearIterations += outcome.linearIterations;
-      if (outcome.trouble && scheme.canRedo && redone < MOST_REDOS) {
-        limit = dt / 2;
+      const found = scheme.step(clock.time, length, measures, work);
+      if ('what' in found && scheme.undo && redone < MOST_REDOS) {
+        scheme.undo();
+        limit = length / 2;
         continue;
       }
-      const trouble = outcome.trouble ?? this.review();
+      const trouble = 'what' in found ? found : this.review(found, share);
       if (trouble) return fail(trouble);
 
-      Object.assign(clock, { time: next, lastLimit: limit, longestStep: Math.max(clock.longestStep, dt) });
+      const longestStep = Math.max(clock.longestStep, length);
+      Object.assign(clock, { time: next, lastLimit: limit, lastLength: length, longestStep });
       clock.steps++;
       clock.newtonIterations += work.newtonIterations;
       clock.linearIterations += work.linearIterations;
       clock.redoneSteps += redone;
-      log.add(next, dt, this.measures, work);
+      log.add({ time: next, dt: share * length, measures: this.measures, ...work });
       return undefined;
     }
   }
 
-  /** Surveys the state after a step, and holds its energy against the one before. */
-  private review(): Trouble | undefined {
-    const { context, scheme, clock, measures: before } = this;
-    let after = surveyScheme(context, scheme, this.potential);
-    const trouble = troubleWith(context, scheme.state, after);
+  /** Keeps the step's share, and holds the new state's energy against the one before. */
+  private review(found: Measures, share: number): Trouble | undefined {
+    const { engine, clock, measures: before } = this;
+    const { scheme } = engine;
+    if (share < 1) scheme.landing!.shorten(share);
+    let after = share < 1 ? scheme.survey() : found;
+    const trouble = troubleWith(engine, after);
     if (trouble) return trouble;
     const roundOff = ENERGY_ROUND_OFF * (before.kinetic + before.internal + Math.abs(before.potential));
     const rise = totalEnergy(after) - totalEnergy(before);
     if (rise > roundOff && scheme.shedEnergy?.(rise, after)) {
-      after = surveyScheme(context, scheme, this.potential);
+      after = scheme.survey();
       clock.dampedSteps++;
     }
     if (totalEnergy(after) - totalEnergy(before) > roundOff) clock.energyRises++;
@@ -139,10 +160,22 @@ export class Stepper {
   private warnOfStep(excess: number, warnings: string[]): void {
     if (this.clock.warnedOfStep) return;
     this.clock.warnedOfStep = 1;
-    const key = this.context.model.time.dt === undefined ? 'time.cfl' : 'The fixed time.dt';
+    const key = this.engine.model.time.dt === undefined ? 'time.cfl' : 'The fixed time.dt';
     warnings.push(
       `${key} breaks the stability condition at t = ${formatNumber(this.clock.time)}: the step is ${formatNumber(excess, 3)} ` +
         'times the limit, so the results may be wrong.',
+    );
+  }
+
+  /** Where sound is not resolved, the pressure starts as if after steps of no length, whatever the initial data say. */
+  private warnOfEarlyRecord(warnings: string[]): void {
+    const { engine, clock, measures } = this;
+    const missing = clock.steps > 0 && engine.scheme.landing?.falsePressure(Infinity, clock.steps);
+    const resolvesSound = clock.lastLength * fastestSound(engine.gas, measures) < engine.leastWidth;
+    if (!missing || missing <= MOST_MISSING || resolvesSound || measures.maxDivergence === 0) return;
+    warnings.push(
+      `The record at t = ${formatNumber(clock.time)} comes after step ${clock.steps} of ${engine.model.scheme.name}, whose p2 has not ` +
+        `built up: it may lack ${formatNumber(100 * missing, 2)}% of its value. Take shorter steps with time.max_dt, or another scheme.`,
     );
   }
 }

@@ -1,38 +1,31 @@
 import { rhoThetaOfQ } from '../case/gas.js';
 import { formatNumber } from '../format.js';
 import { describeCell } from '../grid/grid.js';
-import { componentsOf, findCell, viewField } from '../parallel/mesh.js';
-import type { Context, State, Trouble } from '../scheme/scheme.js';
+import { findCell } from '../mesh/layout.js';
+import type { Context, Trouble } from '../scheme/scheme.js';
 import { type Measures, totalEnergy } from '../scheme/survey.js';
 
 /** What is wrong with a surveyed state, if anything. */
-export function troubleWith(
-  { team, mesh, gas }: Context,
-  state: State,
-  measures: Measures,
-): Trouble | undefined {
+export function troubleWith({ layout, gas, state }: Context, measures: Measures): Trouble | undefined {
   const positive = measures.minRho > 0 && measures.minTheta > 0;
   if (positive && Number.isFinite(measures.mass + totalEnergy(measures))) return undefined;
-  const fields = [state.rho, state.q, ...componentsOf(mesh, state.velocity)].map((field) =>
-    viewField(team.buffer, mesh, field),
-  );
+  const fields = [state.rho, state.q, ...state.u].map((variable) => variable.values());
   const [rho, q] = fields;
   if (measures.minRho <= 0)
     return {
       what: `the density fell to ${formatNumber(measures.minRho, 3)}`,
-      cell: findCell(mesh, (at) => -rho[at]),
+      cell: findCell(layout, (at) => -rho[at]),
     };
   if (measures.minTheta <= 0)
-    return { what: 'θ lost its positivity', cell: findCell(mesh, (at) => -rhoThetaOfQ(gas, q[at])) };
-  const cell = findCell(mesh, (at) => fields.reduce((sum, field) => sum + Math.abs(field[at]), 0));
+    return { what: 'θ lost its positivity', cell: findCell(layout, (at) => -rhoThetaOfQ(gas, q[at])) };
+  const cell = findCell(layout, (at) => fields.reduce((sum, field) => sum + Math.abs(field[at]), 0));
   return { what: 'the solution is no longer finite (NaN or overflow)', cell };
 }
 
 /** A step limit that has collapsed, placed where the flow is fastest for its density. */
-export function collapse({ team, mesh }: Context, state: State, dt: number): Trouble {
-  const rho = viewField(team.buffer, mesh, state.rho);
-  const velocity = componentsOf(mesh, state.velocity).map((field) => viewField(team.buffer, mesh, field));
-  const cell = findCell(mesh, (at) => velocity.reduce((sum, u) => sum + Math.abs(u[at]), 0) / rho[at]);
+export function collapse({ layout, state }: Context, dt: number): Trouble {
+  const [rho, ...velocity] = [state.rho, ...state.u].map((variable) => variable.values());
+  const cell = findCell(layout, (at) => velocity.reduce((sum, u) => sum + Math.abs(u[at]), 0) / rho[at]);
   return { what: `the time step collapsed to ${formatNumber(dt, 3)}`, cell };
 }
 

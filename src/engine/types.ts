@@ -30,11 +30,13 @@ export type DiagnosticColumns = Record<string, Float64Array>;
 
 /** A stretch of steps that the threads take without the caller. */
 export interface Leg {
-  /** The time to land on exactly. What remains to it is split into equal steps. */
+  /** The time to land on exactly. */
   until: number;
+  /** The landing after that one, if there is one. */
+  beyond?: number;
   /** Return after this many steps at the latest. A leg is never longer than a few thousand steps. */
   maxSteps?: number;
-  /** A fixed step for this leg, in place of the case's rule. */
+  /** A fixed step for this leg, in place of the case's rule. If it goes beyond `until`, a share of it may be kept. */
   dt?: number;
   /** Whether to measure where the first thread's time goes. */
   profiled?: boolean;

@@ -1,20 +1,60 @@
+import { VELOCITY_NAMES } from './grid.js';
+
 /**
- * The unknowns on the staggered grid. Entry i of row r of every array is at `r * pitch + i`.
- * `velocity[axis]` holds each cell's low face. The last cell's high face is face 0 again: the same
- * face on a periodic axis, and zero like it between walls.
+ * The unknowns on the staggered grid. `velocity[axis]` holds each cell's low face. The last cell's high face is
+ * face 0 again: the same face on a periodic axis, and zero like it between walls.
  */
-export interface FlowArrays {
-  rho: Float64Array;
+interface Unknowns<Values> {
+  rho: Values;
   /** ρθ = Θ̄ + ε² q */
-  q: Float64Array;
-  velocity: Float64Array[];
-  pitch: number;
+  q: Values;
+  velocity: Values[];
+  /** What only some runs have, by name. `p2_q` is a q for the recorded pressure alone. */
+  extras?: Record<string, Values>;
 }
 
-/** A whole state outside the engine, with no gaps between rows (`pitch` is the cell count along x). */
-export interface Flow extends FlowArrays {
+/** Arrays that may have gaps between their rows. */
+export interface FlowArrays extends Unknowns<Float64Array> {
+  /** Entries from one cell to the next along each axis. */
+  strides: readonly number[];
+}
+
+/** A whole state outside the engine, with no gaps. */
+export interface Flow extends Unknowns<Float64Array> {
   /** Θ̄ */
   reference: number;
+}
+
+/** Where a row starts. */
+export function rowOffset(
+  [, ny = 1]: readonly number[],
+  [, alongY = 0, alongZ = 0]: readonly number[],
+  row: number,
+): number {
+  return (row % ny) * alongY + Math.floor(row / ny) * alongZ;
+}
+
+/** By their names in checkpoints. */
+export function namedArrays<Values>({ rho, q, velocity, extras }: Unknowns<Values>): Record<string, Values> {
+  return {
+    rho,
+    q,
+    ...Object.fromEntries(velocity.map((values, axis) => [VELOCITY_NAMES[axis], values])),
+    ...extras,
+  };
+}
+
+export function flowOf(
+  { rho, q, u, v, w, ...extras }: Record<string, Float64Array>,
+  reference: number,
+): Flow {
+  return {
+    rho,
+    q,
+    velocity: [u, v, w].filter(Boolean),
+    reference,
+    ...(Object.keys(extras).length > 0 && { extras }),
+  };
 }
 
 /** One thread's part in work that all threads of a team do together. */

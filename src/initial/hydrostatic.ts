@@ -69,12 +69,8 @@ function balanceColumns({ model, flow, share }: Sampling, surface: Gas): void {
   );
   const gravity = model.gravity[vertical];
   const heights = widths(model.grid[vertical]);
-  const [nx, ny = 1, nz = 1] = cellsPerAxis(model.grid);
-  const axes = [
-    { count: nx, stride: 1 },
-    { count: ny, stride: flow.pitch },
-    { count: nz, stride: flow.pitch * ny },
-  ];
+  const cells = cellsPerAxis(model.grid);
+  const axes = [0, 1, 2].map((axis) => ({ count: cells[axis] ?? 1, stride: flow.strides[axis] ?? 0 }));
   const [inner, outer] = axes.toSpliced(vertical, 1);
   const columns = inner.count * outer.count;
   const [first, end] = [share.rank, share.rank + 1].map((rank) => Math.floor((columns * rank) / share.size));

@@ -1,5 +1,5 @@
 import type { Flow, FlowArrays, Share } from '../grid/flow.js';
-import { cellCount, cellIndices, cellsPerAxis, rowCount, VELOCITY_NAMES } from '../grid/grid.js';
+import { cellCount, cellIndices, rowCount, VELOCITY_NAMES } from '../grid/grid.js';
 import { constantValue } from '../case/formula/expression.js';
 import { sampleHydrostatic } from './hydrostatic.js';
 import {
@@ -39,8 +39,9 @@ export function sampleFlow(problem: Problem, state: 'initial' | 'exact', time = 
   const source = problem[state];
   if (!source) throw new Error('The case has no exact solution.');
   const array = (): Float64Array => new Float64Array(cellCount(grid));
-  const flow = { rho: array(), q: array(), velocity: grid.map(array), pitch: cellsPerAxis(grid)[0] };
-  return { ...flow, ...sampleState(problem, source, time, flow, alone(rowCount(grid))) };
+  const flow = { rho: array(), q: array(), velocity: grid.map(array) };
+  const strides = grid.map((_, axis) => cellCount(grid.slice(0, axis)));
+  return { ...flow, ...sampleState(problem, source, time, { ...flow, strides }, alone(rowCount(grid))) };
 }
 
 /** Whether the case holds functions, which cannot pass to another thread. */

@@ -1,4 +1,4 @@
-import type { FlowArrays, Share } from '../grid/flow.js';
+import { type FlowArrays, type Share, rowOffset } from '../grid/flow.js';
 import { cellIndices, cellsPerAxis, domainVolume, widths } from '../grid/grid.js';
 import type { Model } from '../case/problem.js';
 
@@ -26,7 +26,7 @@ export class Sampling {
     const { share } = this;
     const errors: unknown[] = [];
     try {
-      for (let row = share.firstRow; row < share.endRow; row++) work(row, row * this.flow.pitch);
+      for (let row = share.firstRow; row < share.endRow; row++) work(row, this.offsetOf(row));
     } catch (error) {
       errors.push(error);
     }
@@ -43,13 +43,18 @@ export class Sampling {
     const { grid } = this.model;
     const total = this.share.sumRows((row) => {
       let sum = 0;
-      for (let i = 0; i < alongX.length; i++) sum += alongX[i] * valueAt(row * this.flow.pitch + i);
+      for (let i = 0, offset = this.offsetOf(row); i < alongX.length; i++)
+        sum += alongX[i] * valueAt(offset + i);
       return cellIndices(grid.slice(1), row).reduce(
         (product, index, axis) => product * across[axis][index],
         sum,
       );
     });
     return total / domainVolume(grid);
+  }
+
+  private offsetOf(row: number): number {
+    return rowOffset(cellsPerAxis(this.model.grid), this.flow.strides, row);
   }
 
   /** Whether `holds` is true at any position in the flow's arrays. */

@@ -2,29 +2,35 @@ import { pathToFileURL } from 'node:url';
 import { Piscina } from 'piscina';
 import { type PackedError, RunError, packError, unpackError } from '../errors.js';
 import { packagePath } from '../package.js';
-import { PAGE_BYTES } from './heap.js';
+import { PAGE_BYTES, WASM_BYTES } from './heap.js';
 import { Signals } from './signals.js';
 
-/** What a thread is given. The task must include a barrier, so that no thread can take two ranks' jobs. */
-export interface Job<Task> {
+/** What a thread is given. The task must include a barrier, so that no thread can take two ranks' orders. */
+export interface Order<Task> {
   task: Task;
   rank: number;
   signals: SharedArrayBuffer;
 }
 
+/** Only native code can use a memory that is too large for WebAssembly. */
+export interface SharedMemory {
+  buffer: SharedArrayBuffer;
+  wasm?: WebAssembly.Memory;
+}
+
 export type Reply<Value> = { value: Value } | { error: PackedError };
 
-type Dispatch = (job: Job<unknown>) => Promise<Reply<unknown>>;
+type Dispatch = (order: Order<unknown>) => Promise<Reply<unknown>>;
 
 const STRIP_WORKER = packagePath('dist/bundle/strip.js');
 
 /** Threads with their shared memory, as their owner sees them. They serve one simulation after another. */
 export class Crew {
   readonly signals: Signals;
-  private memory?: WebAssembly.Memory;
+  private memory?: SharedMemory;
 
   static workers(threads: number): Crew {
-    // With fewer threads than jobs, or two jobs on one thread, the strips would wait for each other for ever.
+    // With fewer threads than orders, or two orders on one thread, the strips would wait for each other for ever.
     const pool = new Piscina({
       filename: STRIP_WORKER,
       minThreads: threads,
@@ -33,21 +39,21 @@ export class Crew {
       // The threads allocate little, and V8 would let their garbage grow to 30 MB each.
       resourceLimits: { maxYoungGenerationSizeMb: 3 },
     });
-    // A thread that dies between jobs has lost its state, so its next job fails and says so.
+    // A thread that dies between orders has lost its state, so its next order fails and says so.
     pool.on('error', () => {});
     return new Crew(
       threads,
-      (job) => pool.run(job),
+      (order) => pool.run(order),
       () => pool.destroy(),
     );
   }
 
-  /** A crew of one on the caller's own thread, which its jobs block. */
+  /** A crew of one on the caller's own thread, which its orders block. */
   static inline(): Crew {
     const handler = import(pathToFileURL(STRIP_WORKER).href).then((entry) => entry.createHandler());
     return new Crew(
       1,
-      async (job) => (await handler)(job),
+      async (order) => (await handler)(order),
       async () => {},
     );
   }
@@ -61,14 +67,16 @@ export class Crew {
   }
 
   /** At least `bytes` of zeros. The last memory is reused, because a shared one is slow to be collected. */
-  clearMemory(bytes: number): WebAssembly.Memory {
+  clearMemory(bytes: number): SharedMemory {
     if (this.memory && this.memory.buffer.byteLength >= bytes) {
       new Float64Array(this.memory.buffer, 0, bytes / 8).fill(0);
       return this.memory;
     }
     const pages = Math.ceil(bytes / PAGE_BYTES);
     try {
-      return (this.memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true }));
+      if (bytes > WASM_BYTES) return { buffer: new SharedArrayBuffer(bytes) };
+      const wasm = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+      return (this.memory = { buffer: wasm.buffer as unknown as SharedArrayBuffer, wasm });
     } catch {
       throw new RunError(
         `Could not reserve ${Math.ceil(bytes / 2 ** 20)} MiB of shared memory. ` +

@@ -3,42 +3,35 @@ export type Address = number;
 
 export const PAGE_BYTES = 65536;
 /** All that a WebAssembly memory can address. */
-export const MAX_HEAP_BYTES = 65536 * PAGE_BYTES;
+export const WASM_BYTES = 65536 * PAGE_BYTES;
 
 const CACHE_LINE = 64;
+/** Kernels may read a little beyond both ends of an array. */
+const MARGIN = 256;
 
 /**
- * The layout of the shared memory, made before that memory exists. Every thread plans the same run
+ * The layout of the shared memory, made before that memory exists. Every thread lays out the same run
  * and so arrives at the same addresses. Allocations start as zeros, and are never freed.
  */
 export class Heap {
-  /** The first page holds the kernels' own static data. */
-  bytes = PAGE_BYTES;
-  private readonly constants: [Address, ArrayBufferView][] = [];
+  bytes = MARGIN;
+  /** The memory, once it exists. */
+  buffer!: SharedArrayBuffer;
+  private readonly writers: (() => void)[] = [];
 
+  /** It takes an odd number of cache lines, so that arrays of one size do not compete for the same cache sets. */
   allocate(bytes: number): Address {
     const address = this.bytes;
-    this.bytes += staggered(bytes);
+    this.bytes += (2 * Math.ceil((bytes + MARGIN) / (2 * CACHE_LINE)) + 1) * CACHE_LINE;
     return address;
   }
 
-  /** A table that `writeConstants` will put in place. */
-  constant(table: ArrayBufferView): Address {
-    const address = this.allocate(table.byteLength);
-    this.constants.push([address, table]);
-    return address;
+  /** Has `writeConstants` call `write`. */
+  onceWritable(write: () => void): void {
+    this.writers.push(write);
   }
 
-  writeConstants(buffer: ArrayBufferLike): void {
-    for (const [address, table] of this.constants) {
-      new Uint8Array(buffer, address, table.byteLength).set(
-        new Uint8Array(table.buffer, table.byteOffset, table.byteLength),
-      );
-    }
+  writeConstants(): void {
+    for (const write of this.writers) write();
   }
-}
-
-/** An odd number of cache lines, so that arrays of one size do not compete for the same cache sets. */
-export function staggered(bytes: number): number {
-  return (2 * Math.ceil(bytes / (2 * CACHE_LINE)) + 1) * CACHE_LINE;
 }

@@ -1,7 +1,5 @@
 import type { Share } from '../grid/flow.js';
 import type { Address, Heap } from './heap.js';
-import type { Kernels } from './kernels.js';
-import type { Stopwatch } from './profile.js';
 import type { Signals } from './signals.js';
 
 /** A thread's place among the others. */
@@ -11,125 +9,131 @@ export interface Seat {
   cores: number;
 }
 
-/** Two tables of one entry a slot and row, used in turn: a fast thread fills one while a slow one still reads the other. */
-export interface SumTables {
-  rows: number;
-  slots: number;
-  tables: [Address, Address];
-}
+/** The most totals that can be formed between two barriers. */
+export const MOST_TOTALS = 32;
 
-export function planSums(heap: Heap, rows: number, slots: number): SumTables {
-  return { rows, slots, tables: [heap.allocate(8 * rows * slots), heap.allocate(8 * rows * slots)] };
-}
-
-/** The strip of `rows` that falls to a thread when `size` share them. It is empty for the threads beyond. */
-export function stripOf(rows: number, rank: number, size: number): [first: number, end: number] {
-  const edge = (index: number): number => Math.floor((rows * Math.min(index, size)) / size);
-  return [edge(rank), edge(rank + 1)];
-}
+/** Strips move when the threads have worked this many milliseconds, so that timing noise does not throw them about. */
+const BALANCE_MS = 20;
 
 /**
  * One thread's view of its team. All threads run the same code on their own rows, and meet at barriers.
  * Kernels sum row by row, and every thread then adds the rows in order: so all reach the same bits, and so
- * take the same branches, whatever their number.
+ * take the same branches, whatever their number and whichever rows each has.
  */
-export class Team implements Share {
-  readonly rank: number;
-  readonly size: number;
-  readonly cores: number;
-  readonly firstRow: number;
-  readonly endRow: number;
-  stopwatch?: Stopwatch;
-  private readonly views: Float64Array[];
+export class Team implements Share, Seat {
+  rank = 0;
+  cores = 1;
+  private signals!: Signals;
+  /** The share of the rows before each thread's strip, and 1. */
+  private edges: number[];
+  /** Two tables of totals, used in turn: a fast thread fills one while a slow one still reads the other. */
+  private readonly tables: Address[];
+  private views: Float64Array[] = [];
   private turn = 0;
+  private waited = 0;
+  private since = 0;
 
   constructor(
-    { rank, size, cores }: Seat,
-    private readonly signals: Signals,
-    private readonly kernels: Kernels,
-    readonly buffer: ArrayBufferLike,
-    private readonly sums: SumTables,
+    private readonly heap: Heap,
+    readonly size: number,
+    private readonly rows: number,
   ) {
-    this.rank = rank;
-    this.size = size;
-    this.cores = cores;
-    [this.firstRow, this.endRow] = stripOf(sums.rows, rank, size);
-    this.views = sums.tables.map((table) => new Float64Array(buffer, table, sums.rows * sums.slots));
+    this.edges = Array.from({ length: size + 1 }, (_, rank) => rank / size);
+    this.tables = [0, 1].map(() => heap.allocate(8 * MOST_TOTALS * rows));
   }
 
-  /** Waits for the first `size` threads, of which this must be one. */
-  barrier(size = this.size): void {
-    this.stopwatch?.countBarrier();
-    if (size > 1) this.signals.meet(size, size <= this.cores);
+  takeSeat({ rank, cores }: Seat, signals: Signals): void {
+    Object.assign(this, { rank, cores, signals });
+    this.views = this.tables.map(
+      (table) => new Float64Array(this.heap.buffer, table, MOST_TOTALS * this.rows),
+    );
   }
 
-  /** Names what this thread does next, if it is being profiled. */
-  enter(phase: string): void {
-    this.stopwatch?.enter(phase);
+  /** Where the strip of the thread `rank` starts, when the first `threads` share `rows`. */
+  edge(rank: number, rows: number, threads = this.size): number {
+    return rank >= threads ? rows : Math.round((rows * this.edges[rank]) / this.edges[threads]);
   }
 
-  /** Call before kernels that report. After the next barrier, `sum`, `min` and `max` give their results. */
-  openSums(): void {
-    this.turn = 1 - this.turn;
-    this.kernels.useSums(this.sums.tables[this.turn], this.sums.rows);
+  get firstRow(): number {
+    return this.edge(this.rank, this.rows);
   }
 
-  /** Reports a value for a row from outside the kernels. */
-  report(slot: number, row: number, value: number): void {
-    this.views[this.turn][slot * this.sums.rows + row] = value;
+  get endRow(): number {
+    return this.edge(this.rank + 1, this.rows);
   }
 
-  sum(slot = 0): number {
-    return this.reduce(slot, addUp);
+  /** Waits for the first `threads`, of which this must be one. */
+  barrier(threads = this.size): void {
+    if (threads === 1) return;
+    const arrived = performance.now();
+    this.signals.meet(threads, threads <= this.cores);
+    this.waited += performance.now() - arrived;
   }
 
-  min(slot = 0): number {
-    return this.reduce(slot, least);
+  /** The address of a table for the next totals. After a barrier, `totals` holds them. */
+  openTotals(): Address {
+    return this.tables[(this.turn = 1 - this.turn)];
   }
 
-  max(slot = 0): number {
-    return this.reduce(slot, most);
-  }
-
-  /** The first thread's `opinion`, on every thread. */
-  agree(opinion: boolean): boolean {
-    this.openSums();
-    if (this.rank === 0) this.report(0, 0, Number(opinion));
-    this.barrier();
-    return this.views[this.turn][0] === 1;
+  get totals(): Float64Array {
+    return this.views[this.turn];
   }
 
   sumRows(valueOf: (row: number) => number): number {
-    this.openSums();
-    for (let row = this.firstRow; row < this.endRow; row++) this.report(0, row, valueOf(row));
+    this.openTotals();
+    for (let row = this.firstRow; row < this.endRow; row++) this.totals[row] = valueOf(row);
     this.barrier();
-    return this.sum();
+    return sumOf(this.totals, 0, this.rows);
   }
 
-  private reduce(slot: number, over: (table: Float64Array, from: number, to: number) => number): number {
-    const phase = this.stopwatch?.phase ?? '';
-    this.enter('sums');
-    const { rows } = this.sums;
-    const result = over(this.views[this.turn], slot * rows, (slot + 1) * rows);
-    this.enter(phase);
-    return result;
+  /** Starts the clock by which `confer` judges this thread's pace. */
+  startWork(): void {
+    [this.since, this.waited] = [performance.now(), 0];
+  }
+
+  /** Gives the first thread's `opinion` to all. Now and then it also moves rows from slow threads to fast ones. */
+  confer(opinion: boolean): boolean {
+    const { rank, size } = this;
+    if (size === 1) return opinion;
+    this.openTotals();
+    this.totals[rank] = performance.now() - this.since - this.waited;
+    if (rank === 0) this.totals[size] = Number(opinion);
+    this.barrier();
+    const busy = this.totals.subarray(0, size);
+    if (size <= this.cores && Math.max(...busy) > BALANCE_MS) {
+      this.balance(busy);
+      this.startWork();
+    }
+    return this.totals[size] === 1;
+  }
+
+  /** Goes a third of the way to strips that take equal times. None falls far below an equal share. */
+  private balance(busy: Float64Array): void {
+    const shares = Array.from(busy, (time, rank) =>
+      Math.max((this.edges[rank + 1] - this.edges[rank]) * Math.cbrt(busy[0] / time), 0.2 / this.size),
+    );
+    const total = shares.reduce((sum, share) => sum + share);
+    if (!Number.isFinite(total)) return;
+    shares.forEach((share, rank) => (this.edges[rank + 1] = this.edges[rank] + share / total));
   }
 }
 
-function addUp(table: Float64Array, from: number, to: number): number {
+export function sumOf(table: Float64Array, from: number, to: number): number {
   let sum = 0;
   for (let at = from; at < to; at++) sum += table[at];
   return sum;
 }
 
-function least(table: Float64Array, from: number, to: number): number {
-  let found = table[from];
-  for (let at = from + 1; at < to; at++) if (table[at] < found) found = table[at];
-  return found;
+// Adding 0 turns −0 into 0: which of the two a kernel finds first depends on the width of its vectors.
+
+export function leastOf(table: Float64Array, from = 0, to = table.length): number {
+  let found = Infinity;
+  for (let at = from; at < to; at++) if (table[at] < found) found = table[at];
+  return found + 0;
 }
 
-function most(table: Float64Array, from: number, to: number): number {
-  let found = table[from];
-  for (let at = from + 1; at < to; at++) if (table[at] > found) found = table[at];
-  return found;
+export function mostOf(table: Float64Array, from = 0, to = table.length): number {
+  let found = -Infinity;
+  for (let at = from; at < to; at++) if (table[at] > found) found = table[at];
+  return found + 0;
 }

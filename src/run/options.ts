@@ -1,3 +1,4 @@
+import { BACKEND_CHOICES } from '../backend-names.js';
 import { suggestion } from '../case/suggest.js';
 import { InputError } from '../errors.js';
 
@@ -8,6 +9,7 @@ const callback = ['a function', (value: unknown) => typeof value === 'function']
 const SETTINGS: Record<string, readonly [needs: string, accepts: (value: unknown) => boolean]> = {
   out: ['the name of a folder', (value) => typeof value === 'string' && /^[^\0]+$/.test(value)],
   threads: ['a whole number of at least 1', (value) => Number.isInteger(value) && Number(value) >= 1],
+  backend: ['auto, native or wasm', (value) => BACKEND_CHOICES.some((choice) => choice === value)],
   overwrite: ['true or false', (value) => typeof value === 'boolean'],
   checkpointEvery: ['a number of seconds, 0 or more', (value) => typeof value === 'number' && value >= 0],
   signal: ['an AbortSignal', (value) => value instanceof AbortSignal],

@@ -63,8 +63,8 @@ async function setUp(sitting: Sitting, state: FolderState, fresh?: Simulation): 
   const start = state.kind === 'empty' ? AFRESH : await findStartingPoint(dir, onWarning);
   const { checkpoint, history, published } = start;
   const simulation = checkpoint
-    ? await Simulation.restore(problem, crew, checkpoint.state)
-    : (fresh ?? (await Simulation.start(problem, crew)));
+    ? await Simulation.restore(problem, crew, checkpoint.state, sitting)
+    : (fresh ?? (await Simulation.start(problem, crew, sitting)));
 
   if (checkpoint) {
     const { time, steps } = checkpoint.totals.tally;
@@ -103,7 +103,12 @@ async function runLocked(sitting: Sitting, lock: FolderLock, fresh?: Simulation)
     if (!(error instanceof RunError)) throw error;
     ending = { status: 'failed', error: error.message };
   }
-  const facts = { dir: sitting.dir, threads: sitting.crew.size, records: outbox.records };
+  const facts = {
+    dir: sitting.dir,
+    threads: sitting.crew.size,
+    backend: simulation.backend,
+    records: outbox.records,
+  };
   return saveSummary(summarise(problem, ending, ledger.totals, facts), lock);
 }
 
@@ -124,7 +129,7 @@ export async function runProblem(problem: Problem, options: ProblemRun): Promise
   let lock: FolderLock | undefined;
   try {
     // The initial data may still be refused, so this comes before the folder is touched.
-    const fresh = state.kind === 'empty' ? await Simulation.start(problem, crew) : undefined;
+    const fresh = state.kind === 'empty' ? await Simulation.start(problem, crew, options) : undefined;
     lock = await lockFolder(options.dir, options);
     return await runLocked({ ...options, problem, crew, writer, ledger }, lock, fresh);
   } finally {

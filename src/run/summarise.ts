@@ -34,7 +34,7 @@ export function summarise(
   problem: Problem,
   { status, error, errors }: Ending,
   { tally, steppingSeconds, warnings }: Totals,
-  { dir, records, threads }: Pick<RunSummary, 'dir' | 'records' | 'threads'>,
+  { dir, records, threads, backend }: Pick<RunSummary, 'dir' | 'records' | 'threads' | 'backend'>,
 ): RunSummary {
   return {
     allmach_version: VERSION,
@@ -50,6 +50,7 @@ export function summarise(
     steps: tally.steps,
     records,
     threads,
+    backend,
     stepping_seconds: steppingSeconds,
     newton_iterations: tally.newtonIterations,
     linear_iterations: tally.linearIterations,

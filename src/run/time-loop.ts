@@ -57,7 +57,8 @@ export class TimeLoop {
     const { output, time } = this.problem;
     const until = nextRecordTime(output, time.end, this.mark.recordTime, this.mark.time);
     if (until === this.mark.time) return this.observe({}, true);
-    const leg = await this.simulation.advance({ until, maxSteps: this.nextLegSteps() });
+    const beyond = nextRecordTime(output, time.end, until, until);
+    const leg = await this.simulation.advance({ until, beyond, maxSteps: this.nextLegSteps() });
     const steps = leg.diagnostics.time.length;
     if (steps > 0) this.secondsPerStep = leg.steppingSeconds / steps;
     this.ledger.add(leg, this.simulation.tally);

@@ -1,3 +1,4 @@
+import type { BackendChoice } from '../backend-names.js';
 import type { Overrides } from '../case/definition.js';
 
 export interface RunProgress {
@@ -12,6 +13,8 @@ export interface RunProgress {
 export interface RunSettings {
   /** Default: the cores this process may use, fewer on a small grid. */
   threads?: number;
+  /** Default `auto`: WebAssembly until native code is ready. `native` needs a C compiler, and waits for it. */
+  backend?: BackendChoice;
   /** Replace an earlier result in the folder. */
   overwrite?: boolean;
   /** Wall-clock seconds between checkpoints; default 300. */

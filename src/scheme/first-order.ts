@@ -1,163 +1,132 @@
+'use stencil';
 // The scheme of Arun and Ghorai. docs/method.md gives its notation.
-import { Rate, Survey } from '../../workers/kernels/slots.js';
 import { rhoThetaOfPressure } from '../case/gas.js';
-import type { Address, Heap } from '../parallel/heap.js';
-import { type Mesh, planField, planVector } from '../parallel/mesh.js';
-import { type LinearPlan, planLinearSolver } from '../solver/conjugate-gradients.js';
-import { type PressureEquation, PressureSolver } from './pressure-solver.js';
+import { type Field, type Place, type Stored, type Vector, kernel, max, min } from '../compile/stencil.js';
+import { type Metrics, valueOf } from '../mesh/metrics.js';
 import {
-  type Context,
-  type Memory,
-  type Scheme,
-  type SchemePlan,
-  type State,
-  type StepOutcome,
-  planState,
-} from './scheme.js';
-import type { Measures } from './survey.js';
-import { type WarmStart, planWarmStart } from './warm-start.js';
+  divergence,
+  dualDivergence,
+  dualFlux,
+  dualMean,
+  each,
+  gradient,
+  jump,
+  step,
+} from '../mesh/operators.js';
+import { lineOf, upwind } from '../terms/faces.js';
+import { rhoTheta } from '../terms/gas.js';
+import { EarlierState } from './earlier-state.js';
+import { type Equation, pressureSolver, residual } from './pressure.js';
+import type { Context, Scheme, State } from './scheme.js';
+import { type Measures, planSurvey, upwindMassFlux } from './survey.js';
+
+/** ρⁿ and uⁿ */
+interface Old {
+  old: { rho: Stored; u: Vector };
+}
+
+/**
+ * ε² |K| (q − qⁿ)/δt + net(up(Θ, uⁿ) + up(Θ, w)) = 0,  with w = −eta δt ∂π(q)/ρσⁿ
+ *
+ * The matrix holds the shift w, and the diffusion that upwinding Θ causes, with `diffusion` for ε²/(π′K + π′L).
+ */
+const pressureResidual = kernel(
+  'residual',
+  (args: Equation & Old & { jacobian: { diffusion: number } }, at) => {
+    const { mesh, gas, q, pi, old, scales, jacobian } = args;
+    function onFace(axis: number, at: Place): { flux: number; conductance: number } {
+      const mobility =
+        (scales.shift * valueOf(mesh[axis].perDistance, at)) / dualMean(mesh, old.rho, axis, at);
+      const [u, w] = [old.u[axis](at), -jump(pi, axis, at) * mobility];
+      const [forward, backward] = [max(u, 0) + max(w, 0), min(u, 0) + min(w, 0)];
+      const [low, high] = [rhoTheta(gas, q(step(at, axis, -1))), rhoTheta(gas, q(at))];
+      return {
+        flux: low * forward + high * backward,
+        conductance: mobility * (w > 0 ? low : high) + jacobian.diffusion * (forward - backward),
+      };
+    }
+    const part = (name: 'flux' | 'conductance'): Vector =>
+      mesh.map((_, axis) => (at) => onFace(axis, at)[name]);
+    return residual(args, part('flux'), part('conductance'), at);
+  },
+);
+
+/**
+ * ρⁿ⁺¹ = ρⁿ − δt net(F)/|K|,  with F = up(ρⁿ, uⁿ)
+ *
+ * ρσⁿ⁺¹ uⁿ⁺¹ = ρσⁿ uⁿ − δt (net(F̃ uⁿ_upwind)/|Dσ| + ∂πⁿ⁺¹)
+ */
+const transport = kernel(
+  'mass and momentum',
+  ({ mesh, old, next, dt }: Old & { mesh: Metrics; next: State; dt: number }, at) => {
+    const flux = upwindMassFlux(old.rho, old.u);
+    const rho: Field = (at) => old.rho(at) - dt * divergence(mesh, flux, at);
+    function velocity(normal: number): number {
+      const carried = (axis: number, at: Place): number => {
+        const mass = dualFlux(mesh, flux, normal, axis, at);
+        return mass * upwind(lineOf(old.u[normal], axis, at), mass);
+      };
+      const loss = dualDivergence(mesh, normal, carried, at) + gradient(mesh, next.pi, normal, at);
+      return (
+        (dualMean(mesh, old.rho, normal, at) * old.u[normal](at) - dt * loss) /
+        dualMean(mesh, rho, normal, at)
+      );
+    }
+    return { set: [[next.rho, rho(at)], ...each(next.u, velocity)] };
+  },
+);
 
 /** The energy cannot grow while δt Σσ |F| / (|K| ρ) is at most this. The paper's own rule has the same constant. */
 const CFL = 1 / 3;
 /** The Jacobian lacks the skew part of Θ's advection, whose share grows with the Mach number. */
 const INEXACTNESS_PER_MACH = 0.1;
 const MOST_INEXACTNESS = 0.1;
-
 /** A parabola. A cubic magnifies the solver's own error more than it gains. */
-const WARM_START_DEPTH = 3;
+const HISTORY_DEPTH = 3;
 
-interface Fields {
-  state: State;
-  nextRho: Address;
-  nextVelocity: Address;
-  massFlux: Address;
-  history: WarmStart;
-  linear: LinearPlan;
-}
-
-export function planFirstOrder(heap: Heap, mesh: Mesh): SchemePlan {
-  const state = planState(heap, mesh);
-  const fields = {
-    state,
-    nextRho: planField(heap, mesh),
-    nextVelocity: planVector(heap, mesh),
-    massFlux: planVector(heap, mesh),
-    history: planWarmStart(heap, mesh, 'q', WARM_START_DEPTH, state.q),
-    linear: planLinearSolver(heap, mesh),
-  };
-  return {
-    state,
-    kept: fields.history.memory().fields,
-    create: (context) => new FirstOrder(context, fields),
-  };
-}
-
-class FirstOrder implements Scheme {
-  readonly canRedo = false;
-  readonly cfl = { usual: CFL, stable: CFL };
-  readonly state: State;
-  private readonly solver: PressureSolver;
-  private readonly history: WarmStart;
-
-  constructor(
-    private readonly context: Context,
-    private readonly fields: Fields,
-  ) {
-    this.state = fields.state;
-    this.solver = new PressureSolver(context, fields.linear);
-    this.history = fields.history;
-  }
-
-  step(time: number, dt: number, measures: Measures): StepOutcome {
-    const { team, kernels, model } = this.context;
-    const { firstRow, endRow } = team;
-    const { rho, q, pi, velocity } = this.state;
-    const { nextRho, nextVelocity, massFlux } = this.fields;
-
-    // Mass:  ρⁿ⁺¹ = ρⁿ − δt net(F)/|K|.  The survey left net(F)/|K| where ρⁿ⁺¹ goes.
-    team.enter('mass');
-    kernels.addScaled(firstRow, endRow, nextRho, rho, -dt, nextRho);
-
-    // Pressure:  ε² (q − qⁿ)/δt + net(up(Θ, uⁿ) + up(Θ, w))/|K| = 0,  w = −eta δt ∂π(q)/ρσ
-    const shift = model.scheme.eta * dt;
-    const diffusion = this.leastDiffusion(measures);
-    const residual = (unit: number, assemble: boolean): void =>
-      kernels.firstOrderResidual(firstRow, endRow, rho, velocity, shift, diffusion, unit, assemble);
-    const equation: PressureEquation = {
-      q: this.history.next,
-      pi,
-      oldQ: q,
-      rho,
-      tau: dt,
-      shift,
-      residual,
-      scratch: nextVelocity,
-    };
-    const inexactness = Math.min(INEXACTNESS_PER_MACH * measures.maxMach, MOST_INEXACTNESS);
-    this.solver.start(equation, this.history.guess(time + dt, q));
-    const outcome = this.solver.solve(equation, measures, {
-      imbalance: this.context.gas.reference * measures.divergence,
-      acousticMargin: 1,
-      inexactness,
-    });
-    if (outcome.trouble) return outcome;
-
-    // Momentum:  ρσⁿ⁺¹ uⁿ⁺¹ = ρσⁿ uⁿ − δt (net(F̃ uⁿ_upwind)/|Dσ| + ∂πⁿ⁺¹)
-    team.enter('momentum');
-    kernels.useMomentumTerms(massFlux, velocity, pi, 1, dt);
-    kernels.useMomentumStates(rho, velocity, nextRho, nextVelocity);
-    kernels.upwindMomentum(firstRow, endRow);
-    team.barrier();
-
-    this.history.accept(time + dt);
-    Object.assign(this.state, { rho: nextRho, q: this.history.latest, velocity: nextVelocity });
-    Object.assign(this.fields, { nextRho: rho, nextVelocity: velocity });
-    return outcome;
-  }
+export function firstOrder(context: Context): Scheme {
+  const { model, mesh, gas, state, loops } = context;
+  const { eta } = model.scheme;
+  const earlier = new EarlierState(context, HISTORY_DEPTH);
+  const { history } = earlier;
+  const old = { rho: earlier.rho, u: earlier.u };
+  const jacobian = { diffusion: 0 };
+  const unknown = { history, oldQ: earlier.q, pi: state.pi, rho: old.rho };
+  const pressure = pressureSolver(context, unknown, pressureResidual, { old, jacobian });
+  const moving = loops.bind(transport, { mesh, old, next: state, dt: 0 });
+  const survey = planSurvey(context, model.time.dt === undefined ? model.time.rule : 'flux');
+  const explicitPart = loops.chain(pressure.settling, moving, survey.pass);
 
   /** ε²/(2π′) at the highest pressure. One value serves the Jacobian, and too little does less harm than too much. */
-  private leastDiffusion({ maxPi }: Measures): number {
-    const { gas } = this.context;
-    const pressure = gas.referencePressure + gas.eps ** 2 * maxPi;
-    return (gas.eps ** 2 * rhoThetaOfPressure(this.context.model, pressure)) / (2 * gas.gamma * pressure);
+  function leastDiffusion({ maxPi }: Measures): number {
+    const highest = gas.referencePressure + gas.epsSquared * maxPi;
+    return (gas.epsSquared * rhoThetaOfPressure(model, highest)) / (2 * gas.gamma * highest);
   }
 
-  /** F = up(ρⁿ, uⁿ) does not depend on δt, and δt is taken from it. */
-  survey(): void {
-    const { team, kernels, model } = this.context;
-    const { rho, q, pi, velocity } = this.state;
-    team.enter('mass');
-    kernels.upwindMassFlux(
-      team.firstRow,
-      team.endRow,
-      rho,
-      velocity,
-      this.fields.massFlux,
-      this.fields.nextRho,
-    );
-    if (model.time.rule === 'sufficient' && model.time.dt === undefined) {
-      kernels.largestRate(
-        team.firstRow,
-        team.endRow,
-        Survey.MaxSchemeRate,
-        Rate.Sufficient,
-        rho,
-        q,
-        pi,
-        velocity,
-      );
-    }
-  }
-
-  stepRate({ schemeRate }: Measures): number {
-    return schemeRate;
-  }
-
-  begin(scalars?: Record<string, number>): void {
-    if (scalars) this.history.restore(scalars);
-  }
-
-  memory(): Memory {
-    return this.history.memory();
-  }
+  return {
+    step(time, dt, measures, work) {
+      earlier.takeOver(time + dt);
+      jacobian.diffusion = leastDiffusion(measures);
+      const accuracy = {
+        imbalance: gas.reference * Math.sqrt(measures.divergenceSquared),
+        acousticMargin: 1,
+        inexactness: Math.min(INEXACTNESS_PER_MACH * measures.maxMach, MOST_INEXACTNESS),
+      };
+      const trouble = pressure.solve(dt, eta * dt, measures, accuracy, work);
+      if (trouble) return trouble;
+      explicitPart.run(moving.with({ dt }));
+      return survey.measures();
+    },
+    landing: {
+      // div uⁿ = eta δt div(∂π/ρ) reflects the last δt, and each step keeps 1 − 1/eta of what is amiss.
+      falsePressure: (ratio, steps) =>
+        Math.abs(1 / ratio - 1) * Math.min(Math.abs(1 - 1 / eta), 0.9) ** (steps - 1),
+      shorten: (share) => earlier.shorten(share),
+    },
+    cfl: { usual: CFL, stable: CFL },
+    kept: history.kept,
+    scalars: () => history.scalars(),
+    begin: (scalars) => history.begin(scalars),
+    survey: survey.run,
+  };
 }

@@ -1,208 +1,142 @@
-// One stage of the second-order scheme: predict with the carrying velocity, solve for the pressure, correct.
+// One stage of a staged scheme: predict with the carrying state, solve for the pressure, correct.
 import { hasGravity } from '../case/problem.js';
-import type { Address, Heap } from '../parallel/heap.js';
-import { type Mesh, findCell, planField, planVector, viewField } from '../parallel/mesh.js';
-import { type LinearPlan, planLinearSolver } from '../solver/conjugate-gradients.js';
-import { PressureSolver } from './pressure-solver.js';
-import type { Context, State, StepOutcome, Trouble } from './scheme.js';
-import { type Measures, compressibility, meanWind } from './survey.js';
-import type { ThetaBounds } from './theta-bounds.js';
-import type { Guess } from './warm-start.js';
+import { type Variable, findCell } from '../mesh/layout.js';
+import { rhoTheta } from '../terms/gas.js';
+import { planClipping } from './bounds.js';
+import type { History } from './history.js';
+import { pressureSolver } from './pressure.js';
+import type { Context, Trouble, Work } from './scheme.js';
+import {
+  type Stage,
+  carryOn,
+  clipMass,
+  correctMass,
+  correctMomentum,
+  measureImbalance,
+  predictMass,
+  predictMomentum,
+  stageResidual,
+} from './stage-kernels.js';
+import { type Measures, type Survey, meanWind } from './survey.js';
 
-/** X = (χ, q, u), from which face values are taken. */
-export interface Carrier {
-  chi: Address;
-  q: Address;
-  velocity: Address;
+/** What the stages of one step have in common. */
+export interface Step {
+  dt: number;
+  /** Of the state at tⁿ. */
+  measures: Measures;
+  work: Work;
+  /** The first stage measures it. */
+  imbalance: number;
 }
 
-export interface StageRule {
-  tau: number;
-  /** The implicit weight. */
-  a: number;
-  carrier: Carrier;
-  /** W and P are 1 − a times its velocity and its pressure. */
-  known: State;
-  guess: Guess;
-  into: State;
-  /** An earlier stage only supplies the next one's X, W and P. So it need not be bounded, nor keep the momentum. */
-  isLast: boolean;
+export type RunStage = (step: Step) => Trouble | undefined;
+
+interface Own {
+  stage: Stage & { predicted: { rho: Variable } };
+  history: History;
+  pi: Variable;
+  isFirst: boolean;
 }
 
-export interface StageFields {
-  carrierRho: Address;
-  stress: Address;
-  predictedRho: Address;
-  predictedVelocity: Address;
-  massFlux: Address;
-  drive: Address;
-  conductance: Address;
-  linear: LinearPlan;
+const ACOUSTIC_MARGIN = 1e4;
+/** A step that would need more clipping than this share of a cell's mass has gone wrong. */
+const MOST_CLIPPING = 0.05;
+
+function locate({ layout, loops }: Context, what: string, badness: (index: number) => number): Trouble {
+  const cell = findCell(layout, badness);
+  loops.team.barrier();
+  return { what, cell };
 }
 
-export function planStage(heap: Heap, mesh: Mesh): StageFields {
-  const [carrierRho, stress, predictedRho] = Array.from({ length: 3 }, () => planField(heap, mesh));
-  const [predictedVelocity, massFlux, drive, conductance] = Array.from({ length: 4 }, () =>
-    planVector(heap, mesh),
+function checkPositive(context: Context, least: number, rho: Variable): Trouble | undefined {
+  return least >= 0
+    ? undefined
+    : locate(context, 'the density lost its positivity', (index) => -rho.values()[index]);
+}
+
+/** The part that all stages share. It leaves `settling` to be run. */
+function planSolve(
+  context: Context,
+  { stage, history, pi, isFirst }: Own,
+): [RunStage, ReturnType<typeof pressureSolver>['settling']] {
+  const { model, loops, state } = context;
+  const { rule, old, predicted } = stage;
+  const mass = loops.bind(predictMass, stage);
+  const imbalance =
+    isFirst && loops.bind(measureImbalance, { ...stage, oldPi: hasGravity(model) ? state.pi : undefined });
+  const predicting = loops.chain(mass, loops.bind(predictMomentum, stage), imbalance);
+  const pressure = pressureSolver(
+    context,
+    { history, oldQ: old.q, pi, rho: predicted.rho },
+    stageResidual,
+    stage,
   );
-  return {
-    carrierRho,
-    stress,
-    predictedRho,
-    predictedVelocity,
-    massFlux,
-    drive,
-    conductance,
-    linear: planLinearSolver(heap, mesh),
+
+  const run: RunStage = (step) => {
+    predicting.run();
+    if (imbalance) step.imbalance = Math.sqrt(Math.min(...Object.values(imbalance.totals)));
+    const accuracy = { imbalance: step.imbalance, acousticMargin: ACOUSTIC_MARGIN, inexactness: 0 };
+    return (
+      checkPositive(context, mass.totals.rho, predicted.rho) ??
+      pressure.solve(rule.tau, rule.tau * rule.a ** 2, step.measures, accuracy, step.work)
+    );
+  };
+  return [run, pressure.settling];
+}
+
+/** A stage that supplies the next one's X, at `reach` times its own change. `keep` takes its velocity. */
+export function earlyStage(context: Context, own: Own, reach: number, keep?: Variable[]): RunStage {
+  const { model, loops, state } = context;
+  const { stage, history, pi } = own;
+  const [solve, settling] = planSolve(context, own);
+  const solved = { ...stage, q: history.solutions[0], pi };
+  const onward = { ...solved, reach: reach === 1 ? undefined : reach, keep };
+  const mass = loops.bind(correctMass, { ...solved, rho: state.rho });
+  const inFull = loops.chain(settling, mass, loops.bind(carryOn, { ...onward, rho: state.rho }));
+  const roughly = loops.chain(settling, loops.bind(carryOn, { ...onward, rho: stage.predicted.rho }));
+
+  return (step) => {
+    const trouble = solve(step);
+    if (trouble) return trouble;
+    // Where Θ hardly varies ρ* serves for ρ, unless buoyancy needs ρ to follow v to stay stable.
+    if (!stage.rule.varying && !hasGravity(model)) return void roughly.run();
+    inFull.run();
+    return checkPositive(context, mass.totals.rho, state.rho);
   };
 }
 
-/** Below this compressibility there are no shocks, and Θ is so nearly uniform that it needs no upwinding. */
-const GENTLE = 0.05;
-const ACOUSTIC_MARGIN = 1e4;
+/** The stage that gives the new state, and surveys it. */
+export function lastStage(context: Context, own: Own, survey: Survey): RunStage {
+  const { model, gas, loops, state } = context;
+  const { stage } = own;
+  const { bounds } = stage;
+  const [solve, settling] = planSolve(context, own);
+  const wind = model.grid.map(() => 0);
+  const mass = loops.bind(correctMass, { ...stage, q: state.q, pi: state.pi, rho: state.rho });
+  const moving = loops.chain(settling, mass);
+  const finishing = loops.chain(
+    loops.bind(clipMass, { gas, bounds, q: state.q, rho: state.rho }),
+    loops.bind(correctMomentum, { ...stage, ...state, wind }),
+    survey.pass,
+  );
 
-export class Stage {
-  /** The solver's work since `beginStep`. */
-  work: StepOutcome = { newtonIterations: 0, linearIterations: 0 };
-  private readonly solver: PressureSolver;
-  private old!: State;
-  private measures!: Measures;
-  private imbalance?: number;
-  private gentle = false;
-
-  constructor(
-    private readonly context: Context,
-    private readonly fields: StageFields,
-    private readonly bounds: ThetaBounds,
-  ) {
-    this.solver = new PressureSolver(context, fields.linear);
-  }
-
-  /** Both stages of a step go from the state at tⁿ. */
-  beginStep(old: State, measures: Measures): void {
-    this.old = old;
-    this.measures = measures;
-    this.imbalance = undefined;
-    this.gentle = compressibility(this.context.gas, measures) < GENTLE;
-    this.work = { newtonIterations: 0, linearIterations: 0 };
-  }
-
-  run(rule: StageRule): Trouble | undefined {
-    const { kernels } = this.context;
-    const { carrier, known, a, tau } = rule;
-    const { massFlux, drive, conductance } = this.fields;
-    kernels.useStage(carrier.chi, carrier.q, carrier.velocity, this.old.rho, massFlux, tau);
-    kernels.useDrive(drive, conductance, known.velocity, a, tau);
-    return (
-      this.predict(rule) ??
-      this.solvePressure(rule) ??
-      (rule.isLast ? this.correct(rule) : this.correctRoughly(rule))
+  function checkBounds(excess: number): Trouble | undefined {
+    if (!(excess > MOST_CLIPPING)) return undefined;
+    const chi = (index: number): number => state.rho.values()[index] / rhoTheta(gas, state.q.values()[index]);
+    return locate(context, 'θ left its bounds', (index) =>
+      Math.max(chi(index) / bounds.most, bounds.least / chi(index)),
     );
   }
 
-  /** (ρ*, ρ*σ u*) = transport(u_X), and from them the two parts of Θ̂ v. */
-  private predict({ tau, a, carrier, known, isLast }: StageRule): Trouble | undefined {
-    const { team, kernels, model } = this.context;
-    const { firstRow, endRow } = team;
-    const { carrierRho, stress, predictedRho, predictedVelocity, massFlux } = this.fields;
-    const heavyRho = hasGravity(model) ? carrierRho : 0;
-
-    const trouble = this.moveMass(predictedRho, () =>
-      kernels.predictMass(firstRow, endRow, predictedRho, heavyRho, stress, 1 - a, known.pi, this.gentle),
-    );
+  return (step) => {
+    let trouble = solve(step);
     if (trouble) return trouble;
-
-    team.enter('momentum');
-    kernels.useMomentumTerms(massFlux, carrier.velocity, stress, 1, tau);
-    kernels.useMomentumStates(this.old.rho, this.old.velocity, predictedRho, predictedVelocity);
-    (isLast ? kernels.limitedMomentum : kernels.centralMomentum)(firstRow, endRow, heavyRho);
-  }
-
-  /** ε² (q − qⁿ)/τ + net(Θ̂ v)/|K| = 0,  v = W + a (u* − τ a ∂π(q)/ρ*σ) */
-  private solvePressure({ tau, a, guess, into }: StageRule): Trouble | undefined {
-    const { team, kernels } = this.context;
-    const residual = (unit: number, assemble: boolean): void =>
-      kernels.secondOrderResidual(team.firstRow, team.endRow, unit, assemble);
-    const equation = {
-      q: into.q,
-      pi: into.pi,
-      oldQ: this.old.q,
-      rho: this.fields.predictedRho,
-      tau,
-      shift: tau * a * a,
-      residual,
-      scratch: this.fields.stress,
-    };
-    this.solver.start(equation, guess);
-    this.imbalance ??= this.measureImbalance();
-    const { newtonIterations, linearIterations, trouble } = this.solver.solve(equation, this.measures, {
-      imbalance: this.imbalance,
-      acousticMargin: ACOUSTIC_MARGIN,
-      inexactness: 0,
-    });
-    this.work.newtonIterations += newtonIterations;
-    this.work.linearIterations += linearIterations;
-    return trouble;
-  }
-
-  /** What the pressure must balance. Under gravity most of that is the fluid's weight, which πⁿ balances already. */
-  private measureImbalance(): number {
-    const { team, kernels, model } = this.context;
-    const norms = (hasGravity(model) ? [0, this.old.pi] : [0]).map((pi) => {
-      team.enter('residual');
-      team.openSums();
-      kernels.measureImbalance(team.firstRow, team.endRow, pi);
-      team.barrier();
-      return Math.sqrt(team.sum());
-    });
-    return Math.min(...norms);
-  }
-
-  /**
-   * ρ = transport(v), and  ρσ u = ρ*σ u* − τ (net((F̃ − F̃*) u_X,upwind)/|Dσ| + a ∂π).
-   * F − F* is O(δt²) in the second stage, so the momentum that it carries needs no slopes.
-   */
-  private correct({ tau, a, carrier, into }: StageRule): Trouble | undefined {
-    const { team, kernels, model } = this.context;
-    const { predictedRho, predictedVelocity, massFlux } = this.fields;
-    const trouble = this.correctMass(into) ?? this.bounds.enforce(into);
+    moving.run();
+    const totals = mass.totals as Required<typeof mass.totals>;
+    trouble = checkPositive(context, totals.rho, state.rho) ?? checkBounds(totals.excess);
     if (trouble) return trouble;
-
-    team.enter('momentum');
-    const [x, y = 0, z = 0] = meanWind(model.grid, this.measures);
-    kernels.useMomentumTerms(massFlux, carrier.velocity, into.pi, a, tau);
-    kernels.useMomentumStates(predictedRho, predictedVelocity, into.rho, into.velocity);
-    kernels.upwindMomentumInFrame(team.firstRow, team.endRow, x, y, z);
-    team.barrier();
-  }
-
-  /** u = v, on this thread's rows. In a gentle flow ρ* serves for ρ, unless buoyancy needs it to follow v to stay stable. */
-  private correctRoughly({ tau, a, carrier, into }: StageRule): Trouble | undefined {
-    const { team, kernels, model } = this.context;
-    const { predictedRho, predictedVelocity, massFlux } = this.fields;
-    team.enter('momentum');
-    kernels.useMomentumTerms(massFlux, carrier.velocity, into.pi, a, tau);
-    kernels.useMomentumStates(predictedRho, predictedVelocity, into.rho, into.velocity);
-    kernels.pushByPressure(team.firstRow, team.endRow);
-    if (!this.gentle || hasGravity(model)) return this.correctMass(into);
-    into.rho = predictedRho;
-  }
-
-  private correctMass({ rho }: State): Trouble | undefined {
-    const { team, kernels } = this.context;
-    return this.moveMass(rho, () => kernels.correctMass(team.firstRow, team.endRow, rho));
-  }
-
-  private moveMass(rho: Address, kernel: () => void): Trouble | undefined {
-    const { team, mesh } = this.context;
-    team.enter('mass');
-    team.openSums();
-    kernel();
-    team.barrier();
-    if (team.min() >= 0) return undefined;
-    const values = viewField(team.buffer, mesh, rho);
-    const cell = findCell(mesh, (at) => -values[at]);
-    team.barrier();
-    return { what: 'the density lost its positivity', cell };
-  }
+    planClipping(bounds, totals);
+    Object.assign(wind, meanWind(model.grid, step.measures));
+    finishing.run();
+  };
 }

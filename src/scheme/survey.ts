@@ -1,73 +1,156 @@
-import { Survey } from '../../workers/kernels/slots.js';
+'use stencil';
+// One look at a state gives its diagnostics, and most of what its time step depends on.
 import type { Gas } from '../case/gas.js';
-import type { Grid } from '../grid/grid.js';
-import type { Address } from '../parallel/heap.js';
-import type { Context, Scheme } from './scheme.js';
+import { hasGravity } from '../case/problem.js';
+import {
+  type Field,
+  type Place,
+  type Stored,
+  type Vector,
+  abs,
+  kernel,
+  max,
+  min,
+} from '../compile/stencil.js';
+import { AXIS_NAMES, type Grid } from '../grid/grid.js';
+import type { Pass } from '../mesh/loops.js';
+import { type Metrics, valueOf } from '../mesh/metrics.js';
+import { divergence, square, step, sumOver, volume } from '../mesh/operators.js';
+import { lineOf, upwind } from '../terms/faces.js';
+import { type GasLaw, bulkModulus, internalEnergy, rhoTheta, soundSpeed, toGamma } from '../terms/gas.js';
+import type { Context, State } from './scheme.js';
 
-export const SURVEY_SLOTS = Survey.Momentum + 3;
-
-/** What one look at a state finds. Totals are integrals over the domain. */
-export interface Measures {
-  mass: number;
-  /** Σ |K| q */
-  deviation: number;
-  /** Σ |K| |q|^γ */
-  deviationPower: number;
-  momentum: number[];
-  kinetic: number;
-  internal: number;
-  potential: number;
-  minRho: number;
-  minTheta: number;
-  maxMach: number;
-
-  /** The least ε ρ c */
-  minImpedance: number;
-  minPi: number;
-  maxPi: number;
-  maxDivergence: number;
-  /** ‖div u‖ */
-  divergence: number;
-  /** The largest Σ |u|/width over a cell's axes. */
-  sweepRate: number;
-  /** The largest of a rate that only the scheme knows. */
-  schemeRate: number;
+interface Surveyed {
+  mesh: Metrics;
+  gas: GasLaw;
+  state: State;
+  /** Which rate limits the scheme's own step. */
+  rule: 'sweep' | 'flux' | 'sufficient' | 'sound';
+  /** Given if the scheme keeps its velocity in cells. */
+  inCells?: Vector;
+  /** −g·x, by axis. */
+  heights?: (Stored | undefined)[];
 }
 
-/** `potential` is the field −g·x, if there is gravity. */
-export function surveyScheme(
-  { team, kernels, model }: Context,
-  scheme: Scheme,
-  potential?: Address,
-): Measures {
-  const { firstRow, endRow } = team;
-  const { rho, q, pi, velocity } = scheme.state;
-  team.enter('diagnostics');
-  team.openSums();
-  kernels.surveyState(firstRow, endRow, rho, q, pi, velocity);
-  if (potential) kernels.integrateProduct(firstRow, endRow, Survey.Potential, rho, potential);
-  scheme.survey();
-  team.barrier();
-  return {
-    mass: team.sum(Survey.Mass),
-    deviation: team.sum(Survey.Deviation),
-    deviationPower: team.sum(Survey.DeviationPower),
-    momentum: model.grid.map((_, axis) => team.sum(Survey.Momentum + axis)),
-    kinetic: team.sum(Survey.Kinetic),
-    internal: team.sum(Survey.Internal),
-    potential: potential ? team.sum(Survey.Potential) : 0,
-    minRho: team.min(Survey.MinRho),
-    minTheta: team.min(Survey.MinTheta),
-    maxMach: model.eps * Math.sqrt(team.max(Survey.MaxMachSquared)),
+/** F = up(ρ, u) */
+export function upwindMassFlux(rho: Field, u: Vector): Vector {
+  return u.map((v, axis) => (at) => v(at) * upwind(lineOf(rho, axis, at), v(at)));
+}
 
-    minImpedance: Math.sqrt(team.min(Survey.MinImpedanceSquared)),
-    minPi: team.min(Survey.MinPressure),
-    maxPi: team.max(Survey.MaxPressure),
-    maxDivergence: team.max(Survey.MaxDivergence),
-    divergence: Math.sqrt(team.sum(Survey.DivergenceSquared)),
-    sweepRate: team.max(Survey.MaxSweepRate),
-    schemeRate: team.max(Survey.MaxSchemeRate),
+/** Σ max|u|/width over a cell's axes */
+function sweepRate({ mesh, state: { u } }: Surveyed, at: Place): number {
+  return sumOver(
+    at,
+    (axis) => max(abs(u[axis](at)), abs(u[axis](step(at, axis, 1)))) * valueOf(mesh[axis].perWidth, at),
+  );
+}
+
+const RATES: Record<Surveyed['rule'], (args: Surveyed, at: Place) => number> = {
+  sweep: sweepRate,
+  /** Σσ |F| / (|K| ρ) */
+  flux({ mesh, state: { rho, u } }, at) {
+    const flux = upwindMassFlux(rho, u);
+    const exchange = (axis: number): number => abs(flux[axis](at)) + abs(flux[axis](step(at, axis, 1)));
+    return sumOver(at, (axis) => exchange(axis) * valueOf(mesh[axis].perWidth, at)) * (1 / rho(at));
+  },
+  /** The paper's rule: max(|∂K|/|K|, |∂L|/|L|) |u| max(ρK, ρL)/min(ρK, ρL) */
+  sufficient({ mesh, state: { rho, u } }, at) {
+    const perimeter = (at: Place): number => 2 * sumOver(at, (axis) => valueOf(mesh[axis].perWidth, at));
+    const rates = u.map((v, axis) => {
+      const low = step(at, axis, -1);
+      return (
+        (max(perimeter(low), perimeter(at)) * abs(v(at)) * max(rho(low), rho(at))) / min(rho(low), rho(at))
+      );
+    });
+    return rates.reduce((a, b) => max(a, b));
+  },
+  /** Σ (|u| + c)/width */
+  sound({ mesh, gas, state: { rho, pi }, inCells }, at) {
+    const speed = soundSpeed(gas, rho(at), pi(at));
+    return sumOver(at, (axis) => (abs(inCells![axis](at)) + speed) * valueOf(mesh[axis].perWidth, at));
+  },
+};
+
+/** A dual cell is two half cells, so sums over faces are sums over cells: of ρ times the mean over its two faces. */
+const survey = kernel('survey', (args: Surveyed, at) => {
+  const { mesh, gas, state, rule, inCells, heights } = args;
+  const [rho, q, pi, size] = [state.rho(at), state.q(at), state.pi(at), volume(mesh, at)];
+  const faces = state.u.map((v, axis) => [v(at), v(step(at, axis, 1))]);
+  const moving = inCells?.map((v) => [v(at), v(at)]) ?? faces;
+  const [mass, div, modulus] = [size * rho, divergence(mesh, state.u, at), bulkModulus(gas, pi)];
+  const height = heights && sumOver(at, (axis) => heights[axis]?.(at) ?? 0);
+  return {
+    sum: {
+      mass,
+      /** Σ |K| q */
+      deviation: size * q,
+      /** Σ |K| |q|^γ */
+      deviationPower: size * toGamma(gas, abs(q)),
+      fourKinetic: mass * sumOver(at, (axis) => square(moving[axis][0]) + square(moving[axis][1])),
+      internal: size * internalEnergy(gas, q),
+      divergenceSquared: size * square(div),
+      ...Object.fromEntries(
+        moving.map(([low, high], axis) => [`twice_${AXIS_NAMES[axis]}`, mass * (low + high)]),
+      ),
+      ...(heights && { potential: mass * height! }),
+    },
+    least: {
+      minRho: rho,
+      minTheta: rhoTheta(gas, q) * (1 / rho),
+      minPi: pi,
+      impedanceSquared: modulus * rho,
+    },
+    most: {
+      maxPi: pi,
+      maxDivergence: abs(div),
+      fourMachSquared: (sumOver(at, (axis) => square(faces[axis][0] + faces[axis][1])) * rho) / modulus,
+      sweepRate: sweepRate(args, at),
+      ...(rule !== 'sweep' && { stepRate: RATES[rule](args, at) }),
+    },
   };
+});
+
+type Totals = Pass<Surveyed, ReturnType<typeof survey.stencil>>['totals'];
+
+/** Totals are integrals over the domain. */
+export interface Measures extends Totals {
+  momentum: number[];
+  kinetic: number;
+  potential: number;
+  maxMach: number;
+  /** The scheme's own rule is δt ≤ cfl / `stepRate`. */
+  stepRate: number;
+}
+
+/** The pass, for a scheme to end its step with, and its findings once it has run. */
+export interface Survey {
+  pass: Pass<Surveyed>;
+  measures(): Measures;
+  run(): Measures;
+}
+
+export function planSurvey(context: Context, rule: Surveyed['rule'], inCells?: Vector): Survey {
+  const { model, layout, mesh, gas, state, loops } = context;
+  const heightsAlong = ({ edges }: Grid[0], axis: number): Stored | undefined =>
+    model.gravity[axis] === 0
+      ? undefined
+      : layout.table(axis, (cell) => -model.gravity[axis] * ((edges[cell] + edges[cell + 1]) / 2 || 0));
+  const heights = hasGravity(model) ? model.grid.map(heightsAlong) : undefined;
+  const pass = loops.bind(survey, { mesh, gas, state, rule, inCells, heights });
+
+  function measures(): Measures {
+    const { totals } = pass;
+    return {
+      potential: 0,
+      stepRate: totals.sweepRate,
+      ...totals,
+      momentum: mesh.map((_, axis) => (totals as Record<string, number>)[`twice_${AXIS_NAMES[axis]}`] / 2),
+      kinetic: totals.fourKinetic / 4,
+      maxMach: (model.eps * Math.sqrt(totals.fourMachSquared)) / 2,
+    };
+  }
+
+  return { pass, measures, run: () => (pass.run(), measures()) };
 }
 
 export function totalEnergy({ kinetic, internal, potential }: Measures): number {
@@ -85,4 +168,14 @@ export function compressibility(
   { maxMach, maxPi, minPi }: Measures,
 ): number {
   return maxMach + (eps ** 2 * (maxPi - minPi)) / referencePressure;
+}
+
+/** An upper bound. */
+export function fastestSound({ eps, gamma, referencePressure }: Gas, { maxPi, minRho }: Measures): number {
+  return Math.sqrt((gamma * (referencePressure + eps ** 2 * maxPi)) / minRho) / eps;
+}
+
+/** The speed that sound gives the fluid as it relieves the range of the pressure. */
+export function acousticSpeed({ eps }: Gas, { maxPi, minPi, impedanceSquared }: Measures): number {
+  return (eps * (maxPi - minPi)) / Math.sqrt(impedanceSquared);
 }

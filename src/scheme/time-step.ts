@@ -1,7 +1,12 @@
-import { Rate } from '../../workers/kernels/slots.js';
+'use stencil';
+// How long a step may be. No limit but `acoustic_cfl` and Rusanov's own shrinks with ε.
 import { hasGravity } from '../case/problem.js';
-import type { Context, Scheme } from './scheme.js';
-import type { Measures } from './survey.js';
+import { type Field, abs, kernel, max } from '../compile/stencil.js';
+import { type Metrics, valueOf } from '../mesh/metrics.js';
+import { dualMean, gradient, step } from '../mesh/operators.js';
+import { type GasLaw, rhoTheta, soundSpeed } from '../terms/gas.js';
+import type { Context, Scheme, State } from './scheme.js';
+import { type Measures, acousticSpeed } from './survey.js';
 
 /** The share of a cell across which pressure or gravity may accelerate the fluid in one step. */
 const ACCELERATION_CFL = 1 / 3;
@@ -11,50 +16,62 @@ const BUOYANCY_CFL = 0.5;
 const LEAST_IMBALANCE = 1e-4;
 const GROWTH = 1.1;
 
-/** The longest step that the case's rule allows. No limit but `acoustic_cfl` and Rusanov's own shrinks with ε. */
-export function stepLimit(context: Context, scheme: Scheme, measures: Measures, lastLimit: number): number {
-  const { team, kernels, model, mesh } = context;
+const rates = kernel(
+  'rates',
+  (
+    {
+      mesh,
+      gas,
+      state,
+      gravity,
+      sound,
+    }: { mesh: Metrics; gas: GasLaw; state: State; gravity?: number[]; sound: boolean },
+    at,
+  ) => {
+    const { rho, q, pi, u } = state;
+    const theta: Field = (at) => rhoTheta(gas, q(at)) / rho(at);
+    const largest = (rate: (axis: number) => number): number =>
+      mesh.map((_, axis) => rate(axis)).reduce((a, b) => max(a, b));
+    /** |∂π − ρσ g|/ρσ, on the faces that are no sides */
+    const acceleration = (axis: number): number =>
+      abs(gradient(mesh, pi, axis, at) / dualMean(mesh, rho, axis, at) - (gravity?.[axis] ?? 0)) *
+      (mesh[axis].inner?.(at) ?? 1);
+    /** N² = |g·∂θ|/θ */
+    const buoyancy = (axis: number): number =>
+      abs(gravity![axis] * gradient(mesh, theta, axis, at)) / dualMean(mesh, theta, axis, at);
+    /** (|u| + c)/width */
+    const acoustic = (axis: number): number =>
+      (max(abs(u[axis](at)), abs(u[axis](step(at, axis, 1)))) + soundSpeed(gas, rho(at), pi(at))) *
+      valueOf(mesh[axis].perWidth, at);
+    return {
+      most: {
+        acceleration: largest(acceleration),
+        buoyancy: gravity ? largest(buoyancy) : 0,
+        acoustic: sound ? largest(acoustic) : 0,
+      },
+    };
+  },
+);
+
+/** The longest step that the case's rule allows for a state, given the limit of the step before. */
+export type StepLimit = (measures: Measures, lastLimit: number) => number;
+
+export function planStepLimit(context: Context, scheme: Scheme): StepLimit {
+  const { model, mesh, gas, state, loops } = context;
   const { cfl = scheme.cfl.usual, maxDt = Infinity, acousticCfl } = model.time;
-  const { rho, q, pi, velocity } = scheme.state;
-  const largest = (rate: Rate): number => {
-    team.enter('time step');
-    team.openSums();
-    kernels.largestRate(team.firstRow, team.endRow, 0, rate, rho, q, pi, velocity);
-    team.barrier();
-    return team.max();
+  const gravity = hasGravity(model) ? model.gravity : undefined;
+  const measuring = loops.bind(rates, { mesh, gas, state, gravity, sound: acousticCfl !== undefined });
+  const reach = ACCELERATION_CFL * context.leastWidth;
+  const boundsSound = acousticCfl !== undefined && model.eps > 0;
+
+  return (measures, lastLimit) => {
+    const limit = Math.min(cfl / measures.stepRate, maxDt, GROWTH * lastLimit);
+    // δt ≤ max(√(C h/a), C h/s): sound, if it is fast enough, relieves a pressure jump before it moves the fluid far.
+    const relieved = gravity ? 0 : reach / acousticSpeed(gas, measures);
+    if (!(relieved < limit) && !boundsSound) return limit;
+    const { acceleration, buoyancy, acoustic } = measuring.run();
+    const pushed = Math.sqrt(reach / Math.max(acceleration, LEAST_IMBALANCE * Math.hypot(...model.gravity)));
+    const resolved = boundsSound ? acousticCfl / acoustic : Infinity;
+    return Math.min(limit, Math.max(pushed, relieved), BUOYANCY_CFL / Math.sqrt(buoyancy), resolved);
   };
-
-  let limit = Math.min(cfl / scheme.stepRate(measures), maxDt, GROWTH * lastLimit);
-  if (acousticCfl !== undefined && model.eps > 0) {
-    limit = Math.min(limit, acousticCfl / largest(Rate.Acoustic));
-  }
-
-  // δt ≤ max(√(C h/a), C h/s): sound, if it is fast enough, relieves a pressure jump before it moves the fluid far.
-  const reach = ACCELERATION_CFL * mesh.leastWidth;
-  const relieved = hasGravity(model)
-    ? 0
-    : reach / ((model.eps * (measures.maxPi - measures.minPi)) / measures.minImpedance);
-  if (relieved < limit) {
-    const found = largest(Rate.Acceleration);
-    const acceleration = Math.max(found, LEAST_IMBALANCE * Math.hypot(...model.gravity));
-    limit = Math.min(limit, Math.max(Math.sqrt(reach / acceleration), relieved));
-  }
-  if (hasGravity(model)) {
-    limit = Math.min(limit, BUOYANCY_CFL / Math.sqrt(largest(Rate.Buoyancy)));
-  }
-  return limit;
-}
-
-/**
- * The first of the equal steps, none longer than `limit`, that lead from `time` to `until`, and the time after it.
- * π scales as div u/δt, so one sliver of a step would put a false pressure spike into the record.
- */
-export function splitEvenly(time: number, until: number, limit: number): { dt: number; next: number } {
-  const ratio = (until - time) / limit;
-  const nearest = Math.round(ratio);
-  const divides = nearest >= 1 && Math.abs(ratio - nearest) <= Math.min(1e-9 * nearest, 1e-3);
-  const steps = divides ? nearest : Math.max(1, Math.ceil(ratio));
-  const dt = divides ? limit : (until - time) / steps;
-  // Counted back from the goal, the time gathers no round-off. From too far, it would lose the step's own digits.
-  return { dt, next: steps < 1e9 ? until - (steps - 1) * dt : time + dt };
 }

@@ -1,9 +1,7 @@
-import type { Address, Heap } from '../parallel/heap.js';
-
 /** One axis of a coarse level, and how it comes from the finer one. */
 export interface CoarseAxis {
   widths: Float64Array;
-  /** Each cell's first child, and at the end the number of children. */
+  /** Each cell's first child, and at the end the number of children. A cell has one child or two. */
   firstChild: Int32Array;
 }
 
@@ -12,44 +10,32 @@ export interface CoarseAxis {
  * cell's strong links, which are across its thin sides, so only there can a coarser grid take over.
  */
 export function mergeThinCells(fine: Float64Array, thin: number): CoarseAxis {
-  const starts: number[] = [];
-  for (let cell = 0; cell < fine.length;) {
-    const isThin = fine[cell] <= thin;
-    const hasPartner = cell + 1 < fine.length && (cell === 0 || fine[cell] + fine[cell + 1] <= 2 * thin);
-    // A thin cell without a partner joins the group before it.
-    if (!isThin || hasPartner || cell === 0) starts.push(cell);
-    cell += isThin && hasPartner ? 2 : 1;
+  const firstChild = new Int32Array(fine.length + 1);
+  let count = 0;
+  for (let start = 0, end = 1; start < fine.length; start = end++) {
+    while (end < fine.length && fine[end - 1] + fine[end] <= 2 * thin) end++;
+    // Of an odd run the widest cell stays alone, so that none is left behind level after level.
+    let alone = (end - start) % 2 === 1 ? start : -1;
+    for (let cell = start; alone >= 0 && cell < end; cell += 2) if (fine[cell] >= fine[alone]) alone = cell;
+    for (let cell = start; cell < end; cell += cell === alone ? 1 : 2) firstChild[count++] = cell;
   }
-  const firstChild = Int32Array.from([...starts, fine.length]);
-  const widths = new Float64Array(starts.length);
-  parents(firstChild).forEach((parent, child) => (widths[parent] += fine[child]));
-  return { widths, firstChild };
+  firstChild[count] = fine.length;
+  const widths = new Float64Array(count);
+  for (let cell = 0; cell < count; cell++)
+    for (let child = firstChild[cell]; child < firstChild[cell + 1]; child++) widths[cell] += fine[child];
+  return { widths, firstChild: firstChild.subarray(0, count + 1) };
 }
 
-function parents(firstChild: Int32Array): Int32Array {
-  const parentOf = new Int32Array(firstChild[firstChild.length - 1]);
-  for (let cell = 0; cell + 1 < firstChild.length; cell++)
-    parentOf.fill(cell, firstChild[cell], firstChild[cell + 1]);
-  return parentOf;
+export function parentsOf({ firstChild, widths }: CoarseAxis): Int32Array {
+  const parents = new Int32Array(firstChild[widths.length]);
+  for (let cell = 0; cell < widths.length; cell++)
+    parents[firstChild[cell]] = parents[firstChild[cell + 1] - 1] = cell;
+  return parents;
 }
 
-/** How many cells at the start of the axis have exactly two children. */
-export function leadingPairs({ firstChild, widths }: CoarseAxis): number {
-  const irregular = widths.findIndex((_, cell) => firstChild[cell + 1] !== 2 * cell + 2);
-  return irregular < 0 ? widths.length : irregular;
-}
-
-/** The three tables that workers/kernels/level.ts reads for an axis. */
-export function planTransferTables(
-  heap: Heap,
-  fine: Float64Array,
-  { widths, firstChild }: CoarseAxis,
-): Address[] {
+/** The fine over the coarse distance between the centres beside a face. A lone cell is its own neighbour, and has no link. */
+export function linkRatio(fine: Float64Array, { widths, firstChild }: CoarseAxis, face: number): number {
   const distance = (along: Float64Array, face: number): number =>
     along[face] + along[(face || along.length) - 1];
-  // A lone cell is its own neighbour, and has no link.
-  const ratios = Float32Array.from(widths, (_, face) =>
-    widths.length === 1 ? 0 : distance(fine, firstChild[face]) / distance(widths, face),
-  );
-  return [firstChild, parents(firstChild), ratios].map((table) => heap.constant(table));
+  return widths.length === 1 ? 0 : distance(fine, firstChild[face]) / distance(widths, face);
 }

@@ -1,69 +1,100 @@
+import type { Stored } from '../compile/stencil.js';
 import { product } from '../grid/grid.js';
-import { type Address, type Heap, staggered } from '../parallel/heap.js';
-import { MARGIN_BYTES, type Mesh, type RowLayout, leastOf, rowLayout, shapeWords } from '../parallel/mesh.js';
-import { leadingPairs, mergeThinCells, planTransferTables } from './coarsening.js';
+import { Layout, type Variable } from '../mesh/layout.js';
+import { leastOf } from '../parallel/team.js';
+import { linkRatio, mergeThinCells, parentsOf } from './coarsening.js';
+
+/** (A x)_K = diagonal_K x_K + Σσ link_σ (x_K − x_L). No link leaves the domain. */
+export interface Matrix {
+  links: Variable[];
+  diagonal: Variable;
+  /** One over the whole of A's diagonal. */
+  inverse: Variable;
+}
+
+/** Along one axis, how a level's cells come from those of the finer one. */
+export interface Transfer {
+  firstChild: Stored;
+  /** 1 where there is a second child, and otherwise 0. */
+  hasSecond: Stored;
+  linkRatio: Stored;
+  /** By the finer level's cells. */
+  parent: Stored;
+}
 
 /** One grid of the multigrid hierarchy, in float32. */
-export interface Level extends RowLayout {
-  /** The `Level` that the kernels read. */
-  address: Address;
-  diagonal: Address;
-  inverse: Address;
-  rhs: Address;
+export interface Level {
+  layout: Layout;
+  matrix: Matrix;
+  rhs: Variable;
   /** Jacobi sweeps go back and forth between these two. */
-  iterates: [Address, Address];
+  iterates: Variable[];
   /** Σ 2/h² over the axes that have links, at the thinnest cells. */
   coupling: number;
+  /** Empty on the finest level. */
+  transfers: Transfer[];
 }
 
 /** A level merges the cells that are within this factor of its thinnest. */
 const THIN = 1.5;
+/** With fewer cells than this, a thread gains less than its barriers cost. */
+const CELLS_PER_THREAD = 4096;
 
-export function planSingles(heap: Heap, layout: RowLayout, components = 1): Address {
-  return heap.allocate(components * singlesBytes(layout)) + MARGIN_BYTES;
+function thinnest(widths: Float64Array[]): number[] {
+  return widths.filter((along) => along.length > 1).map((along) => leastOf(along));
 }
 
-function singlesBytes({ rows, pitch }: RowLayout): number {
-  return staggered(4 * rows * pitch + MARGIN_BYTES);
+/** A variable of the linear solver. It needs only one layer of ghosts, whatever the layout has room for. */
+export function singles(layout: Layout, face?: number): Variable {
+  return layout.variable({
+    type: 'float32',
+    face,
+    sides: layout.cells.map(() => ['zero', 'zero']),
+    layers: 1,
+  });
 }
 
-/** The mesh's own level, and coarser ones down to a single cell. */
-export function planLevels(heap: Heap, mesh: Mesh): Level[] {
-  let widths = mesh.widths;
-  const levels = [planLevel(heap, mesh, widths, 0, 0)];
-  let spacing = 0;
-  while (product(widths.map((along) => along.length)) > 1) {
+function planLevel(layout: Layout, widths: Float64Array[], transfers: Transfer[]): Level {
+  return {
+    layout,
+    matrix: {
+      links: widths.map((_, axis) => singles(layout, axis)),
+      diagonal: layout.variable({ type: 'float32' }),
+      inverse: singles(layout),
+    },
+    rhs: singles(layout),
+    iterates: [singles(layout), singles(layout)],
+    coupling: thinnest(widths).reduce((sum, width) => sum + 2 / width ** 2, 0),
+    transfers,
+  };
+}
+
+/** The level of the mesh itself, and coarser ones down to a single cell. There is at least one of those. */
+export function planLevels(finest: Layout, finestWidths: Float64Array[]): Level[] {
+  const levels = [planLevel(finest, finestWidths, [])];
+  for (let widths = finestWidths, spacing = 0; levels.length === 1 || thinnest(widths).length > 0;) {
     spacing = Math.max(2 * spacing, Math.min(...thinnest(widths)));
     const fine = widths;
     const axes = fine.map((along) => mergeThinCells(along, THIN * spacing));
-    const tables = axes.flatMap((coarse, axis) => planTransferTables(heap, fine[axis], coarse));
-    widths = axes.map((coarse) => coarse.widths);
-    levels.push(
-      planLevel(heap, mesh, widths, leadingPairs(axes[0]), heap.constant(Uint32Array.from(tables))),
-    );
+    const cells = axes.map((axis) => axis.widths.length);
+    const finer = levels.at(-1)!.layout;
+    if (levels.length > 1 && product(cells) === product(finer.cells)) continue;
+    const threads = Math.min(product(cells.slice(1)), Math.ceil(product(cells) / CELLS_PER_THREAD));
+    const layout = new Layout(finest.heap, cells, finest.periodic, 1, threads);
+    const transfers = axes.map((coarse, axis): Transfer => {
+      const table = (on: Layout, type: Stored['type'], entry: (cell: number) => number): Stored =>
+        on.table(axis, (cell) => entry(Math.min(Math.max(cell, 0), on.cells[axis] - 1)), type);
+      const { firstChild } = coarse;
+      let parents: Int32Array | undefined;
+      return {
+        firstChild: table(layout, 'int32', (cell) => firstChild[cell]),
+        hasSecond: table(layout, 'float32', (cell) => firstChild[cell + 1] - firstChild[cell] - 1),
+        linkRatio: table(layout, 'float32', (face) => linkRatio(fine[axis], coarse, face)),
+        parent: table(finer, 'int32', (cell) => (parents ??= parentsOf(coarse))[cell]),
+      };
+    });
+    widths = axes.map((axis) => axis.widths);
+    levels.push(planLevel(layout, widths, transfers));
   }
   return levels;
-}
-
-function thinnest(widths: Float64Array[]): number[] {
-  return widths.filter((along) => along.length > 1).map(leastOf);
-}
-
-function planLevel(heap: Heap, mesh: Mesh, widths: Float64Array[], pairs: number, tables: Address): Level {
-  const layout = rowLayout(widths.map((along) => along.length));
-  const links = planSingles(heap, layout, widths.length);
-  const [diagonal, inverse, rhs, even, odd] = Array.from({ length: 5 }, () => planSingles(heap, layout));
-  // The fields of `Level` in workers/kernels/level.ts.
-  const levelWords = [singlesBytes(layout), links, diagonal, inverse, rhs, pairs, tables];
-  return {
-    ...layout,
-    address: heap.constant(
-      Uint32Array.from([...shapeWords(layout, mesh.periodic, mesh.maskEnd), ...levelWords]),
-    ),
-    diagonal,
-    inverse,
-    rhs,
-    iterates: [even, odd],
-    coupling: thinnest(widths).reduce((sum, width) => sum + 2 / width ** 2, 0),
-  };
 }

@@ -1,24 +1,90 @@
+'use stencil';
 // One symmetric V-cycle, as the preconditioner of conjugate gradients. It smooths by Jacobi sweeps with
 // Chebyshev weights, which vectorise, need no colouring, and give the same bits however the rows are shared.
-import { product } from '../grid/grid.js';
-import type { Address } from '../parallel/heap.js';
-import type { Kernels } from '../parallel/kernels.js';
-import { type Pass, type Strip, pipeline } from '../parallel/pipeline.js';
-import { type Team, stripOf } from '../parallel/team.js';
-import type { Level } from './levels.js';
+import { type Field, type Place, type Stored, kernel } from '../compile/stencil.js';
+import type { Chain, Loops, Pass } from '../mesh/loops.js';
+import { each, step } from '../mesh/operators.js';
+import type { Level, Matrix, Transfer } from './levels.js';
+import { inverseOf, product } from './matrix.js';
 
-/** With fewer cells than this, a thread gains less than its barriers cost. */
-const CELLS_PER_THREAD = 4096;
-
-/** The most threads that a coarse level is given. */
-export function usefulThreads(cells: number, rows: number): number {
-  return Math.min(rows, Math.ceil(cells / CELLS_PER_THREAD));
+interface Sweep {
+  matrix: Matrix;
+  rhs: Stored;
+  /** Without it, x is a sweep from 0 with the weight `first`. */
+  x?: Stored;
+  out: Stored;
+  weights: { first: number; own: number };
 }
 
-/** A level, with this thread's part in it. Coarser levels have fewer threads. */
-interface SharedLevel extends Level, Strip {
-  name: string;
+/** out = x + weight D⁻¹ (rhs − A x) */
+const smooth = kernel(
+  'smooth',
+  ({ matrix, rhs, x: given, out, weights }: Sweep, at) => {
+    const x: Field = given ?? ((at) => weights.first * matrix.inverse(at) * rhs(at));
+    return { set: [[out, x(at) + weights.own * matrix.inverse(at) * (rhs(at) - product(matrix, x, at))]] };
+  },
+  'float32',
+);
+
+const findResidual = kernel(
+  'linear residual',
+  ({ matrix, rhs, x, out }: { matrix: Matrix; rhs: Stored; x: Stored; out: Stored }, at) => ({
+    set: [[out, rhs(at) - product(matrix, x, at)]],
+  }),
+  'float32',
+);
+
+/** The sum over a coarse cell's children, or over those at its low end along `lowEnd`. */
+function overChildren(transfers: Transfer[], fine: Field, at: Place, lowEnd?: number): number {
+  const sum = (axis: number, child: Place): number => {
+    if (axis < 0) return fine(child);
+    const first = sum(axis - 1, child);
+    return axis === lowEnd
+      ? first
+      : first + transfers[axis].hasSecond(at) * sum(axis - 1, step(child, axis, 1));
+  };
+  return sum(
+    at.length - 1,
+    transfers.map(({ firstChild }) => firstChild(at)),
+  );
 }
+
+type Between = { transfers: Transfer[]; fine: Stored; coarse: Stored };
+
+const restrict = kernel(
+  'restrict',
+  ({ transfers, fine, coarse }: Between, at) => ({ set: [[coarse, overChildren(transfers, fine, at)]] }),
+  'float32',
+);
+
+const prolong = kernel(
+  'prolong',
+  ({ transfers, fine, coarse }: Between, at) => ({
+    set: [[fine, fine(at) + coarse(transfers.map(({ parent }) => parent(at)))]],
+  }),
+  'float32',
+);
+
+/** A coarse link is the sum of the fine ones on its face, scaled to the longer distance. */
+const coarsen = kernel(
+  'coarsen',
+  ({ transfers, fine, coarse }: { transfers: Transfer[]; fine: Matrix; coarse: Matrix }, at) => ({
+    set: [
+      [coarse.diagonal, overChildren(transfers, fine.diagonal, at)],
+      ...each(
+        coarse.links,
+        (axis) => transfers[axis].linkRatio(at) * overChildren(transfers, fine.links[axis], at, axis),
+      ),
+    ],
+  }),
+  'float32',
+);
+
+const invert = kernel(
+  'invert',
+  ({ links, diagonal, inverse }: Matrix, at) => ({ set: [[inverse, inverseOf(diagonal(at), links, at)]] }),
+  'float32',
+);
 
 /** The weights whose sweeps best damp the eigenvalues of D⁻¹A between `low` and `high`. */
 function chebyshevWeights(degree: number, low: number, high: number): number[] {
@@ -33,47 +99,78 @@ const SMOOTHER = chebyshevWeights(3, 0.4, 2);
 /** A level on which the links add at most this much to the diagonal needs no coarser one. */
 const DOMINANCE = 1;
 
-export class Multigrid {
-  private readonly levels: SharedLevel[];
-  private depth = 0;
-  private lastWeights: number[] = [];
+/** What runs on one level. Each way up ends with the level's result in its first iterate. */
+interface Visit {
+  coarsen?: Chain;
+  down: Chain;
+  restrict?: Chain;
+  up?: Chain;
+  /** In the place of all that, if the cycle ends here. */
+  bottom: Chain;
+}
 
+export class Multigrid {
+  private readonly visits: Visit[];
+  private readonly bottomWeights = { first: 1, own: 1 };
+  private depth = 0;
+
+  /** `then` runs on the finest level, as soon as that has its result. */
   constructor(
-    levels: Level[],
-    private readonly team: Team,
-    private readonly kernels: Kernels,
+    private readonly loops: Loops,
+    private readonly levels: Level[],
+    then: Pick<Pass, 'traced' | 'box'>,
   ) {
-    // Its many barriers are dear for threads that must share a core, so those beyond the cores sit it out.
-    let threads = Math.min(team.size, team.cores);
-    this.levels = levels.map((level, index) => {
-      if (index > 0) threads = Math.min(threads, usefulThreads(product(level.cells), level.rows));
-      const [first, end] = stripOf(level.rows, team.rank, threads);
-      return { ...level, name: `level ${index}`, threads, first, end };
+    this.visits = levels.map(({ layout, matrix, rhs, iterates: [a, b], transfers }, index): Visit => {
+      const [finer, coarser] = [levels[index - 1], levels[index + 1]];
+      const sweep = (x: Stored | undefined, out: Stored, weights: Sweep['weights']): Pass<Sweep> =>
+        loops.bind(smooth, { matrix, rhs, x, out, weights }, layout);
+      const [first, second, third] = SMOOTHER.map((own) => ({ first: SMOOTHER[0], own }));
+      const last = index === 0 && then;
+      return {
+        coarsen:
+          finer &&
+          loops.chain(
+            loops.bind(coarsen, { transfers, fine: finer.matrix, coarse: matrix }, layout),
+            loops.bind(invert, matrix, layout),
+          ),
+        restrict:
+          finer &&
+          loops.chain(loops.bind(restrict, { transfers, fine: finer.iterates[0], coarse: rhs }, layout)),
+        down: loops.chain(
+          sweep(undefined, a, second),
+          sweep(a, b, third),
+          loops.bind(findResidual, { matrix, rhs, x: b, out: a }, layout),
+        ),
+        // The sweeps down are repeated in reverse, which makes the cycle symmetric.
+        up:
+          coarser &&
+          loops.chain(
+            loops.bind(
+              prolong,
+              { transfers: coarser.transfers, fine: b, coarse: coarser.iterates[0] },
+              layout,
+            ),
+            sweep(b, a, third),
+            sweep(a, b, second),
+            sweep(b, a, first),
+            last,
+          ),
+        bottom: loops.chain(sweep(undefined, a, this.bottomWeights), last),
+      };
     });
   }
 
-  /**
-   * Forms the coarse matrices from the finest. Beyond the length `screening`, its diagonal outweighs its links.
-   * The next barrier completes the work.
-   */
+  /** Forms the coarse matrices from the finest. Beyond the length `screening`, its diagonal outweighs its links. */
   prepare(screening: number): void {
-    const { levels, team, kernels } = this;
+    const { levels } = this;
     const linkShare = ({ coupling }: Level): number => (coupling === 0 ? 0 : coupling * screening ** 2);
-    const dominated = levels.findIndex((level) => linkShare(level) <= DOMINANCE);
-    this.depth = dominated < 0 ? levels.length - 1 : dominated;
+    this.depth = levels.findIndex((level) => linkShare(level) <= DOMINANCE);
+    if (this.depth < 0) this.depth = levels.length - 1;
     const spread = 1 - 1 / (1 + linkShare(levels[this.depth]));
-    this.lastWeights = chebyshevWeights(this.depth > 0 && spread === 0 ? 1 : 2, 1 - spread, 1 + spread);
-
-    for (let index = 0; index <= this.depth && team.rank < levels[index].threads; index++) {
-      const level = levels[index];
-      team.enter(level.name);
-      kernels.invertDiagonal(level.first, level.end, level.address);
-      if (index > 0 && index === levels.length - 1) this.dampConstantMode();
-      if (index === this.depth) break;
-      const coarse = levels[index + 1];
-      kernels.coarsenMatrix(...stripOf(coarse.rows, team.rank, level.threads), level.address, coarse.address);
-      team.barrier(level.threads);
-    }
+    const [first, own] = chebyshevWeights(2, 1 - spread, 1 + spread);
+    Object.assign(this.bottomWeights, spread === 0 ? { first, own: 0 } : { first, own });
+    for (let index = 1; index <= this.depth; index++) this.visits[index].coarsen!.run();
+    if (this.depth === levels.length - 1 && this.loops.team.rank === 0) this.dampConstantMode();
   }
 
   /**
@@ -81,72 +178,20 @@ export class Multigrid {
    * mode, and dividing by so little would only magnify round-off: there it is left to the caller.
    */
   private dampConstantMode(): void {
-    const entry = (address: Address): Float32Array => new Float32Array(this.team.buffer, address, 1);
-    const [finer, last] = this.levels.slice(-2);
-    const diagonal = entry(last.diagonal)[0];
-    const negligible = 0.01 / entry(finer.inverse)[0];
-    entry(last.inverse)[0] = diagonal / (diagonal ** 2 + negligible ** 2);
+    const [finer, { matrix, layout }] = this.levels.slice(-2);
+    const origin = layout.cells.map(() => 0);
+    const [diagonal, negligible] = [matrix.diagonal(origin), 0.01 / finer.matrix.inverse(origin)];
+    matrix.inverse.values()[layout.origin] = diagonal / (diagonal ** 2 + negligible ** 2);
   }
 
-  /** z ≈ A⁻¹ r, for the finest level's right-hand side r. Returns z's address, and leaves r · z in the team's sums. */
-  apply(): Address {
-    const { team } = this;
-    const everyone = this.levels[0].threads === team.size;
-    team.openSums();
-    if (!everyone) team.barrier();
-    if (team.rank < this.levels[0].threads) this.cycle(0);
-    if (!everyone) team.barrier();
-    return this.resultOf(0);
-  }
-
-  private weightsOf(index: number): number[] {
-    return index === this.depth ? this.lastWeights : SMOOTHER;
-  }
-
-  /** The sweeps down are repeated in reverse on the way up, which makes the cycle symmetric. */
-  private cycle(index: number): void {
-    const { team, kernels } = this;
-    const level = this.levels[index];
-    const weights = this.weightsOf(index);
-    const down = weights.map((weight, count) => this.sweep(index, count, weight));
-    team.enter(level.name);
-    pipeline(team, level, down);
-    if (index === this.depth) return;
-
-    const coarse = this.levels[index + 1];
-    const x = level.iterates[(weights.length - 1) % 2];
-    kernels.restrictResidual(
-      ...stripOf(coarse.rows, team.rank, level.threads),
-      level.address,
-      coarse.address,
-      x,
-    );
-    team.barrier(level.threads);
-    if (team.rank < coarse.threads) this.cycle(index + 1);
-    team.enter(level.name);
-    if (coarse.threads < level.threads) team.barrier(level.threads);
-
-    const correction = this.resultOf(index + 1);
-    const prolong: Pass = (first, end) =>
-      kernels.prolong(first, end, level.address, coarse.address, x, correction);
-    const up = weights.toReversed().map((weight, count) => this.sweep(index, weights.length + count, weight));
-    pipeline(team, level, [prolong, ...up]);
-  }
-
-  private sweepsOn(index: number): number {
-    return this.weightsOf(index).length * (index === this.depth ? 1 : 2);
-  }
-
-  private resultOf(index: number): Address {
-    return this.levels[index].iterates[(this.sweepsOn(index) - 1) % 2];
-  }
-
-  private sweep(index: number, count: number, weight: number): Pass {
-    const { kernels } = this;
-    const { address, iterates } = this.levels[index];
-    const [out, x] = [iterates[count % 2], iterates[1 - (count % 2)]];
-    if (count === 0) return (first, end) => kernels.smoothFromZero(first, end, address, out, weight);
-    const reporting = index === 0 && count === this.sweepsOn(0) - 1;
-    return (first, end) => kernels.smooth(first, end, address, out, x, weight, reporting);
+  /** z ≈ A⁻¹ rhs, into the first iterate of the level. */
+  cycle(index = 0): void {
+    const { down, up, bottom } = this.visits[index];
+    if (index === this.depth) return bottom.run();
+    down.run();
+    this.visits[index + 1].restrict!.run();
+    this.cycle(index + 1);
+    this.loops.rejoin(this.levels[index].layout, this.levels[index + 1].layout);
+    up!.run();
   }
 }

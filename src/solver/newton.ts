@@ -1,6 +1,5 @@
 // An inexact Newton method: float64 residuals decide, and float32 linear solves propose.
-import type { Address } from '../parallel/heap.js';
-import type { ConjugateGradients } from './conjugate-gradients.js';
+import type { LinearSolver } from './conjugate-gradients.js';
 
 /** Norms are √(Σ |K| r²), for a residual r per volume. */
 export interface Evaluation {
@@ -10,16 +9,14 @@ export interface Evaluation {
 }
 
 export interface NonlinearSystem {
-  /** Leaves −`unit` |K| r as the linear solver's right-hand side and, if asked, an approximate Jacobian as its matrix. */
-  evaluate(unit: number, assemble: boolean): Evaluation;
-  /** Adds `correction`/`unit` to the unknown. */
-  correct(unit: number): void;
+  /** Leaves −`unit` |K| r as the linear solver's right-hand side, and an approximate Jacobian as its matrix. */
+  evaluate(unit: number): Evaluation;
+  /** Adds the linear solution of so many iterations, over `unit`, to the unknown. */
+  correct(unit: number, iterations: number): void;
   /** About how much round-off the last norm holds. */
   roundOff(): number;
   /** A norm that is round-off for certain. */
   negligible: number;
-  /** A float64 field that the linear solver may overwrite. */
-  correction: Address;
   /** A rough guess of the first norm. */
   expectedNorm: number;
   /** The norm of a residual whose entries |K| r are all about 1. */
@@ -46,7 +43,7 @@ const FLOAT32_REDUCTION = 1e-5;
 const SAFETY = 4;
 /** How far from 1 the right-hand side's entries may be, for their products to fit float32. */
 const FLOAT32_RANGE = 1e7;
-/** A step that leaves more than this share of the residual asks for a new Jacobian. */
+/** A step that leaves more than this share of the residual asks for new coarse matrices. */
 const SLOW = 0.25;
 /** A step that leaves more than this share has met round-off, if the residual is within the doubt of its estimate. */
 const STALLED = 0.5;
@@ -54,17 +51,17 @@ const ROUND_OFF_DOUBT = 100;
 
 export function solveByNewton(
   system: NonlinearSystem,
-  linear: ConjugateGradients,
+  linear: LinearSolver,
   tolerance: number,
 ): SolveStatistics {
   const statistics = { converged: false, newtonIterations: 0, linearIterations: 0, relativeResidual: NaN };
   let expected = system.expectedNorm;
   let lastNorm = Infinity;
-  let assemble = true;
+  let coarsen = true;
   for (;;) {
     // A power of two changes no digit.
     const unit = 2 ** Math.round(Math.log2(system.unitNorm / expected));
-    const { norm, scale } = system.evaluate(unit, assemble);
+    const { norm, scale } = system.evaluate(unit);
     if (!Number.isFinite(norm)) return statistics;
     statistics.relativeResidual = norm / scale;
     const goal = Math.max(tolerance * scale, system.negligible);
@@ -77,20 +74,17 @@ export function solveByNewton(
     }
     if (statistics.newtonIterations === MAX_ITERATIONS) return statistics;
 
-    if (assemble) linear.multigrid.prepare(system.screening);
+    if (coarsen) linear.prepare(system.screening);
     const attainable = norm * Math.max(system.inexactness, FLOAT32_REDUCTION);
-    const { iterations, norm: left } = linear.solve(
-      system.correction,
-      unit * Math.max(0.9 * goal, attainable),
-    );
+    const { iterations, norm: left } = linear.solve(unit * Math.max(0.9 * goal, attainable));
     if (iterations === 0) return statistics;
-    system.correct(unit);
+    system.correct(unit, iterations);
     statistics.newtonIterations++;
     statistics.linearIterations += iterations;
-    // Where a fresh matrix is so nearly exact, another evaluation would only confirm the linear residual.
+    // Where the matrix is so nearly exact, another evaluation would only confirm the linear residual.
     const doubt = norm * SAFETY * (system.nonlinearity + FLOAT32_REDUCTION);
-    if (assemble && left / unit + doubt <= goal) return { ...statistics, converged: true };
-    assemble = norm > SLOW * lastNorm;
+    if (left / unit + doubt <= goal) return { ...statistics, converged: true };
+    coarsen = norm > SLOW * lastNorm;
     lastNorm = norm;
     expected = 0.01 * norm;
   }

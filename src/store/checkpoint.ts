@@ -3,7 +3,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { DiagnosticColumns, SavedState, Tally } from '../engine/types.js';
-import type { Flow } from '../grid/flow.js';
+import { type Flow, flowOf, namedArrays } from '../grid/flow.js';
 import { readArchive, writeArchive } from './archive.js';
 import { makeFolder, namesIn, writing } from './files.js';
 import { CHECKPOINTS } from './folder.js';
@@ -35,7 +35,8 @@ export interface StateHeader {
   settings: Record<string, unknown>;
   mark: Mark;
   totals: Totals;
-  pitch: number;
+  /** The arrays are the scalars, those of `arrayNames`, and the flow's. */
+  flowNames?: string[];
   arrayNames: string[];
   scalarNames: string[];
 }
@@ -50,7 +51,7 @@ export interface Part {
 interface PartHeader {
   from: Mark;
   diagnosticNames: string[];
-  records: { time: number; reference: number; pitch: number }[];
+  records: { time: number; reference: number; flowNames?: string[] }[];
 }
 
 function filesOf(dir: string, pattern: RegExp): string[] {
@@ -85,12 +86,13 @@ function makeCheckpointFolder(dir: string): void {
   writing(join(dir, CHECKPOINTS), () => makeFolder(join(dir, CHECKPOINTS)));
 }
 
-export function arraysOf({ rho, q, velocity }: Flow): Float64Array[] {
-  return [rho, q, ...velocity];
+export function arraysOf(flow: Flow): Float64Array[] {
+  return Object.values(namedArrays(flow));
 }
 
-function flowOf([rho, q, ...velocity]: Float64Array[], reference: number, pitch: number): Flow {
-  return { rho, q, velocity, reference, pitch };
+/** Format 1 does not name a flow's arrays. They are as many of these as there are. */
+function unnamedFlow(arrays: number): string[] {
+  return ['rho', 'q', 'u', 'v', 'w'].slice(0, arrays);
 }
 
 function named<Value>(names: readonly string[], values: ArrayLike<Value>): Record<string, Value> {
@@ -108,7 +110,7 @@ export function writeState(
   writeArchive<StateHeader>(pathOf(dir, 'state', about.mark), {
     header: {
       ...about,
-      pitch: flow.pitch,
+      flowNames: Object.keys(namedArrays(flow)),
       arrayNames: Object.keys(arrays),
       scalarNames: Object.keys(scalars),
     },
@@ -123,8 +125,9 @@ export function readState(path: string): { header: StateHeader; state: SavedStat
   if (!archive) return undefined;
   const { header } = archive;
   const [numbers, ...rest] = archive.arrays;
+  const flow = rest.slice(header.arrayNames.length);
   const state = {
-    flow: flowOf(rest.slice(header.arrayNames.length), numbers[0], header.pitch),
+    flow: flowOf(named(header.flowNames ?? unnamedFlow(flow.length), flow), numbers[0]),
     arrays: named(header.arrayNames, rest),
     scalars: named(header.scalarNames, numbers.subarray(1)),
   };
@@ -137,7 +140,11 @@ export function writePart(dir: string, { from, records, diagnostics }: Part, end
     header: {
       from,
       diagnosticNames: Object.keys(diagnostics),
-      records: records.map(({ time, flow: { reference, pitch } }) => ({ time, reference, pitch })),
+      records: records.map(({ time, flow }) => ({
+        time,
+        reference: flow.reference,
+        flowNames: Object.keys(namedArrays(flow)),
+      })),
     },
     arrays: [...Object.values(diagnostics), ...records.flatMap(({ flow }) => arraysOf(flow))],
   });
@@ -149,13 +156,13 @@ export function readPart(path: string): Part | undefined {
   if (!archive) return undefined;
   const { from, diagnosticNames, records } = archive.header;
   const flows = archive.arrays.slice(diagnosticNames.length);
-  const each = flows.length / records.length;
+  const unnamed = unnamedFlow(flows.length / records.length);
   return {
     from,
     diagnostics: named(diagnosticNames, archive.arrays),
-    records: records.map(({ time, reference, pitch }, index) => ({
+    records: records.map(({ time, reference, flowNames = unnamed }) => ({
       time,
-      flow: flowOf(flows.slice(index * each, (index + 1) * each), reference, pitch),
+      flow: flowOf(named(flowNames, flows.splice(0, flowNames.length)), reference),
     })),
   };
 }

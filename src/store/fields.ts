@@ -88,18 +88,19 @@ function divide(values: Float64Array, by: Float64Array): Float64Array {
   return values;
 }
 
-export function recordFields(model: Model, { rho, q, velocity, reference }: Flow): RecordFields {
+export function recordFields(model: Model, { rho, q, velocity, reference, extras }: Flow): RecordFields {
   const { grid, eps } = model;
   const gas = gasAbout(model, reference);
-  const meanPi = integrate(grid, 'p2', (cell) => piOfQ(gas, q[cell])) / domainVolume(grid);
+  const pressureQ = extras?.p2_q ?? q;
+  const meanPi = integrate(grid, 'p2', (cell) => piOfQ(gas, pressureQ[cell])) / domainVolume(grid);
   return {
     pMean: gas.referencePressure + eps * eps * meanPi,
     field(name, first = 0, end = product(fieldCounts(grid, name))) {
       const axis = faceAxis(name);
       if (axis >= 0) return faceValues(grid, axis, velocity[axis], first, end);
       if (name === 'rho') return rho.slice(first, end);
+      if (name === 'p2') return intoP2(pressureQ.slice(first, end), gas, meanPi);
       const values = q.slice(first, end);
-      if (name === 'p2') return intoP2(values, gas, meanPi);
       return name === 'theta'
         ? divide(intoRhoTheta(values, gas), rho.subarray(first))
         : intoRhoTheta(values, gas);

@@ -1,3 +1,5 @@
+import { DIAGNOSTICS } from '../engine/diagnostics.js';
+
 /** The `long_name` attribute of each dataset in `solution.h5`, by its path. */
 export const LONG_NAMES: Record<string, string> = {
   time: 'time',
@@ -18,20 +20,7 @@ export const LONG_NAMES: Record<string, string> = {
   w: 'z velocity',
   velocity: 'velocity at cell centres',
   'diagnostics/step': 'step number',
-  'diagnostics/time': 'time',
-  'diagnostics/dt': 'time step',
-  'diagnostics/mass': 'total mass',
-  'diagnostics/rho_theta_total': 'total of rho_theta',
-  'diagnostics/momentum_x': 'total x momentum',
-  'diagnostics/momentum_y': 'total y momentum',
-  'diagnostics/momentum_z': 'total z momentum',
-  'diagnostics/kinetic_energy': 'kinetic energy',
-  'diagnostics/energy': 'total energy',
-  'diagnostics/min_rho': 'least density',
-  'diagnostics/min_theta': 'least potential temperature',
-  'diagnostics/max_mach': 'largest Mach number',
-  'diagnostics/max_divergence': 'largest |div u|',
-  'diagnostics/rho_theta_deviation': 'L^gamma distance of rho_theta from its reference',
-  'diagnostics/newton_iterations': 'Newton iterations',
-  'diagnostics/linear_iterations': 'conjugate gradient iterations',
+  ...Object.fromEntries(
+    Object.entries(DIAGNOSTICS).map(([name, [longName]]) => [`diagnostics/${name}`, longName]),
+  ),
 };

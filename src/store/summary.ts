@@ -1,3 +1,4 @@
+import type { BackendName } from '../backend-names.js';
 import type { OutputField, SchemeName } from '../case/problem.js';
 
 export interface Norms {
@@ -25,6 +26,8 @@ export interface RunSummary {
   steps: number;
   records: number;
   threads: number;
+  /** The one that took the last steps. Summaries that 1.0.0 wrote lack it. */
+  backend?: BackendName;
   stepping_seconds: number;
   newton_iterations: number;
   linear_iterations: number;
@@ -32,7 +35,7 @@ export interface RunSummary {
   redone_steps: number;
   /** Steps in which the energy rose beyond round-off. */
   energy_rises: number;
-  /** Steps in which the second-order scheme took back a small rise of the energy. */
+  /** Steps in which the scheme took back a small rise of the energy. */
   damped_steps: number;
   /** Of the last record, where the run is done and the case has an exact solution. */
   errors?: FieldErrors;

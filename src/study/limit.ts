@@ -31,7 +31,7 @@ async function stepTogether([own, limit]: Simulation[], until: number): Promise<
   const step = await own.advance({ until, maxSteps: 1 });
   if (step.failure) return step.failure;
   const [dt] = step.diagnostics.dt;
-  const { failure } = await limit.advance({ until: own.tally.time, dt });
+  const { failure } = await limit.advance({ until: own.tally.time, dt: own.lastLength });
   return failure ? `${COMPANION} failed. ${failure}` : dt;
 }
 

@@ -111,7 +111,7 @@ describe('bad input names the key, its line and the cause', () => {
     ['p2: 0', 'p: sqrt(x)', /line 12: initial.p must be positive and finite, but is NaN at x = -0.9/],
     ['p2: 0', 'p2: -2e6', /line 12: initial.p2: the pressure .* is -1 at x = /],
     ['-2*sin(pi*y)', '1/(y - y)', /line 13: initial.u must be finite, but is Infinity at x = /],
-    ['gamma: 1.4', 'gravity: [0, -1]', /line 3: gravity: needs the scheme second-order/],
+    ['gamma: 1.4', 'gravity: [0, -1]', /line 3: gravity: needs the scheme high-resolution or second-order/],
     ['gamma: 1.4', 'gravity: -1', /line 3: gravity: needs one component for each axis/],
     ['p2: 0', 'hydrostatic: { theta: 1, p_surface: 1 }', /line 12: initial.hydrostatic: needs gravity/],
     ['every: 0.1', 'every: 0.1, times: [0.2]', /line 16: output.times: give either/],
@@ -155,7 +155,7 @@ describe('limits', () => {
   const laughs = Array.from({ length: 12 }, (_, k) => `k${k + 1}: &k${k + 1} [*k${k}, *k${k}, *k${k}]`);
   test.each([
     ['file size', `${CLEAN}#${'.'.repeat(2 ** 20)}`, 'larger than 1 MiB'],
-    ['cells', edited('cells: 8', 'cells: 1e12'), /line 6: grid.x.cells: .* about 930000 GiB/],
+    ['cells', edited('cells: 8', 'cells: 1e12'), /line 6: grid.x.cells: .* about 750000 GiB/],
     ['aliases', `k0: &k0 [1]\n${laughs.join('\n')}`, 'at most 100 YAML aliases'],
     ['an alias within itself', 'grid: &a { x: *a }', 'nest at most 20 deep'],
     ['nesting', `eps: ${'['.repeat(500_000)}`, 'nest at most 20 deep'],

@@ -88,7 +88,7 @@ describe('overrides', () => {
     [{ cells: '2x2x2' }, /^--cells: .* the grid is 2D/],
     [{ cells: 0 }, /^--cells: "0" is not a number of cells/],
     [{ cells: [2e7, 1] }, /^--cells: .*10000000 cells on an axis/],
-    [{ cells: 100_000 }, /^--cells: 100000×50000 cells would need about 1200 GiB/],
+    [{ cells: 100_000 }, /^--cells: 100000×50000 cells would need about 930 GiB/],
     [
       { cells: 4, set: { 'grid.x': '{edges: [0, 1]}' } },
       /^--cells cannot change a grid that lists its edges/,

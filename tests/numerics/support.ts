@@ -17,21 +17,28 @@ export const largest = (values) => most(values.map(Math.abs));
 export const distance = (a, b) => largest(a.map((value, i) => value - b[i]));
 
 /** Steps a case to its end without writing files. A failure is thrown. */
-export async function simulate(source, overrides = {}, { crew = inline, steps = Infinity, stops = [] } = {}) {
+export async function simulate(
+  source,
+  overrides = {},
+  { crew = inline, steps = Infinity, stops = [], backend = 'wasm' } = {},
+) {
   const problem = await loadProblem(source, overrides);
-  const simulation = await Simulation.start(problem, crew);
+  const simulation = await Simulation.start(problem, crew, { backend });
   const start = recordFields(problem, simulation.flow());
   const history = Object.fromEntries(
     Object.entries(simulation.initial.diagnostics).map(([name, values]) => [name, [...values]]),
   );
   const warnings = [];
-  for (const until of [...stops, problem.time.end]) {
+  const landings = [...stops, problem.time.end];
+  const records = [];
+  for (const [index, until] of landings.entries()) {
     while (simulation.tally.time < until && simulation.tally.steps < steps) {
-      const leg = await simulation.advance({ until, maxSteps: steps });
+      const leg = await simulation.advance({ until, beyond: landings[index + 1], maxSteps: steps });
       if (leg.failure) throw new Error(leg.failure);
       warnings.push(...leg.warnings);
       for (const name in history) history[name].push(...leg.diagnostics[name]);
     }
+    if (stops.length > 0) records.push(recordFields(problem, simulation.flow()));
   }
   const flow = simulation.flow();
   const end = recordFields(problem, flow);
@@ -39,6 +46,8 @@ export async function simulate(source, overrides = {}, { crew = inline, steps = 
     ...simulation.tally,
     history,
     warnings,
+    startWarnings: simulation.initial.warnings,
+    records,
     initial: (name) => start.field(name),
     field: (name) => end.field(name),
     errors: () => exactErrors(problem, flow, sampleFlow(problem, 'exact', simulation.tally.time)),

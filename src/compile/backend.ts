@@ -1,0 +1,62 @@
+// Makes traced kernels callable on one thread: as WebAssembly, or from a native library. Both give the same bits.
+import { createRequire } from 'node:module';
+import type * as Koffi from 'koffi';
+import { symbolOf } from './to-c.js';
+import { toWasm } from './to-wasm.js';
+import type { Traced } from './trace.js';
+
+export type Call = (block: number, firstRow: number, endRow: number) => void;
+export type Backend = (kernel: Traced) => Call;
+
+/** A compiled library, with the names of its kernels in order. */
+export interface Library {
+  path: string;
+  kernels: string[];
+}
+
+const modules = new WeakMap<Traced, WebAssembly.Module>();
+const wasmBackends = new WeakMap<WebAssembly.Memory, Backend>();
+
+function remembering(prepare: Backend): Backend {
+  const calls = new Map<Traced, Call>();
+  return (kernel) => calls.get(kernel) ?? calls.set(kernel, prepare(kernel)).get(kernel)!;
+}
+
+/** A kernel is compiled when it is first called. */
+export function wasmBackend(memory: WebAssembly.Memory): Backend {
+  const instantiate: Backend = (kernel) => {
+    if (!modules.has(kernel)) modules.set(kernel, new WebAssembly.Module(toWasm(kernel.routine)));
+    return new WebAssembly.Instance(modules.get(kernel)!, { env: { memory } }).exports.run as Call;
+  };
+  if (!wasmBackends.has(memory)) wasmBackends.set(memory, remembering(instantiate));
+  return wasmBackends.get(memory)!;
+}
+
+/** Throws if koffi was not installed, or has no binary for this machine. */
+export function loadKoffi(): typeof Koffi {
+  return createRequire(import.meta.url)('koffi');
+}
+
+type NativeCall = (memory: bigint, ...rest: Parameters<Call>) => void;
+
+const opened = new Map<string, NativeCall[]>();
+
+/** Throws if the system will not load the library. */
+export function openLibrary({ path, kernels }: Library): NativeCall[] {
+  if (!opened.has(path)) {
+    const library = loadKoffi().load(path);
+    const parameters = ['void *', 'int64_t', 'int64_t', 'int64_t'];
+    opened.set(
+      path,
+      kernels.map((_, position) => library.func(symbolOf(position), 'void', parameters)),
+    );
+  }
+  return opened.get(path)!;
+}
+
+export function nativeBackend(library: Library, buffer: SharedArrayBuffer): Backend {
+  const routines = openLibrary(library);
+  // A shared buffer never moves.
+  const memory = loadKoffi().address(new Uint8Array(buffer, 0, 1));
+  return remembering(({ name }) => routines[library.kernels.indexOf(name)].bind(undefined, memory));
+}

@@ -1,0 +1,85 @@
+// Runs the machine's C compiler, so that neither it nor its files outlive this thread.
+import { spawn } from 'node:child_process';
+import { readFileSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import { cpus } from 'node:os';
+import { delimiter, join } from 'node:path';
+
+/** No fused or reordered arithmetic, which would change the bits. */
+const FLAGS = [
+  ...'-O2 -ffp-contract=off -fno-math-errno -fno-strict-aliasing -fno-tree-vectorize -shared -fPIC -w'.split(
+    ' ',
+  ),
+  ...(process.arch === 'x64' ? ['-march=native'] : []),
+];
+
+/** The shell waits for its input to close, which even a SIGKILL of this process brings about, and then clears up. */
+const SCRIPT = `
+folder=$1; shift
+{ TMPDIR=$folder $CC "$@" -o "$folder/kernels.so" "$folder/kernels.c" >&2; echo $?; } &
+read closed
+trap '' TERM
+kill 0
+wait
+rm -rf "$folder"`;
+
+function command(): string {
+  return process.env.CC?.trim() || 'cc';
+}
+
+function processor(): string {
+  try {
+    return /^(flags|Features)\s*:.*/m.exec(readFileSync('/proc/cpuinfo', 'utf8'))![0];
+  } catch {
+    return cpus()[0]?.model ?? '';
+  }
+}
+
+let knownProcessor: string | undefined;
+
+/** All that a library depends on beside its source. Throws if there is no compiler. */
+export function describeCompiler(): string {
+  if (process.platform === 'win32') throw new Error('native code is not built on Windows');
+  const [program] = command().split(/\s+/);
+  const folders = program.includes('/') ? [''] : (process.env.PATH ?? '').split(delimiter);
+  const path = folders
+    .map((folder) => join(folder, program))
+    .find((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
+  if (!path) throw new Error(`there is no C compiler "${program}". Install one, or name it in CC`);
+  const { size, mtimeMs } = statSync(path);
+  knownProcessor ??= processor();
+  return [command(), realpathSync(path), size, mtimeMs, FLAGS, process.platform, knownProcessor].join('\n');
+}
+
+/** Compiles in `folder`, hands the library's path to `keep`, and removes the folder. It keeps no process alive. */
+export function compileIn(folder: string, source: string, keep: (path: string) => void): Promise<void> {
+  writeFileSync(join(folder, 'kernels.c'), source);
+  const env = { ...process.env, CC: command() };
+  const shell = spawn('/bin/sh', ['-c', SCRIPT, 'sh', folder, ...FLAGS], { env, detached: true });
+  for (const handle of [shell, ...(shell.stdio as unknown as Socket[])]) handle.unref();
+
+  function clearUp(): void {
+    process.off('exit', clearUp);
+    try {
+      process.kill(-shell.pid!, 'SIGKILL');
+      rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+    } catch {
+      // The shell has ended, and has cleared up.
+    }
+  }
+
+  process.on('exit', clearUp);
+  let complaints = '';
+  shell.stderr.on('data', (text) => (complaints += text));
+  return new Promise<string>((resolve, reject) => {
+    shell.on('error', reject).on('exit', () => resolve('killed'));
+    shell.stdout.once('data', (status) => setImmediate(resolve, String(status).trim()));
+  })
+    .then((status) => {
+      if (status === '0') return keep(join(folder, 'kernels.so'));
+      const lines = complaints.trim().split('\n');
+      const reason = lines.find((line) => /error/i.test(line)) ?? (lines[0] || `exit status ${status}`);
+      throw new Error(`the C compiler "${command()}" failed: ${reason.slice(0, 200)}`);
+    })
+    .finally(clearUp);
+}

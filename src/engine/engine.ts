@@ -1,0 +1,79 @@
+// Lays out a run in the shared memory, and binds its kernels. It needs no memory, so the owner can do it too.
+import type { Model, SchemeName } from '../case/problem.js';
+import { cellsPerAxis } from '../grid/grid.js';
+import { Layout } from '../mesh/layout.js';
+import { Loops } from '../mesh/loops.js';
+import { exactWidths, metricsOf } from '../mesh/metrics.js';
+import { Heap } from '../parallel/heap.js';
+import { Team, leastOf } from '../parallel/team.js';
+import { firstOrder } from '../scheme/first-order.js';
+import { formPressure } from '../scheme/pressure.js';
+import { type Projection, planProjection } from '../scheme/projection.js';
+import { rusanov } from '../scheme/rusanov.js';
+import type { Context, Scheme } from '../scheme/scheme.js';
+import { HIGH_RESOLUTION, SECOND_ORDER, staged } from '../scheme/staged.js';
+import { type StepLimit, planStepLimit } from '../scheme/time-step.js';
+import { type LinearSolver, conjugateGradients } from '../solver/conjugate-gradients.js';
+import { Boundaries } from '../terms/boundaries.js';
+import { gasLaw } from '../terms/gas.js';
+
+/** Each scheme, with the layers of ghosts that its widest stencil needs. */
+const SCHEMES: Record<SchemeName, [layers: number, create: (context: Context) => Scheme]> = {
+  'first-order': [2, firstOrder],
+  'second-order': [2, (context) => staged(context, SECOND_ORDER)],
+  'high-resolution': [3, (context) => staged(context, HIGH_RESOLUTION)],
+  rusanov: [2, rusanov],
+};
+
+export interface Engine extends Context {
+  heap: Heap;
+  scheme: Scheme;
+  stepLimit: StepLimit;
+  projection?: Projection;
+  /** Sets π from q. */
+  formPressure(): void;
+}
+
+export function buildEngine(model: Model, threads: number): Engine {
+  const { grid } = model;
+  const [layers, createScheme] = SCHEMES[model.scheme.name];
+  const heap = new Heap();
+  const layout = new Layout(
+    heap,
+    cellsPerAxis(grid),
+    grid.map(({ periodic }) => periodic),
+    layers,
+  );
+  const loops = new Loops(layout, new Team(heap, threads, layout.rows));
+  const boundaries = new Boundaries(layout, model);
+  const gas = gasLaw(model, 1);
+  const state = {
+    rho: boundaries.cells(),
+    q: boundaries.cells(),
+    pi: boundaries.cells('pressure'),
+    u: boundaries.faces('normalVelocity', 'tangentialVelocity'),
+  };
+  const widths = grid.map(exactWidths);
+  let linear: LinearSolver | undefined;
+  const context: Context = {
+    model,
+    layout,
+    mesh: metricsOf(layout, grid, boundaries.outflows),
+    leastWidth: Math.min(...widths.map((along) => leastOf(along))),
+    loops,
+    boundaries,
+    gas,
+    state,
+    linear: () => (linear ??= conjugateGradients(loops, layout, widths, state.rho)),
+    deviation: 0,
+  };
+  const scheme = createScheme(context);
+  const pressure = loops.bind(formPressure, { gas, q: state.q, pi: state.pi });
+  return Object.assign(context, {
+    heap,
+    scheme,
+    stepLimit: planStepLimit(context, scheme),
+    projection: linear || model.project ? planProjection(context) : undefined,
+    formPressure: () => void pressure.run(),
+  });
+}

@@ -1,0 +1,37 @@
+// At a low Mach number the first step takes out whatever divergence the initial velocity has, and moves mass as it does.
+import { hasGravity } from '../case/problem.js';
+import { InputError } from '../errors.js';
+import { formatNumber } from '../format.js';
+import { type Measures, acousticSpeed } from '../scheme/survey.js';
+import type { Engine } from './engine.js';
+
+const LOW_MACH = 0.2;
+/** Of the velocity's norm. The sampling error of a smooth flow stays far below it, even on a coarse grid. */
+const FAR = 0.05;
+
+export function projectVelocity({ projection }: Engine, measures: Measures): void {
+  if (!projection!.apply(measures))
+    throw new InputError(
+      'initial.project: the projection did not converge. Check the density for extreme contrasts.',
+    );
+}
+
+/** A warning if the velocity is far from free of divergence, unless the case shows that this is meant. */
+export function divergenceWarning(
+  { model, gas, projection }: Engine,
+  measures: Measures,
+): string | undefined {
+  const { kinetic, mass, maxMach } = measures;
+  const resolvesSound = model.eps > 0 && model.time.acousticCfl !== undefined;
+  if (model.project !== undefined || !projection || resolvesSound || !(maxMach < LOW_MACH)) return undefined;
+  const divergent = projection.estimate(measures);
+  // In a sound wave the pressure varies to match.
+  const isSound = !hasGravity(model) && acousticSpeed(gas, measures) > Math.sqrt(divergent / mass);
+  if (isSound || !(divergent > FAR ** 2 * kinetic)) return undefined;
+  const percent = formatNumber(100 * Math.min(1, Math.sqrt(divergent / kinetic)), 2);
+  return (
+    `The initial velocity is far from free of divergence: about ${percent}% of it compresses the gas or blows into a wall. ` +
+    'At this Mach number the first steps remove that part, and can leave a false density and pressure. ' +
+    'Set initial.project to true to remove it first, or to false if it is meant.'
+  );
+}

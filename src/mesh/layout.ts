@@ -1,0 +1,166 @@
+// How arrays lie in the shared memory: in rows along x, with layers of ghosts beyond both ends of every axis.
+import type { Place, Stored } from '../compile/stencil.js';
+import { rowOffset } from '../grid/flow.js';
+import { product } from '../grid/grid.js';
+import type { Address, Heap } from '../parallel/heap.js';
+import { type Ghosts, type Sides, ghostsOf } from './ghosts.js';
+
+/** The widest vector of any back end, in float32. A kernel may store up to its end. */
+const WIDEST = 16;
+
+const ARRAYS = { float64: Float64Array, float32: Float32Array, int32: Int32Array };
+type Values = Float64Array | Float32Array | Int32Array;
+
+/** A block of cells, over which a kernel loops. */
+export interface Box {
+  cells: readonly number[];
+  /** Its first cell, if that is not the origin. */
+  from?: Place;
+  rows: number;
+  strides: readonly number[];
+  /** The most threads that may share it. Default: all. */
+  threads?: number;
+}
+
+/** An array with an entry for each cell, or for each face along one axis. Called with a place, it gives that entry. */
+export interface Variable extends Stored {
+  readonly layout: Layout;
+  /** What fills its ghosts. Without, they hold nothing of use. */
+  readonly ghosts?: Ghosts;
+  /** All its entries. That of the origin has the index `layout.origin`. */
+  values(): Values;
+  view?: Values;
+}
+
+export interface VariableKind {
+  type?: Stored['type'];
+  /** The axis on whose faces it lives. Cell i has the faces i and i + 1. */
+  face?: number;
+  sides?: Sides;
+  /** How many layers of ghosts to fill. Default: all. */
+  layers?: number;
+}
+
+export class Layout implements Box {
+  readonly rows: number;
+  readonly strides: number[] = [1];
+  readonly origin: number;
+  readonly size: number;
+  readonly variables: Variable[] = [];
+
+  constructor(
+    readonly heap: Heap,
+    readonly cells: readonly number[],
+    readonly periodic: readonly boolean[],
+    /** Of ghosts. The high end has one more, for the last face. */
+    readonly layers: number,
+    readonly threads?: number,
+  ) {
+    this.rows = product(cells.slice(1));
+    const stored = WIDEST * Math.ceil((cells[0] + Number(!periodic[0])) / WIDEST);
+    let size = 8 * Math.ceil((Math.max(stored, cells[0] + layers + 1) + layers) / 8);
+    let origin = WIDEST;
+    for (let axis = 1; axis < cells.length; axis++) {
+      this.strides.push(this.isLone(axis) ? 0 : size);
+      origin += layers * this.strides[axis];
+      if (!this.isLone(axis)) size *= cells[axis] + 2 * layers + 1;
+    }
+    [this.origin, this.size] = [origin, size + WIDEST];
+  }
+
+  /** One periodic cell is its own neighbour. Along y and z it then needs no ghosts. */
+  isLone(axis: number): boolean {
+    return this.periodic[axis] && this.cells[axis] === 1;
+  }
+
+  indexOf(at: Place): number {
+    return at.reduce((index, along, axis) => index + along * this.strides[axis], this.origin);
+  }
+
+  /** The index of a row's first cell. */
+  rowStart(row: number): number {
+    return this.origin + rowOffset(this.cells, this.strides, row);
+  }
+
+  /** Copies the cells, or their low faces, of the float64 variable at `address` into an array without gaps. */
+  pack(address: Address, into?: Float64Array): Float64Array {
+    const [length] = this.cells;
+    const values = viewOf(this.heap, 'float64', address - 8 * this.origin, this.size);
+    const packed = into?.length === this.rows * length ? into : new Float64Array(this.rows * length);
+    for (let row = 0; row < this.rows; row++)
+      packed.set(values.subarray(this.rowStart(row), this.rowStart(row) + length), row * length);
+    return packed;
+  }
+
+  unpack(packed: Float64Array, address: Address): void {
+    const [length] = this.cells;
+    const values = viewOf(this.heap, 'float64', address - 8 * this.origin, this.size);
+    for (let row = 0; row < this.rows; row++)
+      values.set(packed.subarray(row * length, (row + 1) * length), this.rowStart(row));
+  }
+
+  /** The cells beside one end of an axis. */
+  beside(axis: number, end: number): Box {
+    const from = this.cells.map((count, other) => (other === axis ? end * (count - 1) : 0));
+    const cells = this.cells.with(axis, 1);
+    return { cells, from, rows: product(cells.slice(1)), strides: this.strides };
+  }
+
+  variable({ type = 'float64', face, sides, layers = this.layers }: VariableKind = {}): Variable {
+    const { heap, size, strides } = this;
+    const before = this.origin * ARRAYS[type].BYTES_PER_ELEMENT;
+    const variable: Variable = Object.assign((at: Place) => variable.values()[this.indexOf(at)], {
+      type,
+      address: heap.allocate(size * ARRAYS[type].BYTES_PER_ELEMENT) + before,
+      closing: face !== undefined && sides?.[face][1] === 'own' ? face : undefined,
+      strides,
+      layout: this,
+      ghosts: sides && ghostsOf(this, sides, layers, face),
+      view: undefined,
+      values: () => (variable.view ??= viewOf(heap, type, variable.address - before, size)),
+    });
+    this.variables.push(variable);
+    return variable;
+  }
+
+  /** A table along an axis. `entry` is asked for a few indices beyond both ends too. */
+  table(along: number, entry: (index: number) => number, type: Stored['type'] = 'float64'): Stored {
+    const { heap } = this;
+    const margin = 2 * WIDEST;
+    const [length, bytes] = [this.cells[along] + 2 * margin, ARRAYS[type].BYTES_PER_ELEMENT];
+    const start = heap.allocate(length * bytes);
+    heap.onceWritable(() => {
+      const values = viewOf(heap, type, start, length);
+      for (let index = 0; index < length; index++) values[index] = entry(index - margin);
+    });
+    const read = (at: Place): number => viewOf(heap, type, start, length)[margin + at[along]];
+    const strides = this.cells.map((_, axis) => Number(axis === along));
+    return Object.assign(read, { type, along, strides, address: start + margin * bytes });
+  }
+}
+
+function viewOf({ buffer }: Heap, type: Stored['type'], address: number, length: number): Values {
+  return new (ARRAYS[type] as Float64ArrayConstructor)(buffer, address, length);
+}
+
+/** Gives each variable the entries of the next, and the last those of the first. Nothing is copied. */
+export function rotate(...variables: Variable[]): void {
+  const { address, view } = variables[0];
+  variables.forEach((variable, index) => {
+    const next = variables[index + 1] ?? { address, view };
+    [variable.address, variable.view] = [next.address, next.view];
+  });
+}
+
+/** The cell, counted without gaps, whose entries at `index` have the largest `badness`. NaN is worst of all. */
+export function findCell(layout: Layout, badness: (index: number) => number): number {
+  let [found, worst] = [0, -Infinity];
+  for (let row = 0, cell = 0; row < layout.rows; row++) {
+    for (let index = layout.rowStart(row), end = index + layout.cells[0]; index < end; index++, cell++) {
+      const value = badness(index);
+      if (Number.isNaN(value)) return cell;
+      if (value > worst) [found, worst] = [cell, value];
+    }
+  }
+  return found;
+}
