@@ -1,10 +1,9 @@
 // The files in the checkpoint folder. Byte by byte, little-endian:
 //   "allmach\n" | length of the header (u32) | its CRC-32 (u32) | the header, JSON | float64 arrays | their CRC-32 (u32)
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { fstatSync, readSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
-import { fileTrouble, writeAtomically } from './files.js';
+import { reading, UnreadableError, writeAtomically } from './files.js';
 import { checkFormatVersion, FORMAT_VERSION } from '../format-version.js';
-import { InputError } from '../errors.js';
 
 const MAGIC = 'allmach\n';
 const PREFIX_BYTES = 16;
@@ -58,16 +57,12 @@ function readEnvelope<Header>(path: string, descriptor: number): Envelope<Header
 
 /** Gives undefined for a file that is damaged or gone. Other trouble, such as a lack of permission, is thrown. */
 function unlessDamaged<T>(path: string, read: (descriptor: number) => T | undefined): T | undefined {
-  let descriptor: number | undefined;
   try {
-    descriptor = openSync(path, 'r');
-    return read(descriptor);
+    return reading(path, read);
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (error instanceof SyntaxError || code === 'ENOENT' || code === 'EIO') return undefined;
-    throw code ? new InputError(`Cannot read ${path}: ${fileTrouble(error)}.`) : error;
-  } finally {
-    if (descriptor !== undefined) closeSync(descriptor);
+    throw code ? new UnreadableError(path, error) : error;
   }
 }
 

@@ -11,9 +11,12 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { RunError } from '../errors.js';
+import { InputError, RunError } from '../errors.js';
+import { isPassingReadError, retrying, systemReason } from '../retry.js';
 
 const TEMPORARY = /^\..+\.allmach-[a-z0-9]+$/;
+/** Windows refuses a rename for as long as a virus scanner, say, has the file open. */
+const RENAME_PAUSES = [5, 20, 75];
 
 const CAUSES: [RegExp, string][] = [
   [/ENOSPC|No space left/i, 'the disk is full'],
@@ -21,6 +24,9 @@ const CAUSES: [RegExp, string][] = [
   [/EFBIG|File too large/i, 'the file is larger than the system allows'],
   [/EROFS|Read-only file system/i, 'the file system is read-only'],
   [/EACCES|EPERM|Permission denied/i, 'permission is denied'],
+  [/ESTALE|Stale file handle/i, 'the file handle is stale (ESTALE)'],
+  [/^EIO$|I\/O error/, 'the disk or the network failed (EIO)'],
+  [/EBUSY/, 'another program is using it'],
   [/ENOTDIR|EEXIST/, 'a file is in the way of that folder'],
   [/EISDIR/, 'it is a folder'],
   [/ENAMETOOLONG/, 'the name is too long'],
@@ -32,6 +38,14 @@ export function fileTrouble(error: unknown): string {
   const text = error instanceof Error ? error.message : String(error);
   const code = (error as NodeJS.ErrnoException | undefined)?.code;
   return CAUSES.find(([pattern]) => pattern.test(code ?? text))?.[1] ?? text.split('\n')[0];
+}
+
+/** The system could not read a file, which may well be sound. */
+export class UnreadableError extends InputError {
+  constructor(path: string, error: unknown) {
+    const advice = isPassingReadError(error) ? ' That may pass: give the same command again.' : '';
+    super(`Cannot read ${path}: ${fileTrouble(systemReason(error))}.${advice}`);
+  }
 }
 
 /** The system's own error for a write beside `path`, if there is one. */
@@ -85,28 +99,80 @@ export function temporaryPath(path: string): string {
   return join(dirname(path), `.${basename(path)}.allmach-${uniqueToken()}`);
 }
 
-/** Removes what killed writers left behind. Call it only while holding the folder's lock. */
-export function removeTemporaries(dir: string): void {
-  for (const name of namesIn(dir)) if (TEMPORARY.test(name)) rmSync(join(dir, name), { force: true });
+/** One that a reader still holds is left for the next run. */
+function removeLeftover(path: string): void {
+  try {
+    rmSync(path, { force: true });
+  } catch (error) {
+    if (!isRefusal(error)) throw error;
+  }
 }
 
-function withFile(path: string, flags: string, work: (descriptor: number) => void): void {
+/** Removes what killed writers left behind. Call it only while holding the folder's lock. */
+export function removeTemporaries(dir: string): void {
+  for (const name of namesIn(dir)) if (TEMPORARY.test(name)) removeLeftover(join(dir, name));
+}
+
+export function withFile<T>(path: string, flags: string, work: (descriptor: number) => T): T {
   const descriptor = openSync(path, flags);
   try {
-    work(descriptor);
+    return work(descriptor);
   } finally {
     closeSync(descriptor);
   }
+}
+
+/** Reads a file, and opens it anew after a failure that may pass. */
+export function reading<T>(path: string, read: (descriptor: number) => T): T {
+  return retrying(() => withFile(path, 'r', read), isPassingReadError);
 }
 
 export function syncFile(path: string): void {
   withFile(path, 'r+', fsyncSync);
 }
 
+/** Whether a rename failed as it does on Windows while another program has the file open. */
+export function isRefusal(error: unknown): boolean {
+  return ['EPERM', 'EACCES', 'EBUSY'].includes(systemReason(error) ?? '');
+}
+
+function displacedPath(path: string): string {
+  return temporaryPath(`${path}.displaced`);
+}
+
+/** Where an open file cannot be replaced, it can often still be moved out of the way. */
+function replace(temporary: string, path: string): void {
+  try {
+    return retrying(() => renameSync(temporary, path), isRefusal, RENAME_PAUSES);
+  } catch (error) {
+    if (!isRefusal(error) || !statSync(path, { throwIfNoEntry: false })?.isFile()) throw error;
+  }
+  const displaced = displacedPath(path);
+  renameSync(path, displaced);
+  try {
+    renameSync(temporary, path);
+  } catch (error) {
+    renameSync(displaced, path);
+    throw error;
+  }
+  removeLeftover(displaced);
+}
+
+/** Undoes a replacement that was killed halfway. Call it only while holding the folder's lock. */
+export function restoreDisplaced(path: string): void {
+  if (existsSync(path)) return;
+  const stem = displacedPath(path).replace(/[a-z0-9]+$/, '');
+  const [newest] = namesIn(dirname(path))
+    .map((name) => join(dirname(path), name))
+    .filter((other) => other.startsWith(stem))
+    .sort((a, b) => statSync(b).mtimeMs - statSync(a).mtimeMs);
+  if (newest) renameSync(newest, path);
+}
+
 /** Gives a complete file its name, so that even after a power cut the name holds the old file or the new one. */
 export function commitFile(temporary: string, path: string): void {
   syncFile(temporary);
-  renameSync(temporary, path);
+  replace(temporary, path);
   try {
     withFile(dirname(path), 'r', fsyncSync);
   } catch {

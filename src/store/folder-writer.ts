@@ -5,7 +5,16 @@ import { join, resolve } from 'node:path';
 import type { DiagnosticColumns, SavedState } from '../engine/types.js';
 import { RunError } from '../errors.js';
 import { cellCount } from '../grid/grid.js';
-import { commitFile, syncFile, temporaryPath, writeAtomically, writing } from './files.js';
+import { isPassingReadError, retrying } from '../retry.js';
+import {
+  commitFile,
+  fileTrouble,
+  isRefusal,
+  syncFile,
+  temporaryPath,
+  writeAtomically,
+  writing,
+} from './files.js';
 import { SOLUTION, XDMF } from './folder.js';
 import type { Hdf5 } from '../hdf5.js';
 import { SolutionFile, type Description, type FlowRecord } from './solution-file.js';
@@ -24,6 +33,8 @@ const REFRESH_SHARE = 0.02;
 /** A guess, for the first refresh. */
 const MILLISECONDS_A_CELL = 2.5e-4;
 const REFRESH_MILLISECONDS = { least: 1000, most: 300_000 };
+/** Between the tries to replace solution.h5 for the last time, in milliseconds. */
+const LAST_PAUSES = [100, 400, 1000];
 
 /** The history that a run goes on from. */
 export interface History {
@@ -80,8 +91,12 @@ export class FolderWriter {
   private readonly started = performance.now();
   private draft?: SolutionFile;
   private published: number[];
+  /** The records of a complete draft that a reader of solution.h5 keeps from its place. */
+  private waiting?: number[];
   private nextRefresh: number;
   private mark: Mark;
+  /** Up to here the history is in solution.h5 or in parts. */
+  private secured: Mark;
   private batch: { from: Mark; records: FlowRecord[]; diagnostics: DiagnosticColumns[]; bytes: number };
   private failure?: unknown;
 
@@ -93,7 +108,7 @@ export class FolderWriter {
     this.draftPath = temporaryPath(resolve(this.solutionPath));
     this.published = plan.published;
     this.nextRefresh = this.refreshAfter(MILLISECONDS_A_CELL * cellCount(plan.description.grid));
-    this.mark = plan.mark;
+    this.mark = this.secured = plan.mark;
     this.batch = { from: plan.mark, records: [], diagnostics: [], bytes: 0 };
   }
 
@@ -120,14 +135,20 @@ export class FolderWriter {
     // Until a resumed run has caught up with solution.h5, replacing that would lose records.
     const publishing = (last || began >= this.nextRefresh) && mark.recordTime >= (this.published.at(-1) ?? 0);
 
-    if (publishing) this.publish();
-    else if (totals || this.batch.bytes >= (mark.records > 1 ? BATCH_BYTES : FIRST_BATCH_BYTES))
-      this.storePart();
-    else if (borrowed) borrowed.flow = structuredClone(borrowed.flow);
-
-    if (totals) writeState(dir, state!, { totals, mark, settings: description.resolved });
+    try {
+      if (publishing) this.publish();
+      else if (totals || this.batch.bytes >= (mark.records > 1 ? BATCH_BYTES : FIRST_BATCH_BYTES))
+        this.storePart();
+      else if (borrowed) borrowed.flow = structuredClone(borrowed.flow);
+    } finally {
+      // Whatever has become of solution.h5, a state whose history is on the disk can be resumed.
+      if (totals && this.isSecured())
+        writeState(dir, state!, { totals, mark, settings: description.resolved });
+    }
+    if (this.waiting && last) this.commitPatiently();
     if (publishing && !last) {
-      this.openDraft({ base: mark, parts: [], mark });
+      if (this.waiting) this.defer();
+      else this.openDraft({ base: mark, parts: [], mark });
       this.nextRefresh = this.refreshAfter(performance.now() - began);
     }
   }
@@ -163,30 +184,75 @@ export class FolderWriter {
     this.draft!.appendDiagnostics(diagnostics);
   }
 
+  private isSecured(): boolean {
+    return this.secured.entries === this.mark.entries && this.secured.records === this.mark.records;
+  }
+
+  private secure(part: Part): void {
+    if (!this.isSecured()) writePart(this.plan.dir, part, this.mark);
+    this.secured = this.mark;
+  }
+
   private storePart(): void {
-    if (this.batch.records.length + this.batch.diagnostics.length === 0) return;
+    if (this.isSecured()) return;
     const part = this.takeBatch();
-    writePart(this.plan.dir, part, this.mark);
+    this.secure(part);
     this.append(part);
   }
 
+  /** Completes the draft and puts it in the place of solution.h5. If that fails, the batch becomes a part. */
   private publish(): void {
+    const part = this.takeBatch();
+    try {
+      this.append(part);
+      const { times } = this.draft!;
+      this.draft!.close();
+      this.draft = undefined;
+      this.waiting = times;
+      this.commit();
+    } catch (error) {
+      this.secure(part);
+      if (!this.waiting || !isRefusal(error)) throw error;
+    }
+  }
+
+  private commit(): void {
     const { dir, description } = this.plan;
-    this.append(this.takeBatch());
-    const draft = this.draft!;
-    draft.close();
-    this.draft = undefined;
     commitFile(this.draftPath, this.solutionPath);
-    this.published = draft.times;
+    this.published = this.waiting!;
+    this.waiting = undefined;
+    this.secured = this.mark;
     removeFiles(partPaths(dir));
-    writeAtomically(join(dir, XDMF), xdmfText(description.grid, description.output.fields, draft.times));
+    writeAtomically(join(dir, XDMF), xdmfText(description.grid, description.output.fields, this.published));
+  }
+
+  /** No later refresh will come, so this one waits a while for the reader. */
+  private commitPatiently(): void {
+    try {
+      retrying(() => this.commit(), isRefusal, LAST_PAUSES);
+    } catch (error) {
+      throw new RunError(
+        `Cannot replace ${this.solutionPath}: ${fileTrouble(error)}. Close any program that has it open, ` +
+          'and give the same command again: the checkpoint and the records are saved.',
+      );
+    }
+  }
+
+  /** The draft goes on, and takes its turn at the next refresh. */
+  private defer(): void {
+    this.waiting = undefined;
+    this.draft = SolutionFile.open(this.hdf5, this.draftPath, 'a', this.plan.description);
+    this.draft.keep(this.mark.records, this.mark.entries);
   }
 
   /** The copy is made and synced at once, so that a stop need not wait for it. */
   private openDraft({ base, parts }: History): void {
     const fresh = base.entries === 0;
     if (!fresh) {
-      copyFileSync(this.solutionPath, this.draftPath, constants.COPYFILE_FICLONE);
+      retrying(
+        () => copyFileSync(this.solutionPath, this.draftPath, constants.COPYFILE_FICLONE),
+        isPassingReadError,
+      );
       syncFile(this.draftPath);
     }
     this.draft = SolutionFile.open(this.hdf5, this.draftPath, fresh ? 'w' : 'a', this.plan.description);

@@ -5,6 +5,9 @@ import type { OutputField } from '../case/problem.js';
 import { suggestion } from '../case/suggest.js';
 import { InputError } from '../errors.js';
 import { AXIS_NAMES, type Grid } from '../grid/grid.js';
+import { isPassingReadError, retrying, systemReason } from '../retry.js';
+import { differences } from './differences.js';
+import { UnreadableError } from './files.js';
 import { fieldCounts, fieldsOn } from './fields.js';
 import { checkFormatVersion } from '../format-version.js';
 import { SOLUTION } from './folder.js';
@@ -42,11 +45,23 @@ export interface Result {
 /** A sound HDF5 file that allmach did not write. */
 export class ForeignFileError extends InputError {}
 
-function damaged(path: string): InputError {
+function unreadable(path: string, error: unknown): InputError {
+  if (error instanceof InputError) return error;
+  if (systemReason(error)) return new UnreadableError(path, error);
   return new InputError(`${path} cannot be read: it is damaged, or is not an HDF5 file.`);
 }
 
-function describeFile(file: File, path: string): Result {
+/** Closing a file that has gone stale may fail too. */
+function letGo(file: File | undefined): void {
+  try {
+    file?.close();
+  } catch {
+    // Nothing was written, so nothing is lost.
+  }
+}
+
+/** `file` is the path as opened first, and `reopen` opens it anew. */
+function describeFile(file: File, path: string, reopen: () => File): Result {
   const attribute = (name: string): unknown => file.attrs[name].value;
   const dataset = (name: string): Dataset => file.get(name) as Dataset;
   const whole = (name: string): Float64Array => dataset(name).value as Float64Array;
@@ -62,17 +77,37 @@ function describeFile(file: File, path: string): Result {
   const times = whole('time');
   const fields = fieldsOn(grid).filter((field) => names.includes(field));
   const diagnosticNames = (file.get('diagnostics') as Group).keys();
+  const settings = String(attribute('case_json'));
+  const entries = (file.get('diagnostics/time') as Dataset | null)?.shape?.[0];
   let open = true;
+  let stale = false;
+
+  /** On NFS a file is lost to its readers once it is replaced. Its successor serves, if the run has only gone on. */
+  function renew(): void {
+    letGo(file);
+    file = reopen();
+    const later = whole('time');
+    const same = differences(JSON.parse(settings), JSON.parse(String(attribute('case_json')))).length === 0;
+    if (!same || times.some((time, record) => time !== later[record]))
+      throw new InputError(`${path} has been replaced by another run since it was opened.`);
+  }
 
   function read(kind: string, name: string, known: readonly string[], get: () => unknown): Float64Array {
     if (!open) throw new InputError(`${path} has been closed.`);
     if (!known.includes(name)) {
       throw new InputError(`${path} has no ${kind} "${name}". ${suggestion(String(name), known)}`);
     }
+    const attempt = (): Float64Array => {
+      if (stale) renew();
+      stale = true;
+      const values = get() as Float64Array;
+      stale = false;
+      return values;
+    };
     try {
-      return get() as Float64Array;
-    } catch {
-      throw damaged(path);
+      return retrying(attempt, isPassingReadError);
+    } catch (error) {
+      throw unreadable(path, error);
     }
   }
 
@@ -82,7 +117,7 @@ function describeFile(file: File, path: string): Result {
     allmachVersion: String(attribute('allmach_version')),
     name: String(attribute('case_name')),
     caseText: String(attribute('case')),
-    settings: JSON.parse(String(attribute('case_json'))),
+    settings: JSON.parse(settings),
     eps: Number(attribute('eps')),
     gamma: Number(attribute('gamma')),
     grid,
@@ -98,9 +133,10 @@ function describeFile(file: File, path: string): Result {
       }
       return read('field', name, fields, () => dataset(name).slice([[index, index + 1]]));
     },
-    diagnostic: (name) => read('diagnostic', name, diagnosticNames, () => whole(`diagnostics/${name}`)),
+    diagnostic: (name) =>
+      read('diagnostic', name, diagnosticNames, () => whole(`diagnostics/${name}`).subarray(0, entries)),
     close() {
-      if (open) file.close();
+      if (open) letGo(file);
       open = false;
     },
   };
@@ -112,12 +148,20 @@ export async function readResult(location: string): Promise<Result> {
   const path = statSync(location).isDirectory() ? join(location, SOLUTION) : location;
   if (!existsSync(path)) throw new InputError(`${location} holds no ${SOLUTION}.`);
   const hdf5 = await loadHdf5();
-  let file: File | undefined;
+  const absolute = resolve(path);
+  const open = (): File => new hdf5.File(absolute, 'r');
+  const attempt = (): Result => {
+    const file = open();
+    try {
+      return describeFile(file, path, open);
+    } catch (error) {
+      letGo(file);
+      throw error;
+    }
+  };
   try {
-    file = new hdf5.File(resolve(path), 'r');
-    return describeFile(file, path);
+    return retrying(attempt, isPassingReadError);
   } catch (error) {
-    file?.close();
-    throw error instanceof InputError ? error : damaged(path);
+    throw unreadable(path, error);
   }
 }

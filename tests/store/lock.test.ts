@@ -41,22 +41,36 @@ test('of many that try at once, one gets the folder', async () => {
   await expectFree(dir);
 });
 
-test('a claim from before a reboot is no obstacle, though its pid is in use again', async () => {
-  const dir = scratch();
-  await claimWith(dir, 'boot', 'earlier');
-  await expectFree(dir);
-});
-
-test('a claim from another host holds while it is renewed, and lapses when it is not', async () => {
+test('a claim from another host holds while it is renewed, as release 1.0.0 does, by its time', async () => {
   const dir = scratch();
   const path = await claimWith(dir, 'host', 'node12');
   const renewal = setInterval(() => utimesSync(path, new Date(), new Date()), 20);
+  onTestFinished(() => clearInterval(renewal));
+  expect(lockHolder(dir)).toContain('node12');
   await expect(lockFolder(dir)).rejects.toThrow(/in use .* on node12/);
-  clearInterval(renewal);
+});
 
-  const almostSilent = new Date(Date.now() - 59_800);
-  utimesSync(path, almostSilent, almostSilent);
-  (await lockFolder(dir)).release();
+test.each([
+  ['host', 'node12'],
+  ['boot', 'twin'],
+] as const)('a live claim of another %s holds, though its clock is an hour slow', async (field, value) => {
+  const dir = scratch();
+  const path = await claimWith(dir, field, value);
+  const renew = (): void => utimesSync(path, new Date(), new Date(Date.now() - 3_600_000));
+  renew();
+  const renewal = setInterval(renew, 20);
+  onTestFinished(() => clearInterval(renewal));
+  await expect(lockFolder(dir)).rejects.toThrow(/in use/);
+});
+
+test('claims from another host and from before a reboot lapse when they are not renewed', async () => {
+  const dir = scratch();
+  const silent = new Date(Date.now() - 61_000);
+  const earlier = await claimWith(dir, 'boot', 'earlier');
+  for (const path of [earlier, earlier.replace(/lock,[^,]*/, 'lock,node12')]) {
+    writeFileSync(path, '');
+    utimesSync(path, silent, silent);
+  }
   await expectFree(dir);
 });
 
