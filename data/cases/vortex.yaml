@@ -2,7 +2,7 @@
 # With a = 1 it is the Gresho vortex. From Arun and Ghorai, arXiv 2508.15416.
 description: A steady vortex with an exact solution at every eps, in 2D
 eps: 0.1
-gamma: 2 # the balance below holds for gamma = 2
+gamma: 2
 parameters:
   a: 0.1 # the greatest speed of the swirl, at r = 0.2
   wind: 0 # along x
@@ -15,11 +15,13 @@ define:
   r: hypot(dx, dy)
   spin: a*max(0, min(5, 2/r - 5)) # the swirl over r
   ring: max(0.2, min(r, 0.4))
-  # rho = 1 + eps^2 q, where q is half the integral of swirl^2/r
+  # q is half the integral of swirl^2/r, and the enthalpy grows by 2 eps^2 q
   q: a^2*if(r < 0.2, 6.25*r^2, 2 + 2*log(5*ring) - 10*ring + 6.25*ring^2)
 initial: &vortex
   theta: 1
-  p2: 2*q + eps^2*q^2
+  p2: if(gamma == 2, 2*q + eps^2*q^2,
+    if(eps < 1e-100, 2*q,
+    expm1(if(gamma == 1, 2*eps^2*q, log1p(2*eps^2*q*(1 - 1/gamma))/(1 - 1/gamma)))/eps^2))
   u: wind + spin*dy
   v: -spin*dx
 exact: *vortex

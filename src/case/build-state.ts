@@ -10,7 +10,7 @@ import {
   type StateField,
   type StateSource,
 } from './problem.js';
-import { canonicalFormula, DIGEST_PREFIX, digestOfFunction, digestOfValues } from './resolved.js';
+import { DIGEST_PREFIX, digestOfFunction, digestOfValues, resolvedField } from './resolved.js';
 import type { StateSpec } from './schema.js';
 import { POSITIVE, type Scope } from './scope.js';
 
@@ -73,12 +73,13 @@ export function buildState(
   }
   checkGasFields(scope, parent, source, stored);
   if (stored) warnOfAnotherGas(scope, model, stored);
+  if (parent === 'exact') warnOfUnseenOverrides(scope, source);
   return { source, resolved };
 }
 
 function buildField(
   scope: Scope,
-  { grid }: Model,
+  { grid, gamma }: Model,
   key: string,
   name: StateField,
   given: NonNullable<StateSpec['rho']>,
@@ -104,7 +105,7 @@ function buildField(
   const data = scope.expression(key, given);
   const absent = AXIS_NAMES.slice(grid.length).find((axis) => usesVariable(data, axis));
   if (absent) throw document.error(key, `the formula uses ${absent}, but the grid has no ${absent} axis`);
-  return { source: { data, label }, resolved: canonicalFormula(given) };
+  return { source: { data, label }, resolved: resolvedField(given, gamma) };
 }
 
 function storedField(
@@ -134,6 +135,16 @@ function warnOfAnotherGas({ document }: Scope, model: Model, { file, arrays, set
     `${file} comes from a run that differs in ${changes.join(', ')}. ` +
       'Its rho and p2 are taken as they are, so theta is not what it was there',
   );
+}
+
+/** Formulas see neither gravity nor κ, so an exact solution cannot follow an override of them. */
+function warnOfUnseenOverrides({ document }: Scope, { fields }: StateSource): void {
+  if (Object.keys(fields).some((name) => document.flagOf(`exact.${name}`))) return;
+  // Given ρ and the pressure, κ only rescales θ.
+  const keys = ['gravity', ...(fields.theta || fields.rho_theta ? ['pressure_constant'] : [])];
+  for (const key of keys.filter((key) => document.flagOf(key))) {
+    document.warn(key, `"exact" was written without this change, so the errors against it may mean nothing`);
+  }
 }
 
 function checkGravityHasGround({ document }: Scope, { gravity, grid }: Model, key: string): void {

@@ -19,8 +19,19 @@ export function canonicalFormula(formula: number | string): number | string {
   );
 }
 
-export function digestOfValues(values: Float64Array): string {
-  return DIGEST_PREFIX + createHash('sha256').update(values).digest('hex').slice(0, 32);
+/** The p2 of `vortex`, whose first branch was the whole formula in release 1.0.0. */
+const VORTEX_P2 = /^if\(gamma == 2, (2\*q \+ eps\^2\*q\^2), if\(eps < 1e-100, 2\*q, expm1\(.*\)\/eps\^2\)\)$/;
+
+/** A field's formula. At γ = 2 `vortex` keeps its first spelling, so that its stored runs stay the same case. */
+export function resolvedField(formula: number | string, gamma: number): number | string {
+  const canonical = canonicalFormula(formula);
+  return (gamma === 2 && VORTEX_P2.exec(String(canonical))?.[1]) || canonical;
+}
+
+export function digestOfValues(...arrays: Float64Array[]): string {
+  const hash = createHash('sha256');
+  for (const values of arrays) hash.update(values);
+  return DIGEST_PREFIX + hash.digest('hex').slice(0, 32);
 }
 
 /** A function is known by its values at the cell centres: its text would not show what it has closed over. */

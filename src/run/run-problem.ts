@@ -1,9 +1,11 @@
+import { join } from 'node:path';
 import type { Problem } from '../case/problem.js';
 import { checkFits, chooseThreads } from '../engine/resources.js';
 import { Simulation } from '../engine/simulation.js';
 import { InputError, RunError } from '../errors.js';
 import { formatNumber } from '../format.js';
-import { writing } from '../store/files.js';
+import { restoreDisplaced, writing } from '../store/files.js';
+import { SOLUTION } from '../store/folder.js';
 import { lockFolder, type FolderLock } from '../store/lock.js';
 import type { Description } from '../store/solution-file.js';
 import { Crew } from '../parallel/crew.js';
@@ -45,9 +47,7 @@ async function admit(problem: Problem, { dir, overwrite }: ProblemRun): Promise<
 }
 
 function recall(summary: RunSummary, { onNote, onWarning }: ProblemRun): RunSummary {
-  onNote?.(
-    `The run in ${summary.dir} has finished already. A later --end extends it; --overwrite redoes it.`,
-  );
+  onNote?.(`The run in ${summary.dir} has finished already. A later --end extends it.`);
   summary.warnings.forEach((text) => onWarning?.(text));
   return summary;
 }
@@ -60,6 +60,7 @@ function describe(problem: Problem): Description {
 /** Restores the folder's checkpoint or starts from t = 0, and only then makes the folder and the writer ready. */
 async function setUp(sitting: Sitting, state: FolderState, fresh?: Simulation): Promise<[Simulation, Mark]> {
   const { problem, crew, dir, ledger, onNote, onWarning } = sitting;
+  if (state.kind !== 'empty') writing(dir, () => restoreDisplaced(join(dir, SOLUTION)));
   const start = state.kind === 'empty' ? AFRESH : await findStartingPoint(dir, onWarning);
   const { checkpoint, history, published } = start;
   const simulation = checkpoint
@@ -76,11 +77,24 @@ async function setUp(sitting: Sitting, state: FolderState, fresh?: Simulation): 
     if (problem.scheme.name === 'rusanov') onNote?.(stepForecast(problem, simulation.initial!.stableStep));
   }
 
-  writing(dir, () => (state.kind === 'empty' ? clearFolder(dir) : tidyUp(dir, start)));
+  writing(dir, () => (sitting.overwrite ? clearFolder(dir) : tidyUp(dir, start)));
   const space = spaceWarning(problem, dir);
   if (space) onWarning?.(space);
   await sitting.writer.open({ dir, description: describe(problem), published, ...history });
   return [simulation, history.mark];
+}
+
+/** Passes progress on to the caller, and to the lock, where `allmach status` finds it. */
+function sharingProgress({ problem, onProgress }: Sitting, lock: FolderLock): RunSettings['onProgress'] {
+  let first: { time: number; at: number } | undefined;
+  return (progress) => {
+    const { time, end, steps } = progress;
+    const at = performance.now() / 1000;
+    first ??= { time, at };
+    const pace = time > first.time ? (time - first.time) / (at - first.at) : undefined;
+    lock.progress = { case: problem.name, time, end, steps, pace };
+    onProgress?.(progress);
+  };
 }
 
 async function runLocked(sitting: Sitting, lock: FolderLock, fresh?: Simulation): Promise<RunSummary> {
@@ -90,9 +104,10 @@ async function runLocked(sitting: Sitting, lock: FolderLock, fresh?: Simulation)
   if (state.kind === 'finished') return recall(state.summary, sitting);
   const [simulation, mark] = await setUp(sitting, state, fresh);
   const outbox = new Outbox(sitting.writer, lock);
+  const settings = { ...sitting, onProgress: sharingProgress(sitting, lock) };
   let ending: Ending;
   try {
-    const status = await new TimeLoop(problem, simulation, outbox, ledger, sitting, mark).run();
+    const status = await new TimeLoop(problem, simulation, outbox, ledger, settings, mark).run();
     // This frees the copies of the state, to make room for the exact solution.
     await sitting.writer.close();
     ending = {

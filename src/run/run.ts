@@ -11,11 +11,14 @@ import type { RunOptions } from './types.js';
 import { threadWriter } from '../store/writers.js';
 
 /** The default folder, or one beside it if a longer run of the case is there. */
-async function chooseFolder(problem: Problem, overrides: Overrides, overwrite?: boolean): Promise<string> {
+async function chooseFolder(problem: Problem, overrides: Overrides, options: RunOptions): Promise<string> {
   const usual = defaultFolder(problem, overrides);
   const shorter = `${usual}_end=${formatNumber(problem.time.end, 17)}`;
   if (existsSync(shorter)) return shorter;
-  return !overwrite && (await folderState(problem, usual)).kind === 'ahead' ? shorter : usual;
+  const state = options.overwrite ? undefined : await folderState(problem, usual);
+  if (state?.kind !== 'ahead') return usual;
+  options.onNote?.(`${state.reason}\nThis shorter run goes to ${shorter}.`);
+  return shorter;
 }
 
 /** As `run`, but a failure during the run is only reported in the summary. */
@@ -30,7 +33,7 @@ export async function runCase(source: string | CaseDefinition, options: RunOptio
       import('./run-problem.js'),
     ]);
     const problem = await loadProblem(source, overrides);
-    const dir = options.out ?? (await chooseFolder(problem, overrides, options.overwrite));
+    const dir = options.out ?? (await chooseFolder(problem, overrides, options));
     return await runProblem(problem, { ...options, dir, writer });
   } finally {
     await writer.close();

@@ -3,6 +3,7 @@ import type { Problem } from '../case/problem.js';
 import type { Simulation } from '../engine/simulation.js';
 import { InputError } from '../errors.js';
 import { cellsPerAxis } from '../grid/grid.js';
+import { exactDigest, type SummaryWithDigest } from '../store/exact-digest.js';
 import { writeAtomically } from '../store/files.js';
 import { SUMMARY } from '../store/folder.js';
 import type { FolderLock } from '../store/lock.js';
@@ -35,7 +36,8 @@ export function summarise(
   { status, error, errors }: Ending,
   { tally, steppingSeconds, warnings }: Totals,
   { dir, records, threads, backend }: Pick<RunSummary, 'dir' | 'records' | 'threads' | 'backend'>,
-): RunSummary {
+): SummaryWithDigest {
+  const digest = status === 'done' && exactDigest(problem);
   return {
     allmach_version: VERSION,
     status,
@@ -58,6 +60,7 @@ export function summarise(
     energy_rises: tally.energyRises,
     damped_steps: tally.dampedSteps,
     ...(errors && { errors }),
+    ...(digest && { exact_digest: digest }),
     warnings,
   };
 }

@@ -1,10 +1,12 @@
-import { closeSync, existsSync, openSync, readFileSync, readSync, rmdirSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, readSync, rmdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Problem } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import { readHeader } from './archive.js';
-import { fileTrouble, namesIn, removeTemporaries } from './files.js';
+import { exactDigest, type SummaryWithDigest } from './exact-digest.js';
+import { removeFigures } from './figure-files.js';
+import { fileTrouble, namesIn, reading, removeTemporaries, UnreadableError } from './files.js';
 import { NewerFormatError } from '../format-version.js';
 import { CHECKPOINTS, SOLUTION, SUMMARY, XDMF } from './folder.js';
 import { ForeignFileError, readResult } from './result.js';
@@ -20,7 +22,7 @@ export type FolderState =
   | { kind: 'resumable'; time: number; summary?: RunSummary }
   /** The folder has gone beyond the case's end (`ahead`), or holds another case or a result that is unusable. */
   | { kind: 'ahead' | 'other'; reason: string }
-  /** It holds a file of one of our names that allmach did not write. Not even `overwrite` helps. */
+  /** It cannot be read, or holds a file of one of our names that allmach did not write. Not even `overwrite` helps. */
   | { kind: 'foreign'; reason: string };
 
 /** A case, and how far a file says that it has come. */
@@ -29,18 +31,14 @@ interface Trace {
   time: number;
 }
 
-const WAY_OUT = 'Choose another folder with --out, or replace the result with --overwrite.';
+export const WAY_OUT =
+  'For a new run, choose another folder with --out; --overwrite would delete this result.';
 const MOST_DIFFERENCES = 12;
 
 /** Whether a text file is ours, by a signature near its start. An empty one holds nothing to lose. */
 function isSigned(path: string, signature: string): boolean {
   const start = Buffer.alloc(1024);
-  const descriptor = openSync(path, 'r');
-  try {
-    return readSync(descriptor, start) === 0 || start.includes(signature);
-  } finally {
-    closeSync(descriptor);
-  }
+  return reading(path, (descriptor) => readSync(descriptor, start) === 0 || start.includes(signature));
 }
 
 function checkOwnership(dir: string): void {
@@ -61,15 +59,15 @@ function checkOwnership(dir: string): void {
 }
 
 /** Undefined while a run goes on, and after a kill. */
-export function readSummary(dir: string): RunSummary | undefined {
+export function readSummary(dir: string): SummaryWithDigest | undefined {
   try {
-    return { ...JSON.parse(readFileSync(join(dir, SUMMARY), 'utf8')), dir };
+    return { ...JSON.parse(reading(join(dir, SUMMARY), (file) => readFileSync(file, 'utf8'))), dir };
   } catch {
     return undefined;
   }
 }
 
-async function solutionTrace(dir: string): Promise<Trace | undefined> {
+export async function solutionTrace(dir: string): Promise<Trace | undefined> {
   if (!existsSync(join(dir, SOLUTION))) return undefined;
   try {
     const result = await readResult(dir);
@@ -78,14 +76,28 @@ async function solutionTrace(dir: string): Promise<Trace | undefined> {
   } catch (error) {
     // A file that cannot be read is taken for ours only in the company of our others.
     const inCompany = statePaths(dir).length > 0 || existsSync(join(dir, SUMMARY));
-    if (inCompany || error instanceof NewerFormatError || error instanceof ForeignFileError) throw error;
+    const explained = [NewerFormatError, ForeignFileError, UnreadableError].some(
+      (kind) => error instanceof kind,
+    );
+    if (inCompany || explained) throw error;
     throw new ForeignFileError((error as Error).message);
   }
 }
 
-function checkpointTraces(dir: string): Trace[] {
+export function checkpointTraces(dir: string): Trace[] {
   const headers = statePaths(dir).flatMap((path) => readHeader<StateHeader>(path) ?? []);
   return headers.map(({ settings, mark }) => ({ settings, time: mark.time }));
+}
+
+/** Says how to go on with a run that has come to `time`, when an earlier `end` is asked for. */
+function beyondTheEnd(dir: string, traces: Trace[], time: number, end: number): string {
+  const goal = Math.max(time, ...traces.map(({ settings }) => (settings.time as { end: number }).end));
+  const [reached, wanted] = [time, end].map((time) => formatNumber(time, 15));
+  return (
+    `${dir} has reached t = ${reached}, beyond the end ${wanted}.\n` +
+    `The same command with --end ${goal} ${time < goal ? 'resumes that run' : 'gives its result'}. ` +
+    'A shorter run needs another folder, which --out chooses.'
+  );
 }
 
 async function inspect(problem: Problem, dir: string): Promise<FolderState> {
@@ -98,20 +110,22 @@ async function inspect(problem: Problem, dir: string): Promise<FolderState> {
   if (keys.length > 0) {
     const more = keys.length > MOST_DIFFERENCES ? [`${keys.length - MOST_DIFFERENCES} more`] : [];
     const list = [...keys.slice(0, MOST_DIFFERENCES), ...more].join(', ');
-    return { kind: 'other', reason: `${dir} holds another case, which differs in: ${list}.\n${WAY_OUT}` };
+    const resume =
+      readSummary(dir)?.status === 'done'
+        ? ''
+        : 'Its run is unfinished, and resumes with the settings that it had. ';
+    return {
+      kind: 'other',
+      reason: `${dir} holds another case, which differs in: ${list}.\n${resume}${WAY_OUT}`,
+    };
   }
   const { end } = problem.time;
   const time = Math.max(...traces.map((trace) => trace.time));
-  if (time > end) {
-    const [reached, wanted] = [time, end].map((time) => formatNumber(time, 15));
-    return {
-      kind: 'ahead',
-      reason: `${dir} has reached t = ${reached}, beyond the end ${wanted}.\n${WAY_OUT}`,
-    };
-  }
+  if (time > end) return { kind: 'ahead', reason: beyondTheEnd(dir, traces, time, end) };
   const summary = readSummary(dir);
   const finished = summary?.status === 'done' && summary.time === end && solution?.time === end;
-  return finished && existsSync(join(dir, XDMF))
+  // Resumed at its end, a run takes no step and measures its errors anew.
+  return finished && existsSync(join(dir, XDMF)) && summary.exact_digest === exactDigest(problem)
     ? { kind: 'finished', summary }
     : { kind: 'resumable', time, summary };
 }
@@ -127,17 +141,20 @@ export async function folderState(problem: Problem, dir: string): Promise<Folder
         reason: `${error.message} Move it away, or choose another folder with --out.`,
       };
     }
+    if (error instanceof NewerFormatError) return { kind: 'other', reason: error.message };
+    if (error instanceof UnreadableError) return { kind: 'foreign', reason: error.message };
     if (error instanceof InputError) return { kind: 'other', reason: `${error.message}\n${WAY_OUT}` };
     return { kind: 'foreign', reason: `Cannot use the folder ${dir}: ${fileTrouble(error)}.` };
   }
 }
 
 /**
- * Deletes the files that a run wrote in `dir`, and no others. Hold the folder's lock, and make sure that its
+ * Deletes the files that a run and `plot` wrote in `dir`, and no others. Hold the folder's lock, and make sure that its
  * state is not `foreign`. In this order, a kill on the way leaves a folder that is still known to be ours.
  */
 export function clearFolder(dir: string): void {
   const checkpoints = join(dir, CHECKPOINTS);
+  removeFigures(dir);
   removeFiles([XDMF, SOLUTION].map((name) => join(dir, name)));
   removeFiles([...partPaths(dir), ...statePaths(dir), join(dir, SUMMARY)]);
   for (const folder of [dir, checkpoints]) removeTemporaries(folder);

@@ -4,6 +4,7 @@ import type { SavedState } from '../engine/types.js';
 import { InputError } from '../errors.js';
 import { removeTemporaries } from './files.js';
 import { CHECKPOINTS, SOLUTION, SUMMARY } from './folder.js';
+import { WAY_OUT } from './folder-state.js';
 import { readResult } from './result.js';
 import {
   BEGINNING,
@@ -86,7 +87,7 @@ export async function findStartingPoint(dir: string, warn?: (text: string) => vo
   if (orphaned) {
     throw new InputError(
       `The checkpoint in ${dir} needs earlier records, and ${SOLUTION} is missing or does not hold them.\n` +
-        'Put that file back, or start afresh with --overwrite.',
+        `Put that file back to resume the run. ${WAY_OUT}`,
     );
   }
   return { ...AFRESH, published: published.records };
