@@ -6,6 +6,7 @@ import { casesCommand } from './cases.js';
 import { convergeCommand } from './converge.js';
 import { plotCommand } from './plot.js';
 import { runCommand } from './run.js';
+import { statusCommand } from './status.js';
 import { joinSbatchValues } from './study.js';
 import { sweepCommand } from './sweep.js';
 import { note } from './terminal.js';
@@ -17,7 +18,7 @@ interface UntypedMethods {
   getOptions(): KnownFlags;
 }
 
-const COMMANDS = [runCommand, sweepCommand, convergeCommand, plotCommand, casesCommand];
+const COMMANDS = [runCommand, sweepCommand, convergeCommand, statusCommand, plotCommand, casesCommand];
 
 function report(error: unknown): void {
   note(`Error: ${error instanceof Error ? error.message : error}`);
