@@ -115,7 +115,9 @@ export async function explosion(newSection: NewSection): Promise<Section> {
     section.compute('run explosion --eps 1e-4 --end 0.05 --out explosion-1e-4'),
   ]);
   section.tables.push(await incompressibilityTable(`${section.dir}/explosion-1e-4`));
-  section.plot('explosion-1', 'explosion-1 --field rho,momentum --time 0.1,0.25,0.5');
+  // One time each, since a common scale would wash out the later ones.
+  for (const time of [0.1, 0.25, 0.5])
+    section.plot('explosion-1', `explosion-1 --field rho,momentum --time ${time}`);
   section.plot('explosion-1e-4', 'explosion-1e-4 --field rho_theta,divergence,rho');
   return section;
 }

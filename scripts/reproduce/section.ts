@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { packagePath } from '../../src/package.js';
 import type { DrawnFigure } from '../../src/plot/figure.js';
-import type { PlotSummary } from '../../src/plot/plot.js';
+import type { PlotSummary } from '../../src/plot/options.js';
 import type { Table } from '../../src/study/table/table.js';
 
 /** One part of the report, which keeps the commands that made it and their figures. */
@@ -45,7 +45,7 @@ export class Section {
     const { files } = this.allmach<PlotSummary>(`plot ${line} --out figures/${name}`);
     for (const file of files.filter((path) => path.endsWith('.svg') && shown.test(basename(path)))) {
       const svg = readFileSync(join(this.dir, file), 'utf8');
-      this.figures.push({ svg, description: `${name}: ${basename(file, '.svg')}` });
+      this.figures.push({ frames: [{ svg }], description: `${name}: ${basename(file, '.svg')}` });
     }
   }
 }

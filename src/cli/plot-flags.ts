@@ -4,13 +4,22 @@ import { InputError } from '../errors.js';
 import { AXIS_NAMES } from '../grid/grid.js';
 import type { Range } from '../plot/draw/axis.js';
 import type { FigureRequest, Slice } from '../plot/figure.js';
+import { DEFAULT_CONTOURS, MAX_CONTOURS } from '../plot/options.js';
 import { splitAssignment } from './flags.js';
 
-/** The entries of a flag that takes commas and may be repeated, in lower case and each once. */
+/** The entries of a flag that takes commas and may be repeated, each once. */
 export function entries(flag: string, texts?: string[]): string[] | undefined {
-  const list = texts?.flatMap((text) => text.split(',')).map((entry) => entry.trim().toLowerCase());
+  const list = texts?.flatMap((text) => text.split(',')).map((entry) => entry.trim());
   if (list?.includes('')) throw new InputError(`--${flag} has an empty entry.`);
   return list && [...new Set(list)];
+}
+
+/** The entries of a flag whose words are all ours, and so have no capitals. */
+function words(flag: string, texts?: string[]): string[] | undefined {
+  return entries(
+    flag,
+    texts?.map((text) => text.toLowerCase()),
+  );
 }
 
 function choice<Choice extends string>(flag: string, word: string, known: readonly Choice[]): Choice {
@@ -23,7 +32,7 @@ export function choices<Choice extends string>(
   texts: string[] | undefined,
   known: readonly Choice[],
 ): Choice[] | undefined {
-  return entries(flag, texts)?.map((word) => choice(flag, word, known));
+  return words(flag, texts)?.map((word) => choice(flag, word, known));
 }
 
 function number(text: string, refusal: string): number {
@@ -33,7 +42,7 @@ function number(text: string, refusal: string): number {
 }
 
 export function parseTimes(texts?: string[]): FigureRequest['times'] {
-  return entries('time', texts)?.map((entry) =>
+  return words('time', texts)?.map((entry) =>
     entry === 'first' || entry === 'last' || entry === 'all'
       ? entry
       : number(entry, `--time takes numbers, first, last or all, not "${entry}".`),
@@ -41,7 +50,7 @@ export function parseTimes(texts?: string[]): FigureRequest['times'] {
 }
 
 export function parseSlice(texts?: string[]): Slice | undefined {
-  const cuts = entries('slice', texts)?.map((entry): [number, number] => {
+  const cuts = words('slice', texts)?.map((entry): [number, number] => {
     const refusal = `--slice needs an axis and a coordinate, such as z=0.5, not "${entry}".`;
     if (entry.indexOf('=') < 1) throw new InputError(refusal);
     const [axis, coordinate] = splitAssignment('slice', entry);
@@ -58,4 +67,17 @@ export function parseRange(text?: string): Range | undefined {
   const ends = text.split(',').map((end) => number(end, refusal));
   if (ends.length !== 2 || ends[0] >= ends[1]) throw new InputError(refusal);
   return [ends[0], ends[1]];
+}
+
+/** `--contours` may stand without its count. */
+export function parseContours(count?: string | string[], levels?: string[]): FigureRequest['contours'] {
+  if (levels && count) throw new InputError('Give either a count with --contours, or --levels.');
+  if (levels)
+    return entries('levels', levels)!.map((one) => number(one, `--levels takes numbers, not "${one}".`));
+  if (count === undefined) return undefined;
+  const text = [count].flat().at(-1) || String(DEFAULT_CONTOURS);
+  if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= MAX_CONTOURS) return Number(text);
+  throw new InputError(
+    `--contours takes a count from 1 to ${MAX_CONTOURS}, not "${text}". For values, use --levels.`,
+  );
 }

@@ -1,25 +1,24 @@
 import { basename } from 'node:path';
 import { InputError } from '../errors.js';
 import { formatCount, printable, wrap } from '../format.js';
-import type { PlotSummary } from '../plot/plot.js';
+import { DEFAULT_CONTOURS, DEFAULT_FORMATS, FORMATS, type PlotSummary } from '../plot/options.js';
 import { NORM_NAMES } from '../study/results.js';
 import { defineCommand } from './command.js';
 import { numberFlag, repeatedFlag, switchFlag, textFlag } from './flags.js';
-import { choices, entries, parseRange, parseSlice, parseTimes } from './plot-flags.js';
+import { choices, entries, parseContours, parseRange, parseSlice, parseTimes } from './plot-flags.js';
 import { note, print, printJson, showProgress, warn } from './terminal.js';
-
-const FORMATS = ['png', 'svg'] as const;
 
 const contentFlags = {
   field: repeatedFlag(
     'rho, theta, rho_theta, p2, p, u, v, w, speed, momentum, momentum_x, mach, mach_over_eps, ' +
-      'divergence, vorticity, vorticity_x, theta_prime',
+      'divergence, vorticity, vorticity_x, theta_prime, rho_prime, p_prime, theta_anomaly, or any other that the run has stored',
   ),
   history: repeatedFlag('Diagnostics to draw against time, such as energy,dt'),
   time: repeatedFlag('The times of records, or first, last or all'),
   slice: repeatedFlag('z=0.5 for a plane in 3D; y=0.5,z=0.5 for a line'),
   norm: repeatedFlag("The norms of a study's errors: l1, l2, max"),
-  against: textFlag("The x axis of a study's charts: eps, cells, seconds or a varied key"),
+  against: textFlag("The x axis of a study's charts: eps, cells, dt, seconds or a varied key"),
+  difference: switchFlag('The fields of the first run less those of the second'),
 };
 
 const styleFlags = {
@@ -28,7 +27,13 @@ const styleFlags = {
   range: textFlag('MIN,MAX of the colour bar or the y axis'),
   log: switchFlag('A logarithmic colour bar or y axis'),
   aspect: numberFlag('aspect', "A map's width over its height (default: the domain's)"),
-};
+  contours: {
+    type: 'string',
+    describe: `Contour lines on maps: about this many (default: ${DEFAULT_CONTOURS})`,
+  },
+  levels: repeatedFlag('Contour lines at these values'),
+  panels: switchFlag("Put a map's times side by side in one figure"),
+} as const;
 
 export const reportFlag = { report: switchFlag('Also write report.html, with tables and figures') };
 
@@ -48,7 +53,7 @@ export async function writeReport({ dir, status }: { dir: string; status: string
 
 function describePlot({ dir, files, report }: PlotSummary, formats: readonly string[]): string {
   const names = [...new Set(files.map((file) => basename(file).replace(/\.\w+$/, '')))];
-  const kinds = formats.map((format) => format.toUpperCase()).join(' and ');
+  const kinds = new Intl.ListFormat('en-GB').format(formats.map((format) => format.toUpperCase()));
   return [
     `${formatCount(names.length, 'figure')} as ${kinds} in ${printable(dir)}:`,
     ...wrap(`  ${names.join(', ')}`),
@@ -63,6 +68,8 @@ export const plotCommand = defineCommand({
     ['The usual figures, in runs/vortex/figures', 'allmach plot runs/vortex'],
     ['Chosen fields at chosen times', 'allmach plot runs/vortex --field mach,vorticity --time 0,1'],
     ['Two runs overlaid along a line', 'allmach plot coarse fine --field rho --slice y=0.5'],
+    ['An animation', 'allmach plot runs/vortex --field vorticity --time all --format gif'],
+    ['A difference, for a paper', 'allmach plot a b --difference --field u --contours --format pdf'],
     ['One page with the tables, figures and settings', 'allmach plot my-sweep --report'],
   ],
   flags: (parser) =>
@@ -77,7 +84,8 @@ export const plotCommand = defineCommand({
         ...contentFlags,
         ...styleFlags,
         ...reportFlag,
-        format: repeatedFlag('png or svg (default: both)'),
+        format: repeatedFlag('png, svg, pdf, or gif for an animation (default: png,svg)'),
+        data: switchFlag("Also write each figure's numbers as CSV"),
         out: textFlag('The folder for the figures (default: DIR/figures)'),
         json: switchFlag('List the files as one JSON object'),
       })
@@ -86,22 +94,23 @@ export const plotCommand = defineCommand({
   async action(args) {
     if (args.aspect !== undefined && args.aspect <= 0) throw new InputError('--aspect must be positive.');
     if (args.out === '') throw new InputError('--out needs the name of a folder.');
-    const formats = choices('format', args.format, FORMATS) ?? [...FORMATS];
-    const { title, log, aspect, against, out, report } = args;
+    const formats = choices('format', args.format, FORMATS) ?? DEFAULT_FORMATS;
+    const { title, log, aspect, against, out, report, difference, panels, data } = args;
     const { plot } = await import('../plot/plot.js');
     const summary = await plot(args.dirs, {
-      ...{ title, log, aspect, against, out, report, formats },
+      ...{ title, log, aspect, against, out, report, formats, difference, panels, data },
       fields: entries('field', args.field),
       histories: entries('history', args.history),
       times: parseTimes(args.time),
       slice: parseSlice(args.slice),
       norms: choices('norm', args.norm, NORM_NAMES),
       range: parseRange(args.range),
+      contours: parseContours(args.contours, args.levels),
       labels: args.label,
       onWarning: warn,
       onProgress: (drawn, total) => showProgress(drawn / total, `figure ${drawn} of ${total}`),
     });
     if (args.json) printJson(summary);
-    else print(describePlot(summary, formats));
+    else print(describePlot(summary, data ? [...formats, 'csv'] : formats));
   },
 });

@@ -1,8 +1,8 @@
 import type { CaseDefinition } from '../case/definition.js';
 import { cellsPerAxis } from '../grid/grid.js';
 import type { Result } from '../store/result.js';
-import type { StudyMember } from '../study/results.js';
-import { typesetNumber } from './draw/text.js';
+import type { ConvergenceRow } from '../study/results.js';
+import { typesetNumber, typesetUnit } from './draw/text.js';
 
 /** Something drawn, as words for each of its aspects, such as { eps: 'ε = 0.1', cells: '100×100 cells' }. */
 export interface Described {
@@ -13,8 +13,8 @@ export interface Described {
   folder: string;
 }
 
-export function equation(name: string, value: number | string): string {
-  return `${name} = ${typeof value === 'number' ? typesetNumber(value, 4) : value}`;
+export function equation(name: string, value: number | string, unit?: string): string {
+  return `${name} = ${typeof value === 'number' ? typesetNumber(value, value < 1e4 ? 4 : 6) : value} ${typesetUnit(unit)}`.trimEnd();
 }
 
 /** A key of the case without its section, such as "wind" for "parameters.wind". */
@@ -22,23 +22,33 @@ export function shortKey(key: string): string {
   return key.replace(/^parameters\./, '');
 }
 
+/** What a study sets for one of its runs. */
+export type Varied = Pick<ConvergenceRow, 'values' | 'dt'>;
+
 export function memberTraits({
   eps,
   cells,
+  dt,
   values,
-}: Pick<StudyMember, 'eps' | 'cells' | 'values'>): Described['traits'] {
+}: Varied & Pick<ConvergenceRow, 'eps' | 'cells'>): Described['traits'] {
   const varied = Object.entries(values).map(([key, value]) =>
     key === 'scheme.name' ? ['scheme', value] : [key, equation(shortKey(key), value)],
   );
-  return { eps: equation('ε', eps), cells: `${cells.join('×')} cells`, ...Object.fromEntries(varied) };
+  const step = dt === undefined ? '' : equation('δt', dt);
+  return {
+    eps: equation('ε', eps),
+    cells: `${cells.join('×')} cells`,
+    dt: step,
+    ...Object.fromEntries(varied),
+  };
 }
 
-export function runTraits(result: Result, values: StudyMember['values'] = {}): Described['traits'] {
+export function runTraits(result: Result, varied: Varied = { values: {} }): Described['traits'] {
   const scheme = (result.settings.scheme as CaseDefinition['scheme'])?.name ?? '';
   return {
     name: result.name,
     scheme,
-    ...memberTraits({ eps: result.eps, cells: cellsPerAxis(result.grid), values }),
+    ...memberTraits({ ...varied, eps: result.eps, cells: cellsPerAxis(result.grid) }),
   };
 }
 

@@ -1,30 +1,70 @@
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import { AXIS_NAMES } from '../grid/grid.js';
+import { fieldUnit } from '../store/units.js';
 import { captions, type Described, equation } from './captions.js';
-import { extent } from './draw/axis.js';
-import type { FigureRequest, PlannedFigure, Slice } from './figure.js';
-import { findQuantity, type Quantity } from './quantities.js';
+import { extent, limits, type Measured } from './draw/axis.js';
+import type { Heading } from './draw/frame.js';
+import type { Chart, FigureRequest, PlannedFigure, Slice } from './figure.js';
 import { cut, type Samples } from './samples.js';
-import { middleSlice, recordsAt, sliceFor, spread } from './selection.js';
+import { middleSlice, momentsOf, sliceFor, spread } from './selection.js';
 import type { Run } from './sources.js';
+import { differenceOf, type Subject, subjectOf } from './subjects.js';
 
-/** One field of one run, at one time and on one slice. */
-interface View extends Described {
-  run: Run;
-  quantity: Quantity;
-  record: number;
+/** A subject on one slice. */
+interface Section extends Subject {
   slice: Slice;
+  /** The axes that the slice leaves. */
+  free: number[];
+}
+
+/** A section at one time: a curve or a panel. */
+interface View extends Section {
+  record: number;
+}
+
+/** What a chart shows: its views' samples, their words, and the limits of its scale if it shares that. */
+interface Shown extends Heading {
+  views: View[];
+  parts: (Samples & { label: string })[];
+  limits?: number[];
 }
 
 const MAX_PROFILE_TIMES = 5;
+const MAX_PANEL_TIMES = 6;
+const MAX_SLIDER_TIMES = 21;
+const MAX_PANELS = 16;
+const MAX_COLUMNS = 4;
+/** Atmospheres are shallow, and are drawn with their height stretched. */
+const MAX_ATMOSPHERE_ASPECT = 4;
 
-function freeAxes({ run, slice }: Pick<View, 'run' | 'slice'>): number[] {
-  return [...run.result.grid.keys()].filter((axis) => !slice.has(axis));
+function unitOf(subjects: Subject[], name: string): string | undefined {
+  return subjects.every(({ si }) => si) ? fieldUnit(name) : undefined;
+}
+
+function measured(views: View[], key: string, label = key): Measured {
+  return { key, label, unit: unitOf(views, key) };
 }
 
 function sliceSuffix(slice: Slice): string {
   return [...slice].map(([axis, coordinate]) => `-${AXIS_NAMES[axis]}${formatNumber(coordinate)}`).join('');
+}
+
+/** The slice asked for, or the three middle planes of what it leaves in 3D. */
+function sectionsOf(subject: Subject, asked: Slice): Section[] {
+  const given = sliceFor(subject, asked);
+  const slices =
+    subject.grid.length - given.size === 3 ? [2, 1, 0].map((axis) => middleSlice(subject, [axis])) : [given];
+  return slices.map((slice) => {
+    const place = [...slice].map(([axis, at]) => equation(AXIS_NAMES[axis], at, unitOf([subject], 'x')));
+    const free = [...subject.grid.keys()].filter((axis) => !slice.has(axis));
+    return { ...subject, traits: { ...subject.traits, place: place.join(', ') }, slice, free };
+  });
+}
+
+function viewAt(section: Section, record: number): View {
+  const time = equation('t', section.times[record], unitOf([section], 'time'));
+  return { ...section, traits: { ...section.traits, time }, record };
 }
 
 async function samplesOf({ quantity, record, slice }: View): Promise<Samples> {
@@ -32,77 +72,143 @@ async function samplesOf({ quantity, record, slice }: View): Promise<Samples> {
   return [...slice].reduce((samples, [axis, coordinate]) => cut(samples, axis, coordinate), whole);
 }
 
-function viewsOf(run: Run, field: string, { times, slice: asked }: FigureRequest, alone: boolean): View[] {
-  const { result } = run;
-  const quantity = findQuantity(result, field);
-  const given = sliceFor(result, asked ?? new Map());
-  const slices =
-    result.grid.length - given.size === 3 ? [2, 1, 0].map((axis) => middleSlice(result, [axis])) : [given];
-  const evolving = !times && alone && freeAxes({ run, slice: given }).length === 1;
-  const records = evolving
-    ? spread(recordsAt(result, ['all']), MAX_PROFILE_TIMES)
-    : recordsAt(result, times ?? ['last']);
-  return slices.flatMap((slice) =>
-    records.map((record) => {
-      const place = [...slice].map(([axis, coordinate]) => equation(AXIS_NAMES[axis], coordinate)).join(', ');
-      const traits = { ...run.traits, place, time: equation('t', result.times[record]) };
-      return { ...run, traits, run, quantity, record, slice };
-    }),
-  );
+/** The views of each frame: one of each section. */
+function framesOf(sections: Section[], { times, animated }: FigureRequest): View[][] {
+  const moments =
+    animated && !times
+      ? spread(momentsOf(sections, ['all', 'last']), MAX_SLIDER_TIMES)
+      : momentsOf(sections, times ?? ['last']);
+  return moments.map((records) => sections.map((section, i) => viewAt(section, records[i])));
 }
 
-function profile(views: View[], name: string): PlannedFigure {
-  const { title, symbol } = views[0].quantity;
-  const axisNames = new Set(views.map((view) => AXIS_NAMES[freeAxes(view)[0]]));
-  const range = extent(views.map((view) => view.run.result.grid[freeAxes(view)[0]].edges));
-  const x = { label: [...axisNames].join(', '), range };
-  return {
-    name,
-    async content() {
-      const { subtitle, labels } = captions(views);
-      const series = [];
-      for (const [i, view] of views.entries()) {
-        const { axes, values } = await samplesOf(view);
-        series.push({ label: labels[i], x: axes[0].points, y: values });
-      }
-      return { kind: 'lines', title, subtitle, x, y: { label: symbol }, series };
-    },
+/** All times in one frame. Unless they are chosen, up to `count`, or only the last. */
+function sideBySide(sections: Section[], { times }: FigureRequest, count: number): View[] {
+  return sections.flatMap((section) => {
+    const moments = momentsOf([section], times ?? [count > 1 ? 'all' : 'last']);
+    return spread(moments, times ? Infinity : count).map(([record]) => viewAt(section, record));
+  });
+}
+
+/** The limits of all the views, worked out once and only when needed. */
+function sharedLimits(views: View[]): () => Promise<number[]> {
+  let known: number[] | undefined;
+  return async () => {
+    if (known) return known;
+    const each: number[][] = [];
+    for (const view of views) each.push(limits([(await samplesOf(view)).values]));
+    return (known = limits(each));
   };
 }
 
-function map(view: View, name: string): PlannedFigure {
-  const { title, symbol } = view.quantity;
-  const subtitle = [view.label, captions([view]).subtitle].filter(Boolean).join(': ');
+function profile({ views, parts, ...heading }: Shown): Chart {
+  const { name, symbol } = views[0].quantity;
+  const names = [...new Set(views.map(({ free }) => AXIS_NAMES[free[0]]))];
+  const range = extent(views.map(({ grid, free }) => grid[free[0]].edges));
   return {
-    name,
-    async content() {
-      const { axes, values } = await samplesOf(view);
-      const [x, y] = axes.map(({ axis, edges }) => ({ label: AXIS_NAMES[axis], edges }));
-      return { kind: 'map', title, subtitle, x, y, values, label: symbol };
-    },
+    kind: 'lines',
+    ...heading,
+    x: { ...measured(views, names[0], names.join(', ')), range },
+    y: measured(views, name, symbol),
+    series: parts.map(({ label, axes, values }) => ({ label, x: axes[0].points, y: values })),
+    upright: views.every(({ free, vertical }) => free[0] === vertical),
   };
 }
 
-/** A field's figures: one chart that overlays all that is 1D, and a colour map for each of the rest. */
+/** Where the panels vary in two ways, the one that changes first runs along the rows. */
+function columnsFor([first, ...others]: Described[]): number | undefined {
+  const differing = (other: Described): string[] =>
+    Object.keys(first.traits).filter((key) => first.traits[key] !== other.traits[key]);
+  const columns = 1 + others.findIndex((other) => differing(other).join() !== differing(others[0]).join());
+  return columns > 1 && columns <= MAX_COLUMNS && (others.length + 1) % columns === 0 ? columns : undefined;
+}
+
+function map({ views, parts, ...heading }: Shown): Chart {
+  const [{ quantity, free, vertical }] = views;
+  const [x, y] = free.map((axis) => measured(views, AXIS_NAMES[axis]));
+  return {
+    kind: 'map',
+    ...heading,
+    ...{ x, y, colour: measured(views, quantity.name, quantity.symbol) },
+    panels: parts,
+    columns: columnsFor(views),
+    maxAspect: free[1] === vertical ? MAX_ATMOSPHERE_ASPECT : undefined,
+  };
+}
+
+async function show(views: View[], stamped: boolean): Promise<Shown> {
+  const timeless = views.map((view) => ({ ...view, traits: { ...view.traits, time: '' } }));
+  const { subtitle, labels } = captions(stamped ? timeless : views);
+  const parts: Shown['parts'] = [];
+  for (const [i, view] of views.entries()) parts.push({ ...(await samplesOf(view)), label: labels[i] });
+  const lone = views.length === 1 && views[0].free.length === 2 ? views[0].label : '';
+  return {
+    title: views[0].quantity.title,
+    subtitle: [lone, subtitle].filter(Boolean).join(': '),
+    stamp: stamped ? [...new Set(views.map(({ traits }) => traits.time))].join(' and ') : undefined,
+    views,
+    parts,
+  };
+}
+
+/** Each frame's time, if times were chosen. A number before it makes the frames of `all` sort. */
+function frameSuffixes(frames: View[][], { times }: FigureRequest): string[] {
+  const suffixes = frames.map((views) => {
+    const [time, other] = new Set(views.map((view) => formatNumber(view.times[view.record])));
+    return times && !other ? `-t${time}` : '';
+  });
+  const numbered = frames.length > 1 && (times?.includes('all') || new Set(suffixes).size < frames.length);
+  const digits = Math.max(4, String(frames.length - 1).length);
+  return suffixes.map((suffix, i) => (numbered ? `-${String(i).padStart(digits, '0')}${suffix}` : suffix));
+}
+
+/** A figure for each name and its frames, all on one scale. */
+function onOneScale(
+  figures: [name: string, frames: View[][]][],
+  request: FigureRequest,
+  chart: (shown: Shown) => Chart,
+): PlannedFigure[] {
+  const all = figures.flatMap(([, frames]) => frames);
+  const scale = all.length > 1 ? sharedLimits(all.flat()) : undefined;
+  return figures.map(([name, frames]) => ({
+    name,
+    frames: frameSuffixes(frames, request).map((suffix, i) => ({
+      suffix,
+      content: async () => chart({ ...(await show(frames[i], frames.length > 1)), limits: await scale?.() }),
+    })),
+  }));
+}
+
+/** The maps in one plane, on several pages if their panels are very many. */
+function pagesOf(sections: Section[], stem: string, request: FigureRequest): [string, View[][]][] {
+  const frames = request.panels
+    ? [sideBySide(sections, request, sections.length > 1 ? MAX_COLUMNS : MAX_PANEL_TIMES)]
+    : framesOf(sections, request);
+  const count = Math.ceil(frames[0].length / MAX_PANELS);
+  return Array.from({ length: count }, (_, page) => [
+    stem + sliceSuffix(sections[0].slice) + (count > 1 ? `-page${page + 1}` : ''),
+    frames.map((views) => views.slice(page * MAX_PANELS, (page + 1) * MAX_PANELS)),
+  ]);
+}
+
+/** A field's figures: one chart that overlays all that is 1D, and for each plane one with a panel a run. */
 export function fieldFigures(runs: Run[], field: string, request: FigureRequest): PlannedFigure[] {
+  const { slice = new Map(), difference, animated } = request;
   const dimensions = Math.max(...runs.map(({ result }) => result.grid.length));
-  for (const axis of request.slice?.keys() ?? []) {
+  for (const axis of slice.keys()) {
     if (axis >= dimensions)
       throw new InputError(`--slice names ${AXIS_NAMES[axis]}, which a ${dimensions}D run lacks.`);
   }
-  const timeSuffix = ({ run, record }: View): string =>
-    request.times ? `-t${formatNumber(run.result.times[record])}` : '';
-  const views = runs.flatMap((run) => viewsOf(run, field, request, runs.length === 1));
-  const lines = views.filter((view) => freeAxes(view).length === 1);
-  const maps = views
-    .filter((view) => freeAxes(view).length === 2)
-    .map((view) =>
-      map(
-        view,
-        `${field}${runs.length > 1 ? `-${view.folder}` : ''}${sliceSuffix(view.slice)}${timeSuffix(view)}`,
-      ),
-    );
+  const subjects = difference ? [differenceOf(runs, field)] : runs.map((run) => subjectOf(run, field));
+  const stem = subjects[0].quantity.name + (difference ? '-difference' : '');
+  const sections = subjects.flatMap((subject) => sectionsOf(subject, slice));
+
+  const planes = ['0,1', '0,2', '1,2'].map((axes) => sections.filter(({ free }) => free.join() === axes));
+  const pages = planes.flatMap((plane) => (plane.length > 0 ? pagesOf(plane, stem, request) : []));
+  const maps = onOneScale(pages, request, map);
+  const lines = sections.filter(({ free }) => free.length === 1);
   if (lines.length === 0) return maps;
-  const when = new Set(lines.map(timeSuffix)).size === 1 ? timeSuffix(lines[0]) : '';
-  return [profile(lines, `${field}${sliceSuffix(request.slice ?? new Map())}${when}`), ...maps];
+  const frames = animated
+    ? framesOf(lines, request)
+    : [sideBySide(lines, request, subjects.length === 1 ? MAX_PROFILE_TIMES : 1)];
+  return [...onOneScale([[stem + sliceSuffix(slice), frames]], request, profile), ...maps];
 }

@@ -12,6 +12,8 @@ export interface FigureRequest {
   histories?: string[];
   times?: (number | 'first' | 'last' | 'all')[];
   slice?: Slice;
+  /** The first of two runs less the second. */
+  difference?: boolean;
   norms?: NormName[];
   /** The horizontal axis of a study's charts. */
   against?: string;
@@ -19,27 +21,68 @@ export interface FigureRequest {
   range?: Range;
   aspect?: number;
   log?: boolean;
+  contours?: number | number[];
+  /** Puts a map's times side by side, and not in frames. */
+  panels?: boolean;
+  /** Gives every field a frame for each time, as an animation or a slider needs. */
+  animated?: boolean;
 }
 
-/** A figure whose names are checked, and whose data are read only when it is drawn. */
+export type Chart = LineChart | ColourMap;
+
+/** A figure at one time. Its data are read only when it is drawn. */
+export interface Frame {
+  /** What its file's name adds to the figure's. */
+  suffix: string;
+  content(): Promise<Chart>;
+}
+
+/** A figure whose names are checked. Its frames are in the order of time, and share their scale. */
 export interface PlannedFigure {
-  /** The file's name, without an extension. */
   name: string;
-  content(): Promise<LineChart | ColourMap>;
+  frames: Frame[];
 }
 
 export interface DrawnFigure {
-  svg: string;
-  /** What it shows, for readers who cannot see it. */
+  frames: { svg: string; stamp?: string }[];
+  /** Its caption. */
   description: string;
 }
 
+export function still(name: string, chart: Chart): PlannedFigure {
+  return { name, frames: [{ suffix: '', content: async () => chart }] };
+}
+
+export function drawChart(chart: Chart, request: FigureRequest): string {
+  const { title = chart.title, range, aspect, log, contours } = request;
+  return chart.kind === 'map'
+    ? drawColourMap({ ...chart, title, range, aspect, log, contours })
+    : drawLineChart({ ...chart, title, y: { ...chart.y, range, log: log || chart.y.log } });
+}
+
+function describe(chart: Chart, stamps: (string | undefined)[]): string {
+  const { title, subtitle, x, y } = chart;
+  const when = stamps.length > 1 ? `From ${stamps[0]} to ${stamps.at(-1)}, on one scale` : '';
+  const map = chart.kind === 'map';
+  const shown = map
+    ? `${chart.colour.label} over ${x.label} and ${y.label}`
+    : `${y.label} against ${x.label}`;
+  const panels = map && chart.panels.length > 1 ? 'The panels share one colour scale' : '';
+  return `${[`${title}: ${shown}${subtitle ? ` (${subtitle})` : ''}`, panels, when].filter(Boolean).join('. ')}.`;
+}
+
 export async function drawFigure(planned: PlannedFigure, request: FigureRequest): Promise<DrawnFigure> {
-  const content = await planned.content();
-  const { title = content.title, range, aspect, log } = request;
-  const svg =
-    content.kind === 'map'
-      ? drawColourMap({ ...content, title, range, aspect, log })
-      : drawLineChart({ ...content, title, y: { ...content.y, range, log: log || content.y.log } });
-  return { svg, description: [content.title, content.subtitle].filter(Boolean).join(': ') };
+  const frames: DrawnFigure['frames'] = [];
+  let chart!: Chart;
+  for (const frame of planned.frames) {
+    chart = await frame.content();
+    frames.push({ svg: drawChart(chart, request), stamp: chart.stamp });
+  }
+  return {
+    frames,
+    description: describe(
+      chart,
+      frames.map(({ stamp }) => stamp),
+    ),
+  };
 }

@@ -1,8 +1,11 @@
 import { InputError } from '../errors.js';
+import type { Result } from '../store/result.js';
+import { diagnosticUnit } from '../store/units.js';
 import { captions } from './captions.js';
 import { extent } from './draw/axis.js';
-import type { PlannedFigure } from './figure.js';
-import type { Run } from './sources.js';
+import { type PlannedFigure, still } from './figure.js';
+import { spelledAs } from './quantities.js';
+import { inSiUnits, type Run } from './sources.js';
 
 const CAPTIONS: Record<string, [title: string, symbol: string]> = {
   dt: ['Time step', 'δt'],
@@ -25,8 +28,19 @@ const CAPTIONS: Record<string, [title: string, symbol: string]> = {
 /** These describe a step, so their entry for the start means nothing. */
 const OF_STEPS = ['dt', 'newton_iterations', 'linear_iterations'];
 
+/** The diagnostics that can be drawn against time. */
+export function drawableHistories({ diagnosticNames }: Result): string[] {
+  return diagnosticNames.filter((name) => name !== 'step' && name !== 'time');
+}
+
+/** Those that have names of the user's own. */
+export function usersHistories(result: Result): string[] {
+  return drawableHistories(result).filter((name) => !Object.hasOwn(CAPTIONS, name));
+}
+
 /** One diagnostic against time, with a curve for each run. */
-export function historyFigure(runs: Run[], name: string): PlannedFigure {
+export function historyFigure(runs: Run[], asked: string): PlannedFigure {
+  const name = spelledAs(asked, runs[0].result.diagnosticNames);
   const { subtitle, labels } = captions(runs);
   const first = Number(OF_STEPS.includes(name));
   const series = runs.map(({ result }, i) => ({
@@ -36,10 +50,13 @@ export function historyFigure(runs: Run[], name: string): PlannedFigure {
   }));
   if (series.every(({ y }) => y.length === 0))
     throw new InputError(`There is no history of ${name} before the first step.`);
-  const x = { label: 't', range: extent([[0], ...series.map((one) => one.x)]) };
-  const [title, label] = CAPTIONS[name] ?? [name, name];
-  return {
-    name: `history-${name}`,
-    content: async () => ({ kind: 'lines', title, subtitle, x, y: { label }, series }),
+  const unitOf = (key: string): string | undefined => {
+    const units = new Set(runs.map(({ result }) => diagnosticUnit(key, result.grid.length)));
+    return inSiUnits(runs) && units.size === 1 ? [...units][0] : undefined;
   };
+  const range = extent([[0], ...series.map((one) => one.x)]);
+  const [title, label] = Object.hasOwn(CAPTIONS, name) ? CAPTIONS[name] : [name, name];
+  const x = { label: 't', key: 'time', unit: unitOf('time'), range };
+  const y = { label, key: name, unit: unitOf(name) };
+  return still(`history-${name}`, { kind: 'lines', title, subtitle, x, y, series });
 }

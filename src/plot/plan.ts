@@ -1,53 +1,12 @@
-import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../errors.js';
+import { formatCount } from '../format.js';
+import { commonNames, defaultFieldFigures, defaultHistories } from './default-figures.js';
 import { fieldFigures } from './field-figures.js';
 import type { FigureRequest, PlannedFigure } from './figure.js';
-import { historyFigure } from './history-figures.js';
+import { drawableHistories, historyFigure } from './history-figures.js';
 import { drawableFields } from './quantities.js';
-import { middleSlice, spread } from './selection.js';
-import type { Run, Source } from './sources.js';
-import { studyFigures } from './study-figures.js';
-
-/** The default fields of a single run in 1, 2 and 3 dimensions. */
-const FIELDS_OF_ONE = [
-  ['rho', 'theta', 'theta_prime', 'u', 'p2'],
-  ['rho', 'theta', 'theta_prime', 'p2', 'u', 'v', 'mach', 'vorticity'],
-  ['rho', 'theta_prime', 'p2', 'speed'],
-];
-const MAPS_OF_MANY = ['rho', 'theta_prime', 'mach_over_eps'];
-const HISTORIES_OF_ONE = ['energy', 'kinetic_energy', 'dt'];
-const HISTORIES_OF_MANY = ['energy', 'kinetic_energy'];
-const MAX_MAPPED_RUNS = 4;
-
-/** Those of `fields` that every run can give; failing that, whatever they all can. */
-function available(runs: Run[], fields: string[]): string[] {
-  const drawable = runs.map(({ result }) => drawableFields(result));
-  const common = drawable[0].filter((field) => drawable.every((names) => names.includes(field)));
-  const preferred = fields.filter((field) => common.includes(field));
-  return preferred.length > 0 ? preferred : common.slice(0, 1);
-}
-
-function defaultFieldFigures(runs: Run[], request: FigureRequest): PlannedFigure[] {
-  const figures = (among: Run[], fields: string[], more?: FigureRequest): PlannedFigure[] =>
-    available(among, fields).flatMap((field) => fieldFigures(among, field, { ...request, ...more }));
-  const dimensions = Math.max(...runs.map(({ result }) => result.grid.length));
-  if (dimensions - (request.slice?.size ?? 0) === 1) return figures(runs, FIELDS_OF_ONE[0]);
-  if (runs.length === 1) {
-    const fields = FIELDS_OF_ONE[dimensions - 1];
-    return figures(
-      runs,
-      runs[0].result.eps > 0 ? fields : fields.map((field) => (field === 'mach' ? 'speed' : field)),
-    );
-  }
-  // Maps cannot be overlaid, so runs on one domain are also compared along its middle line.
-  const mapped = runs.filter(({ result }) => result.grid.length > 1);
-  const lines = mapped.map(({ result }) => middleSlice(result, [...result.grid.keys()].slice(1)));
-  const comparable = !request.slice && lines.every((line) => isDeepStrictEqual(line, lines[0]));
-  return [
-    ...(comparable ? figures(runs, ['rho', 'u', 'v', 'p2'], { slice: lines[0] }) : []),
-    ...figures(spread(mapped, MAX_MAPPED_RUNS), MAPS_OF_MANY),
-  ];
-}
+import type { Source } from './sources.js';
+import { fieldsWithErrors, studyFigures } from './study-figures.js';
 
 /** Names that are safe as file names, and distinct even where a file system ignores case. */
 function withFileNames(figures: PlannedFigure[]): PlannedFigure[] {
@@ -61,23 +20,49 @@ function withFileNames(figures: PlannedFigure[]): PlannedFigure[] {
   });
 }
 
+function checkDifference(sources: Source[], { histories, norms, against }: FigureRequest): void {
+  const count = sources.flatMap((source) => source.runs).length;
+  if (count !== 2) throw new InputError(`--difference needs two runs, not ${formatCount(count, 'run')}.`);
+  if (histories || norms || against)
+    throw new InputError('--difference draws fields. Ask for histories or errors without it.');
+}
+
 /** Checks a request against the results, and lists its figures. */
 export function planFigures(sources: Source[], request: FigureRequest): PlannedFigure[] {
-  const { fields, histories, times, slice, norms, against } = request;
+  const { fields, histories, times, slice, difference, norms, against } = request;
   if ((norms || against) && !sources.some(({ study }) => study)) {
     throw new InputError(`--${norms ? 'norm' : 'against'} needs a sweep or a convergence study.`);
   }
+  if (difference) checkDifference(sources, request);
   const runs = sources.flatMap((source) => source.runs);
   // Each flag that belongs to one kind of figure asks for that kind.
-  const [ofFields, ofStudies] = [!!(times || slice), !!(norms || against)];
+  const [ofFields, ofStudies] = [!!(times || slice || difference), !!(norms || against)];
   const everything = !(fields || histories || ofFields || ofStudies);
   const figures = everything || ofStudies || (fields && !ofFields) ? studyFigures(sources, request) : [];
   if (runs.length === 0) return withFileNames(figures);
 
   if (fields && (ofFields || !ofStudies))
     figures.push(...fields.flatMap((field) => fieldFigures(runs, field, request)));
-  else if (everything || ofFields) figures.push(...defaultFieldFigures(runs, request));
-  const stepped = runs.some(({ result }) => result.times.at(-1)! > 0);
-  const defaults = everything && stepped ? (runs.length > 1 ? HISTORIES_OF_MANY : HISTORIES_OF_ONE) : [];
-  return withFileNames([...figures, ...(histories ?? defaults).map((name) => historyFigure(runs, name))]);
+  else if (everything || ofFields) figures.push(...defaultFieldFigures(sources, request));
+  const names = histories ?? (everything ? defaultHistories(runs) : []);
+  return withFileNames([...figures, ...names.map((name) => historyFigure(runs, name))]);
+}
+
+/** Says what can be drawn, for a request that has no figures. */
+export function nothingToDraw(sources: Source[]): InputError {
+  const runs = sources.flatMap((source) => source.runs);
+  const lead = `There is nothing of that kind to draw in ${sources.map(({ dir }) => dir).join(', ')}.`;
+  if (runs.length === 0)
+    return new InputError(
+      `${lead} No run has finished. Resume the study, or plot the folder of one of its runs.`,
+    );
+  const errors = fieldsWithErrors(sources);
+  const ofErrors =
+    errors.length > 0
+      ? `A chart of errors needs a number that varies, and one of the fields ${errors.join(', ')}.`
+      : 'It has no errors: they need a case with "exact", or a convergence study.';
+  const [fields, histories] = [drawableFields, drawableHistories].map((of) =>
+    commonNames(runs, of).join(', '),
+  );
+  return new InputError(`${lead} ${ofErrors} You can draw --field ${fields}; or --history ${histories}.`);
 }

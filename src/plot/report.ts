@@ -7,6 +7,7 @@ import { studyTables } from '../study/study-tables.js';
 import type { Cell, Column, Table } from '../study/table/table.js';
 import { extent } from './draw/axis.js';
 import type { DrawnFigure } from './figure.js';
+import { drawableHistories } from './history-figures.js';
 import { figuresHtml, pageHtml, tableHtml, textHtml } from './html.js';
 import type { Source } from './sources.js';
 
@@ -56,7 +57,7 @@ function summaryParts(summary: RunSummary): string[] {
 }
 
 function diagnosticsTable(result: Result): Table {
-  const names = result.diagnosticNames.filter((name) => name !== 'step' && name !== 'time');
+  const names = drawableHistories(result);
   const histories = names.map((name) => result.diagnostic(name));
   const columns = {
     diagnostic: names,

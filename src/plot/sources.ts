@@ -6,7 +6,7 @@ import { SOLUTION } from '../store/folder.js';
 import { readResult, type Result } from '../store/result.js';
 import { readStudy } from '../study/read-study.js';
 import { membersOf, type StudyResult } from '../study/results.js';
-import { type Described, runTraits } from './captions.js';
+import { type Described, runTraits, type Varied } from './captions.js';
 
 export interface Run extends Described {
   result: Result;
@@ -20,11 +20,16 @@ export interface Source {
   runs: Run[];
 }
 
-async function openRun(location: string, label?: string, values = {}): Promise<Run> {
+/** Whether all the runs state their units, so that axes can show them. */
+export function inSiUnits(runs: Run[]): boolean {
+  return runs.every(({ result }) => result.settings.units === 'SI');
+}
+
+async function openRun(location: string, label?: string, varied?: Varied): Promise<Run> {
   const result = await readResult(location);
   const path = resolve(result.path);
   const folder = basename(path) === SOLUTION ? basename(dirname(path)) : basename(path, '.h5');
-  return { result, label, folder, traits: runTraits(result, values) };
+  return { result, label, folder, traits: runTraits(result, varied) };
 }
 
 async function openSource(
@@ -41,8 +46,9 @@ async function openSource(
     return { dir: isFolder ? location : dirname(location), label, runs: [await openRun(location, label)] };
   }
   const runs: Run[] = [];
-  for (const { status, dir, values } of membersOf(study)) {
-    if (status === 'done' && existsSync(join(dir, SOLUTION))) runs.push(await openRun(dir, label, values));
+  for (const member of membersOf(study)) {
+    const { status, dir } = member;
+    if (status === 'done' && existsSync(join(dir, SOLUTION))) runs.push(await openRun(dir, label, member));
   }
   const missing = membersOf(study).length - runs.length;
   if (missing > 0) warn(`${location}: no finished result to draw for ${formatCount(missing, 'run')}.`);

@@ -1,26 +1,27 @@
 import { basename } from 'node:path';
-import { OUTPUT_FIELDS } from '../case/problem.js';
+import type { OutputField } from '../case/problem.js';
 import { suggestion } from '../case/suggest.js';
 import { InputError } from '../errors.js';
 import { product } from '../grid/grid.js';
+import { fieldUnit } from '../store/units.js';
 import {
   type ConvergenceRow,
   membersOf,
   NORM_NAMES,
-  type StudyMember,
   type StudyResult,
   type SweepMember,
 } from '../study/results.js';
-import { referenceText } from '../study/study-tables.js';
-import { captions, type Described, memberTraits, shortKey } from './captions.js';
+import { referenceText, shared } from '../study/study-captions.js';
+import { captions, type Described, equation, memberTraits, shortKey } from './captions.js';
+import type { Measured } from './draw/axis.js';
 import type { LineChart } from './draw/line-chart.js';
-import type { FigureRequest, PlannedFigure } from './figure.js';
-import { fieldCaption } from './quantities.js';
-import type { Source } from './sources.js';
+import { type FigureRequest, type PlannedFigure, still } from './figure.js';
+import { fieldCaption, spelledAs } from './quantities.js';
+import { inSiUnits, type Source } from './sources.js';
 
 /** A finished run of either kind of study. */
 type Row = Partial<SweepMember> &
-  Pick<ConvergenceRow, 'eps' | 'cells' | 'values'> &
+  Pick<ConvergenceRow, 'eps' | 'cells' | 'dt' | 'values'> &
   Described & { source: Source };
 
 /** The horizontal axis of a study's charts. */
@@ -49,35 +50,50 @@ interface StudyChart {
   slopes?: number[];
 }
 
-const NORM_SYMBOLS = { l1: 'L¹', l2: 'L²', max: 'max' };
+const NORM_SYMBOLS = { l1: 'L¹', l2: 'L²', max: 'L∞' };
 
-/** The finest grid's errors against itself are zero, and say nothing. */
-function isReference({ cells }: StudyMember, study: StudyResult): boolean {
+/** The finest run's errors against itself are zero, and say nothing. */
+function isReference({ cells, dt = 0 }: Pick<Row, 'cells' | 'dt'>, study: StudyResult): boolean {
   return (
     study.kind === 'converge' &&
     study.reference === 'finest' &&
-    study.rows.every((row) => product(row.cells) <= product(cells))
+    study.rows.every((row) => product(row.cells) <= product(cells) && (row.dt ?? 0) >= dt)
   );
+}
+
+function timeUnit(sources: Source[]): string | undefined {
+  return sources.every(({ runs }) => runs.length > 0 && inSiUnits(runs)) ? fieldUnit('time') : undefined;
 }
 
 function finishedMembers(source: Source): Row[] {
   if (!source.study) return [];
   const { study, label } = source;
+  const ends = shared(membersOf(study).flatMap(({ end }) => end ?? []));
+  const time = ends.map((end) => equation('t', end, timeUnit([source]))).join();
   return membersOf(study).flatMap((member) => {
-    const scheme = source.runs.find((run) => run.folder === basename(member.dir))?.traits.scheme ?? '';
+    const { scheme = '' } = member;
     const reference = study.kind === 'converge' ? `against ${referenceText(study)}` : '';
-    const traits = { name: study.name, scheme, ...memberTraits(member), reference };
+    const traits = { name: study.name, scheme, ...memberTraits(member), time, reference };
     const shown = member.status === 'done' && !isReference(member, study);
     return shown ? [{ ...member, source, label, traits, folder: basename(study.dir) }] : [];
   });
 }
 
+/** What gets finer in a convergence study. */
+function refinedIn(members: Row[]): 'cells' | 'dt' {
+  return members.every(({ dt }) => dt !== undefined) ? 'dt' : 'cells';
+}
+
 function abscissas(members: Row[]): Abscissa[] {
-  const counts = [...new Set(members.map((member) => member.cells[0]))].sort((a, b) => a - b);
+  const refinement = (key: string, measured: Measured, of: Abscissa['of'], slopes: number[]): Abscissa => {
+    const tickValues = [...new Set(members.map(of))].sort((a, b) => a - b);
+    return { key, trait: key, axis: { ...measured, log: true, tickValues }, of, slopes };
+  };
+  const refined = refinedIn(members);
+  const step = { label: 'δt', unit: timeUnit(members.map(({ source }) => source)) };
   const varied = Object.keys(members[0].values).filter((key) =>
     members.every((m) => typeof m.values[key] === 'number'),
   );
-  const cellsAxis = { label: 'cells along x', log: true, tickValues: counts };
   return [
     { key: 'eps', trait: 'eps', axis: { label: 'ε', log: true }, of: (m) => m.eps },
     ...varied.map((key) => {
@@ -86,20 +102,21 @@ function abscissas(members: Row[]): Abscissa[] {
         Math.max(...members.map(of)) >= 100 * Math.min(...members.map(of)) && members.every((m) => of(m) > 0);
       return { key, trait: key, axis: { label: shortKey(key), log }, of };
     }),
-    { key: 'cells', trait: 'cells', axis: cellsAxis, of: (m) => m.cells[0], slopes: [-1, -2] },
+    refinement('cells', { label: 'cells along x' }, (m) => m.cells[0], [-1, -2]),
+    ...(refined === 'dt' ? [refinement('dt', step, (m) => m.dt!, [1, 2])] : []),
     {
       key: 'seconds',
-      trait: 'cells',
-      axis: { label: 'stepping time (s)', log: true },
+      trait: refined,
+      axis: { label: 'stepping time', unit: 's', log: true },
       of: (m) => m.stepping_seconds!,
     },
   ];
 }
 
-/** The axis asked for; otherwise the grid in a convergence study, and in a sweep the first number that varies. */
+/** The axis asked for; otherwise what a convergence study refines, and in a sweep the first number that varies. */
 function chooseAbscissa(members: Row[], against?: string): Abscissa | undefined {
   const all = abscissas(members);
-  const key = against ?? (members[0].source.study?.kind === 'converge' ? 'cells' : undefined);
+  const key = against ?? (members[0].source.study?.kind === 'converge' ? refinedIn(members) : undefined);
   if (key === undefined)
     return all.find((one) => one.key !== 'seconds' && new Set(members.map(one.of)).size > 1);
   const keys = all.map((one) => one.key);
@@ -119,41 +136,61 @@ function curvesOf(members: Row[], { trait, of }: Abscissa): Row[][] {
   return [...curves.values()].sort((a, b) => rank(a) - rank(b));
 }
 
-function errorCharts(request: FigureRequest, abscissa: Abscissa, curveCount: number): StudyChart[] {
+/** The fields that have errors in any of the studies. */
+export function fieldsWithErrors(sources: Source[]): OutputField[] {
+  const members = sources.flatMap(finishedMembers);
+  return [...new Set(members.flatMap(({ errors }) => Object.keys(errors ?? {}) as OutputField[]))];
+}
+
+function errorCharts(
+  known: OutputField[],
+  request: FigureRequest,
+  abscissa: Abscissa,
+  curveCount: number,
+): StudyChart[] {
+  const asked = request.fields?.map((field) => spelledAs(field, known));
   const norms = request.norms ?? (curveCount === 1 ? NORM_NAMES : (['l1'] as const));
-  return OUTPUT_FIELDS.filter((field) => request.fields?.includes(field) ?? true).map((field) => ({
-    name: `error-${field}`,
-    title: `Error in ${fieldCaption(field)[1]}`,
-    y: { label: norms.length === 1 ? `${NORM_SYMBOLS[norms[0]]} error` : 'error', log: true },
-    measures: norms.map((norm) => ({
-      label: norms.length > 1 ? NORM_SYMBOLS[norm] : '',
-      of: (member) => member.errors?.[field]?.[norm],
-    })),
-    slopes: abscissa.slopes,
-  }));
+  const measured =
+    norms.length === 1
+      ? { label: `${NORM_SYMBOLS[norms[0]]} error`, key: `${norms[0]}_error` }
+      : { label: 'error' };
+  return known
+    .filter((field) => asked?.includes(field) ?? true)
+    .map((field) => ({
+      name: `error-${field}`,
+      title: `Error in ${fieldCaption(field)[1]}`,
+      y: { ...measured, log: true },
+      measures: norms.map((norm) => ({
+        label: norms.length > 1 ? NORM_SYMBOLS[norm] : '',
+        of: (member) => member.errors?.[field]?.[norm],
+      })),
+      slopes: abscissa.slopes,
+    }));
 }
 
 function sweepCharts({ key }: Abscissa): StudyChart[] {
   const slopes = key === 'eps' ? [2] : [];
   const chart = (name: string, title: string, label: string, of: Measure['of']): StudyChart => {
     // From zero, or a figure that hardly depends on ε would seem to swing widely.
-    return { name, title, y: { label, fromZero: true }, measures: [{ of }] };
+    return { name, title, y: { label, key: name, fromZero: true }, measures: [{ of }] };
   };
   const deviation: StudyChart = {
     name: 'rho_theta_deviation',
     title: 'Deviation of ρθ from its reference',
-    y: { label: '‖ρθ − Θ̄‖ in L∞(Lᵞ)', log: true },
+    y: { label: '‖ρθ − Θ̄‖ in L∞(Lᵞ)', key: 'rho_theta_deviation', log: true },
     measures: [{ of: (m) => m.rho_theta_deviation }],
     slopes,
   };
+  // The run at ε = 0 has no distance to itself.
+  const distance = (m: Row): Row['limit'] => (m.eps > 0 ? m.limit : undefined);
   const limit: StudyChart = {
     name: 'limit',
     title: 'Distance to the run at ε = 0',
     y: { label: 'distance', log: true },
     measures: [
-      { label: 'ρ in L∞(Lᵞ)', of: (m) => m.limit?.rho },
-      { label: 'θ in L∞(Lᵞ)', of: (m) => m.limit?.theta },
-      { label: 'u in L²(L²)', of: (m) => m.limit?.u },
+      { label: 'ρ in L∞(Lᵞ)', of: (m) => distance(m)?.rho },
+      { label: 'θ in L∞(Lᵞ)', of: (m) => distance(m)?.theta },
+      { label: 'u in L²(L²)', of: (m) => distance(m)?.u },
     ],
     slopes,
   };
@@ -190,13 +227,13 @@ function figureOf(chart: StudyChart, curves: Row[][], abscissa: Abscissa): Plann
     kind: 'lines',
     title,
     subtitle,
-    x: abscissa.axis,
+    x: { ...abscissa.axis, key: abscissa.key },
     y,
     series,
     slopes,
     markers: true,
   };
-  return [{ name, content: async () => content }];
+  return [still(name, content)];
 }
 
 /** Charts with one point a run: errors, and in a sweep's default set the other columns of its table. */
@@ -208,7 +245,7 @@ export function studyFigures(sources: Source[], request: FigureRequest): Planned
   const hasSweep = sources.some(({ study }) => study?.kind === 'sweep');
   const charts = [
     ...(hasSweep && !request.fields ? sweepCharts(abscissa) : []),
-    ...errorCharts(request, abscissa, curves.length),
+    ...errorCharts(fieldsWithErrors(sources), request, abscissa, curves.length),
   ];
   const suffix = request.against ? `-by-${request.against}` : '';
   return charts.flatMap((chart) => figureOf({ ...chart, name: chart.name + suffix }, curves, abscissa));

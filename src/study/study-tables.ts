@@ -9,8 +9,6 @@ import { tableMarkdown } from './table/markdown.js';
 import type { Cell, Column, Label, Table } from './table/table.js';
 import { tableText } from './table/text.js';
 
-export { referenceText };
-
 /** In the order in which they print. Other fields follow, under their own names. */
 const FIELD_SYMBOLS: Partial<Record<OutputField, string>> = {
   rho: '\\rho',

@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { decode } from 'fast-png';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { type CaseDefinition, converge, InputError, sweep } from '../../src/index.js';
-import { plot, type PlotOptions } from '../../src/plot/plot.js';
+import { plot, type PlotRequest } from '../../src/plot/plot.js';
 import { allmach, caseFile, runHere, scratch, SWIRL } from '../run/support.js';
 import { texts } from './svg.js';
 
@@ -26,17 +26,19 @@ beforeAll(async () => {
   await runHere(join(root, 'box'), {}, { ...LINE, grid: { x: axis, y: axis, z: axis } });
   await sweep('vortex', {
     eps: [0.1, 0.01, 0],
-    cells: [8],
+    cells: [8, 10],
     limit: true,
     threads: 1,
     out: join(root, 'sweep'),
   });
   await converge('vortex', { cells: [8, 16], threads: 1, out: join(root, 'converge') });
+  const steps = { cells: [8], end: 0.08, dt: [0.04, 0.02, 0.01], eps: [0.1, 0], reference: 'successive' };
+  await converge('vortex', { ...steps, threads: 1, out: join(root, 'steps') });
 });
 afterAll(() => rmSync(root, { recursive: true }));
 
 /** The texts of each figure, by its name. */
-async function draw(dirs: string[], options: Partial<PlotOptions> = {}): Promise<Record<string, string[]>> {
+async function draw(dirs: string[], options: Partial<PlotRequest> = {}): Promise<Record<string, string[]>> {
   const locations = dirs.map((dir) => join(root, dir));
   const { files } = await plot(locations, {
     formats: ['svg'],
@@ -61,11 +63,22 @@ describe('the default set', () => {
     expect(Object.values(figures).flat().join()).not.toMatch(/NaN|undefined|Infinity/);
   });
 
-  test('has reference slopes, and a place for ε = 0', async () => {
+  test('has reference slopes, and a place for ε = 0 only where a point stands there', async () => {
     expect((await draw(['converge']))['error-u']).toEqual(
       expect.arrayContaining(['slope −1', 'slope −2', '8', '16']),
     );
-    expect((await draw(['sweep'])).limit).toEqual(expect.arrayContaining(['slope 2', '0', 'ε']));
+    const { limit, 'error-u': errors } = await draw(['sweep']);
+    expect(limit).toContain('slope 2');
+    expect(limit).not.toContain('0');
+    expect(errors).toContain('0');
+  });
+
+  test('of a study in time has the errors against δt, for each ε', async () => {
+    const chart = (await draw(['steps']))['error-u'];
+    expect(chart).toEqual(
+      expect.arrayContaining(['δt', '0.02', '0.04', 'slope 1', 'slope 2', 'ε = 0.1', 'ε = 0']),
+    );
+    expect(chart).not.toContain('0.01');
   });
 });
 
@@ -83,18 +96,16 @@ describe('overlays', () => {
     expect(Object.keys(figures)).toEqual(['u-y0.25']);
   });
 
-  test('give each map a file of its own', async () => {
-    const figures = await draw(['swirl', 'swirl'], { fields: ['rho'], times: ['first', 0.3] });
-    expect(Object.keys(figures)).toEqual([
-      'rho-swirl-t0',
-      'rho-swirl-t0.3',
-      'rho-swirl-t0-2',
-      'rho-swirl-t0.3-2',
-    ]);
+  test('put the maps of a study in one figure, with every ε on every grid', async () => {
+    const panels = (await draw(['sweep'])).rho.filter((text) => /^\(\w\) /.test(text));
+    const pairs = ['8×8', '10×10'].flatMap((cells) =>
+      [0.1, 0.01, 0].map((eps) => `ε = ${eps}, ${cells} cells`),
+    );
+    expect(panels.map((text) => text.slice(4))).toEqual(pairs);
   });
 });
 
-test.each<[string, Partial<PlotOptions>, RegExp]>([
+test.each<[string, Partial<PlotRequest>, RegExp]>([
   ['swirl', { fields: ['rho', 'vortcity'] }, /Did you mean "vorticity"/],
   ['swirl', { fields: ['energy'] }, /--history energy/],
   ['line', { fields: ['vorticity'] }, /A 1D run has/],
@@ -105,6 +116,9 @@ test.each<[string, Partial<PlotOptions>, RegExp]>([
   ['box', { slice: new Map([[2, 1.5]]) }, /z runs from 0 to 1/],
   ['line', { slice: new Map([[0, 0.5]]) }, /fixes every axis/],
   ['sweep', { against: 'wind' }, /Choose from: eps/],
+  ['converge', { against: 'eps', fields: ['mach'] }, /nothing of that kind.*--field rho, .*--history .*mass/],
+  ['swirl', { difference: true }, /needs two runs, not 1/],
+  ['swirl', { formats: ['gif'], times: ['last'] }, /two or more times/],
   ['line', { labels: ['a', 'b'] }, /2 labels for 1 folder/],
   ['.', {}, /holds no run/],
 ])('%s with %o is refused, and nothing is written', async (dir, options, message) => {

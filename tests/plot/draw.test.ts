@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { linearAxis, logAxis } from '../../src/plot/draw/axis.js';
 import { type ColourMap, drawColourMap } from '../../src/plot/draw/colour-map.js';
 import { diverging, sequential } from '../../src/plot/draw/colours.js';
+import { contourLines } from '../../src/plot/draw/contours.js';
 import { drawLineChart, type LineChart } from '../../src/plot/draw/line-chart.js';
 import { svgToPng } from '../../src/plot/draw/png.js';
 import { mapImage, texts } from './svg.js';
@@ -12,12 +13,13 @@ import { mapImage, texts } from './svg.js';
 const number = (text: string): number => Number(text.replace('−', '-'));
 
 function map(x: number[], y: number[], values: number[], more: Partial<ColourMap> = {}): string {
-  const axes = {
-    x: { label: 'x', edges: Float64Array.from(x) },
-    y: { label: 'y', edges: Float64Array.from(y) },
-  };
-  const data = { values: Float64Array.from(values), label: 'f' };
-  return drawColourMap({ kind: 'map', title: 'Map', ...axes, ...data, ...more });
+  const axes = [x, y].map((list) => {
+    const edges = Float64Array.from(list);
+    return { edges, points: edges.slice(1).map((high, i) => (edges[i] + high) / 2) };
+  });
+  const labels = { x: { label: 'x' }, y: { label: 'y' }, colour: { label: 'f' } };
+  const panels = [{ label: '', axes, values: Float64Array.from(values) }];
+  return drawColourMap({ kind: 'map', title: 'Map', ...labels, panels, ...more });
 }
 
 function chart(series: LineChart['series'], more: Partial<LineChart> = {}): string {
@@ -38,10 +40,20 @@ function curvePoints(svg: string): number[][] {
 
 describe('axes', () => {
   test('a field of 1 + 1e-9 gets short ticks, and a label that undoes the scaling', () => {
-    const axis = linearAxis('ρθ', [1, 1 + 4.2e-9], 5);
+    const axis = linearAxis({ label: 'ρθ' }, [1, 1 + 4.2e-9], 5);
     expect(axis.label).toBe('(ρθ − 1) / 10⁻⁹');
     expect(axis.ticks.map((tick) => tick.text)).toEqual(['0', '1', '2', '3', '4']);
     expect(axis.ticks[3].position).toBeCloseTo(axis.position(1 + 3e-9), 5);
+  });
+
+  test.each([
+    ['m', [0, 3e5], 'f (km)', '300'],
+    ['m s-1', [0, 20], 'f (m s⁻¹)', '20'],
+    ['K', [300, 300.0042], 'f − 300 K (10⁻³ K)', '4'],
+    ['1', [0, 0.005], 'f / 10⁻³', '5'],
+  ] as const)('the unit %s over %j gives the label %s', (unit, range, label, lastTick) => {
+    const axis = linearAxis({ label: 'f', unit }, range, 5);
+    expect([axis.label, axis.ticks.at(-1)!.text]).toEqual([label, lastTick]);
   });
 
   test('any range has two or more short, distinct ticks, placed in proportion to their texts', () => {
@@ -49,7 +61,7 @@ describe('axes', () => {
     const ranges = fc.property(fc.constantFrom(-1, 0, 1), size, size, (sign, start, length) => {
       const range = [sign * start, sign * start + length] as const;
       fc.pre(range[1] > range[0]);
-      const { ticks, position } = linearAxis('f', range, 6);
+      const { ticks, position } = linearAxis({ label: 'f' }, range, 6);
       expect(new Set(ticks.map((tick) => tick.text)).size).toBe(ticks.length);
       expect(ticks.length).toBeGreaterThan(1);
       expect(range.map(position)).toEqual([0, 1]);
@@ -69,9 +81,9 @@ describe('axes', () => {
       [2, 90],
       [1e-30, 1],
     ] as const) {
-      expect(logAxis('f', range, 8).ticks.filter((tick) => tick.text).length).toBeGreaterThan(1);
+      expect(logAxis({ label: 'f' }, range, 8).ticks.filter((tick) => tick.text).length).toBeGreaterThan(1);
     }
-    const axis = logAxis('ε', [1e-8, 0.1], 8, { withZero: true });
+    const axis = logAxis({ label: 'ε' }, [1e-8, 0.1], 8, { withZero: true });
     expect(axis.position(0)).toBeLessThan(axis.position(1e-8));
   });
 });
@@ -112,6 +124,15 @@ describe('colour maps', () => {
     expect(texts(svg)).toContain('values ≤ 0 are grey');
   });
 
+  test('a contour of x² + y² is an arc of a circle, also on a stretched grid', () => {
+    const x = Float64Array.from({ length: 41 }, (_, i) => (i / 40) * (1 + i / 40));
+    const y = Float64Array.from({ length: 31 }, (_, j) => j / 20);
+    const values = Float64Array.from([...y].flatMap((b) => [...x].map((a) => a * a + b * b)));
+    const points = contourLines(x, y, values, 1.1 ** 2).flat();
+    for (const point of points) expect(Math.hypot(...point)).toBeCloseTo(1.1, 2);
+    expect([0, 1].map((axis) => Math.min(...points.map((point) => point[axis])))).toEqual([0, 0]);
+  });
+
   test('a constant field shows its value', () => {
     expect(texts(map([0, 1, 2], [0, 1], [0.52, 0.52]))).toContain('0.52');
   });
@@ -135,6 +156,21 @@ describe('line charts', () => {
     expect((guide[4] - guide[2]) / (guide[3] - guide[1])).toBeCloseTo(
       (last[1] - first[1]) / (last[0] - first[0]),
       3,
+    );
+  });
+
+  test('the legend leaves out a curve that is not drawn', () => {
+    const series = [
+      { label: 'seen', x: [1, 2], y: [1, 2] },
+      { label: 'zero', x: [1, 2], y: [0, 0] },
+    ];
+    const words = texts(chart(series, { y: { label: 'y', log: true } }));
+    expect(['seen', 'zero'].filter((label) => words.includes(label))).toEqual(['seen']);
+  });
+
+  test('the exponent of a norm is raised', () => {
+    expect(chart([{ label: 'in L∞(Lᵞ)', x: [1], y: [1] }])).toMatch(
+      /in L<tspan dy="-[^>]*>∞<.*L<\/tspan><tspan dy="-[^>]*>γ</,
     );
   });
 

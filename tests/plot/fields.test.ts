@@ -1,8 +1,11 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { type CaseDefinition, readResult } from '../../src/index.js';
+import { defaultFieldFigures } from '../../src/plot/default-figures.js';
+import { drawFigure } from '../../src/plot/figure.js';
 import { findQuantity } from '../../src/plot/quantities.js';
 import { cut, type Samples } from '../../src/plot/samples.js';
 import { runHere, scratch } from '../run/support.js';
+import { texts } from './svg.js';
 
 type Truth = (x: number, y: number, z: number) => number;
 const { sin, cos, PI, hypot, sqrt } = Math;
@@ -106,4 +109,21 @@ describe('derived fields', () => {
     expect(() => field('theta_prime')).toThrow(/only a hash.*Draw theta_anomaly/);
     expect(largestError(await field('theta_anomaly'), (x) => (x - 500) / 1e5)).toBeLessThan(1e-7);
   });
+});
+
+test('a field with a name of its own is drawn by default, with the units of the axes', async () => {
+  const dir = scratch();
+  await runHere(dir, { end: 0 });
+  const stored = await readResult(dir);
+  onTestFinished(() => stored.close());
+  const result = {
+    ...stored,
+    settings: { ...stored.settings, units: 'SI' },
+    fields: ['NOx'],
+    field: () => stored.field('rho'),
+  } as unknown as typeof stored;
+  const [figure, ...others] = defaultFieldFigures([{ dir, runs: [{ result, folder: '', traits: {} }] }], {});
+  expect([figure.name, others]).toEqual(['NOx', []]);
+  const [{ svg }] = (await drawFigure(figure, {})).frames;
+  expect(texts(svg)).toEqual(expect.arrayContaining(['NOx', 'x (m)', 't = 0 s']));
 });

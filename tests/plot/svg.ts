@@ -7,13 +7,18 @@ export function texts(svg: string): string[] {
   );
 }
 
-/** A colour map's picture. `levelAt` takes shares of its width and height from the lower left, and gives 0 to 254. */
-export function mapImage(svg: string): {
+/** The picture of a colour map's panel. `levelAt` takes shares of its width and height from the lower left, and gives 0 to 254. */
+export function mapImage(
+  svg: string,
+  panel = 0,
+): {
   width: number;
   height: number;
   levelAt(x: number, y: number): number;
 } {
-  const { width, height, data } = decode(Buffer.from(/base64,([^"]*)/.exec(svg)![1], 'base64'));
+  const { width, height, data } = decode(
+    Buffer.from([...svg.matchAll(/base64,([^"]*)/g)][panel][1], 'base64'),
+  );
   return {
     width,
     height,

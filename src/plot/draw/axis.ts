@@ -1,7 +1,16 @@
 import { scaleLinear } from 'd3-scale';
-import { superscript, typesetNumber } from './text.js';
+import { superscript, typesetNumber, typesetUnit } from './text.js';
 
 export type Range = readonly [min: number, max: number];
+
+/** What an axis or a colour bar measures. */
+export interface Measured {
+  label: string;
+  /** In CF's spelling. */
+  unit?: string;
+  /** The name of its column in CSV; by default the label. */
+  key?: string;
+}
 
 /** A scale with its ticks. Positions run from 0 at the low end to 1 at the high end. */
 export interface ChartAxis {
@@ -29,6 +38,16 @@ export function positives(arrays: ArrayLike<number>[]): number[] {
   return arrays.flatMap((values) => Array.from(values).filter((value) => value > 0 && value < Infinity));
 }
 
+/** The least, the least positive and the greatest value, which fix any scale, linear or logarithmic. */
+export function limits(arrays: ArrayLike<number>[]): number[] {
+  let leastPositive = Infinity;
+  for (const values of arrays) {
+    for (let i = 0; i < values.length; i++)
+      if (values[i] > 0) leastPositive = Math.min(leastPositive, values[i]);
+  }
+  return [...extent(arrays), leastPositive].filter(Number.isFinite);
+}
+
 /** The shortest decimal near a range whose ticks would otherwise differ only in their late digits. */
 function commonOffset([min, max]: Range): number {
   const middle = min / 2 + max / 2;
@@ -40,32 +59,41 @@ function commonOffset([min, max]: Range): number {
   return middle;
 }
 
-/** What the ticks show, such as "(ρθ − 1) / 10⁻⁹". */
-function rescaledLabel(label: string, offset: number, exponent: number): string {
-  const sign = offset > 0 ? '−' : '+';
-  const shifted = offset === 0 ? label : `${label} ${sign} ${typesetNumber(Math.abs(offset), 15)}`;
-  if (exponent === 0) return shifted;
-  return `${/ [−+] /.test(shifted) ? `(${shifted})` : shifted} / 10${superscript(exponent)}`;
+/** What the ticks show, such as "(ρθ − 1) / 10⁻⁹" or "θ − 300 K (10⁻³ K)". */
+function axisLabel({ label, unit }: Measured, offset = 0, exponent = 0): string {
+  const [printed, power] = [typesetUnit(unit), `10${superscript(exponent)}`];
+  const shift = `${offset > 0 ? '−' : '+'} ${typesetNumber(Math.abs(offset), 15)} ${printed}`.trimEnd();
+  const shifted = offset === 0 ? label : `${label} ${shift}`;
+  if (exponent === 0) return printed ? `${shifted} (${printed})` : shifted;
+  if (printed) return `${shifted} (${unit === 'm' && exponent === 3 ? 'km' : `${power} ${printed}`})`;
+  return `${/ [−+] /.test(shifted) ? `(${shifted})` : shifted} / ${power}`;
+}
+
+/** The power of ten that ticks count in, for values of about 10 to the `magnitude`. */
+function tickExponent({ unit }: Measured, magnitude: number): number {
+  if (unit === 'm' && magnitude >= 3 && magnitude <= 7) return 3;
+  return magnitude < -2 || magnitude > 4 ? magnitude : 0;
 }
 
 /** An axis over exactly `range`, widened at both ends by the share `margin`, with about `tickCount` ticks. */
-export function linearAxis(label: string, range: Range, tickCount: number, margin = 0): ChartAxis {
+export function linearAxis(measured: Measured, range: Range, tickCount: number, margin = 0): ChartAxis {
   // Below this a difference is denormal, and no power of ten can scale it.
   if (range[1] - range[0] < 1e-300) {
-    return { label, position: () => 0.5, ticks: [{ position: 0.5, text: typesetNumber(range[0], 8) }] };
+    const ticks = [{ position: 0.5, text: typesetNumber(range[0], 8) }];
+    return { label: axisLabel(measured), position: () => 0.5, ticks };
   }
   const offset = Number(commonOffset(range).toPrecision(15));
   const magnitude = Math.floor(Math.log10(Math.max(...range.map((end) => Math.abs(end - offset)))));
-  const exponent = magnitude < -2 || magnitude > 4 ? magnitude : 0;
-  const unit = 10 ** exponent;
-  const [low, high] = range.map((end) => (end - offset) / unit);
+  const exponent = tickExponent(measured, magnitude);
+  const factor = 10 ** exponent;
+  const [low, high] = range.map((end) => (end - offset) / factor);
   const scale = scaleLinear([low - margin * (high - low), high + margin * (high - low)], [0, 1]);
   let count = Math.max(1, Math.round(tickCount));
   while (scale.ticks(count).length < 2) count++;
   const format = scale.tickFormat(count, 'f');
   return {
-    label: rescaledLabel(label, offset, exponent),
-    position: (value) => scale((value - offset) / unit),
+    label: axisLabel(measured, offset, exponent),
+    position: (value) => scale((value - offset) / factor),
     ticks: scale.ticks(count).map((tick) => ({ position: scale(tick), text: format(tick) })),
   };
 }
@@ -91,7 +119,7 @@ function logTicks(low: number, high: number, tickCount: number): { value: number
 interface LogAxisOptions {
   /** Gives 0 a place of its own, before the low end. */
   withZero?: boolean;
-  /** Ticks at these values, in place of the powers of ten. */
+  /** Ticks at those of these values that are on the axis, in place of the powers of ten. */
   tickValues?: number[];
 }
 
@@ -101,7 +129,7 @@ export const BREAK_POSITION = 0.12;
 
 /** A logarithmic axis over a positive `range`, with a margin, and at least half a decade long. */
 export function logAxis(
-  label: string,
+  measured: Measured,
   range: Range,
   tickCount: number,
   options: LogAxisOptions = {},
@@ -112,8 +140,14 @@ export function logAxis(
   const position = (value: number): number =>
     value > 0 ? scale(Math.log10(value)) : value === 0 && options.withZero ? ZERO_POSITION : NaN;
   const ticks =
-    options.tickValues?.map((value) => ({ value, text: typesetNumber(value, 4) })) ??
+    options.tickValues
+      ?.filter((value) => position(value) >= 0 && position(value) <= 1)
+      .map((value) => ({ value, text: typesetNumber(value, 4) })) ??
     logTicks(first - margin, last + margin, tickCount);
   if (options.withZero) ticks.unshift({ value: 0, text: '0' });
-  return { label, position, ticks: ticks.map(({ value, text }) => ({ position: position(value), text })) };
+  return {
+    label: axisLabel(measured),
+    position,
+    ticks: ticks.map(({ value, text }) => ({ position: position(value), text })),
+  };
 }

@@ -1,38 +1,68 @@
-import { encode } from 'fast-png';
-import { type ChartAxis, extent, linearAxis, logAxis, positives, type Range } from './axis.js';
-import { type ColourScale, diverging, palette, sequential } from './colours.js';
+import {
+  type ChartAxis,
+  extent,
+  limits,
+  linearAxis,
+  logAxis,
+  type Measured,
+  positives,
+  type Range,
+} from './axis.js';
+import { type ColourScale, diverging, sequential } from './colours.js';
+import { contourLevels, contourLines, drawContour } from './contours.js';
+import type { Point } from './curves.js';
 import {
   BOTTOM_AXIS_HEIGHT,
   bottomAxis,
   type Box,
   heading,
   type Heading,
+  LINE_HEIGHT,
   MARGIN,
   outline,
+  pointIn,
   sideAxis,
   sideAxisWidth,
   withNotes,
 } from './frame.js';
-import { element, PIXEL_RATIO, svgDocument } from './svg.js';
-import { typesetNumber } from './text.js';
+import { barImage, cellsImage, span } from './map-image.js';
+import { svgDocument, text } from './svg.js';
+import { typesetNumber, wrap } from './text.js';
 
-interface MapAxis {
+export interface Panel {
+  /** What tells it from the others. */
   label: string;
-  /** The edges of the cells, increasing. */
-  edges: Float64Array;
-}
-
-export interface ColourMap extends Heading {
-  kind: 'map';
-  x: MapAxis;
-  y: MapAxis;
+  /** Along x and y: where the values lie, and the increasing edges of their cells. */
+  axes: { points: Float64Array; edges: Float64Array }[];
   /** One value a cell, with x running fastest. */
   values: Float64Array;
-  label: string;
+}
+
+/** One or more maps with the same axes and one colour bar. */
+export interface ColourMap extends Heading {
+  kind: 'map';
+  x: Measured;
+  y: Measured;
+  colour: Measured;
+  panels: Panel[];
+  /** Panels in a row; by default as their shape suggests. */
+  columns?: number;
+  /** The limits of all maps that share this one's scale. */
+  limits?: number[];
   range?: Range;
   log?: boolean;
-  /** The map's width over its height; by default the domain's. */
+  /** A panel's width over its height; by default the domain's, up to `maxAspect`. */
   aspect?: number;
+  maxAspect?: number;
+  /** About how many contour lines, or their levels. */
+  contours?: number | number[];
+}
+
+interface Colouring {
+  axis: ChartAxis;
+  scale: ColourScale;
+  levels: number[];
+  notes: string[];
 }
 
 /** Past this ratio the true shape would leave nothing to see. */
@@ -40,127 +70,142 @@ const MAX_ASPECT = 50;
 /** From this ratio on, the colour bar lies below the map. */
 const WIDE_ASPECT = 2.2;
 const BAR = 16;
-const LEVELS = 255;
-const OFF_SCALE_COLOUR = [128, 128, 128];
+const GAP = 32;
+/** Wider rows of panels would have tiny text on a page. */
+const MAX_ROW_WIDTH = 840;
+const LABEL_SIZE = 13;
 
-function span(edges: Float64Array): Range {
-  return [edges[0], edges[edges.length - 1]];
-}
-
-/** For each pixel, the first cell and the one past the last that overlap its middle half. */
-function cellsOfPixels(edges: Float64Array, pixels: number): [number, number][] {
-  const [from, to] = span(edges);
-  let cell = 0;
-  const cellAt = (pixel: number): number => {
-    while (cell < edges.length - 2 && edges[cell + 1] <= from + (pixel / pixels) * (to - from)) cell++;
-    return cell;
-  };
-  return Array.from({ length: pixels }, (_, pixel) => [cellAt(pixel + 0.25), cellAt(pixel + 0.75) + 1]);
-}
-
-/** A picture over `box`, from the position on the colour scale of each pixel, counted from the lower left. */
-function image(box: Box, scale: ColourScale, positionAt: (column: number, row: number) => number): string {
-  const [width, height] = [box.width * PIXEL_RATIO, box.height * PIXEL_RATIO];
-  const data = new Uint8Array(width * height);
-  for (let row = 0; row < height; row++) {
-    for (let column = 0; column < width; column++) {
-      const position = positionAt(column, height - 1 - row);
-      const level = Math.round(Math.min(1, Math.max(0, position)) * (LEVELS - 1));
-      data[row * width + column] = Number.isFinite(position) ? level : LEVELS;
-    }
-  }
-  const png = encode({
-    width,
-    height,
-    data,
-    channels: 1,
-    palette: [...palette(scale, LEVELS), OFF_SCALE_COLOUR],
-  });
-  const href = `data:image/png;base64,${Buffer.from(png).toString('base64')}`;
-  const place = { x: box.left, y: box.top, width: box.width, height: box.height };
-  return element('image', { ...place, preserveAspectRatio: 'none', 'xlink:href': href }) + outline(box);
-}
-
-/** Each cell is a patch of one colour at its true place. Cells that share a pixel are averaged. */
-function cellsImage(
-  { x, y, values }: ColourMap,
-  box: Box,
-  scale: ColourScale,
-  colourAxis: ChartAxis,
-): string {
-  const columns = cellsOfPixels(x.edges, box.width * PIXEL_RATIO);
-  const rows = cellsOfPixels(y.edges, box.height * PIXEL_RATIO);
-  const positions = values.map((value) => (Number.isFinite(value) ? colourAxis.position(value) : NaN));
-  const pitch = x.edges.length - 1;
-  return image(box, scale, (column, row) => {
-    const [across, up] = [columns[column], rows[row]];
-    let sum = 0;
-    for (let j = up[0]; j < up[1]; j++)
-      for (let i = across[0]; i < across[1]; i++) sum += positions[j * pitch + i];
-    return sum / ((up[1] - up[0]) * (across[1] - across[0]));
-  });
-}
-
-function colouring({ values, label, range, log }: ColourMap): {
-  axis: ChartAxis;
-  scale: ColourScale;
-  note: string;
-} {
-  const [min, max] = range ?? extent([values]);
-  const shown = log ? positives([range ?? values]) : [];
-  if (shown.length > 0 && (min > 0 || !range)) {
-    const note = values.some((value) => value <= 0) ? 'values ≤ 0 are grey' : '';
-    return { axis: logAxis(label, extent([shown]), 6), scale: sequential, note };
-  }
+/** Values of both signs get a diverging scale, with 0 in its middle. */
+function colouring(map: ColourMap): Colouring {
+  const { colour, range, log, contours } = map;
+  const data = map.limits ?? limits(map.panels.map((panel) => panel.values));
+  const [min, max] = range ?? extent([data]);
+  const shown = log && (min > 0 || !range) ? positives([range ?? data]) : [];
+  const logarithmic = shown.length > 0;
   const largest = Math.max(-min, max);
-  const centred = range ? min === -max : Math.min(-min, max) > 0.05 * largest;
-  const axis = linearAxis(label, centred ? [-largest, largest] : [min, max], 6);
-  return { axis, scale: centred ? diverging : sequential, note: '' };
+  const centred = !logarithmic && (range ? min === -max : Math.min(-min, max) > 0.05 * largest);
+  const ends: Range = logarithmic ? extent([shown]) : centred ? [-largest, largest] : [min, max];
+  const { levels = [], note = '' } = contours ? contourLevels(contours, ends, logarithmic) : {};
+  return {
+    axis: (logarithmic ? logAxis : linearAxis)(colour, ends, 6),
+    scale: centred ? diverging : sequential,
+    levels,
+    notes: [logarithmic && data.some((value) => value <= 0) ? 'values ≤ 0 are grey' : '', note],
+  };
 }
 
-/** The map's size, with a note if its shape is not the true one. */
-function shape(map: ColourMap): { width: number; height: number; wide: boolean; stretchNote: string } {
-  const [width, height] = [map.x, map.y].map(({ edges }) => span(edges)[1] - span(edges)[0]);
-  const aspect = Math.min(MAX_ASPECT, Math.max(1 / MAX_ASPECT, map.aspect ?? width / height));
+/** The size of a panel and their number in a row, with a note if the shape is not the true one. */
+function shape(
+  map: ColourMap,
+  domain: Range[],
+): { width: number; height: number; columns: number; wide: boolean; stretchNote: string } {
+  const ratio = (domain[0][1] - domain[0][0]) / (domain[1][1] - domain[1][0]);
+  const asked = map.aspect ?? Math.min(ratio, map.maxAspect ?? Infinity);
+  const aspect = Math.min(MAX_ASPECT, Math.max(1 / MAX_ASPECT, asked));
   const wide = aspect >= WIDE_ASPECT;
-  const longSide = wide ? 840 : aspect <= 1 / WIDE_ASPECT ? 600 : aspect > 1.3 ? 560 : 420;
-  const stretch = width / height / aspect;
+  const count = map.panels.length;
+  const columns = map.columns ?? (wide ? 1 : count <= 3 ? count : Math.ceil(Math.sqrt(count)));
+  const alone = wide ? 840 : aspect <= 1 / WIDE_ASPECT ? 600 : aspect > 1.3 ? 560 : 420;
+  const longSide = Math.min(alone, MAX_ROW_WIDTH / columns / Math.min(1, aspect));
+  const stretch = ratio / aspect;
   const [axis, factor] = stretch > 1 ? [map.y, stretch] : [map.x, 1 / stretch];
   return {
     width: Math.round(longSide * Math.min(1, aspect)),
     height: Math.round(longSide / Math.max(1, aspect)),
+    columns,
     wide,
     stretchNote: factor > 1.01 ? `${axis.label} stretched ${typesetNumber(factor, 3)} times` : '',
   };
 }
 
+function drawPanel(
+  { axes, values }: Panel,
+  place: (point: Point) => Point,
+  { axis, scale, levels }: Colouring,
+): string {
+  const [[x0, x1], [y0, y1]] = axes.map(({ edges }) => span(edges));
+  const [[left, top], [right, bottom]] = [place([x0, y1]), place([x1, y0])];
+  const box = { left, top, width: right - left, height: bottom - top };
+  const positions = values.map((value) => (Number.isFinite(value) ? axis.position(value) : NaN));
+  const lines = levels.map((level) => {
+    const found = contourLines(axes[0].points, axes[1].points, values, level);
+    return drawContour(
+      found.map((points) => points.map(place)),
+      level,
+      scale(axis.position(level)),
+    );
+  });
+  return (
+    cellsImage(
+      axes.map(({ edges }) => edges),
+      positions,
+      box,
+      scale,
+    ) + lines.join('')
+  );
+}
+
+/** The bar with its axis, and a mark at each contour's level. */
+function drawBar(bar: Box, { axis, scale, levels }: Colouring): string {
+  const lying = bar.width > bar.height;
+  const marks = levels.map((level) => {
+    const at = axis.position(level);
+    const ends = [0, 1].map((end) => (lying ? pointIn(bar, at, end) : pointIn(bar, end, at)));
+    return drawContour([ends], level, scale(at));
+  });
+  const ticks = lying ? bottomAxis(axis, bar) : sideAxis(axis, bar, 'right');
+  return barImage(bar, scale, axis.ticks.length === 1) + marks.join('') + outline(bar) + ticks;
+}
+
+/** An axis of an inner panel, which leaves the words to the outer ones. */
+function unlabelled(axis: ChartAxis): ChartAxis {
+  return { ...axis, label: '', ticks: axis.ticks.map((tick) => ({ ...tick, text: '' })) };
+}
+
 export function drawColourMap(map: ColourMap): string {
-  const { width, height, wide, stretchNote } = shape(map);
-  const { axis: colourAxis, scale, note } = colouring(map);
-  const xAxis = linearAxis(map.x.label, span(map.x.edges), width / 90);
-  const yAxis = linearAxis(map.y.label, span(map.y.edges), height / 70);
+  const { panels } = map;
+  const domain = [0, 1].map((axis) => extent(panels.map(({ axes }) => span(axes[axis].edges))));
+  const { width, height, columns, wide, stretchNote } = shape(map, domain);
+  const colours = colouring(map);
+  const xAxis = linearAxis(map.x, domain[0], width / 90);
+  const yAxis = linearAxis(map.y, domain[1], height / 70);
+  const labels = panels.map(({ label }, i) =>
+    panels.length > 1
+      ? wrap(`(${String.fromCharCode(97 + i)}) ${label}`, width + GAP / 2, 3, LABEL_SIZE)
+      : [],
+  );
+  const labelHeight = LINE_HEIGHT * Math.max(...labels.map((lines) => lines.length));
 
   const left = MARGIN + sideAxisWidth(yAxis);
-  const right = wide ? 30 : 22 + BAR + sideAxisWidth(colourAxis);
-  const figureWidth = Math.max(380, left + width + right + MARGIN);
-  const head = heading(withNotes(map, stretchNote, note), left, figureWidth);
-  const box = { left, top: head.height + 4, width, height };
-  const below = box.top + height + BOTTOM_AXIS_HEIGHT;
-  const bar = wide
-    ? { left: left + width / 4, top: below + 8, width: width / 2, height: BAR }
-    : { ...box, left: left + width + 22, width: BAR };
-  const constant = colourAxis.ticks.length === 1;
-  const barPosition = (column: number, row: number): number =>
-    constant ? 0.5 : (wide ? (column + 0.5) / bar.width : (row + 0.5) / bar.height) / PIXEL_RATIO;
+  const rowWidth = columns * (width + GAP) - GAP;
+  const right = wide ? 30 : 22 + BAR + sideAxisWidth(colours.axis);
+  const figureWidth = Math.max(380, left + rowWidth + right + MARGIN);
+  const head = heading(withNotes(map, stretchNote, ...colours.notes), left, figureWidth);
+  // Above a row that is not full, some panels have their x axis.
+  const rowGap = panels.length % columns === 0 ? 14 : BOTTOM_AXIS_HEIGHT;
+  const boxes = panels.map((_, i) => ({
+    left: left + (i % columns) * (width + GAP),
+    top: head.height + 4 + labelHeight + Math.floor(i / columns) * (height + labelHeight + rowGap),
+    width,
+    height,
+  }));
+  const drawn = boxes.flatMap((box, i) => [
+    ...labels[i].map((line, row, { length }) =>
+      text(box.left, box.top - (length - row - 0.4) * LINE_HEIGHT, line, { size: LABEL_SIZE }),
+    ),
+    drawPanel(panels[i], ([x, y]) => pointIn(box, xAxis.position(x), yAxis.position(y)), colours),
+    outline(box),
+    bottomAxis(i + columns < panels.length ? unlabelled(xAxis) : xAxis, box),
+    sideAxis(i % columns > 0 ? unlabelled(yAxis) : yAxis, box, 'left'),
+  ]);
 
-  const content = [
-    head.markup,
-    cellsImage(map, box, scale, colourAxis),
-    bottomAxis(xAxis, box),
-    sideAxis(yAxis, box, 'left'),
-    image(bar, scale, barPosition),
-    wide ? bottomAxis(colourAxis, bar) : sideAxis(colourAxis, bar, 'right'),
-  ];
+  const [top, bottom] = [boxes[0].top, boxes.at(-1)!.top + height];
+  const below = bottom + BOTTOM_AXIS_HEIGHT;
+  const length = Math.min(bottom - top, 600);
+  const bar = wide
+    ? { left: left + rowWidth / 4, top: below + 8, width: rowWidth / 2, height: BAR }
+    : { left: left + rowWidth + 22, top: (top + bottom - length) / 2, width: BAR, height: length };
   const figureHeight = (wide ? bar.top + BAR + BOTTOM_AXIS_HEIGHT : below) + MARGIN;
-  return svgDocument(figureWidth, figureHeight, map.title || map.label, content.join(''));
+  const content = [head.markup, ...drawn, drawBar(bar, colours)].join('');
+  return svgDocument(figureWidth, figureHeight, map.title || map.colour.label, content);
 }

@@ -8,6 +8,7 @@ export type Point = [x: number, y: number];
 interface Pen {
   colour: string;
   dash?: string;
+  width?: number;
   /** A closed path around the current point. */
   marker?: string;
 }
@@ -48,7 +49,7 @@ function thinned(points: Point[]): Point[] {
 }
 
 /** The stretches between points that have no place on the axes. */
-function unbrokenRuns(points: Point[]): Point[][] {
+export function unbrokenRuns(points: Point[]): Point[][] {
   const runs: Point[][] = [[]];
   for (const point of points) {
     if (Number.isFinite(point[0] + point[1])) runs[runs.length - 1].push(point);
@@ -66,11 +67,11 @@ function markers(points: Point[], colour: string, marker: string): string {
   return d && element('path', { d, fill: 'none', stroke: colour, 'stroke-width': 1.5 });
 }
 
-function line(runs: Point[][], { colour, dash }: Pen): string {
+export function line(runs: Point[][], { colour, dash, width = 1.8 }: Pen): string {
   const d = runs.map((run) => `M${thinned(run).map(pair).join('L')}`).join('');
   const stroke = {
     stroke: colour,
-    'stroke-width': 1.8,
+    'stroke-width': width,
     'stroke-dasharray': dash,
     'stroke-linejoin': 'round',
   };
@@ -93,16 +94,19 @@ export function legend(
 ): Block {
   const stride = Math.ceil(entries.length / MAX_LEGEND_ENTRIES);
   const shown = entries.filter(({ label }, i) => label && (i % stride === 0 || i === entries.length - 1));
-  const [sample, gap, size] = [30, 6, SMALL.size + 1];
+  const [sample, gap, spacing, size] = [30, 6, 16, SMALL.size + 1];
+  const names = shown.map(({ label }) => wrap(label, width - sample - gap, 1, size).join(''));
+  const widths = names.map((name) => sample + gap + textWidth(name, size));
+  // Entries that need several rows stand in columns.
+  const oneRow = widths.reduce((total, one) => total + one + spacing, -spacing) <= width;
   let [x, row, markup] = [0, 0, ''];
-  for (const { label, pen } of shown) {
-    const [name = ''] = wrap(label, width - sample - gap, 1, size);
-    const entryWidth = sample + gap + textWidth(name, size);
+  for (const [i, { pen }] of shown.entries()) {
+    const [name, entryWidth] = [names[i], oneRow ? widths[i] : Math.max(...widths)];
     if (x > 0 && x + entryWidth > width) [x, row] = [0, row + 1];
     const at = (along: number): Point => [left + x + along, top + (row + 0.4) * LINE_HEIGHT];
     markup += line([[at(0), at(sample)]], pen) + text(...at(sample + gap), name, { size });
     if (pen.marker) markup += markers([at(sample / 2)], pen.colour, pen.marker);
-    x += entryWidth + 16;
+    x += entryWidth + spacing;
   }
   if (stride > 1)
     markup += text(

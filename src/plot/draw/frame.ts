@@ -19,6 +19,8 @@ export interface Heading {
   title: string;
   /** Smaller, below the title: the case, ε, the grid and the time. */
   subtitle?: string;
+  /** The time of a frame. It has a line of its own, so that all frames are laid out alike. */
+  stamp?: string;
 }
 
 export const MARGIN = 12;
@@ -30,16 +32,17 @@ const TITLE_SIZE = 16;
 export const BOTTOM_AXIS_HEIGHT = 48;
 
 /** Adds to the subtitle what a reader must know about how the figure is drawn. */
-export function withNotes({ title, subtitle }: Heading, ...notes: string[]): Heading {
-  return { title, subtitle: [subtitle, ...notes].filter(Boolean).join('; ') };
+export function withNotes({ title, subtitle, stamp }: Heading, ...notes: string[]): Heading {
+  return { title, stamp, subtitle: [subtitle, ...notes].filter(Boolean).join('; ') };
 }
 
 /** The title and subtitle at the top of a figure `width` wide, starting at `left`. */
-export function heading({ title, subtitle = '' }: Heading, left: number, width: number): Block {
+export function heading({ title, subtitle = '', stamp = '' }: Heading, left: number, width: number): Block {
   const room = width - left - MARGIN;
   const lines = [
     ...wrap(title, room, 2, TITLE_SIZE).map((line) => ({ line, style: { size: TITLE_SIZE } })),
-    ...wrap(subtitle, room, 3, SMALL.size).map((line) => ({ line, style: SMALL })),
+    ...wrap(subtitle, room, 4, SMALL.size).map((line) => ({ line, style: SMALL })),
+    ...wrap(stamp, room, 1).map((line) => ({ line, style: {} })),
   ];
   return {
     markup: lines
@@ -56,6 +59,11 @@ function widestTick(axis: ChartAxis): number {
 /** The room that ticks, their texts and the label take beside a box. */
 export function sideAxisWidth(axis: ChartAxis): number {
   return Math.ceil(TICK + 4 + widestTick(axis) + 8 + LINE_HEIGHT);
+}
+
+/** The point at positions from 0 to 1 across and up a box. */
+export function pointIn({ left, top, width, height }: Box, across: number, up: number): [number, number] {
+  return [left + across * width, top + (1 - up) * height];
 }
 
 export function outline({ left, top, width, height }: Box): string {

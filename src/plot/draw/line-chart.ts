@@ -4,6 +4,7 @@ import {
   extent,
   linearAxis,
   logAxis,
+  type Measured,
   positives,
   type Range,
 } from './axis.js';
@@ -16,6 +17,7 @@ import {
   type Heading,
   MARGIN,
   outline,
+  pointIn,
   sideAxis,
   sideAxisWidth,
   SMALL,
@@ -35,17 +37,22 @@ interface Series {
 export interface LineChart extends Heading {
   kind: 'lines';
   /** On a logarithmic x axis, 0 has a place of its own. */
-  x: { label: string; log?: boolean; tickValues?: number[]; range?: Range };
+  x: Measured & { log?: boolean; tickValues?: number[]; range?: Range };
   /** A logarithmic y axis leaves out zeros and says so. With nothing positive to show, it turns linear. */
-  y: { label: string; log?: boolean; range?: Range; fromZero?: boolean };
+  y: Measured & { log?: boolean; range?: Range; fromZero?: boolean };
   series: Series[];
+  /** The limits of all frames, which the y axis holds too. */
+  limits?: number[];
+  /** Draws x upward and y across, as for a profile over height. */
+  upright?: boolean;
   markers?: boolean;
   /** Reference lines y ∝ xˢ, on logarithmic axes. */
   slopes?: number[];
 }
 
-const WIDTH = 640;
-const PLOT_HEIGHT = 330;
+/** The width of the figure, and the height of its plot. */
+const SIZE = [640, 330];
+const UPRIGHT_SIZE = [480, 420];
 
 interface Guide {
   slope: number;
@@ -73,11 +80,14 @@ function referenceLines({ series, slopes = [] }: LineChart): Guide[] {
   });
 }
 
-function horizontalAxis({ x, series, markers }: LineChart): ChartAxis {
-  const values = series.map((one) => one.x);
+/** The x axis, over the points that have a place on the y axis. */
+function argumentAxis({ x, series, markers }: LineChart, yAxis: ChartAxis): ChartAxis {
+  const values = series.map((one) =>
+    Array.from(one.x).filter((_, i) => Number.isFinite(yAxis.position(one.y[i]))),
+  );
   const shown = x.log ? positives(values) : [];
-  if (shown.length === 0) return linearAxis(x.label, x.range ?? extent(values), 6, markers ? 0.05 : 0);
-  return logAxis(x.label, extent([shown]), 8, {
+  if (shown.length === 0) return linearAxis(x, x.range ?? extent(values), 6, markers ? 0.05 : 0);
+  return logAxis(x, extent([shown]), 8, {
     withZero: extent(values)[0] === 0,
     tickValues: x.tickValues,
   });
@@ -105,37 +115,42 @@ function clipped({ left, top, width, height }: Box, content: string): string {
   return clip + element('g', { 'clip-path': 'url(#plot)' }, content);
 }
 
-/** The y axis, with the reference lines that it makes room for, and a note on values that it cannot show. */
-function verticalAxis(chart: LineChart): { axis: ChartAxis; guides: Guide[]; note: string } {
-  const { label, log, range, fromZero } = chart.y;
-  const values = chart.series.map((one) => one.y);
+/** The axis of the values, with the reference lines that it makes room for, and a note on what it cannot show. */
+function valueAxis(chart: LineChart): { axis: ChartAxis; guides: Guide[]; note: string } {
+  const { log, range, fromZero } = chart.y;
+  const values = [...chart.series.map((one) => one.y), chart.limits ?? []];
   const shown = log ? positives(values) : [];
   if (shown.length === 0 || (range && range[0] <= 0)) {
     const data = extent(fromZero ? [[0], ...values] : values);
-    return { axis: linearAxis(label, range ?? data, 6, range ? 0 : 0.05), guides: [], note: '' };
+    return { axis: linearAxis(chart.y, range ?? data, 6, range ? 0 : 0.05), guides: [], note: '' };
   }
   const guides = referenceLines(chart);
-  const axis = logAxis(label, range ?? extent([shown, ...guides.map((guide) => guide.y)]), 8);
+  const axis = logAxis(chart.y, range ?? extent([shown, ...guides.map((guide) => guide.y)]), 8);
   const [min] = extent(values);
   return { axis, guides, note: min > 0 ? '' : `${min < 0 ? 'values ≤ 0' : 'zeros'} are not shown` };
 }
 
+/** Whether any of a curve lies between the ends of its values' axis. */
+function isInView(values: ArrayLike<number>, axis: ChartAxis): boolean {
+  const positions = Array.from(values, axis.position).filter(Number.isFinite);
+  return positions.some((position) => position >= 0) && positions.some((position) => position <= 1);
+}
+
 export function drawLineChart(chart: LineChart): string {
-  const xAxis = horizontalAxis(chart);
-  const { axis: yAxis, guides, note } = verticalAxis(chart);
-  const left = MARGIN + sideAxisWidth(yAxis);
-  const width = WIDTH - left - 2 * MARGIN;
-  const head = heading(withNotes(chart, note), left, WIDTH);
-  const entries = chart.series.map((one, i, all) => ({
-    ...one,
-    pen: penFor(i, all.length, !!chart.markers),
-  }));
+  const { axis: yAxis, guides, note } = valueAxis(chart);
+  const entries = chart.series
+    .map((one, i, all) => ({ ...one, pen: penFor(i, all.length, !!chart.markers) }))
+    .filter(({ y }) => isInView(y, yAxis));
+  const xAxis = argumentAxis(chart, yAxis);
+  const [across, up] = chart.upright ? [yAxis, xAxis] : [xAxis, yAxis];
+  const [figureWidth, plotHeight] = chart.upright ? UPRIGHT_SIZE : SIZE;
+  const left = MARGIN + sideAxisWidth(up);
+  const width = figureWidth - left - 2 * MARGIN;
+  const head = heading(withNotes(chart, note), left, figureWidth);
   const key = legend(entries, left, head.height, width);
-  const box = { left, top: head.height + key.height, width, height: PLOT_HEIGHT };
-  const place = (x: number, y: number): Point => [
-    left + xAxis.position(x) * width,
-    box.top + (1 - yAxis.position(y)) * box.height,
-  ];
+  const box = { left, top: head.height + key.height, width, height: plotHeight };
+  const place = (x: number, y: number): Point =>
+    pointIn(box, across.position(chart.upright ? y : x), up.position(chart.upright ? x : y));
 
   const broken = !!chart.x.log && xAxis.ticks[0].text === '0' && xAxis.ticks.length > 1;
   const curves = entries.map(({ x, y, pen }) => {
@@ -156,13 +171,13 @@ export function drawLineChart(chart: LineChart): string {
   const content = [
     head.markup,
     key.markup,
-    gridLines(xAxis, yAxis, box),
+    gridLines(across, up, box),
     clipped(box, [...guideLines, ...curves].join('')),
     outline(box),
     broken ? axisBreak(box) : '',
-    bottomAxis(xAxis, box),
-    sideAxis(yAxis, box, 'left'),
+    bottomAxis(across, box),
+    sideAxis(up, box, 'left'),
   ];
   const height = box.top + box.height + BOTTOM_AXIS_HEIGHT + MARGIN;
-  return svgDocument(WIDTH, height, chart.title || chart.y.label, content.join(''));
+  return svgDocument(figureWidth, height, chart.title || chart.y.label, content.join(''));
 }

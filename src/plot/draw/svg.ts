@@ -36,17 +36,28 @@ interface TextStyle {
   rotated?: boolean;
 }
 
+/** Escapes text, and marks up the exponents of the norms L∞ and Lᵞ, which Unicode cannot raise or fonts draw badly. */
+export function withExponents(content: string, raise: (exponent: string, rest: string) => string): string {
+  return escapeMarkup(content).replace(/(?<=\bL)([∞ᵞ])(.*?)(?=(?<=\bL)[∞ᵞ]|$)/gsu, (_, exponent, rest) =>
+    raise(exponent === 'ᵞ' ? 'γ' : exponent, rest),
+  );
+}
+
 /** One line of text, with the middle of its height at (x, y). */
 export function text(x: number, y: number, content: string, style: TextStyle = {}): string {
+  const size = style.size ?? FONT_SIZE;
+  const raise = (exponent: string, rest: string): string =>
+    element('tspan', { dy: -0.38 * size, 'font-size': 0.75 * size }, exponent).trimEnd() +
+    (rest && element('tspan', { dy: 0.38 * size }, rest).trimEnd());
   const attributes = {
     x,
-    y: y + 0.35 * (style.size ?? FONT_SIZE),
+    y: y + 0.35 * size,
     'text-anchor': style.anchor,
     'font-size': style.size,
     fill: style.colour,
     transform: style.rotated ? `rotate(-90 ${rounded(x)} ${rounded(y)})` : undefined,
   };
-  return content ? element('text', attributes, escapeMarkup(content)) : '';
+  return content ? element('text', attributes, withExponents(content, raise)) : '';
 }
 
 export function svgDocument(width: number, height: number, title: string, content: string): string {
@@ -62,4 +73,9 @@ export function svgDocument(width: number, height: number, title: string, conten
   };
   const background = element('rect', { ...size, fill: 'white' });
   return element('svg', attributes, `\n${element('title', {}, escapeMarkup(title))}${background}${content}`);
+}
+
+/** The width and height of what `svgDocument` has made. */
+export function svgSize(svg: string): number[] {
+  return /viewBox="0 0 (\d+) (\d+)"/.exec(svg)!.slice(1).map(Number);
 }

@@ -27,7 +27,7 @@ function fittingStart(content: string, width: number, size: number): string {
   return start;
 }
 
-/** Breaks text into at most `maxLines` lines, at spaces where it can, and marks a cut with an ellipsis. */
+/** Breaks text into at most `maxLines` lines, after a comma or at a space where it can, and marks a cut with an ellipsis. */
 export function wrap(content: string, width: number, maxLines: number, size = FONT_SIZE): string[] {
   const lines: string[] = [];
   let rest = content.replace(/\s+/g, ' ').trim();
@@ -35,7 +35,8 @@ export function wrap(content: string, width: number, maxLines: number, size = FO
     const start = fittingStart(rest, width, size);
     if (start === rest) return [...lines, rest];
     if (lines.length === maxLines - 1) return [...lines, `${fittingStart(rest, width - 1.05 * size, size)}…`];
-    const space = start.lastIndexOf(' ');
+    const pause = Math.max(start.lastIndexOf(', '), start.lastIndexOf('; ')) + 1;
+    const space = pause > start.length / 2 ? pause : start.lastIndexOf(' ');
     const line = space > 0 ? start.slice(0, space) : start;
     lines.push(line);
     rest = rest.slice(line.length).trimStart();
@@ -54,4 +55,9 @@ export function typesetNumber(value: number, digits = 6): string {
   if (short === 0 || (short >= 1e-3 && short < 1e6)) return String(short);
   const [mantissa, exponent] = short.toExponential().split('e');
   return `${mantissa === '1' ? '' : `${mantissa}×`}10${superscript(Number(exponent))}`;
+}
+
+/** A unit in CF's spelling as a paper would print it, such as kg m⁻³. A pure number has none. */
+export function typesetUnit(unit = '1'): string {
+  return unit === '1' ? '' : unit.replace(/-?\d+/g, (power) => superscript(Number(power)));
 }
