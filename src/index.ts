@@ -1,6 +1,8 @@
 export type { CaseDefinition, Overrides } from './case/definition.js';
 export type { OutputField } from './case/problem.js';
 export { InputError, RunError } from './errors.js';
+export { plot } from './plot/library.js';
+export type { PlotOptions, PlotSummary } from './plot/options.js';
 export { readResult, type Result } from './store/result.js';
 export { run } from './run/run.js';
 export type { RunSummary } from './store/summary.js';
