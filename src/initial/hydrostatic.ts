@@ -2,8 +2,7 @@ import { InputError } from '../errors.js';
 import { cellsPerAxis, describeCell, widths } from '../grid/grid.js';
 import { type Gas, gasAbout, piOfQ, qOfPi, rhoThetaOfPressure, rhoThetaOfQ } from '../case/gas.js';
 import type { FieldSource, StateSource } from '../case/problem.js';
-import { checkedField, POINTS_IN_PIECE, RowMeans } from './quadrature.js';
-import type { Sampling } from './sampling.js';
+import { checkedField, POINTS_IN_PIECE, type Sampling } from './quadrature.js';
 
 /**
  * Fills ρ and q so that ∂π = ρσ g holds on the faces for the background θ, and returns Θ̄. Both the background's
@@ -13,12 +12,13 @@ export function sampleHydrostatic(sampling: Sampling, { fields, hydrostatic }: S
   const { model, flow, cellsInRow } = sampling;
   const { theta: background, surfacePressure, label } = hydrostatic!;
   const surface = gasAbout(model, rhoThetaOfPressure(model, surfacePressure));
-  fillMeans(sampling, flow.q, background, (theta) => 1 / theta);
-  if (fields.rho) fillMeans(sampling, flow.rho, fields.rho, (rho) => rho);
-  else fillMeans(sampling, flow.rho, fields.theta ?? background, (theta) => 1 / theta);
+  fillInverseMeans(sampling, flow.q, background);
+  const rho = fields.rho && checkedField(fields.rho, 'positive');
+  if (rho) sampling.fillMeans([flow.rho], (line) => [rho(line)]);
+  else fillInverseMeans(sampling, flow.rho, fields.theta ?? background);
   balanceColumns(sampling, surface);
 
-  const mean = sampling.volumeMean((position) => flow.q[position]);
+  const mean = sampling.volumeMean(flow.q);
   sampling.eachRow((row, offset) => {
     for (let i = 0; i < cellsInRow; i++) {
       const rhoTheta = rhoThetaOfQ(surface, flow.q[offset + i]);
@@ -35,27 +35,14 @@ export function sampleHydrostatic(sampling: Sampling, { fields, hydrostatic }: S
   return rhoThetaOfQ(surface, mean);
 }
 
-function fillMeans(
-  sampling: Sampling,
-  target: Float64Array,
-  source: FieldSource,
-  map: (value: number) => number,
-): void {
-  const means = new RowMeans(sampling.model.grid, sampling.time);
+function fillInverseMeans(sampling: Sampling, target: Float64Array, source: FieldSource): void {
   const field = checkedField(source, 'positive');
-  const mapped = new Float64Array(POINTS_IN_PIECE);
-  sampling.eachRow((row, offset) =>
-    means.fill(
-      row,
-      (line) => {
-        const values = field(line);
-        for (let i = 0, count = line.x.length; i < count; i++) mapped[i] = map(values[i]);
-        return [mapped];
-      },
-      [target],
-      offset,
-    ),
-  );
+  const inverses = new Float64Array(POINTS_IN_PIECE);
+  sampling.fillMeans([target], (line) => {
+    const values = field(line);
+    for (let i = 0, count = line.x.length; i < count; i++) inverses[i] = 1 / values[i];
+    return [inverses];
+  });
 }
 
 /**

@@ -1,10 +1,12 @@
-import { InputError } from '../errors.js';
-import { AXIS_NAMES, type Axis, cellIndices, cellsPerAxis, type Grid } from '../grid/grid.js';
+// Means of formulas over cells and dual cells, shared out among a team's threads.
 import { type Line, lineEvaluator } from '../case/formula/evaluate.js';
-import type { FieldSource } from '../case/problem.js';
+import type { FieldSource, Model } from '../case/problem.js';
+import { InputError } from '../errors.js';
+import { type FlowArrays, type Share, rowOffset } from '../grid/flow.js';
+import { AXIS_NAMES, type Axis, cellIndices, cellsPerAxis, domainVolume, type Grid } from '../grid/grid.js';
 
-/** Rows are sampled in pieces of this many cells, so that a formula's terms stay in the cache. */
-const PIECE = 128;
+/** Rows are sampled in pieces of this many cells, so that their values stay in the cache. */
+const PIECE = 1024;
 export const POINTS_IN_PIECE = 2 * PIECE;
 
 /** A line of Gauss points, two for each cell, through a piece of a row. */
@@ -16,18 +18,21 @@ export interface GaussLine extends Line {
 /** Gives one value for each point of a line, at the start of an array that it may reuse. */
 export type LineField = (line: GaussLine) => Float64Array;
 
-/** Two Gauss points for each cell of an axis, or for each dual cell around its low faces. */
-function gaussPoints({ edges, periodic }: Axis, dual: boolean): Float64Array {
+/** The same for one or two fields. */
+type Integrand = (line: GaussLine) => Float64Array[];
+
+/** Two Gauss points for each of the cells `first` to `end - 1`, or for the dual cells around their low faces. */
+function gaussPoints({ edges, periodic }: Axis, dual: boolean, first: number, end: number): Float64Array {
   const cells = edges.length - 1;
   const [from, to] = [edges[0], edges[cells]];
-  const points = new Float64Array(2 * cells);
-  for (let i = 0; i < cells; i++) {
+  const points = new Float64Array(2 * (end - first));
+  for (let i = first; i < end; i++) {
     const before = i > 0 ? edges[i - 1] : from - (to - edges[cells - 1]);
     const low = dual ? (before + edges[i]) / 2 : edges[i];
     const high = dual ? (edges[i] + edges[i + 1]) / 2 : edges[i + 1];
     const offset = (high - low) / (2 * Math.sqrt(3));
-    points[2 * i] = (low + high) / 2 - offset;
-    points[2 * i + 1] = (low + high) / 2 + offset;
+    points[2 * (i - first)] = (low + high) / 2 - offset;
+    points[2 * (i - first) + 1] = (low + high) / 2 + offset;
   }
   // Only the first dual cell reaches outside. At a wall its mean is not used, and any point inside will do.
   for (const i of [0, 1]) {
@@ -40,33 +45,37 @@ function gaussPoints({ edges, periodic }: Axis, dual: boolean): Float64Array {
  * Means over the cells of a row, or over the dual cells of the faces normal to `dualAxis`. Values are averaged
  * in pairs, axis by axis, so a field that is constant along an axis gets the same bits as without that axis.
  */
-export class RowMeans {
-  private readonly points: Float64Array[];
+class RowMeans {
+  /** The Gauss points along y and z. */
+  private readonly across: Float64Array[];
   private readonly cells: number;
-  /** For each axis, the means over the axes before it at its first Gauss point, for up to two fields. */
-  private readonly held = AXIS_NAMES.map(() => [new Float64Array(PIECE), new Float64Array(PIECE)]);
+  /** Those along x, of the last piece. In most grids it serves every row. */
+  private piece?: { start: number; x: Float64Array };
+  /** For y and z, the means over the axes before it at its first Gauss point, for up to two fields. */
+  private readonly held: Float64Array[][];
 
   constructor(
     private readonly grid: Grid,
     private readonly time: number,
-    dualAxis = -1,
+    private readonly dualAxis: number,
   ) {
-    this.points = grid.map((axis, index) => gaussPoints(axis, index === dualAxis));
-    this.cells = cellsPerAxis(grid)[0];
+    const [cells, ...others] = cellsPerAxis(grid);
+    this.across = others.map((count, index) =>
+      gaussPoints(grid[index + 1], index + 1 === dualAxis, 0, count),
+    );
+    this.held = others.map(() => [0, 1].map(() => new Float64Array(Math.min(cells, PIECE))));
+    this.cells = cells;
   }
 
   /** Writes the means of the integrand's one or two fields into `targets`, from `offset` on. */
-  fill(
-    row: number,
-    integrand: (line: GaussLine) => Float64Array[],
-    targets: Float64Array[],
-    offset: number,
-  ): void {
+  fill(row: number, integrand: Integrand, targets: Float64Array[], offset: number): void {
     const indices = cellIndices(this.grid, row * this.cells);
     const dimensions = this.grid.length;
     for (let start = 0; start < this.cells; start += PIECE) {
       const end = Math.min(start + PIECE, this.cells);
-      const x = this.points[0].subarray(2 * start, 2 * end);
+      if (this.piece?.start !== start)
+        this.piece = { start, x: gaussPoints(this.grid[0], this.dualAxis === 0, start, end) };
+      const { x } = this.piece;
       const line = { x, y: 0, z: 0, t: this.time, firstCell: row * this.cells + start, dimensions };
       const means = targets.map((target) => target.subarray(offset + start, offset + end));
       this.average(dimensions - 1, line, indices, integrand, means);
@@ -78,7 +87,7 @@ export class RowMeans {
     axis: number,
     line: GaussLine,
     indices: number[],
-    integrand: (line: GaussLine) => Float64Array[],
+    integrand: Integrand,
     means: Float64Array[],
   ): void {
     const count = line.x.length >> 1;
@@ -86,11 +95,11 @@ export class RowMeans {
       integrand(line).forEach((values, field) => averagePairs(count, means[field], values));
       return;
     }
-    const held = this.held[axis];
+    const held = this.held[axis - 1];
     const name = axis === 1 ? 'y' : 'z';
-    line[name] = this.points[axis][2 * indices[axis]];
+    line[name] = this.across[axis - 1][2 * indices[axis]];
     this.average(axis - 1, line, indices, integrand, held);
-    line[name] = this.points[axis][2 * indices[axis] + 1];
+    line[name] = this.across[axis - 1][2 * indices[axis] + 1];
     this.average(axis - 1, line, indices, integrand, means);
     means.forEach((mean, field) => averageWith(count, mean, held[field]));
   }
@@ -104,19 +113,118 @@ function averageWith(count: number, mean: Float64Array, other: Float64Array): vo
   for (let i = 0; i < count; i++) mean[i] = (mean[i] + other[i]) / 2;
 }
 
+/** One thread's part in sampling a state onto the grid. All threads of the team make the same calls. */
+export class Sampling {
+  readonly warnings: string[] = [];
+  readonly cellsInRow: number;
+
+  constructor(
+    readonly model: Model,
+    readonly time: number,
+    readonly flow: FlowArrays,
+    readonly share: Share,
+  ) {
+    this.cellsInRow = cellsPerAxis(model.grid)[0];
+  }
+
+  /** Fills `targets` with the means of the integrand's fields over the cells. */
+  fillMeans(targets: Float64Array[], integrand: Integrand): void {
+    const means = new RowMeans(this.model.grid, this.time, -1);
+    this.eachRow((row, offset) => means.fill(row, integrand, targets, offset));
+  }
+
+  /** The same over the dual cells of the faces normal to `axis`. Faces on a wall get 0, as do all without a field. */
+  fillFaceMeans(target: Float64Array, axis: number, field?: LineField): void {
+    const { model, time, cellsInRow } = this;
+    const walled = !model.grid[axis].periodic;
+    const means = new RowMeans(model.grid, time, axis);
+    this.eachRow((row, offset) => {
+      const onWall = walled && axis > 0 && cellIndices(model.grid, row * cellsInRow)[axis] === 0;
+      if (field && !onWall) means.fill(row, (line) => [field(line)], [target], offset);
+      else target.fill(0, offset, offset + cellsInRow);
+      if (walled && axis === 0) target[offset] = 0;
+    });
+  }
+
+  /**
+   * Does `work` on this thread's rows, and waits for the team. Only the error of the first bad row is thrown,
+   * so that the message does not depend on the number of threads.
+   */
+  eachRow(work: (row: number, offset: number) => void): void {
+    const { share } = this;
+    const errors: unknown[] = [];
+    try {
+      for (let row = share.firstRow; row < share.endRow; row++) work(row, this.offsetOf(row));
+    } catch (error) {
+      errors.push(error);
+    }
+    if (share.sumRows(() => errors.length) === 0) return;
+    for (let rank = 0; rank < share.size; rank++) {
+      if (rank === share.rank && errors.length > 0) throw errors[0];
+      share.barrier();
+    }
+  }
+
+  /** The mean over the domain of `values - from`, or of its square, for one of the flow's arrays. */
+  volumeMean(values: Float64Array, from = 0, squared = false): number {
+    const [{ edges }, ...across] = this.model.grid;
+    const total = this.share.sumRows((row) =>
+      cellIndices(across, row).reduce(
+        (product, index, axis) => product * (across[axis].edges[index + 1] - across[axis].edges[index]),
+        integrateRow(edges, this.rowOf(values, row), from, squared),
+      ),
+    );
+    return total / domainVolume(this.model.grid);
+  }
+
+  /** Whether all of one of the flow's arrays is within `distance` of `from`. */
+  allWithin(values: Float64Array, from: number, distance: number): boolean {
+    return (
+      this.share.sumRows((row) => Number(firstBeyond(this.rowOf(values, row), from, distance) >= 0)) === 0
+    );
+  }
+
+  rowOf(values: Float64Array, row: number): Float64Array {
+    const offset = this.offsetOf(row);
+    return values.subarray(offset, offset + this.cellsInRow);
+  }
+
+  private offsetOf(row: number): number {
+    return rowOffset(cellsPerAxis(this.model.grid), this.flow.strides, row);
+  }
+}
+
+// Loops over cells stand in top-level functions: V8 compiles one in a closure anew for run after run of a study.
+
+function integrateRow(edges: Float64Array, values: Float64Array, from: number, squared: boolean): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++)
+    sum += (edges[i + 1] - edges[i]) * (squared ? (values[i] - from) ** 2 : values[i] - from);
+  return sum;
+}
+
+/** The position of the first value that is not within `distance` of `from`, or -1. */
+export function firstBeyond(values: Float64Array, from: number, distance: number): number {
+  for (let i = 0; i < values.length; i++) if (!(Math.abs(values[i] - from) <= distance)) return i;
+  return -1;
+}
+
+/** The position of the first of `count` values that is not finite and above `floor`, or -1. */
+export function firstNotAbove(count: number, values: Float64Array, floor: number): number {
+  for (let i = 0; i < count; i++) if (!(values[i] > floor && values[i] < Infinity)) return i;
+  return -1;
+}
+
 /** Evaluates a field on lines, and throws where it is not finite or, if it must be, not positive. */
 export function checkedField({ data, label }: FieldSource, must: 'positive' | 'finite'): LineField {
   const evaluate = lineField(data);
   const floor = must === 'positive' ? 0 : -Infinity;
   return (line) => {
     const values = evaluate(line);
-    for (let i = 0, count = line.x.length; i < count; i++) {
-      if (!(values[i] > floor && values[i] < Infinity)) {
-        const wanted = must === 'positive' ? 'positive and finite' : 'finite';
-        throw new InputError(`${label} must be ${wanted}, but is ${describeValue(values[i], line, i)}.`);
-      }
-    }
-    return values;
+    const bad = firstNotAbove(line.x.length, values, floor);
+    if (bad < 0) return values;
+    const wanted = must === 'positive' ? 'positive and finite' : 'finite';
+    throw new InputError(`${label} must be ${wanted}, but is ${describeValue(values[bad], line, bad)}.`);
   };
 }
 

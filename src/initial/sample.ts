@@ -1,18 +1,28 @@
-import type { Flow, FlowArrays, Share } from '../grid/flow.js';
-import { cellCount, cellIndices, rowCount, VELOCITY_NAMES } from '../grid/grid.js';
+// From a case's formulas and arrays to the state on the grid.
 import { constantValue } from '../case/formula/expression.js';
-import { sampleHydrostatic } from './hydrostatic.js';
+import { type Gas, gasAbout, qOfPi, rhoThetaOfPressure, rhoThetaOfQ } from '../case/gas.js';
 import {
   type FieldSource,
+  type Model,
   OUTPUT_FIELDS,
   type OutputField,
   PRESSURE_FIELDS,
   type Problem,
   type StateSource,
 } from '../case/problem.js';
-import { checkedField, RowMeans } from './quadrature.js';
-import { sampleFromP2, sampleFromRhoTheta } from './sample-gas.js';
-import { Sampling } from './sampling.js';
+import { InputError } from '../errors.js';
+import type { Flow, FlowArrays, Share } from '../grid/flow.js';
+import { cellCount, describeCell, rowCount, VELOCITY_NAMES } from '../grid/grid.js';
+import { sampleHydrostatic } from './hydrostatic.js';
+import {
+  checkedField,
+  describeValue,
+  firstBeyond,
+  firstNotAbove,
+  type GaussLine,
+  POINTS_IN_PIECE,
+  Sampling,
+} from './quadrature.js';
 
 export interface Sampled {
   /** Θ̄ */
@@ -91,24 +101,11 @@ function sampleState(
       ? sampleFromP2
       : sampleFromRhoTheta;
   const reference = sampleGas(sampling, source);
-  sampling.model.grid.forEach((_, axis) =>
-    sampleVelocity(sampling, axis, source.fields[VELOCITY_NAMES[axis]]),
-  );
-  return { reference, warnings: sampling.warnings };
-}
-
-function sampleVelocity(sampling: Sampling, axis: number, source: FieldSource | undefined): void {
-  const { model, time, flow, cellsInRow } = sampling;
-  const velocity = flow.velocity[axis];
-  const walled = !model.grid[axis].periodic;
-  const means = new RowMeans(model.grid, time, axis);
-  const field = isZero(source) ? undefined : checkedField(source!, 'finite');
-  sampling.eachRow((row, offset) => {
-    const onWall = walled && axis > 0 && cellIndices(model.grid, row * cellsInRow)[axis] === 0;
-    if (field && !onWall) means.fill(row, (line) => [field(line)], [velocity], offset);
-    else velocity.fill(0, offset, offset + cellsInRow);
-    if (walled && axis === 0) velocity[offset] = 0;
+  into.velocity.forEach((velocity, axis) => {
+    const field = source.fields[VELOCITY_NAMES[axis]];
+    sampling.fillFaceMeans(velocity, axis, isZero(field) ? undefined : checkedField(field!, 'finite'));
   });
+  return { reference, warnings: sampling.warnings };
 }
 
 /** A team of one. */
@@ -119,4 +116,136 @@ function alone(rows: number): Share {
     return sum;
   };
   return { rank: 0, size: 1, firstRow: 0, endRow: rows, barrier: () => {}, sumRows };
+}
+
+/** Fills ρ and q from a state that gives `p2`, and returns Θ̄. No digits are lost at any ε. */
+function sampleFromP2(sampling: Sampling, { fields, p0 }: StateSource): number {
+  const { model, flow } = sampling;
+  const gas = gasAbout(model, rhoThetaOfPressure(model, p0));
+  const p2Of = checkedField(fields.p2!, 'finite');
+  const densityOf = density(fields);
+  const [q, rhoTheta] = [new Float64Array(POINTS_IN_PIECE), new Float64Array(POINTS_IN_PIECE)];
+  sampling.fillMeans([flow.rho, flow.q], (line) => {
+    const p2 = p2Of(line);
+    fromP2(line.x.length, gas, p2, q, rhoTheta);
+    const bad = firstNotAbove(line.x.length, rhoTheta, 0);
+    if (bad < 0) return [densityOf(line, rhoTheta), q];
+    const found = describeValue(p0 + model.eps ** 2 * p2[bad], line, bad);
+    throw new InputError(
+      `${fields.p2!.label}: the pressure p0 + eps² p2 must be positive and finite, but is ${found}.`,
+    );
+  });
+  return gas.reference;
+}
+
+function fromP2(count: number, gas: Gas, p2: Float64Array, q: Float64Array, rhoTheta: Float64Array): void {
+  for (let i = 0; i < count; i++) {
+    q[i] = qOfPi(gas, p2[i]);
+    rhoTheta[i] = rhoThetaOfQ(gas, q[i]);
+  }
+}
+
+/** Fills ρ and q from a state that gives ρθ in full, as `p`, `rho_theta`, or `rho` and `theta`. Returns Θ̄. */
+function sampleFromRhoTheta(sampling: Sampling, { fields }: StateSource): number {
+  const { model, flow } = sampling;
+  const { rho, theta, p, rho_theta } = fields;
+  const pressure = p ?? rho_theta;
+  const sources = pressure ? [pressure] : rho && theta ? [rho, theta] : [];
+  const [first, second] = sources.map((source) => checkedField(source, 'positive'));
+  const densityOf = density(fields);
+  const values = new Float64Array(POINTS_IN_PIECE).fill(1);
+  sampling.fillMeans([flow.rho, flow.q], (line) => {
+    const [a, b] = [first?.(line), second?.(line)];
+    if (b) return [a, multiply(line.x.length, a, b, values)];
+    const rhoTheta = p ? fromPressure(line.x.length, model, a, values) : (a ?? values);
+    return [densityOf(line, rhoTheta), rhoTheta];
+  });
+  return splitRhoTheta(sampling, sources);
+}
+
+/** A power is dear, and the pressure is often the same from point to point. */
+function fromPressure(count: number, model: Model, p: Float64Array, into: Float64Array): Float64Array {
+  for (let i = 0; i < count; i++)
+    into[i] = i > 0 && p[i] === p[i - 1] ? into[i - 1] : rhoThetaOfPressure(model, p[i]);
+  return into;
+}
+
+function multiply(count: number, a: Float64Array, b: Float64Array, into: Float64Array): Float64Array {
+  for (let i = 0; i < count; i++) into[i] = a[i] * b[i];
+  return into;
+}
+
+function divide(count: number, a: Float64Array, b: Float64Array, into: Float64Array): Float64Array {
+  for (let i = 0; i < count; i++) into[i] = a[i] / b[i];
+  return into;
+}
+
+/** ρ as given, or ρθ/θ. An exact solution that gives neither gets θ = 1. */
+function density({
+  rho,
+  theta,
+}: StateSource['fields']): (line: GaussLine, rhoTheta: Float64Array) => Float64Array {
+  if (rho) return checkedField(rho, 'positive');
+  if (!theta) return (_, rhoTheta) => rhoTheta;
+  const thetaOf = checkedField(theta, 'positive');
+  const values = new Float64Array(POINTS_IN_PIECE);
+  return (line, rhoTheta) => divide(line.x.length, rhoTheta, thetaOf(line), values);
+}
+
+/** Turns the means of ρθ, which `flow.q` holds, into Θ̄ + ε² q. A variation within round-off is dropped. */
+function splitRhoTheta(sampling: Sampling, sources: FieldSource[]): number {
+  const { model, flow, cellsInRow } = sampling;
+  const first = flow.q[0];
+  const roundOff = Math.max(Number.EPSILON, ...sources.map((source) => source.roundOff ?? 0));
+  const noise = (2 * roundOff + 8 * Number.EPSILON) * first;
+  const uniform = sampling.allWithin(flow.q, first, noise);
+  const reference = uniform ? first : first + sampling.volumeMean(flow.q, first);
+  warnOfLostDigits(sampling, sources, { first, roundOff, uniform });
+
+  const gas = gasAbout(model, reference);
+  const isLimit = model.eps * model.eps === 0;
+  sampling.eachRow((row) => {
+    const values = sampling.rowOf(flow.q, row);
+    if (uniform) values.fill(0);
+    const bad = uniform ? -1 : isLimit ? firstBeyond(values, first, noise) : intoQ(values, gas);
+    if (bad < 0) return;
+    const found = `${values[bad]} at ${describeCell(model.grid, row * cellsInRow + bad)}`;
+    const trouble = isLimit
+      ? `at eps = ${model.eps} rho*theta must be uniform, but it is ${first} at ${describeCell(model.grid, 0)} and ${found}. Give the pressure as p2.`
+      : `rho*theta = ${found} is too far from its mean, ${reference}, to be stored.`;
+    throw new InputError(`${sources.at(-1)!.label}: ${trouble}`);
+  });
+  return reference;
+}
+
+/** Turns ρθ into q. It stops at a value that q cannot hold, and gives its position; otherwise -1. */
+function intoQ(values: Float64Array, gas: Gas): number {
+  for (let i = 0; i < values.length; i++) {
+    const q = (values[i] - gas.reference) / (gas.eps * gas.eps);
+    if (!(rhoThetaOfQ(gas, q) > 0 && rhoThetaOfQ(gas, q) < Infinity)) return i;
+    values[i] = q;
+  }
+  return -1;
+}
+
+/** Warns if the variation of ρθ, which is all that moves the fluid, has kept under 40% of its digits. */
+function warnOfLostDigits(
+  sampling: Sampling,
+  sources: FieldSource[],
+  { first, roundOff, uniform }: { first: number; roundOff: number; uniform: boolean },
+): void {
+  const { eps } = sampling.model;
+  const { q } = sampling.flow;
+  const faint = roundOff ** 0.6;
+  const varying = sources.findLast(({ data }) => !Array.isArray(data) || constantValue(data) === undefined);
+  if (!varying || eps === 0 || (uniform && eps * eps > faint)) return;
+  if (!sampling.allWithin(q, first, faint * first)) return;
+  const spread = Math.sqrt(sampling.volumeMean(q, first, true)) / first;
+  const digits = Math.max(1, Math.round(Math.log10(spread / roundOff)));
+  const loss = uniform
+    ? 'is uniform to round-off, so any variation of order eps² has lost all its digits'
+    : `varies so little that the variation keeps only about ${digits} of its digits`;
+  sampling.warnings.push(
+    `${varying.label}: at eps = ${eps} the pressure ${loss}. Give it as p2, with p = p0 + eps² p2.`,
+  );
 }

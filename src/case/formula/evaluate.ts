@@ -1,5 +1,8 @@
-import type { Expression, Term } from './expression.js';
-import { OPERATIONS } from './operations.js';
+// Compiles a formula into loops. Their source holds only positions of terms, so no user's text gets into it,
+// and formulas that differ only in their numbers share them.
+import { compileFunction } from 'node:vm';
+import type { Expression, Term, Variable } from './expression.js';
+import { type Operation, OPERATIONS } from './operations.js';
 
 /** Points on a line along x, at one time. */
 export interface Line {
@@ -9,58 +12,110 @@ export interface Line {
   t: number;
 }
 
-/**
- * Prepares a formula for lines of up to `capacity` points. The returned function gives one value a point,
- * at the start of an array that its next call reuses. Terms in x alone are kept while `line.x` is the same array.
- */
-export function lineEvaluator(expression: Expression, capacity: number): (line: Line) => Float64Array {
-  const values = expression.map((term) =>
-    new Float64Array(capacity).fill(term.kind === 'number' ? term.value : 0),
-  );
-  const onX = dependsOn(expression, (name) => name === 'x');
-  const onOthers = dependsOn(expression, (name) => name !== 'x');
-  const steps = expression.map((term, position) => stepOf(term, values[position], values, onX[position]));
-  const stepsInX = steps.filter((_, position) => onX[position] && !onOthers[position]);
-  const otherSteps = steps.filter((_, position) => onOthers[position]);
-  let lastX: Float64Array | undefined;
-  return (line) => {
-    if (line.x !== lastX) for (const step of stepsInX) step(line);
-    for (const step of otherSteps) step(line);
-    lastX = line.x;
-    return values[values.length - 1];
-  };
+/** A term has an array if it varies along the line and another loop reads it. One that does not vary has a number. */
+type Loop = (count: number, arrays: Float64Array[], numbers: Float64Array) => void;
+
+/** V8 would not inline the operations of a longer loop. */
+const TERMS_IN_LOOP = 64;
+const MOST_LOOPS_KEPT = 1024;
+
+const compiled = new Map<string, Loop>();
+
+function compile(source: string): Loop {
+  if (compiled.size >= MOST_LOOPS_KEPT) compiled.clear();
+  if (!compiled.has(source))
+    compiled.set(source, compileFunction(source, ['operations'])(Object.values(OPERATIONS)));
+  return compiled.get(source)!;
 }
 
-function dependsOn(expression: Expression, counts: (variable: string) => boolean): boolean[] {
+const operandsOf = (term: Term): number[] => (term.kind === 'call' ? term.operands : []);
+
+function dependsOn(expression: Expression, ...variables: Variable[]): boolean[] {
   const depends: boolean[] = [];
   for (const term of expression) {
-    if (term.kind === 'call') depends.push(term.operands.some((operand) => depends[operand]));
-    else depends.push(term.kind === 'variable' && counts(term.name));
+    const isOne = term.kind === 'variable' && variables.includes(term.name);
+    depends.push(isOne || operandsOf(term).some((operand) => depends[operand]));
   }
   return depends;
 }
 
-function stepOf(
-  term: Term,
-  out: Float64Array,
-  values: Float64Array[],
-  variesAlongLine: boolean,
-): (line: Line) => void {
-  if (term.kind === 'number') return () => {};
-  if (term.kind === 'variable') {
-    const { name } = term;
-    return name === 'x' ? (line) => out.set(line.x) : (line) => spread(line[name], out);
-  }
-  const operation = OPERATIONS[term.name];
-  const [a, b, c] = term.operands.map((operand) => values[operand]);
-  if (variesAlongLine) return (line) => operation(line.x.length, out, a, b, c);
-  const single = new Float64Array(1);
-  return () => {
-    operation(1, single, a, b, c);
-    spread(single[0], out);
-  };
+/** Works out the calls at `positions`, and stores those that are `kept`. */
+function loopSource(expression: Expression, positions: number[], onX: boolean[], kept: Set<number>): string {
+  const names = Object.keys(OPERATIONS);
+  const calls = positions.map((position) => expression[position] as Term & { kind: 'call' });
+  const inputs = [...new Set(calls.flatMap(operandsOf))].filter((input) => !positions.includes(input));
+  const [read, written] = [inputs.filter((input) => onX[input]), positions.filter((own) => kept.has(own))];
+  return [
+    ...calls.map(({ name }, k) => `const f${k} = operations[${names.indexOf(name)}];`),
+    'return function formula(count, arrays, numbers) {',
+    ...inputs.filter((input) => !onX[input]).map((input) => `const v${input} = numbers[${input}];`),
+    ...[...read, ...written].map((term) => `const a${term} = arrays[${term}];`),
+    'for (let i = 0; i < count; i++) {',
+    ...read.map((input) => `const v${input} = a${input}[i];`),
+    ...calls.map(({ operands }, k) => `const v${positions[k]} = f${k}(v${operands.join(', v')});`),
+    ...written.map((own) => `a${own}[i] = v${own};`),
+    '} };',
+  ].join('\n');
 }
 
-function spread(value: number, out: Float64Array): void {
-  if (!Object.is(value, out[0])) out.fill(value);
+function inLoops(positions: number[]): number[][] {
+  return Array.from({ length: Math.ceil(positions.length / TERMS_IN_LOOP) }, (_, loop) =>
+    positions.slice(loop * TERMS_IN_LOOP, (loop + 1) * TERMS_IN_LOOP),
+  );
+}
+
+function workOutNumbers(
+  expression: Expression,
+  positions: number[],
+  line: Line,
+  numbers: Float64Array,
+): void {
+  for (const position of positions) {
+    const term = expression[position];
+    if (term.kind === 'variable') numbers[position] = line[term.name] as number;
+    if (term.kind !== 'call') continue;
+    const operation: Operation = OPERATIONS[term.name];
+    numbers[position] = operation(...term.operands.map((operand) => numbers[operand]));
+  }
+}
+
+/**
+ * Prepares a formula for lines of up to `capacity` points. The returned function gives one value a point, at the start
+ * of an array that its next call reuses. Terms without y and z are kept while `line.x` is the same array, at one time.
+ */
+export function lineEvaluator(expression: Expression, capacity: number): (line: Line) => Float64Array {
+  const [onX, across] = [dependsOn(expression, 'x'), dependsOn(expression, 'y', 'z')];
+  const where = (holds: (term: Term, position: number) => boolean): number[] =>
+    [...expression.keys()].filter((position) => holds(expression[position], position));
+  const result = expression.length - 1;
+  const [x] = where((term) => term.kind === 'variable' && term.name === 'x');
+  const uniform = where((term, position) => term.kind !== 'number' && !onX[position]);
+  const stages = [false, true].map((late) =>
+    inLoops(where((term, position) => term.kind === 'call' && onX[position] && across[position] === late)),
+  );
+  const kept = new Set([result]);
+  for (const positions of stages.flat())
+    for (const operand of positions.flatMap((position) => operandsOf(expression[position])))
+      if (onX[operand] && !positions.includes(operand)) kept.add(operand);
+  const [early, late] = stages.map((loops) =>
+    loops.map((positions) => compile(loopSource(expression, positions, onX, kept))),
+  );
+
+  const numbers = Float64Array.from(expression, (term) => (term.kind === 'number' ? term.value : 0));
+  const unused = new Float64Array();
+  const arrays = expression.map((_, position) => (kept.has(position) ? new Float64Array(capacity) : unused));
+  let lastX: Float64Array | undefined;
+  let lastTime = NaN;
+  return (line) => {
+    const count = line.x.length;
+    workOutNumbers(expression, uniform, line, numbers);
+    if (!onX[result]) return arrays[result].fill(numbers[result], 0, count);
+    if (line.x !== lastX || line.t !== lastTime) {
+      arrays[x].set(line.x);
+      for (const loop of early) loop(count, arrays, numbers);
+      [lastX, lastTime] = [line.x, line.t];
+    }
+    for (const loop of late) loop(count, arrays, numbers);
+    return arrays[result];
+  };
 }

@@ -1,4 +1,4 @@
-import { OPERATIONS, type OperationName } from './operations.js';
+import { type Operation, type OperationName, OPERATIONS } from './operations.js';
 
 export const VARIABLES = ['x', 'y', 'z', 't'] as const;
 export type Variable = (typeof VARIABLES)[number];
@@ -45,11 +45,8 @@ export class TermTable {
       throw new FormulaError(`the formulas of a case may hold at most ${MAX_TERMS} operations`);
     }
     const values = operands.map((operand) => this.valueAt(operand));
-    if (values.every((value) => value !== undefined)) {
-      const [out, a, b, c] = [0, ...values].map((value) => Float64Array.of(value));
-      OPERATIONS[name](1, out, a, b, c);
-      return this.number(out[0]);
-    }
+    if (values.every((value) => value !== undefined))
+      return this.number((OPERATIONS[name] as Operation)(...values));
     if (name === 'if' && values[0] !== undefined && !Number.isNaN(values[0]))
       return operands[values[0] ? 1 : 2];
     if (name === 'pow' && isSmallPower(values[1])) return this.power(operands[0], values[1]);
