@@ -63,7 +63,7 @@ const flags = {
 };
 
 type TextFlags =
-  'eps' | 'cells' | 'end' | 'dt' | 'scheme' | 'tolerance' | 'out' | 'format' | 'field' | 'norm';
+  'eps' | 'cells' | 'end' | 'dt' | 'scheme' | 'tolerance' | 'backend' | 'out' | 'format' | 'field' | 'norm';
 
 type StudyArguments = { case: string } & Partial<
   Record<TextFlags, string> &

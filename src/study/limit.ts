@@ -40,15 +40,15 @@ async function stepInLockstep(
   member: Member,
   problems: Problem[],
   crews: Crew[],
-  { signal, checkpointEvery = 300, onProgress }: RunSettings,
+  { signal, checkpointEvery = 300, onProgress, backend }: RunSettings,
 ): Promise<LimitOutcome | undefined> {
   const saved = readLimitCheckpoint(member);
   const pair: Simulation[] = [];
   for (const [i, problem] of problems.entries()) {
     pair.push(
       await (saved
-        ? Simulation.restore(problem, crews[i], saved.states[i])
-        : Simulation.start(problem, crews[i])),
+        ? Simulation.restore(problem, crews[i], saved.states[i], { backend })
+        : Simulation.start(problem, crews[i], { backend })),
     );
   }
   const measure = distanceMeter(problems[0], problems[1]);

@@ -12,7 +12,7 @@ import { COMPANION, inContext, type Member } from './member.js';
 import { withLimit, type Outcome } from './outcome.js';
 
 /** The run settings that reach every member as they are, in whichever thread or Slurm task it runs. */
-const MEMBER_SETTINGS = ['checkpointEvery'] as const;
+const MEMBER_SETTINGS = ['checkpointEvery', 'backend'] as const;
 export type MemberSettings = Pick<RunSettings, (typeof MEMBER_SETTINGS)[number]>;
 
 export function memberSettings(settings: MemberSettings): MemberSettings {
@@ -42,9 +42,9 @@ export function memberMemory({ problem, companion }: Member): number {
 async function check({ problem, companion }: Member, place: Workplace): Promise<number> {
   checkRecordCount(problem);
 
-  const { warnings, stableStep } = (await Simulation.start(problem, place.crew(0))).initial!;
+  const { warnings, stableStep } = (await Simulation.start(problem, place.crew(0), place)).initial!;
   for (const warning of [...problem.warnings, ...warnings]) place.onWarning?.(warning);
-  if (companion) await inContext(COMPANION, Simulation.start(companion, place.crew(0)));
+  if (companion) await inContext(COMPANION, Simulation.start(companion, place.crew(0), place));
   return stableStep;
 }
 
