@@ -34,7 +34,7 @@ export function describeNeed(model: Model, engine: Engine): string {
   return `A ${model.scheme.name} run on ${cells} cells needs ${gibibytes(processBytes(model, engine))} of memory`;
 }
 
-export function checkFits(model: Model, engine = buildEngine(model, 1)): void {
+export function checkFits(model: Model, engine: Engine): void {
   if (processBytes(model, engine) <= usableMemory()) return;
   throw new InputError(
     `${describeNeed(model, engine)}, and this process may use ${gibibytes(usableMemory())}. Use fewer cells.`,

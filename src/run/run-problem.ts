@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Problem } from '../case/problem.js';
-import { checkFits, chooseThreads } from '../engine/resources.js';
+import { chooseThreads } from '../engine/resources.js';
 import { Simulation } from '../engine/simulation.js';
 import { InputError, RunError } from '../errors.js';
 import { formatNumber } from '../format.js';
@@ -135,7 +135,6 @@ export async function runProblem(problem: Problem, options: ProblemRun): Promise
   const state = await admit(problem, options);
   if (state.kind === 'finished') return recall(state.summary, options);
   checkRecordCount(problem);
-  checkFits(problem);
   const ledger = new Ledger(options.onWarning);
   problem.warnings.forEach(ledger.warn);
 

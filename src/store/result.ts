@@ -62,10 +62,11 @@ function letGo(file: File | undefined): void {
 
 /** `file` is the path as opened first, and `reopen` opens it anew. */
 function describeFile(file: File, path: string, reopen: () => File): Result {
-  const attribute = (name: string): unknown => file.attrs[name].value;
+  let { attrs } = file;
+  const attribute = (name: string): unknown => attrs[name].value;
   const dataset = (name: string): Dataset => file.get(name) as Dataset;
   const whole = (name: string): Float64Array => dataset(name).value as Float64Array;
-  if (!('allmach_version' in file.attrs)) throw new ForeignFileError(`${path} was not written by allmach.`);
+  if (!('allmach_version' in attrs)) throw new ForeignFileError(`${path} was not written by allmach.`);
   const formatVersion = Number(attribute('format_version'));
   checkFormatVersion(path, formatVersion);
 
@@ -86,6 +87,7 @@ function describeFile(file: File, path: string, reopen: () => File): Result {
   function renew(): void {
     letGo(file);
     file = reopen();
+    attrs = file.attrs;
     const later = whole('time');
     const same = differences(JSON.parse(settings), JSON.parse(String(attribute('case_json')))).length === 0;
     if (!same || times.some((time, record) => time !== later[record]))

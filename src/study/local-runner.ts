@@ -1,15 +1,16 @@
 import { setMaxListeners } from 'node:events';
 import { basename } from 'node:path';
+import type { Problem } from '../case/problem.js';
 import { needsCallerThread } from '../initial/sample.js';
-import { chooseThreads, memoryNeeded } from '../engine/resources.js';
+import { chooseThreads } from '../engine/resources.js';
 import { InputError, packError } from '../errors.js';
 
 import { cellCount } from '../grid/grid.js';
 import { usableCores, usableMemory } from '../parallel/cores.js';
 import { stepForecast } from '../run/forecast.js';
 import { MemberPool, workWithStrips, type WorkSettings } from './member-pool.js';
-import { memberMemory, memberSettings, passesOf, type WorkName, type WorkResult } from './member-work.js';
-import { inContext, type Member } from './member.js';
+import { memberSettings, memoryOfEach, passesOf, type WorkName, type WorkResult } from './member-work.js';
+import { familyOf, inContext, type Member } from './member.js';
 import type { AnyStudyOptions } from './options.js';
 import type { Outcome } from './outcome.js';
 import { ProgressMeter } from './progress.js';
@@ -17,6 +18,14 @@ import { schedule, type Job, type Machine } from './scheduler.js';
 
 /** The pool's threads keep their memory after a member, so together they may take only this share of it. */
 const POOL_MEMORY_SHARE = 0.25;
+
+/** For a member of fewer cells times steps, finding its first step costs more than that knowledge gains. */
+const QUICK_WORK = 5e6;
+
+/** Whether ε hardly changes the step, and only the sampling can refuse the start. */
+function startsAlikeAtAnyEps({ scheme, time, project }: Problem): boolean {
+  return scheme.name !== 'rusanov' && time.acousticCfl === undefined && !project;
+}
 
 export interface MemberJob extends Job {
   member: Member;
@@ -26,6 +35,8 @@ export interface MemberJob extends Job {
 export class LocalRunner {
   private readonly machine: Machine;
   private readonly pool: MemberPool;
+  /** The steps of families whose other members need only be sampled. */
+  private readonly quickFamilies = new Map<string, number>();
   private readonly warned = new Set<string>();
   /** Aborts with the error of a callback that throws. */
   private readonly trouble = new AbortController();
@@ -44,17 +55,21 @@ export class LocalRunner {
 
   /** Throws an InputError for a member that cannot start. Returns the members with their costs. */
   async check(): Promise<MemberJob[]> {
-    const jobs = this.members.map((member) => ({
+    const memories = memoryOfEach(this.members);
+    const jobs = this.members.map((member, index) => ({
       member,
       cost: cellCount(member.problem.grid),
-      memory: memberMemory(member),
+      memory: memories[index],
       usefulThreads: chooseThreads(member.problem),
     }));
     const checked: MemberJob[] = [];
-    await this.schedule(jobs, async (job, threads) => {
+    const check = async (job: MemberJob, threads: number): Promise<void> => {
       const steps = await inContext(basename(job.member.dir), this.checkAndCountSteps(job, threads));
       checked.push({ ...job, cost: job.cost * steps * passesOf(job.member) });
-    });
+    };
+    // Members that all waited for the compiler at once would each start one.
+    if (this.options.backend === 'native') await this.schedule(jobs.splice(0, 1), check);
+    await this.schedule(jobs, check);
     return checked;
   }
 
@@ -83,12 +98,20 @@ export class LocalRunner {
   private async checkAndCountSteps(job: MemberJob, threads: number): Promise<number> {
     const { problem, dir } = job.member;
     const { end, dt, maxDt = Infinity } = problem.time;
+    const family = familyOf(job.member);
     try {
+      if (this.quickFamilies.has(family)) {
+        await this.work('sample', job, threads);
+        return this.quickFamilies.get(family)!;
+      }
       const stableStep = await this.work('check', job, threads);
       if (problem.scheme.name === 'rusanov') {
         this.tell(this.options.onNote, `${basename(dir)}: ${stepForecast(problem, stableStep)}`);
       }
-      return 1 + end / (dt ?? Math.min(stableStep, maxDt));
+      const steps = 1 + end / (dt ?? Math.min(stableStep, maxDt));
+      if (job.cost * steps < QUICK_WORK && startsAlikeAtAnyEps(problem))
+        this.quickFamilies.set(family, steps);
+      return steps;
     } catch (error) {
       if (error instanceof InputError) throw error;
       // Trouble that is not the input's, such as a dying thread, is left for the run to meet and report.
@@ -140,8 +163,8 @@ export class LocalRunner {
 
 /** Checks members that will run elsewhere, as far as this machine has the memory for them. */
 export async function checkMembers(members: Member[], options: AnyStudyOptions): Promise<void> {
-  const memory = usableMemory();
-  const fitting = members.filter(({ problem }) => memoryNeeded(problem) <= memory);
+  const memories = memoryOfEach(members);
+  const fitting = members.filter((_, index) => memories[index] <= usableMemory());
   const runner = new LocalRunner(fitting, { ...options, threads: undefined });
   await runner.check().finally(() => runner.close());
 }

@@ -2,13 +2,14 @@
 
 import { memoryNeeded } from '../engine/resources.js';
 import { Simulation } from '../engine/simulation.js';
+import { sampleFlow } from '../initial/sample.js';
 import type { Crew } from '../parallel/crew.js';
 import { checkRecordCount } from '../run/forecast.js';
 import { runProblem } from '../run/run-problem.js';
 import type { RunSettings } from '../run/types.js';
 import { readHistoryFigures } from './history.js';
 import { measureLimit } from './limit.js';
-import { COMPANION, inContext, type Member } from './member.js';
+import { COMPANION, familyOf, inContext, type Member } from './member.js';
 import { withLimit, type Outcome } from './outcome.js';
 
 /** The run settings that reach every member as they are, in whichever thread or Slurm task it runs. */
@@ -34,8 +35,19 @@ export function passesOf({ companion }: Member): number {
   return companion ? 3 : 1;
 }
 
-export function memberMemory({ problem, companion }: Member): number {
-  return memoryNeeded(problem) * (companion ? 2 : 1);
+/** The bytes that each member needs. Finding that out takes a whole plan of a run, so a family shares one. */
+export function memoryOfEach(members: Member[]): number[] {
+  const families = new Map<string, number>();
+  return members.map((member) => {
+    const family = familyOf(member);
+    if (!families.has(family)) families.set(family, memoryNeeded(member.problem));
+    return families.get(family)! * (member.companion ? 2 : 1);
+  });
+}
+
+/** As `check`, for a member whose first step need not be known. */
+async function sample({ problem }: Member, place: Workplace): Promise<void> {
+  for (const warning of sampleFlow(problem, 'initial').warnings) place.onWarning?.(warning);
 }
 
 /** Samples the initial data, and throws an InputError if they are bad. Returns the first stable step. */
@@ -71,6 +83,6 @@ async function run(member: Member, place: Workplace): Promise<Outcome> {
   return withLimit(summary, limit);
 }
 
-export const MEMBER_WORK = { check, run };
+export const MEMBER_WORK = { check, sample, run };
 export type WorkName = keyof typeof MEMBER_WORK;
 export type WorkResult<Name extends WorkName> = Awaited<ReturnType<(typeof MEMBER_WORK)[Name]>>;

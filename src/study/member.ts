@@ -63,6 +63,11 @@ export async function loadRecipe(recipe: Recipe): Promise<Pick<Member, 'problem'
   return { problem, companion: await inContext(COMPANION, loadCompanion(recipe, problem)) };
 }
 
+/** Members of one family differ only in an ε > 0. They need the same memory and the same kernels. */
+export function familyOf({ problem }: Member): string {
+  return JSON.stringify({ ...problem.resolved, eps: problem.eps > 0 });
+}
+
 export function identityOf({ dir, problem, dt, values }: Member): Identity {
   return { dir, eps: problem.eps, cells: cellsPerAxis(problem.grid), ...(dt && { dt }), values };
 }

@@ -151,3 +151,17 @@ describe('fuzzing', () => {
     );
   });
 });
+
+test('a long formula gives the sum of its terms, on line after line', () => {
+  const orders = Array.from({ length: 60 }, (_, k) => k + 1);
+  const formula = orders.map((k) => `sin(${k}*x - t)*cos(${k}*y)/${k}`).join(' + ');
+  const evaluator = lineEvaluator(new Scope(new CaseDocument()).expression('u', formula), 3);
+  const points = [Float64Array.of(0.1, 0.7, 2), Float64Array.of(-1, 5)];
+  const line = fc.record({ x: fc.constantFrom(...points), y: fc.nat(2), z: fc.constant(0), t: fc.nat(1) });
+  const property = fc.property(line, ({ x, y, z, t }) => {
+    const series = (x: number) =>
+      orders.reduce((sum, k) => sum + (Math.sin(k * x - t) * Math.cos(k * y)) / k, 0);
+    expect(evaluator({ x, y, z, t }).subarray(0, x.length)).toEqual(x.map(series));
+  });
+  fc.assert(property, { seed: 1 });
+});

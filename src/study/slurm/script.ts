@@ -1,7 +1,7 @@
 import { basename, join } from 'node:path';
 import { packagePath } from '../../package.js';
 import { uniqueToken } from '../../store/files.js';
-import { memberMemory, memberSettings } from '../member-work.js';
+import { memberSettings, memoryOfEach } from '../member-work.js';
 import type { Member } from '../member.js';
 import type { AnyStudyOptions, SlurmOptions } from '../options.js';
 import type { Plan } from '../plan.js';
@@ -82,7 +82,7 @@ export class ScriptWriter {
     const { threads = 1 } = this.options;
     const { maxRunning } = this.slurm;
     const log = join(this.plan.dir.replaceAll('%', '%%'), SLURM_FOLDER, '%A_%a.log');
-    const bytes = MEMORY.margin * Math.max(...members.map(memberMemory));
+    const bytes = MEMORY.margin * Math.max(...memoryOfEach(members));
     const mebibytes = Math.ceil(bytes / 2 ** 20) + MEMORY.node + MEMORY.thread * threads;
     const dependencies = [
       valueIn(this.userDirectives, 'dependency', 'd') ?? [],
