@@ -1,9 +1,10 @@
 // The files in the checkpoint folder. Byte by byte, little-endian:
 //   "allmach\n" | length of the header (u32) | its CRC-32 (u32) | the header, JSON | float64 arrays | their CRC-32 (u32)
+// Every format keeps this as far as the header, so that a newer file can be told from a damaged one.
 import { fstatSync, readSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { reading, UnreadableError, writeAtomically } from './files.js';
-import { checkFormatVersion, FORMAT_VERSION } from '../format-version.js';
+import { CHECKPOINT_FORMAT, checkFormatVersion } from '../format-version.js';
 
 const MAGIC = 'allmach\n';
 const PREFIX_BYTES = 16;
@@ -29,7 +30,7 @@ function checksum(arrays: readonly Float64Array[]): number {
 
 export function writeArchive<Header>(path: string, { header, arrays }: Archive<Header>): void {
   const lengths = arrays.map((array) => array.length);
-  const envelope: Envelope<Header> = { format_version: FORMAT_VERSION, lengths, header };
+  const envelope: Envelope<Header> = { format_version: CHECKPOINT_FORMAT, lengths, header };
   const json = Buffer.from(JSON.stringify(envelope));
   const head = Buffer.concat([Buffer.from(MAGIC), bytesOf(Uint32Array.of(json.length, crc32(json))), json]);
   writeAtomically(path, [head, ...arrays.map(bytesOf), bytesOf(Uint32Array.of(checksum(arrays)))]);
@@ -49,10 +50,10 @@ function readEnvelope<Header>(path: string, descriptor: number): Envelope<Header
   const length = prefix.readUInt32LE(8);
   if (prefix.toString('latin1', 0, 8) !== MAGIC || length > fstatSync(descriptor).size) return undefined;
   const json = fill(descriptor, Buffer.alloc(length));
+  if (crc32(json) !== prefix.readUInt32LE(12)) return undefined;
   const envelope: Envelope<Header> = JSON.parse(json.toString());
-  // Before the checksum, which a later format may work out differently.
-  if (typeof envelope.format_version === 'number') checkFormatVersion(path, envelope.format_version);
-  return crc32(json) === prefix.readUInt32LE(12) ? envelope : undefined;
+  checkFormatVersion(path, envelope.format_version, CHECKPOINT_FORMAT);
+  return envelope;
 }
 
 /** Gives undefined for a file that is damaged or gone. Other trouble, such as a lack of permission, is thrown. */

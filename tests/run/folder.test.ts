@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { InputError, readResult } from '../../src/index.js';
 import { loadHdf5 } from '../../src/hdf5.js';
@@ -112,12 +113,11 @@ test('a result of a newer format is neither read nor resumed', async () => {
 test('a checkpoint of a newer format is not taken for a damaged one', async () => {
   const dir = await finishedRun();
   const [path] = statePaths(dir);
-  writeFileSync(
-    path,
-    readFileSync(path, 'latin1').replace('"format_version":1', '"format_version":2'),
-    'latin1',
-  );
-  await expectRefusal(dir, () => runHere(dir), /format version 2.*upgrade/);
+  const bytes = readFileSync(path);
+  bytes.write('"format_version":3', bytes.indexOf('"format_version":2'));
+  bytes.writeUInt32LE(crc32(bytes.subarray(16, 16 + bytes.readUInt32LE(8))), 12);
+  writeFileSync(path, bytes);
+  await expectRefusal(dir, () => runHere(dir), /format version 3.*upgrade/);
 });
 
 test('a flood of records is refused', async () => {
