@@ -4,9 +4,12 @@ import type { Expression } from './formula/expression.js';
 export const SCHEME_NAMES = ['first-order', 'second-order', 'high-resolution', 'rusanov'] as const;
 export type SchemeName = (typeof SCHEME_NAMES)[number];
 
-/** The datasets of `solution.h5` among which `output.fields` selects. */
+/** The fields of every flow, among which `output.fields` selects. */
 export const OUTPUT_FIELDS = ['rho', 'theta', 'rho_theta', 'p2', 'u', 'v', 'w'] as const;
-export type OutputField = (typeof OUTPUT_FIELDS)[number];
+export type FlowField = (typeof OUTPUT_FIELDS)[number];
+/** One of those, or a field in cells that the case has named. */
+export type OutputField = FlowField | (string & {});
+export type ByField<Value> = Partial<Record<FlowField, Value>> & Record<string, Value>;
 
 /** The fields in which a case may state its initial data or its exact solution. */
 export const PRESSURE_FIELDS = ['p', 'rho_theta', 'p2'] as const;

@@ -34,6 +34,11 @@ export function rowOffset(
   return (row % ny) * alongY + Math.floor(row / ny) * alongZ;
 }
 
+/** Where `extras` holds a tracer's values. The prefix lets a user call one `q`. */
+export function tracerKey(name: string): string {
+  return `tracers.${name}`;
+}
+
 /** By their names in checkpoints. */
 export function namedArrays<Values>({ rho, q, velocity, extras }: Unknowns<Values>): Record<string, Values> {
   return {

@@ -1,7 +1,8 @@
 import { gasAbout, piOfQ, rhoThetaOfQ, type Gas } from '../case/gas.js';
-import { OUTPUT_FIELDS, type Model, type OutputField } from '../case/problem.js';
-import type { Flow } from '../grid/flow.js';
+import type { FlowField, Model, OutputField } from '../case/problem.js';
+import { type Flow, tracerKey } from '../grid/flow.js';
 import {
+  AXIS_NAMES,
   cellsPerAxis,
   domainVolume,
   faceAxis,
@@ -10,11 +11,6 @@ import {
   widths,
   type Grid,
 } from '../grid/grid.js';
-
-/** The fields that exist on a grid. */
-export function fieldsOn(grid: Grid): OutputField[] {
-  return OUTPUT_FIELDS.filter((field) => faceAxis(field) < grid.length);
-}
 
 /** A field's number of entries along x, y and z. A velocity has n + 1 along its own axis. */
 export function fieldCounts(grid: Grid, field: OutputField): number[] {
@@ -88,23 +84,68 @@ function divide(values: Float64Array, by: Float64Array): Float64Array {
   return values;
 }
 
-export function recordFields(model: Model, { rho, q, velocity, reference, extras }: Flow): RecordFields {
+/** What the fields of one record are worked out from. */
+interface Source extends Flow {
+  grid: Grid;
+  gas: Gas;
+  /** The q that the recorded pressure comes from, and the mean of its π. */
+  pressureQ: Float64Array;
+  meanPi: number;
+}
+
+interface Field {
+  longName: string;
+  /** As `RecordFields.field`. */
+  values(source: Source, first: number, end: number): Float64Array;
+}
+
+function velocityField(axis: number): Field {
+  return {
+    longName: `${AXIS_NAMES[axis]} velocity`,
+    values: ({ grid, velocity }, first, end) => faceValues(grid, axis, velocity[axis], first, end),
+  };
+}
+
+/** By their names in `solution.h5`. */
+const FIELDS: Record<FlowField, Field> = {
+  rho: { longName: 'density', values: ({ rho }, first, end) => rho.slice(first, end) },
+  theta: {
+    longName: 'potential temperature',
+    values: ({ rho, q, gas }, first, end) =>
+      divide(intoRhoTheta(q.slice(first, end), gas), rho.subarray(first)),
+  },
+  rho_theta: {
+    longName: 'density times potential temperature',
+    values: ({ q, gas }, first, end) => intoRhoTheta(q.slice(first, end), gas),
+  },
+  p2: {
+    longName: 'pressure deviation (p - p_mean)/eps^2',
+    values: ({ pressureQ, gas, meanPi }, first, end) => intoP2(pressureQ.slice(first, end), gas, meanPi),
+  },
+  u: velocityField(0),
+  v: velocityField(1),
+  w: velocityField(2),
+};
+
+/** A name that is not in the table is a tracer's. */
+export function fieldNamed(name: OutputField): Field {
+  if (Object.hasOwn(FIELDS, name)) return FIELDS[name as FlowField];
+  return {
+    longName: `tracer ${name}`,
+    values: ({ extras }, first, end) => extras![tracerKey(name)].slice(first, end),
+  };
+}
+
+export function recordFields(model: Model, flow: Flow): RecordFields {
   const { grid, eps } = model;
-  const gas = gasAbout(model, reference);
-  const pressureQ = extras?.p2_q ?? q;
+  const gas = gasAbout(model, flow.reference);
+  const pressureQ = flow.extras?.p2_q ?? flow.q;
   const meanPi = integrate(grid, 'p2', (cell) => piOfQ(gas, pressureQ[cell])) / domainVolume(grid);
+  const source = { ...flow, grid, gas, pressureQ, meanPi };
   return {
     pMean: gas.referencePressure + eps * eps * meanPi,
-    field(name, first = 0, end = product(fieldCounts(grid, name))) {
-      const axis = faceAxis(name);
-      if (axis >= 0) return faceValues(grid, axis, velocity[axis], first, end);
-      if (name === 'rho') return rho.slice(first, end);
-      if (name === 'p2') return intoP2(pressureQ.slice(first, end), gas, meanPi);
-      const values = q.slice(first, end);
-      return name === 'theta'
-        ? divide(intoRhoTheta(values, gas), rho.subarray(first))
-        : intoRhoTheta(values, gas);
-    },
+    field: (name, first = 0, end = product(fieldCounts(grid, name))) =>
+      fieldNamed(name).values(source, first, end),
   };
 }
 

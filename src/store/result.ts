@@ -8,7 +8,7 @@ import { AXIS_NAMES, type Grid } from '../grid/grid.js';
 import { isPassingReadError, retrying, systemReason } from '../retry.js';
 import { differences } from './differences.js';
 import { UnreadableError } from './files.js';
-import { fieldCounts, fieldsOn } from './fields.js';
+import { fieldCounts } from './fields.js';
 import { checkFormatVersion } from '../format-version.js';
 import { SOLUTION } from './folder.js';
 import { loadHdf5 } from '../hdf5.js';
@@ -76,9 +76,9 @@ function describeFile(file: File, path: string, reopen: () => File): Result {
     periodic: dataset(`${axis}_face`).attrs.boundary.value === 'periodic',
   }));
   const times = whole('time');
-  const fields = fieldsOn(grid).filter((field) => names.includes(field));
   const diagnosticNames = (file.get('diagnostics') as Group).keys();
   const settings = String(attribute('case_json'));
+  const fields = (JSON.parse(settings).output.fields as string[]).filter((field) => names.includes(field));
   const entries = (file.get('diagnostics/time') as Dataset | null)?.shape?.[0];
   let open = true;
   let stale = false;

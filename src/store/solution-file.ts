@@ -3,8 +3,8 @@ import type { Model, OutputField, Problem } from '../case/problem.js';
 import type { Flow } from '../grid/flow.js';
 import { AXIS_NAMES, centres, faceAxis, product } from '../grid/grid.js';
 import { VERSION } from '../package.js';
-import { cellVelocity, fieldCounts, hasWholeVelocity, recordFields } from './fields.js';
-import { FORMAT_VERSION } from '../format-version.js';
+import { cellVelocity, fieldCounts, fieldNamed, hasWholeVelocity, recordFields } from './fields.js';
+import { SOLUTION_FORMAT } from '../format-version.js';
 import type { Hdf5 } from '../hdf5.js';
 import { LONG_NAMES } from './long-names.js';
 
@@ -17,6 +17,7 @@ export interface FlowRecord {
 }
 
 const FLOAT64 = '<d';
+const STEP = 'diagnostics/step';
 /** Values in a chunk of a field, which is also the slab that is worked out and written at one go. */
 const SLAB = 2 ** 17;
 /** Values in a chunk of a series in time. */
@@ -25,6 +26,7 @@ const SERIES_CHUNK = 512;
 /** A dataset with one array a record. Its dimensions after `time` run from the slowest to the fastest. */
 interface Variable {
   name: OutputField | 'velocity';
+  longName?: string;
   dimensions: string[];
   shape: number[];
 }
@@ -33,6 +35,7 @@ function variablesOf({ grid, output: { fields } }: Description): Variable[] {
   const axes = AXIS_NAMES.slice(0, grid.length);
   const variables: Variable[] = fields.map((name) => ({
     name,
+    longName: fieldNamed(name).longName,
     dimensions: axes.map((axis, index) => (index === faceAxis(name) ? `${axis}_face` : axis)).reverse(),
     shape: fieldCounts(grid, name).reverse(),
   }));
@@ -53,6 +56,8 @@ export class SolutionFile {
   /** Of the records so far. */
   times: number[] = [];
   private entries = 0;
+  /** The paths of the datasets that have an entry for each step. */
+  private readonly series = new Set<string>();
 
   private constructor(
     private readonly file: File,
@@ -80,8 +85,8 @@ export class SolutionFile {
     }
     this.addGrowing('p_mean', [], [SERIES_CHUNK]).attach_scale(0, '/time');
     for (const variable of this.variables) {
-      const { name, shape, dimensions } = variable;
-      const dataset = this.addGrowing(name, shape, [1, slabDepth(variable), ...shape.slice(1)]);
+      const { name, longName, shape, dimensions } = variable;
+      const dataset = this.addGrowing(name, shape, [1, slabDepth(variable), ...shape.slice(1)], longName);
       ['time', ...dimensions].forEach((scale, index) => dataset.attach_scale(index, `/${scale}`));
     }
     this.file.create_group('diagnostics', true);
@@ -91,9 +96,8 @@ export class SolutionFile {
   keep(records: number, entries: number): void {
     this.writeAttributes();
     this.resizeRecords(records);
-    for (const name of (this.file.get('diagnostics') as Group).keys()) {
-      this.dataset(`diagnostics/${name}`).resize([entries]);
-    }
+    for (const name of (this.file.get('diagnostics') as Group).keys()) this.series.add(`diagnostics/${name}`);
+    for (const path of this.series) this.dataset(path).resize([entries]);
     this.times = Array.from(this.dataset('time').value as Float64Array);
     this.entries = entries;
   }
@@ -108,21 +112,19 @@ export class SolutionFile {
     this.dataset('p_mean').write_slice([[first]], pMeans);
   }
 
+  /** A run may outlive a release, so a diagnostic may begin or end at any step. Where it was not taken it is NaN. */
   appendDiagnostics(columns: Record<string, Float64Array>): void {
     if (!columns.time?.length) return;
     const first = this.entries;
     const step = columns.time.map((_, index) => first + index);
+    const given = new Map(
+      Object.entries({ step, ...columns }).map(([name, values]) => [`diagnostics/${name}`, values]),
+    );
+    for (const path of given.keys()) if (!this.series.has(path)) this.addSeries(path);
     this.entries += step.length;
-    for (const [name, values] of Object.entries({ step, ...columns })) {
-      const path = `diagnostics/${name}`;
-      if (first > 0) {
-        this.dataset(path).resize([this.entries]);
-        this.dataset(path).write_slice([[first]], values);
-        continue;
-      }
-      const dataset = this.add({ name: path, data: values, maxshape: [null], chunks: [SERIES_CHUNK] });
-      if (name === 'step') dataset.make_scale(name);
-      else dataset.attach_scale(0, '/diagnostics/step');
+    for (const path of this.series) {
+      this.dataset(path).resize([this.entries]);
+      this.dataset(path).write_slice([[first]], given.get(path) ?? step.map(() => NaN));
     }
   }
 
@@ -172,7 +174,7 @@ export class SolutionFile {
   private writeAttributes(): void {
     const { name, eps, gamma, text, resolved } = this.description;
     for (const old of Object.keys(this.file.attrs)) this.file.delete_attribute(old);
-    this.file.create_attribute('format_version', FORMAT_VERSION, null, '<i');
+    this.file.create_attribute('format_version', SOLUTION_FORMAT, null, '<i');
     this.file.create_attribute('allmach_version', VERSION);
     this.file.create_attribute('eps', eps, null, FLOAT64);
     this.file.create_attribute('gamma', gamma, null, FLOAT64);
@@ -186,9 +188,9 @@ export class SolutionFile {
     return this.datasets.get(path)!;
   }
 
-  private add(layout: Parameters<Group['create_dataset']>[0]): Dataset {
+  private add(layout: Parameters<Group['create_dataset']>[0], longName?: string): Dataset {
     const dataset = this.file.create_dataset({ ...layout, dtype: FLOAT64, track_order: true });
-    dataset.create_attribute('long_name', LONG_NAMES[layout.name] ?? layout.name);
+    dataset.create_attribute('long_name', longName ?? LONG_NAMES[layout.name] ?? layout.name);
     this.datasets.set(layout.name, dataset);
     return dataset;
   }
@@ -199,13 +201,28 @@ export class SolutionFile {
     return dataset;
   }
 
-  private addGrowing(name: string, shape: number[], chunks: number[]): Dataset {
-    return this.add({
+  private addSeries(path: string): void {
+    const data = new Float64Array(this.entries).fill(NaN);
+    const dataset = this.add({
+      name: path,
+      data,
+      shape: [data.length],
+      maxshape: [null],
+      chunks: [SERIES_CHUNK],
+    });
+    if (path === STEP) dataset.make_scale('step');
+    else dataset.attach_scale(0, `/${STEP}`);
+    this.series.add(path);
+  }
+
+  private addGrowing(name: string, shape: number[], chunks: number[], longName?: string): Dataset {
+    const layout = {
       name,
       data: new Float64Array(),
       shape: [0, ...shape],
       maxshape: [null, ...shape],
       chunks,
-    });
+    };
+    return this.add(layout, longName);
   }
 }

@@ -1,5 +1,5 @@
 import type { BackendName } from '../backend-names.js';
-import type { OutputField, SchemeName } from '../case/problem.js';
+import type { ByField, SchemeName } from '../case/problem.js';
 
 export interface Norms {
   l1: number;
@@ -7,7 +7,7 @@ export interface Norms {
   max: number;
 }
 
-export type FieldErrors = Partial<Record<OutputField, Norms>>;
+export type FieldErrors = ByField<Norms>;
 
 /** The content of `summary.json`. Totals count from t = 0, across resumes. */
 export interface RunSummary {

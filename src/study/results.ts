@@ -1,4 +1,4 @@
-import type { OutputField } from '../case/problem.js';
+import type { ByField, OutputField } from '../case/problem.js';
 import type { RunSummary } from '../store/summary.js';
 
 export type StudyStatus = 'done' | 'stopped' | 'failed' | 'pending';
@@ -7,7 +7,7 @@ export const NORM_NAMES = ['l1', 'l2', 'max'] as const;
 export type NormName = (typeof NORM_NAMES)[number];
 
 /** A figure for each field and norm. */
-export type ByFieldAndNorm<T> = Partial<Record<OutputField, Record<NormName, T>>>;
+export type ByFieldAndNorm<T> = ByField<Record<NormName, T>>;
 
 /** One run of a study, with the keys of its own summary once it has started. */
 export interface StudyMember extends Partial<Omit<RunSummary, 'status'>> {
