@@ -123,13 +123,14 @@ function columnsFor([first, ...others]: Described[]): number | undefined {
 }
 
 function map({ views, parts, ...heading }: Shown): Chart {
-  const [{ quantity, free, vertical }] = views;
+  const [{ quantity, free, vertical, departure }] = views;
   const [x, y] = free.map((axis) => measured(views, AXIS_NAMES[axis]));
   return {
     kind: 'map',
     ...heading,
     ...{ x, y, colour: measured(views, quantity.name, quantity.symbol) },
     panels: parts,
+    centred: departure,
     columns: columnsFor(views),
     maxAspect: free[1] === vertical ? MAX_ATMOSPHERE_ASPECT : undefined,
   };

@@ -28,6 +28,14 @@ const CAPTIONS: Record<string, [title: string, symbol: string]> = {
 /** These describe a step, so their entry for the start means nothing. */
 const OF_STEPS = ['dt', 'newton_iterations', 'linear_iterations'];
 
+/** A diagnostic's values, with their times. */
+export function historyOf(result: Result, name: string): { x: Float64Array; y: Float64Array } {
+  const [x, y] = ['time', name].map((key) =>
+    result.diagnostic(key).subarray(Number(OF_STEPS.includes(name))),
+  );
+  return { x, y };
+}
+
 /** The diagnostics that can be drawn against time. */
 export function drawableHistories({ diagnosticNames }: Result): string[] {
   return diagnosticNames.filter((name) => name !== 'step' && name !== 'time');
@@ -42,12 +50,7 @@ export function usersHistories(result: Result): string[] {
 export function historyFigure(runs: Run[], asked: string): PlannedFigure {
   const name = spelledAs(asked, runs[0].result.diagnosticNames);
   const { subtitle, labels } = captions(runs);
-  const first = Number(OF_STEPS.includes(name));
-  const series = runs.map(({ result }, i) => ({
-    label: labels[i],
-    x: result.diagnostic('time').subarray(first),
-    y: result.diagnostic(name).subarray(first),
-  }));
+  const series = runs.map(({ result }, i) => ({ label: labels[i], ...historyOf(result, name) }));
   if (series.every(({ y }) => y.length === 0))
     throw new InputError(`There is no history of ${name} before the first step.`);
   const unitOf = (key: string): string | undefined => {

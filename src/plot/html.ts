@@ -18,7 +18,7 @@ tbody { border-top: 1px solid }
 .figures { display: flex; flex-wrap: wrap; gap: 1rem; align-items: flex-start }
 figure { margin: 0 0 1.5rem; display: table; break-inside: avoid }
 figcaption { display: table-caption; caption-side: bottom; font-size: 14px; padding: 0 0.8rem }
-img { max-width: 100%; zoom: 0.9 }
+img { max-width: 100%; zoom: 0.8 }
 label { display: flex; gap: 0.8rem; padding: 0.3rem 0.8rem; font-size: 14px }
 input { flex: 1 }
 output { width: 9rem }

@@ -7,7 +7,7 @@ import { studyTables } from '../study/study-tables.js';
 import type { Cell, Column, Table } from '../study/table/table.js';
 import { extent } from './draw/axis.js';
 import type { DrawnFigure } from './figure.js';
-import { drawableHistories } from './history-figures.js';
+import { drawableHistories, historyOf } from './history-figures.js';
 import { figuresHtml, pageHtml, tableHtml, textHtml } from './html.js';
 import type { Source } from './sources.js';
 
@@ -57,8 +57,8 @@ function summaryParts(summary: RunSummary): string[] {
 }
 
 function diagnosticsTable(result: Result): Table {
-  const names = drawableHistories(result);
-  const histories = names.map((name) => result.diagnostic(name));
+  const names = drawableHistories(result).filter((name) => historyOf(result, name).y.length > 0);
+  const histories = names.map((name) => historyOf(result, name).y);
   const columns = {
     diagnostic: names,
     first: histories.map((values) => values[0]),

@@ -16,6 +16,8 @@ export interface Subject extends Described, Pick<Result, 'path' | 'times' | 'gri
   quantity: Quantity;
   /** The axis that gravity pulls along. */
   vertical?: number;
+  /** Whether it is one field less another, so that zero means that they agree. */
+  departure: boolean;
   /** Whether its numbers are in SI units. */
   si: boolean;
 }
@@ -24,7 +26,17 @@ export function subjectOf(run: Run, field: string): Subject {
   const { result, ...described } = run;
   const { path, times, grid } = result;
   const quantity = findQuantity(result, field);
-  return { ...described, path, times, grid, quantity, vertical: verticalAxis(result), si: inSiUnits([run]) };
+  const departure = /_(prime|anomaly)$/.test(quantity.name);
+  return {
+    ...described,
+    path,
+    times,
+    grid,
+    quantity,
+    departure,
+    vertical: verticalAxis(result),
+    si: inSiUnits([run]),
+  };
 }
 
 /** Whether the grids end at the same places, to a small part of a cell. */
@@ -68,6 +80,7 @@ export function differenceOf(runs: Run[], field: string): Subject {
       symbol: symbol.includes(' ') ? `Δ(${symbol})` : `Δ${symbol}`,
       samples,
     },
+    departure: true,
     vertical: first.vertical,
     si: first.si && second.si,
   };

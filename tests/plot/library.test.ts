@@ -67,6 +67,13 @@ describe('compared maps', () => {
   });
 });
 
+test('a difference of one sign has zero in the middle of its scale', async () => {
+  const svg = String(
+    (await draw(['steep', 'gentle'], { field: 'rho', difference: true }))['rho-difference.svg'],
+  );
+  expect(mapImage(svg).levelAt(0.1, 0.5)).toBe(Math.round(127 * (1 + 1 / 7)));
+});
+
 describe('times', () => {
   test('give files that sort in order', async () => {
     const names = Object.keys(await draw(['gentle'], { field: 'rho', time: 'all' })).sort();

@@ -51,6 +51,8 @@ export interface ColourMap extends Heading {
   limits?: number[];
   range?: Range;
   log?: boolean;
+  /** Puts 0 in the middle of the scale, even if the values have one sign. */
+  centred?: boolean;
   /** A panel's width over its height; by default the domain's, up to `maxAspect`. */
   aspect?: number;
   maxAspect?: number;
@@ -83,7 +85,8 @@ function colouring(map: ColourMap): Colouring {
   const shown = log && (min > 0 || !range) ? positives([range ?? data]) : [];
   const logarithmic = shown.length > 0;
   const largest = Math.max(-min, max);
-  const centred = !logarithmic && (range ? min === -max : Math.min(-min, max) > 0.05 * largest);
+  const centred =
+    !logarithmic && (range ? min === -max : map.centred || Math.min(-min, max) > 0.05 * largest);
   const ends: Range = logarithmic ? extent([shown]) : centred ? [-largest, largest] : [min, max];
   const { levels = [], note = '' } = contours ? contourLevels(contours, ends, logarithmic) : {};
   return {
