@@ -53,10 +53,10 @@ export function still(name: string, chart: Chart): PlannedFigure {
   return { name, frames: [{ suffix: '', content: async () => chart }] };
 }
 
-export function drawChart(chart: Chart, request: FigureRequest): string {
+export function drawChart(chart: Chart, request: FigureRequest, pixelRatio?: number): string {
   const { title = chart.title, range, aspect, log, contours } = request;
   return chart.kind === 'map'
-    ? drawColourMap({ ...chart, title, range, aspect, log, contours })
+    ? drawColourMap({ ...chart, title, range, aspect, log, contours, pixelRatio })
     : drawLineChart({ ...chart, title, y: { ...chart.y, range, log: log || chart.y.log } });
 }
 

@@ -1,5 +1,6 @@
+import { sameTime } from '../case/times.js';
 import { InputError } from '../errors.js';
-import { formatCount } from '../format.js';
+import { formatCount, formatNumber } from '../format.js';
 import { commonNames, defaultFieldFigures, defaultHistories } from './default-figures.js';
 import { fieldFigures } from './field-figures.js';
 import type { FigureRequest, PlannedFigure } from './figure.js';
@@ -20,11 +21,18 @@ function withFileNames(figures: PlannedFigure[]): PlannedFigure[] {
   });
 }
 
-function checkDifference(sources: Source[], { histories, norms, against }: FigureRequest): void {
-  const count = sources.flatMap((source) => source.runs).length;
-  if (count !== 2) throw new InputError(`--difference needs two runs, not ${formatCount(count, 'run')}.`);
+function checkDifference(sources: Source[], { histories, norms, against, times }: FigureRequest): void {
+  const ends = sources.flatMap(({ runs }) => runs.map(({ result }) => result.times.at(-1)!));
+  if (ends.length !== 2)
+    throw new InputError(`--difference needs two runs, not ${formatCount(ends.length, 'run')}.`);
   if (histories || norms || against)
     throw new InputError('--difference draws fields. Ask for histories or errors without it.');
+  if (!times && !sameTime(ends[0], ends[1])) {
+    const [first, second] = ends.map((end) => formatNumber(end));
+    throw new InputError(
+      `The runs end at t = ${first} and ${second}. For --difference, give a --time that both have.`,
+    );
+  }
 }
 
 /** Checks a request against the results, and lists its figures. */

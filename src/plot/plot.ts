@@ -10,6 +10,8 @@ import { reportHtml } from './report.js';
 import { type Source, withSources } from './sources.js';
 
 const REPORT = 'report.html';
+/** 384 pixels an inch for a map's cells, where journals ask for 300. */
+const PRINT_PIXEL_RATIO = 4;
 
 export interface PlotRequest extends FigureRequest {
   /** A name for each folder in the legends. */
@@ -77,9 +79,14 @@ export function plot(locations: string[], request: PlotRequest): Promise<PlotSum
     const files: string[] = [];
     for (const { name, content } of frames) {
       const chart = await content();
-      const svg = drawChart(chart, request);
-      for (const format of formats)
+      let forScreen: string | undefined;
+      for (const format of formats) {
+        const svg =
+          format === 'pdf'
+            ? drawChart(chart, request, PRINT_PIXEL_RATIO)
+            : (forScreen ??= drawChart(chart, request));
         files.push(save(join(dir, `${name}.${format}`), await ENCODERS[format](svg)));
+      }
       if (request.data) files.push(save(join(dir, `${name}.csv`), chartCsv(chart)));
       advance();
     }

@@ -59,6 +59,10 @@ describe('compared maps', () => {
     expect(texts(svg)).toEqual(expect.arrayContaining(['(a) gentle', '(b) steep']));
   });
 
+  test('have no difference between their ends at different times', async () => {
+    await expect(draw(['gentle', 'swirl'], { difference: true })).rejects.toThrow(/end at t = 12 and 0.5/);
+  });
+
   test('have a difference, on the coarser grid', async () => {
     const files = await draw(['fine', 'steep'], { field: 'rho', difference: true, data: true });
     const [header, ...rows] = rowsOf(files['rho-difference.csv']);

@@ -58,6 +58,8 @@ export interface ColourMap extends Heading {
   maxAspect?: number;
   /** About how many contour lines, or their levels. */
   contours?: number | number[];
+  /** Pixels of the cells' image for each unit; by default a PNG's. */
+  pixelRatio?: number;
 }
 
 interface Colouring {
@@ -65,6 +67,7 @@ interface Colouring {
   scale: ColourScale;
   levels: number[];
   notes: string[];
+  pixelRatio?: number;
 }
 
 /** Past this ratio the true shape would leave nothing to see. */
@@ -79,7 +82,7 @@ const LABEL_SIZE = 13;
 
 /** Values of both signs get a diverging scale, with 0 in its middle. */
 function colouring(map: ColourMap): Colouring {
-  const { colour, range, log, contours } = map;
+  const { colour, range, log, contours, pixelRatio } = map;
   const data = map.limits ?? limits(map.panels.map((panel) => panel.values));
   const [min, max] = range ?? extent([data]);
   const shown = log && (min > 0 || !range) ? positives([range ?? data]) : [];
@@ -93,6 +96,7 @@ function colouring(map: ColourMap): Colouring {
     axis: (logarithmic ? logAxis : linearAxis)(colour, ends, 6),
     scale: centred ? diverging : sequential,
     levels,
+    pixelRatio,
     notes: [logarithmic && data.some((value) => value <= 0) ? 'values ≤ 0 are grey' : '', note],
   };
 }
@@ -124,7 +128,7 @@ function shape(
 function drawPanel(
   { axes, values }: Panel,
   place: (point: Point) => Point,
-  { axis, scale, levels }: Colouring,
+  { axis, scale, levels, pixelRatio }: Colouring,
 ): string {
   const [[x0, x1], [y0, y1]] = axes.map(({ edges }) => span(edges));
   const [[left, top], [right, bottom]] = [place([x0, y1]), place([x1, y0])];
@@ -144,12 +148,13 @@ function drawPanel(
       positions,
       box,
       scale,
+      pixelRatio,
     ) + lines.join('')
   );
 }
 
 /** The bar with its axis, and a mark at each contour's level. */
-function drawBar(bar: Box, { axis, scale, levels }: Colouring): string {
+function drawBar(bar: Box, { axis, scale, levels, pixelRatio }: Colouring): string {
   const lying = bar.width > bar.height;
   const marks = levels.map((level) => {
     const at = axis.position(level);
@@ -157,7 +162,7 @@ function drawBar(bar: Box, { axis, scale, levels }: Colouring): string {
     return drawContour([ends], level, scale(at));
   });
   const ticks = lying ? bottomAxis(axis, bar) : sideAxis(axis, bar, 'right');
-  return barImage(bar, scale, axis.ticks.length === 1) + marks.join('') + outline(bar) + ticks;
+  return barImage(bar, scale, axis.ticks.length === 1, pixelRatio) + marks.join('') + outline(bar) + ticks;
 }
 
 /** An axis of an inner panel, which leaves the words to the outer ones. */

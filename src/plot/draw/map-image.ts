@@ -35,8 +35,9 @@ export function cellsImage(
   positions: Float64Array,
   box: Box,
   scale: ColourScale,
+  pixelRatio = PIXEL_RATIO,
 ): string {
-  const [width, height] = [box.width, box.height].map((side) => Math.max(1, Math.round(side * PIXEL_RATIO)));
+  const [width, height] = [box.width, box.height].map((side) => Math.max(1, Math.round(side * pixelRatio)));
   const [columns, rows] = [cellsOfPixels(xEdges, width), cellsOfPixels(yEdges, height).reverse()];
   const pitch = xEdges.length - 1;
   const data = new Uint8Array(width * height);
@@ -67,9 +68,9 @@ export function cellsImage(
 }
 
 /** The whole scale along the longer side of `box`, or only its middle colour. */
-export function barImage(box: Box, scale: ColourScale, constant: boolean): string {
+export function barImage(box: Box, scale: ColourScale, constant: boolean, pixelRatio?: number): string {
   const steps = Float64Array.from({ length: LEVELS + 1 }, (_, i) => i);
   const positions = steps.slice(0, -1).map((i) => (constant ? 0.5 : i / (LEVELS - 1)));
   const edges = [steps, Float64Array.of(0, 1)];
-  return cellsImage(box.width > box.height ? edges : edges.reverse(), positions, box, scale);
+  return cellsImage(box.width > box.height ? edges : edges.reverse(), positions, box, scale, pixelRatio);
 }
