@@ -77,7 +77,7 @@ const WIDE_ASPECT = 2.2;
 const BAR = 16;
 const GAP = 32;
 /** Wider rows of panels would have tiny text on a page. */
-const MAX_ROW_WIDTH = 840;
+const MAX_ROW_WIDTH = 620;
 const LABEL_SIZE = 13;
 
 /** Values of both signs get a diverging scale, with 0 in its middle. */
@@ -113,7 +113,7 @@ function shape(
   const count = map.panels.length;
   const columns = map.columns ?? (wide ? 1 : count <= 3 ? count : Math.ceil(Math.sqrt(count)));
   const alone = wide ? 840 : aspect <= 1 / WIDE_ASPECT ? 600 : aspect > 1.3 ? 560 : 420;
-  const longSide = Math.min(alone, MAX_ROW_WIDTH / columns / Math.min(1, aspect));
+  const longSide = columns > 1 ? Math.min(alone, MAX_ROW_WIDTH / columns / Math.min(1, aspect)) : alone;
   const stretch = ratio / aspect;
   const [axis, factor] = stretch > 1 ? [map.y, stretch] : [map.x, 1 / stretch];
   return {
