@@ -67,8 +67,15 @@ export class Scope {
     return formula === undefined ? undefined : this.number(key, formula, range);
   }
 
-  expression(key: string, formula: Formula): Expression {
-    return this.table.extract(this.parse(key, formula));
+  /** The formula may also use these local `fields`. A parameter or a definition of the same name wins. */
+  expression(key: string, formula: Formula, fields: readonly string[] = []): Expression {
+    const lookUp = (name: string): number => {
+      if (!fields.includes(name)) return this.lookUp(key, name, fields);
+      if (!this.names.has(name)) return this.table.variable(name);
+      this.document.warn(key, `"${name}" is the case's own parameter or definition here, and not the field`);
+      return this.lookUp(key, name);
+    };
+    return this.table.extract(this.parse(key, formula, lookUp));
   }
 
   /** A formula in s alone. The expression knows s as its x. */
@@ -105,11 +112,11 @@ export class Scope {
     return key;
   }
 
-  private lookUp(key: string, written: string): number {
+  private lookUp(key: string, written: string, fields: readonly string[] = []): number {
     const name = this.names.has(written) ? written : (GREEK.get(written) ?? this.inOtherCase(key, written));
     const term = this.names.get(name);
     if (term === undefined)
-      throw new FormulaError(`unknown name "${written.slice(0, 40)}". ${this.adviceOnName(written)}`);
+      throw new FormulaError(`unknown name "${written.slice(0, 40)}". ${this.adviceOnName(written, fields)}`);
     this.used.add(name);
     return term;
   }
@@ -124,8 +131,8 @@ export class Scope {
     return name;
   }
 
-  private adviceOnName(written: string): string {
-    const known = [...this.names.keys()];
+  private adviceOnName(written: string, fields: readonly string[]): string {
+    const known = [...this.names.keys(), ...fields];
     if (FUNCTIONS.has(written.toLowerCase())) return `The function needs brackets: ${written}(…).`;
     if (written === 'e') return 'Write exp(…) for powers of e.';
     if (Object.hasOwn(Object(this.document.tree.define), written))

@@ -76,7 +76,15 @@ class RowMeans {
       if (this.piece?.start !== start)
         this.piece = { start, x: gaussPoints(this.grid[0], this.dualAxis === 0, start, end) };
       const { x } = this.piece;
-      const line = { x, y: 0, z: 0, t: this.time, firstCell: row * this.cells + start, dimensions };
+      const line = {
+        x,
+        y: 0,
+        z: 0,
+        t: this.time,
+        firstCell: row * this.cells + start,
+        pointsInCell: 2,
+        dimensions,
+      };
       const means = targets.map((target) => target.subarray(offset + start, offset + end));
       this.average(dimensions - 1, line, indices, integrand, means);
     }

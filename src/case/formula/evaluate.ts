@@ -1,7 +1,7 @@
 // Compiles a formula into loops. Their source holds only positions of terms, so no user's text gets into it,
 // and formulas that differ only in their numbers share them.
 import { compileFunction } from 'node:vm';
-import type { Expression, Term, Variable } from './expression.js';
+import { CELL, type Expression, type Term, type Variable, fieldsOf } from './expression.js';
 import { type Operation, OPERATIONS } from './operations.js';
 
 /** Points on a line along x, at one time. */
@@ -10,6 +10,11 @@ export interface Line {
   y: number;
   z: number;
   t: number;
+  /** The values at the points of the local fields that the formula uses. */
+  fields?: Record<string, Float64Array>;
+  /** For `noise`: the number of the first point's cell, and how many points each cell has. Default 0 and 1. */
+  firstCell?: number;
+  pointsInCell?: number;
 }
 
 /** A term has an array if it varies along the line and another loop reads it. One that does not vary has a number. */
@@ -72,11 +77,15 @@ function workOutNumbers(
 ): void {
   for (const position of positions) {
     const term = expression[position];
-    if (term.kind === 'variable') numbers[position] = line[term.name] as number;
+    if (term.kind === 'variable') numbers[position] = line[term.name as 'y' | 'z' | 't'];
     if (term.kind !== 'call') continue;
     const operation: Operation = OPERATIONS[term.name];
     numbers[position] = operation(...term.operands.map((operand) => numbers[operand]));
   }
+}
+
+function numberCells({ x, firstCell = 0, pointsInCell = 1 }: Line, into: Float64Array): void {
+  for (let i = 0; i < x.length; i++) into[i] = firstCell + Math.floor(i / pointsInCell);
 }
 
 /**
@@ -84,11 +93,13 @@ function workOutNumbers(
  * of an array that its next call reuses. Terms without y and z are kept while `line.x` is the same array, at one time.
  */
 export function lineEvaluator(expression: Expression, capacity: number): (line: Line) => Float64Array {
-  const [onX, across] = [dependsOn(expression, 'x'), dependsOn(expression, 'y', 'z')];
+  const local = [CELL, ...fieldsOf(expression)];
+  const [onX, across] = [dependsOn(expression, 'x', ...local), dependsOn(expression, 'y', 'z', ...local)];
   const where = (holds: (term: Term, position: number) => boolean): number[] =>
     [...expression.keys()].filter((position) => holds(expression[position], position));
   const result = expression.length - 1;
   const [x] = where((term) => term.kind === 'variable' && term.name === 'x');
+  const inputs = where((term) => term.kind === 'variable' && local.includes(term.name));
   const uniform = where((term, position) => term.kind !== 'number' && !onX[position]);
   const stages = [false, true].map((late) =>
     inLoops(where((term, position) => term.kind === 'call' && onX[position] && across[position] === late)),
@@ -111,9 +122,14 @@ export function lineEvaluator(expression: Expression, capacity: number): (line: 
     workOutNumbers(expression, uniform, line, numbers);
     if (!onX[result]) return arrays[result].fill(numbers[result], 0, count);
     if (line.x !== lastX || line.t !== lastTime) {
-      arrays[x].set(line.x);
+      arrays[x]?.set(line.x);
       for (const loop of early) loop(count, arrays, numbers);
       [lastX, lastTime] = [line.x, line.t];
+    }
+    for (const input of inputs) {
+      const { name } = expression[input] as Term & { kind: 'variable' };
+      if (name === CELL) numberCells(line, arrays[input]);
+      else arrays[input] = line.fields![name];
     }
     for (const loop of late) loop(count, arrays, numbers);
     return arrays[result];

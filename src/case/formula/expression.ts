@@ -1,7 +1,10 @@
 import { type Operation, type OperationName, OPERATIONS } from './operations.js';
 
 export const VARIABLES = ['x', 'y', 'z', 't'] as const;
-export type Variable = (typeof VARIABLES)[number];
+/** The number of the cell, which only `noise` sees. */
+export const CELL = '#cell';
+/** One of those, or the name of a local field. */
+export type Variable = string;
 
 /** One step of a formula. Operands are the positions of earlier terms. */
 export type Term =
@@ -22,6 +25,12 @@ export function constantValue(expression: Expression): number | undefined {
   return result.kind === 'number' ? result.value : undefined;
 }
 
+/** The local fields that a formula uses. */
+export function fieldsOf(expression: Expression): string[] {
+  const names = expression.flatMap((term) => (term.kind === 'variable' ? [term.name] : []));
+  return names.filter((name) => ![...VARIABLES, CELL].includes(name));
+}
+
 export function usesVariable(expression: Expression, name: Variable): boolean {
   return expression.some((term) => term.kind === 'variable' && term.name === name);
 }
@@ -37,13 +46,14 @@ export class TermTable {
   }
 
   variable(name: Variable): number {
-    return this.add(name, { kind: 'variable', name });
+    return this.add(`$${name}`, { kind: 'variable', name });
   }
 
   call(name: OperationName, ...operands: number[]): number {
     if (++this.calls > MAX_TERMS) {
       throw new FormulaError(`the formulas of a case may hold at most ${MAX_TERMS} operations`);
     }
+    if (name === 'noise') operands.push(this.variable(CELL));
     const values = operands.map((operand) => this.valueAt(operand));
     if (values.every((value) => value !== undefined))
       return this.number((OPERATIONS[name] as Operation)(...values));

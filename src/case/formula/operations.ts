@@ -71,7 +71,23 @@ const BINARY = {
 
 const choose: Operation = (condition, a, b) => (condition ? a : condition === 0 ? b : NaN);
 
-export const OPERATIONS = { ...OPERATORS, ...UNARY, ...BINARY, if: choose };
+const seedBits = new DataView(new ArrayBuffer(8));
+
+/** Each bit of the result depends on every bit of `word`. */
+function scramble(word: number): number {
+  const once = Math.imul(word ^ (word >>> 16), 0x7feb352d);
+  const twice = Math.imul(once ^ (once >>> 15), 0x846ca68b);
+  return twice ^ (twice >>> 16);
+}
+
+/** Uniform on [−1, 1], from integer arithmetic alone. */
+function noise(seed: number, cell: number): number {
+  seedBits.setFloat64(0, seed + 0);
+  const key = scramble(scramble(seedBits.getInt32(0) + 1) + seedBits.getInt32(4));
+  return Number.isNaN(seed) ? NaN : (scramble(scramble(cell ^ key) + key) + 0.5) / 2 ** 31;
+}
+
+export const OPERATIONS = { ...OPERATORS, ...UNARY, ...BINARY, if: choose, noise };
 export type OperationName = keyof typeof OPERATIONS;
 
 interface FormulaFunction {
@@ -88,7 +104,7 @@ const SYNONYMS = { ln: 'log', arcsin: 'asin', arccos: 'acos', arctan: 'atan', sg
 
 /** The functions that a formula may call. A binary one with more arguments applies from the left. */
 export const FUNCTIONS = new Map<string, FormulaFunction>([
-  ...entries(Object.keys(UNARY), 1),
+  ...entries([...Object.keys(UNARY), 'noise'], 1),
   ...entries(['pow', 'atan2', 'mod'], 2),
   ...entries(['hypot'], 2, 3),
   ...entries(['min', 'max'], 2, Infinity),
