@@ -114,7 +114,9 @@ export function lineEvaluator(expression: Expression, capacity: number): (line: 
 
   const numbers = Float64Array.from(expression, (term) => (term.kind === 'number' ? term.value : 0));
   const unused = new Float64Array();
-  const arrays = expression.map((_, position) => (kept.has(position) ? new Float64Array(capacity) : unused));
+  const arrays: Float64Array[] = expression.map((_, position) =>
+    kept.has(position) ? new Float64Array(capacity) : unused,
+  );
   let lastX: Float64Array | undefined;
   let lastTime = NaN;
   return (line) => {
