@@ -15,6 +15,7 @@ import {
   writeAtomically,
   writing,
 } from './files.js';
+import { blankSolution } from './blank-solution.js';
 import { SOLUTION, XDMF } from './folder.js';
 import type { Hdf5 } from '../hdf5.js';
 import { SolutionFile, type Description, type FlowRecord } from './solution-file.js';
@@ -179,7 +180,7 @@ export class FolderWriter {
   }
 
   private append({ records, diagnostics }: Part): void {
-    if (!this.draft) this.openDraft(this.plan);
+    if (!this.draft) this.openDraft(this.plan, Object.keys(diagnostics));
     this.draft!.appendRecords(records);
     this.draft!.appendDiagnostics(diagnostics);
   }
@@ -246,18 +247,18 @@ export class FolderWriter {
   }
 
   /** The copy is made and synced at once, so that a stop need not wait for it. */
-  private openDraft({ base, parts }: History): void {
-    const fresh = base.entries === 0;
-    if (!fresh) {
+  private openDraft({ base, parts }: History, diagnostics: string[] = []): void {
+    const { description } = this.plan;
+    if (base.entries === 0) this.draft = blankSolution(this.hdf5, this.draftPath, description, diagnostics);
+    else {
       retrying(
         () => copyFileSync(this.solutionPath, this.draftPath, constants.COPYFILE_FICLONE),
         isPassingReadError,
       );
       syncFile(this.draftPath);
+      this.draft = SolutionFile.open(this.hdf5, this.draftPath, 'a', description);
     }
-    this.draft = SolutionFile.open(this.hdf5, this.draftPath, fresh ? 'w' : 'a', this.plan.description);
-    if (fresh) this.draft.begin();
-    else this.draft.keep(base.records, base.entries);
+    this.draft.keep(base.records, base.entries);
     for (const path of parts) {
       const part = readPart(path);
       if (!part) throw new RunError(`${path} is damaged.`);

@@ -70,10 +70,9 @@ export class SolutionFile {
     return new SolutionFile(new hdf5.File(path, mode, { track_order: true }), description);
   }
 
-  /** Lays out a new file. */
+  /** Lays out a new file, but for its own attributes. */
   begin(): void {
     const { grid } = this.description;
-    this.writeAttributes();
     this.addGrowing('time', [], [SERIES_CHUNK]).make_scale('time');
     grid.forEach((axis, index) => {
       this.addCoordinate(AXIS_NAMES[index], centres(axis));
@@ -92,11 +91,17 @@ export class SolutionFile {
     this.file.create_group('diagnostics', true);
   }
 
-  /** Goes on in a copy of an earlier file, of which it keeps so many records and entries of the diagnostics. */
+  addDiagnostics(names: string[]): void {
+    for (const path of [STEP, ...names.map((name) => `diagnostics/${name}`)])
+      if (!this.series.has(path)) this.addSeries(path);
+  }
+
+  /** Goes on in a blank file, or in a copy of an earlier one, of which it keeps so many records and entries. */
   keep(records: number, entries: number): void {
     this.writeAttributes();
-    this.resizeRecords(records);
     for (const name of (this.file.get('diagnostics') as Group).keys()) this.series.add(`diagnostics/${name}`);
+    if (entries === 0) return;
+    this.resizeRecords(records);
     for (const path of this.series) this.dataset(path).resize([entries]);
     this.times = Array.from(this.dataset('time').value as Float64Array);
     this.entries = entries;
@@ -120,7 +125,7 @@ export class SolutionFile {
     const given = new Map(
       Object.entries({ step, ...columns }).map(([name, values]) => [`diagnostics/${name}`, values]),
     );
-    for (const path of given.keys()) if (!this.series.has(path)) this.addSeries(path);
+    this.addDiagnostics(Object.keys(columns));
     this.entries += step.length;
     for (const path of this.series) {
       this.dataset(path).resize([this.entries]);

@@ -36,6 +36,7 @@ test('a field that the case names is written and read like any other', async () 
   const description = { ...problem, output, resolved: { ...problem.resolved, output } };
   const file = SolutionFile.open(await loadHdf5(), path, 'w', description);
   file.begin();
+  file.keep(0, 0);
   file.appendRecords([{ time: 0, flow: { ...flow, extras: { [tracerKey('q')]: vapour } } }]);
   file.close();
 

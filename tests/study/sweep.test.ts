@@ -11,7 +11,7 @@ describe('sweep', () => {
   it('runs every combination as it would run alone, and later only what is added', async () => {
     const out = scratch();
     const vary = { 'initial.rho': '1,"max(1, 2*y)"' };
-    const first = await sweep(SWIRL, { eps: '0.1,1e-1,0', vary, out });
+    const first = await sweep(SWIRL, { eps: '0.1,1e-1,0', vary, out, threads: 1, backend: 'wasm' });
     expect(first.members.map(({ eps, values }) => [eps, values['initial.rho']])).toEqual([
       [0.1, 1],
       [0, 1],
@@ -21,6 +21,9 @@ describe('sweep', () => {
     const alone = scratch();
     await runHere(alone, { eps: 0, set: { 'initial.rho': 'max(1, 2*y)' } });
     expect(await datasetsOf(first.members[3].dir)).toEqual(await datasetsOf(alone));
+    const [own, lone] = await Promise.all([first.members[3].dir, alone].map(readResult));
+    expect([own.eps, own.settings, own.diagnosticNames]).toEqual([0, lone.settings, lone.diagnosticNames]);
+    for (const result of [own, lone]) result.close();
     expect(JSON.parse(readFileSync(join(out, 'sweep.json'), 'utf8'))).toEqual(first);
 
     const before = first.members.map(({ dir }) => writtenAt(dir));
@@ -91,6 +94,8 @@ describe('sweep', () => {
   it.each([
     [{ eps: [0.1, -1] }, /eps = -1/],
     [{ vary: { 'initial.rho': ['1', 'x - 0.5'] } }, /rho/],
+    [{ eps: [0.1, 0.2, 0.3], set: { 'initial.rho': '0.25 - eps' }, threads: 1 }, /eps=0.3.*rho/],
+    [{ backend: 'native' }, /native back end cannot run/],
     [{ vary: { 'time.end': [1, 2] }, end: 1 }, /time.end is varied/],
     [{ scheme: 'rusanov', limit: true }, /eps = 0 for the limit/],
     [{ limt: true }, /Did you mean "limit"/],
