@@ -6,9 +6,10 @@ import { readCaseText } from './case-text.js';
 import { checkShape } from './check-shape.js';
 import type { CaseDefinition, Overrides } from './definition.js';
 import { CaseDocument, childKey, isTree, type Tree } from './document.js';
-import { applyOverrides } from './overrides.js';
+import { EDITION, FORMER_EDITIONS } from './editions.js';
+import { applyOverrides, setKey } from './overrides.js';
 import type { Model, Problem } from './problem.js';
-import { canonicalFormula, caseText } from './resolved.js';
+import { canonicalFormula, caseText, unsaidKeys } from './resolved.js';
 import type { CaseSpec } from './schema.js';
 import { NOT_NEGATIVE, POSITIVE, Scope } from './scope.js';
 import { buildGravity, buildOutput, buildScheme, buildTime } from './settings.js';
@@ -27,11 +28,13 @@ export async function buildProblem(
   source: string | CaseDefinition,
   overrides: Overrides,
   readState: StateReader,
+  edition = EDITION,
 ): Promise<Problem> {
-  const { document, name, folder } = openCase(source);
+  const { document, name, folder } = openCase(source, edition);
   const ownNames = { parameters: namesIn(document.tree.parameters), define: namesIn(document.tree.define) };
   applyOverrides(document, overrides);
-  const spec = checkShape(document);
+  const written = checkShape(document);
+  const spec = FORMER_EDITIONS[edition]?.complete(written, document) ?? written;
   const scope = new Scope(document);
   const { model, resolvedHead } = buildModel(scope, spec, overrides);
   const output = buildOutput(scope, spec.output, model);
@@ -69,17 +72,23 @@ export async function buildProblem(
     exact: exact?.source,
     warnings,
     resolved,
+    unsaid: unsaidKeys(resolved, written),
+    edition,
     text: caseText(resolved),
   };
 }
 
-function openCase(source: string | CaseDefinition): { document: CaseDocument; name: string; folder: string } {
+/** The case as it is written, before any override. */
+export function openCase(
+  source: string | CaseDefinition,
+  edition: number,
+): { document: CaseDocument; name: string; folder: string; text?: string } {
   if (typeof source !== 'string' && !isTree(source)) {
     throw new InputError(
       'A case is a built-in name, the path of a file, or an object with the keys of a case file.',
     );
   }
-  const { name, file, folder, text } =
+  const { name, file, folder, text, builtIn } =
     typeof source === 'string' ? readCaseText(source) : { name: 'case', folder: '.' };
   const document = new CaseDocument(file);
   const tree = text === undefined ? document.adopt(source, '') : readYaml(text, document);
@@ -89,7 +98,9 @@ function openCase(source: string | CaseDefinition): { document: CaseDocument; na
       'this is not a case, which has the keys eps, grid, initial and time. "allmach cases sod" prints an example',
     );
   document.tree = tree;
-  return { document, name, folder };
+  const former = (builtIn && FORMER_EDITIONS[edition]?.builtIn[name]) || {};
+  for (const [key, value] of Object.entries(former)) setKey(document, key, document.adopt(value, key));
+  return { document, name, folder, text };
 }
 
 /** Evaluates the case's numbers in the order in which they may use each other. */

@@ -10,7 +10,7 @@ import {
   type StateField,
   type StateSource,
 } from './problem.js';
-import { DIGEST_PREFIX, digestOfFunction, digestOfValues, resolvedField } from './resolved.js';
+import { canonicalFormula, DIGEST_PREFIX, digestOfFunction, digestOfValues } from './resolved.js';
 import type { StateSpec } from './schema.js';
 import { POSITIVE, type Scope } from './scope.js';
 
@@ -79,7 +79,7 @@ export function buildState(
 
 function buildField(
   scope: Scope,
-  { grid, gamma }: Model,
+  { grid }: Model,
   key: string,
   name: StateField,
   given: NonNullable<StateSpec['rho']>,
@@ -105,7 +105,7 @@ function buildField(
   const data = scope.expression(key, given);
   const absent = AXIS_NAMES.slice(grid.length).find((axis) => usesVariable(data, axis));
   if (absent) throw document.error(key, `the formula uses ${absent}, but the grid has no ${absent} axis`);
-  return { source: { data, label }, resolved: resolvedField(given, gamma) };
+  return { source: { data, label }, resolved: canonicalFormula(given) };
 }
 
 function storedField(

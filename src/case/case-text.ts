@@ -13,13 +13,14 @@ interface CaseText {
   /** What `initial.file` is relative to. */
   folder: string;
   text: string;
+  builtIn?: boolean;
 }
 
 /** Finds a case by its path or its built-in name. A file of the user's wins over a built-in case. */
 export function readCaseText(source: string): CaseText {
   const builtIn = source.toLowerCase();
   if (builtInNames().includes(builtIn) && !statSync(source, { throwIfNoEntry: false })?.isFile()) {
-    return { name: builtIn, file: builtIn, folder: '.', text: builtInText(builtIn) };
+    return { name: builtIn, file: builtIn, folder: '.', text: builtInText(builtIn), builtIn: true };
   }
   const text = decode(readBytes(source));
   if (text.includes('\0'))

@@ -55,7 +55,7 @@ function readText(text: string, document: CaseDocument, key: string): unknown {
   return /^\s*([[{"']|(null|~)\s*$)/i.test(text) ? readYaml(text, document, key) : text;
 }
 
-function setKey(document: CaseDocument, key: string, value: unknown): void {
+export function setKey(document: CaseDocument, key: string, value: unknown): void {
   const names = key.split('.');
   const last = names.pop()!;
   let tree = document.tree;

@@ -86,6 +86,10 @@ export interface Problem extends Model {
   warnings: string[];
   /** The case with all defaults, as JSON data. Arrays, functions and files appear as hashes of their content. */
   resolved: Record<string, unknown>;
+  /** The dotted keys of `resolved` that the case leaves to their defaults. */
+  unsaid: string[];
+  /** Of those defaults: see editions.ts. */
+  edition: number;
   /** `resolved` as YAML. `allmach run` accepts it, unless the initial data came from code or a file. */
   text: string;
 }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { AXIS_NAMES, cellCount, centres, type Grid } from '../grid/grid.js';
-import { isTree, type Tree } from './document.js';
+import { childKey, isTree, type Tree } from './document.js';
 import { parseNumber, plainSigns } from './numbers.js';
 import type { FieldFunction } from './problem.js';
 
@@ -19,13 +19,21 @@ export function canonicalFormula(formula: number | string): number | string {
   );
 }
 
-/** The p2 of `vortex`, whose first branch was the whole formula in release 1.0.0. */
-const VORTEX_P2 = /^if\(gamma == 2, (2\*q \+ eps\^2\*q\^2), if\(eps < 1e-100, 2\*q, expm1\(.*\)\/eps\^2\)\)$/;
+/** Nested settings by their dotted keys. */
+export function flatten(settings: Tree, parent = ''): [string, unknown][] {
+  return Object.entries(settings).flatMap(([name, value]) =>
+    isTree(value) ? flatten(value, childKey(parent, name)) : [[childKey(parent, name), value]],
+  );
+}
 
-/** A field's formula. At γ = 2 `vortex` keeps its first spelling, so that its stored runs stay the same case. */
-export function resolvedField(formula: number | string, gamma: number): number | string {
-  const canonical = canonicalFormula(formula);
-  return (gamma === 2 && VORTEX_P2.exec(String(canonical))?.[1]) || canonical;
+/** The keys of a resolved case for which the case as written has no value, at them or above them. */
+export function unsaidKeys(resolved: Tree, written: Tree): string[] {
+  const isUnsaid = (key: string): boolean =>
+    key.split('.').reduce<unknown>((value, name) => (isTree(value) ? value[name] : value), written) ===
+    undefined;
+  return flatten(resolved)
+    .map(([key]) => key)
+    .filter(isUnsaid);
 }
 
 export function digestOfValues(...arrays: Float64Array[]): string {

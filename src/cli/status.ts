@@ -1,8 +1,8 @@
-import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { InputError } from '../errors.js';
 import { alignColumns, formatCount, formatDuration, formatNumber } from '../format.js';
 import type { RunStatus } from '../run/status.js';
+import { isFolder } from '../store/files.js';
 import type { MemberStatus, StudyStanding } from '../study/status.js';
 import { defineCommand } from './command.js';
 import { switchFlag } from './flags.js';
@@ -75,8 +75,7 @@ export const statusCommand = defineCommand({
       .positional('dir', { type: 'string', demandOption: true, describe: 'The folder of a run or a study' })
       .options({ json: switchFlag('Print one JSON object') }),
   async action({ dir, json }) {
-    if (!statSync(dir, { throwIfNoEntry: false })?.isDirectory())
-      throw new InputError(`There is no folder ${dir}.`);
+    if (!isFolder(dir)) throw new InputError(`There is no folder ${dir}.`);
     const [{ readStudy }, { studyStatus }, { runStatus }] = await Promise.all([
       import('../study/read-study.js'),
       import('../study/status.js'),

@@ -53,8 +53,9 @@ function recall(summary: RunSummary, { onNote, onWarning }: ProblemRun): RunSumm
 }
 
 function describe(problem: Problem): Description {
-  const { eps, gamma, pressureConstant, gravity, grid, time, scheme, name, output, resolved, text } = problem;
-  return { eps, gamma, pressureConstant, gravity, grid, time, scheme, name, output, resolved, text };
+  const { eps, gamma, pressureConstant, gravity, grid, time, scheme } = problem;
+  const { name, output, resolved, edition, text } = problem;
+  return { eps, gamma, pressureConstant, gravity, grid, time, scheme, name, output, resolved, edition, text };
 }
 
 /** Restores the folder's checkpoint or starts from t = 0, and only then makes the folder and the writer ready. */

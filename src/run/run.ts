@@ -4,18 +4,24 @@ import type { Problem } from '../case/problem.js';
 import { RunError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import { defaultFolder } from './default-folder.js';
-import { folderState } from '../store/folder-state.js';
+import { folderState, inFormerEdition } from '../store/folder-state.js';
 import { checkOptions, OVERRIDE_KEYS, SETTING_KEYS } from './options.js';
 import type { RunSummary } from '../store/summary.js';
 import type { RunOptions } from './types.js';
 import { threadWriter } from '../store/writers.js';
 
+type CaseFor = (dir: string) => Promise<Problem>;
+
 /** The default folder, or one beside it if a longer run of the case is there. */
-async function chooseFolder(problem: Problem, overrides: Overrides, options: RunOptions): Promise<string> {
-  const usual = defaultFolder(problem, overrides);
-  const shorter = `${usual}_end=${formatNumber(problem.time.end, 17)}`;
+async function chooseFolder(
+  usual: string,
+  end: number,
+  caseFor: CaseFor,
+  options: RunOptions,
+): Promise<string> {
+  const shorter = `${usual}_end=${formatNumber(end, 17)}`;
   if (existsSync(shorter)) return shorter;
-  const state = options.overwrite ? undefined : await folderState(problem, usual);
+  const state = options.overwrite ? undefined : await folderState(await caseFor(usual), usual);
   if (state?.kind !== 'ahead') return usual;
   options.onNote?.(`${state.reason}\nThis shorter run goes to ${shorter}.`);
   return shorter;
@@ -33,8 +39,13 @@ export async function runCase(source: string | CaseDefinition, options: RunOptio
       import('./run-problem.js'),
     ]);
     const problem = await loadProblem(source, overrides);
-    const dir = options.out ?? (await chooseFolder(problem, overrides, options));
-    return await runProblem(problem, { ...options, dir, writer });
+    const inEdition = (edition: number): Promise<Problem> => loadProblem(source, overrides, edition);
+    const caseFor: CaseFor = async (dir) =>
+      (!options.overwrite && (await inFormerEdition([dir], inEdition))) || problem;
+    const dir =
+      options.out ??
+      (await chooseFolder(defaultFolder(problem, overrides), problem.time.end, caseFor, options));
+    return await runProblem(await caseFor(dir), { ...options, dir, writer });
   } finally {
     await writer.close();
   }

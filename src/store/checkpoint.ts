@@ -4,7 +4,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { DiagnosticColumns, SavedState, Tally } from '../engine/types.js';
 import { type Flow, flowOf, namedArrays } from '../grid/flow.js';
-import { readArchive, writeArchive } from './archive.js';
+import { type Archive, readArchive, writeArchive } from './archive.js';
 import { makeFolder, namesIn, writing } from './files.js';
 import { CHECKPOINTS } from './folder.js';
 import type { FlowRecord } from './solution-file.js';
@@ -30,15 +30,19 @@ export interface Totals {
   warnings: string[];
 }
 
-export interface StateHeader {
-  /** The resolved case. */
-  settings: Record<string, unknown>;
-  mark: Mark;
-  totals: Totals;
-  /** The arrays are the scalars, those of `arrayNames`, and the flow's. */
+/** A state's arrays are Θ̄ with the scalars, then those of `arrayNames`, then the flow's. */
+export interface StateNames {
   flowNames?: string[];
   arrayNames: string[];
   scalarNames: string[];
+}
+
+export interface StateHeader extends StateNames {
+  /** The resolved case. */
+  settings: Record<string, unknown>;
+  edition?: number;
+  mark: Mark;
+  totals: Totals;
 }
 
 /** The history between two marks. */
@@ -99,39 +103,43 @@ function named<Value>(names: readonly string[], values: ArrayLike<Value>): Recor
   return Object.fromEntries(names.map((name, index) => [name, values[index]]));
 }
 
-/** Writes a state, and only then drops the oldest. */
-export function writeState(
-  dir: string,
-  { flow, arrays, scalars }: SavedState,
-  about: Pick<StateHeader, 'settings' | 'mark' | 'totals'>,
-): void {
-  makeCheckpointFolder(dir);
-  const numbers = Float64Array.of(flow.reference, ...Object.values(scalars));
-  writeArchive<StateHeader>(pathOf(dir, 'state', about.mark), {
+export function packState({ flow, arrays, scalars }: SavedState): Archive<StateNames> {
+  return {
     header: {
-      ...about,
       flowNames: Object.keys(namedArrays(flow)),
       arrayNames: Object.keys(arrays),
       scalarNames: Object.keys(scalars),
     },
-    arrays: [numbers, ...Object.values(arrays), ...arraysOf(flow)],
-  });
+    arrays: [
+      Float64Array.of(flow.reference, ...Object.values(scalars)),
+      ...Object.values(arrays),
+      ...arraysOf(flow),
+    ],
+  };
+}
+
+/** Takes a state's arrays off the front of `stored`. */
+export function unpackState(names: StateNames, stored: Float64Array[]): SavedState {
+  const take = (names: string[]): Record<string, Float64Array> =>
+    named(names, stored.splice(0, names.length));
+  const numbers = stored.shift()!;
+  const arrays = take(names.arrayNames);
+  const flow = flowOf(take(names.flowNames ?? unnamedFlow(stored.length)), numbers[0]);
+  return { flow, arrays, scalars: named(names.scalarNames, numbers.subarray(1)) };
+}
+
+/** Writes a state, and only then drops the oldest. */
+export function writeState(dir: string, state: SavedState, about: Omit<StateHeader, keyof StateNames>): void {
+  makeCheckpointFolder(dir);
+  const { header, arrays } = packState(state);
+  writeArchive<StateHeader>(pathOf(dir, 'state', about.mark), { header: { ...about, ...header }, arrays });
   removeFiles(statePaths(dir).slice(STATES_KEPT));
 }
 
 /** Undefined if the file is damaged. */
 export function readState(path: string): { header: StateHeader; state: SavedState } | undefined {
   const archive = readArchive<StateHeader>(path);
-  if (!archive) return undefined;
-  const { header } = archive;
-  const [numbers, ...rest] = archive.arrays;
-  const flow = rest.slice(header.arrayNames.length);
-  const state = {
-    flow: flowOf(named(header.flowNames ?? unnamedFlow(flow.length), flow), numbers[0]),
-    arrays: named(header.arrayNames, rest),
-    scalars: named(header.scalarNames, numbers.subarray(1)),
-  };
-  return { header, state };
+  return archive && { header: archive.header, state: unpackState(archive.header, archive.arrays) };
 }
 
 export function writePart(dir: string, { from, records, diagnostics }: Part, end: Mark): void {

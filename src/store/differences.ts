@@ -1,17 +1,9 @@
+import { flatten } from '../case/resolved.js';
 import { isBefore } from '../case/times.js';
 
 type Settings = Record<string, unknown>;
 
 const LONGEST_VALUE = 40;
-
-/** Nested settings by their dotted keys. */
-function flatten(settings: Settings, prefix = ''): [string, unknown][] {
-  return Object.entries(settings).flatMap(([key, value]) =>
-    typeof value === 'object' && value !== null && !Array.isArray(value)
-      ? flatten(value as Settings, `${prefix}${key}.`)
-      : [[prefix + key, value]],
-  );
-}
 
 /** What must agree for one run to go on from another: all but the description and what lies beyond an end. */
 function identity(settings: Map<string, unknown>, sharedEnd: number): Map<string, string> {
@@ -23,12 +15,15 @@ function identity(settings: Map<string, unknown>, sharedEnd: number): Map<string
   return new Map(kept.map(([key, value]) => [key, JSON.stringify(value)]));
 }
 
-/** The keys in which two resolved cases differ, each with its values where those are short. */
-export function differences(there: Settings, here: Settings): string[] {
+/**
+ * The keys in which two resolved cases differ, each with its values where those are short. A key that is `unsaid` here
+ * and missing there does not count: the release that stored that case did not write it.
+ */
+export function differences(there: Settings, here: Settings, unsaid: readonly string[] = []): string[] {
   const both = [there, here].map((settings) => new Map(flatten(settings)));
   const sharedEnd = Math.min(...both.map((settings) => Number(settings.get('time.end'))));
   const [old, wanted] = both.map((settings) => identity(settings, sharedEnd));
-  const keys = [...new Set([...old.keys(), ...wanted.keys()])];
+  const keys = [...new Set([...old.keys(), ...[...wanted.keys()].filter((key) => !unsaid.includes(key))])];
   return keys
     .filter((key) => old.get(key) !== wanted.get(key))
     .map((key) => {

@@ -89,6 +89,10 @@ export function namesIn(dir: string): string[] {
   return existsSync(dir) ? readdirSync(dir) : [];
 }
 
+export function isFolder(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
+}
+
 /** Not from `node:crypto`, whose loading would slow every start. */
 export function uniqueToken(): string {
   return Math.floor(Math.random() * 36 ** 10).toString(36);

@@ -1,8 +1,10 @@
 import { existsSync, readFileSync, readSync, rmdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { EDITION, FIRST_EDITION } from '../case/editions.js';
 import type { Problem } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
+import { systemReason } from '../retry.js';
 import { readHeader } from './archive.js';
 import { exactDigest, type SummaryWithDigest } from './exact-digest.js';
 import { removeFigures } from './figure-files.js';
@@ -17,7 +19,7 @@ import type { RunSummary } from './summary.js';
 
 export type FolderState =
   | { kind: 'empty' }
-  | { kind: 'finished'; summary: RunSummary }
+  | { kind: 'finished'; summary: RunSummary; caseText: string }
   /** `summary` is there if the run was stopped, has failed, or is done up to an earlier end. */
   | { kind: 'resumable'; time: number; summary?: RunSummary }
   /** The folder has gone beyond the case's end (`ahead`), or holds another case or a result that is unusable. */
@@ -28,6 +30,7 @@ export type FolderState =
 /** A case, and how far a file says that it has come. */
 interface Trace {
   settings: Record<string, unknown>;
+  edition: number;
   time: number;
 }
 
@@ -67,12 +70,13 @@ export function readSummary(dir: string): SummaryWithDigest | undefined {
   }
 }
 
-export async function solutionTrace(dir: string): Promise<Trace | undefined> {
+export async function solutionTrace(dir: string): Promise<(Trace & { caseText: string }) | undefined> {
   if (!existsSync(join(dir, SOLUTION))) return undefined;
   try {
     const result = await readResult(dir);
     result.close();
-    return { settings: result.settings, time: result.times.at(-1)! };
+    const { settings, edition, caseText, times } = result;
+    return { settings, edition, caseText, time: times.at(-1)! };
   } catch (error) {
     // A file that cannot be read is taken for ours only in the company of our others.
     const inCompany = statePaths(dir).length > 0 || existsSync(join(dir, SUMMARY));
@@ -84,9 +88,31 @@ export async function solutionTrace(dir: string): Promise<Trace | undefined> {
   }
 }
 
-export function checkpointTraces(dir: string): Trace[] {
+function checkpointTraces(dir: string): Trace[] {
   const headers = statePaths(dir).flatMap((path) => readHeader<StateHeader>(path) ?? []);
-  return headers.map(({ settings, mark }) => ({ settings, time: mark.time }));
+  return headers.map(({ settings, edition = FIRST_EDITION, mark }) => ({
+    settings,
+    edition,
+    time: mark.time,
+  }));
+}
+
+/**
+ * What `load` gives in the edition of the first run in `dirs`, if that is a former one. A folder that cannot be read
+ * and a case that the edition does not allow give undefined too, and are left for `folderState` to explain.
+ */
+export async function inFormerEdition<Loaded>(
+  dirs: readonly string[],
+  load: (edition: number) => Promise<Loaded>,
+): Promise<Loaded | undefined> {
+  try {
+    for (const dir of dirs) {
+      const trace = checkpointTraces(dir)[0] ?? (await solutionTrace(dir));
+      if (trace) return trace.edition < EDITION ? await load(trace.edition) : undefined;
+    }
+  } catch (error) {
+    if (!(error instanceof InputError || systemReason(error))) throw error;
+  }
 }
 
 /** Says how to go on with a run that has come to `time`, when an earlier `end` is asked for. */
@@ -106,7 +132,9 @@ async function inspect(problem: Problem, dir: string): Promise<FolderState> {
   const traces = [...checkpointTraces(dir), ...(solution ? [solution] : [])];
   if (traces.length === 0) return { kind: 'empty' };
 
-  const keys = [...new Set(traces.flatMap(({ settings }) => differences(settings, problem.resolved)))];
+  const keys = [
+    ...new Set(traces.flatMap(({ settings }) => differences(settings, problem.resolved, problem.unsaid))),
+  ];
   if (keys.length > 0) {
     const more = keys.length > MOST_DIFFERENCES ? [`${keys.length - MOST_DIFFERENCES} more`] : [];
     const list = [...keys.slice(0, MOST_DIFFERENCES), ...more].join(', ');
@@ -125,9 +153,11 @@ async function inspect(problem: Problem, dir: string): Promise<FolderState> {
   const summary = readSummary(dir);
   const finished = summary?.status === 'done' && summary.time === end && solution?.time === end;
   // Resumed at its end, a run takes no step and measures its errors anew.
-  return finished && existsSync(join(dir, XDMF)) && summary.exact_digest === exactDigest(problem)
-    ? { kind: 'finished', summary }
-    : { kind: 'resumable', time, summary };
+  if (!finished || !existsSync(join(dir, XDMF)) || summary.exact_digest !== exactDigest(problem))
+    return { kind: 'resumable', time, summary };
+  // An earlier release may not have known of all the case's warnings.
+  if (solution.edition < EDITION) summary.warnings = [...new Set([...summary.warnings, ...problem.warnings])];
+  return { kind: 'finished', summary, caseText: solution.caseText };
 }
 
 /** What a run of `problem` would find in `dir`. It writes nothing, and does not look at the lock. */

@@ -144,7 +144,12 @@ export class FolderWriter {
     } finally {
       // Whatever has become of solution.h5, a state whose history is on the disk can be resumed.
       if (totals && this.isSecured())
-        writeState(dir, state!, { totals, mark, settings: description.resolved });
+        writeState(dir, state!, {
+          totals,
+          mark,
+          settings: description.resolved,
+          edition: description.edition,
+        });
     }
     if (this.waiting && last) this.commitPatiently();
     if (publishing && !last) {

@@ -1,6 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Dataset, File, Group } from 'h5wasm/node';
+import { FIRST_EDITION } from '../case/editions.js';
 import type { OutputField } from '../case/problem.js';
 import { suggestion } from '../case/suggest.js';
 import { InputError } from '../errors.js';
@@ -18,6 +19,8 @@ export interface Result {
   readonly path: string;
   readonly formatVersion: number;
   readonly allmachVersion: string;
+  /** Of the defaults and built-in cases that the run began with. */
+  readonly edition: number;
   /** The case's name. */
   readonly name: string;
   /** The resolved case as YAML. */
@@ -117,6 +120,7 @@ function describeFile(file: File, path: string, reopen: () => File): Result {
     path,
     formatVersion,
     allmachVersion: String(attribute('allmach_version')),
+    edition: Number(attrs.edition?.value ?? FIRST_EDITION),
     name: String(attribute('case_name')),
     caseText: String(attribute('case')),
     settings: JSON.parse(settings),

@@ -9,7 +9,7 @@ import type { Hdf5 } from '../hdf5.js';
 import { LONG_NAMES } from './long-names.js';
 
 /** A problem without its initial data and exact solution, which may be large or hold functions. */
-export type Description = Model & Pick<Problem, 'name' | 'output' | 'resolved' | 'text'>;
+export type Description = Model & Pick<Problem, 'name' | 'output' | 'resolved' | 'edition' | 'text'>;
 
 export interface FlowRecord {
   time: number;
@@ -177,10 +177,11 @@ export class SolutionFile {
   }
 
   private writeAttributes(): void {
-    const { name, eps, gamma, text, resolved } = this.description;
+    const { name, eps, gamma, text, resolved, edition } = this.description;
     for (const old of Object.keys(this.file.attrs)) this.file.delete_attribute(old);
     this.file.create_attribute('format_version', SOLUTION_FORMAT, null, '<i');
     this.file.create_attribute('allmach_version', VERSION);
+    this.file.create_attribute('edition', edition, null, '<i');
     this.file.create_attribute('eps', eps, null, FLOAT64);
     this.file.create_attribute('gamma', gamma, null, FLOAT64);
     this.file.create_attribute('case_name', name);

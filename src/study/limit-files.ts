@@ -1,15 +1,22 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { deserialize, serialize } from 'node:v8';
+import { deserialize } from 'node:v8';
 import { crc32 } from 'node:zlib';
 import type { SavedState } from '../engine/types.js';
-import { writeAtomically } from '../store/files.js';
 import { VERSION } from '../package.js';
-import type { Member } from './member.js';
+import { readArchive, writeArchive } from '../store/archive.js';
+import { packState, unpackState, type StateNames } from '../store/checkpoint.js';
+import { writeAtomically } from '../store/files.js';
 import type { LimitFigures } from './results.js';
 
 const RESULT = 'limit.json';
 const CHECKPOINT = 'limit.checkpoint';
+
+/** A finished run, with the case as its `solution.h5` gives it. */
+export interface MeasuredRun {
+  dir: string;
+  caseText: string;
+}
 
 export type LimitOutcome = { limit: LimitFigures<number> } | { error: string };
 
@@ -19,46 +26,55 @@ export interface LimitCheckpoint {
   states: SavedState[];
 }
 
+type Stamped<Content> = Content & { stamp: string };
+type CheckpointHeader = Stamped<{ distance: LimitFigures<number>; states: StateNames[] }>;
+
 /** Ties a file to the case that it was made for: the run in its folder may since have been extended or replaced. */
-function stampOf({ problem }: Member): string {
-  return `allmach ${VERSION} ${crc32(problem.text)}`;
+function stampOf({ caseText }: MeasuredRun): string {
+  return `allmach ${VERSION} ${crc32(caseText)}`;
 }
 
 /** Both files can be made again, so one that is missing, damaged or stale is simply not there. */
-function readStamped<T>(
-  member: Member,
-  name: string,
-  decode: (bytes: Buffer) => { stamp: string } & T,
-): T | undefined {
+function readStamped<T>(run: MeasuredRun, name: string, read: (path: string) => Stamped<T>): T | undefined {
   try {
-    const { stamp, ...content } = decode(readFileSync(join(member.dir, name)));
-    return stamp === stampOf(member) ? (content as T) : undefined;
+    const { stamp, ...content } = read(join(run.dir, name));
+    return stamp.endsWith(` ${crc32(run.caseText)}`) ? (content as T) : undefined;
   } catch {
     return undefined;
   }
 }
 
-export function readLimit(member: Member): LimitOutcome | undefined {
-  return readStamped<LimitOutcome>(member, RESULT, (bytes) => JSON.parse(bytes.toString()));
+export function readLimit(run: MeasuredRun): LimitOutcome | undefined {
+  return readStamped<LimitOutcome>(run, RESULT, (path) => JSON.parse(readFileSync(path, 'utf8')));
 }
 
-export function writeLimit(member: Member, outcome: LimitOutcome): void {
-  writeAtomically(join(member.dir, RESULT), JSON.stringify({ stamp: stampOf(member), ...outcome }, null, 2));
-  rmSync(join(member.dir, CHECKPOINT), { force: true });
+export function writeLimit(run: MeasuredRun, outcome: LimitOutcome): void {
+  writeAtomically(join(run.dir, RESULT), JSON.stringify({ stamp: stampOf(run), ...outcome }, null, 2));
+  rmSync(join(run.dir, CHECKPOINT), { force: true });
 }
 
-const checksum = (bytes: Buffer): Buffer => Buffer.from(Uint32Array.of(crc32(bytes)).buffer);
+/** In format 1 this file was no archive, but a CRC-32 and V8's own encoding. */
+function readFirstFormat(path: string): Stamped<LimitCheckpoint> {
+  const file = readFileSync(path);
+  if (file.readUInt32LE() !== crc32(file.subarray(4))) throw new Error(`${path} is damaged.`);
+  return deserialize(file.subarray(4));
+}
 
-export function readLimitCheckpoint(member: Member): LimitCheckpoint | undefined {
-  return readStamped<LimitCheckpoint>(member, CHECKPOINT, (file) => {
-    const bytes = file.subarray(4);
-    return checksum(bytes).equals(file.subarray(0, 4)) ? deserialize(bytes) : {};
+export function readLimitCheckpoint(run: MeasuredRun): LimitCheckpoint | undefined {
+  return readStamped<LimitCheckpoint>(run, CHECKPOINT, (path) => {
+    const archive = readArchive<CheckpointHeader>(path);
+    if (!archive) return readFirstFormat(path);
+    const { header, arrays } = archive;
+    return { ...header, states: header.states.map((names) => unpackState(names, arrays)) };
   });
 }
 
-export function writeLimitCheckpoint(member: Member, checkpoint: LimitCheckpoint): void {
-  const bytes = serialize({ stamp: stampOf(member), ...checkpoint });
-  writeAtomically(join(member.dir, CHECKPOINT), [checksum(bytes), bytes]);
+export function writeLimitCheckpoint(run: MeasuredRun, { distance, states }: LimitCheckpoint): void {
+  const packed = states.map(packState);
+  writeArchive<CheckpointHeader>(join(run.dir, CHECKPOINT), {
+    header: { stamp: stampOf(run), distance, states: packed.map(({ header }) => header) },
+    arrays: packed.flatMap(({ arrays }) => arrays),
+  });
 }
 
 export function removeLimitFiles(dir: string): void {

@@ -7,7 +7,13 @@ import { lockFolder } from '../store/lock.js';
 import { readResult } from '../store/result.js';
 import type { Crew } from '../parallel/crew.js';
 import type { RunSettings } from '../run/types.js';
-import { readLimitCheckpoint, writeLimit, writeLimitCheckpoint, type LimitOutcome } from './limit-files.js';
+import {
+  readLimitCheckpoint,
+  writeLimit,
+  writeLimitCheckpoint,
+  type LimitOutcome,
+  type MeasuredRun,
+} from './limit-files.js';
 import { distanceMeter } from './limit-norms.js';
 import { COMPANION, type Member } from './member.js';
 
@@ -18,12 +24,6 @@ const TOLERANCE = 1e-12;
 function withTightSolves(problem: Problem): Problem {
   const { scheme } = problem;
   return { ...problem, scheme: { ...scheme, tolerance: Math.min(scheme.tolerance, TOLERANCE) } };
-}
-
-async function recordTimes(dir: string): Promise<Float64Array> {
-  const result = await readResult(dir);
-  result.close();
-  return result.times;
 }
 
 /** Takes the member's next step with both simulations. Returns its length, or why it failed. */
@@ -37,12 +37,12 @@ async function stepTogether([own, limit]: Simulation[], until: number): Promise<
 
 /** The outcome, or undefined after a stop. */
 async function stepInLockstep(
-  member: Member,
+  run: MeasuredRun & { times: Float64Array },
   problems: Problem[],
   crews: Crew[],
   { signal, checkpointEvery = 300, onProgress, backend }: RunSettings,
 ): Promise<LimitOutcome | undefined> {
-  const saved = readLimitCheckpoint(member);
+  const saved = readLimitCheckpoint(run);
   const pair: Simulation[] = [];
   for (const [i, problem] of problems.entries()) {
     pair.push(
@@ -58,7 +58,7 @@ async function stepInLockstep(
   let savedAt = performance.now();
 
   // Landing on the run's own record times gives the run's own steps.
-  for (const until of await recordTimes(member.dir)) {
+  for (const until of run.times) {
     while (pair[0].tally.time < until) {
       const dt = await stepTogether(pair, until);
       if (typeof dt === 'string') return { error: dt };
@@ -69,11 +69,11 @@ async function stepInLockstep(
 
       if (performance.now() - reportedAt > REPORT_EVERY_MS) {
         reportedAt = performance.now();
-        onProgress?.({ time: pair[0].tally.time, steps: pair[0].tally.steps, end: member.problem.time.end });
+        onProgress?.({ time: pair[0].tally.time, steps: pair[0].tally.steps, end: problems[0].time.end });
         await yieldToEvents();
       }
       if (signal?.aborted || performance.now() - savedAt > 1000 * checkpointEvery) {
-        writeLimitCheckpoint(member, { distance, states: pair.map((simulation) => simulation.save()) });
+        writeLimitCheckpoint(run, { distance, states: pair.map((simulation) => simulation.save()) });
         savedAt = performance.now();
         if (signal?.aborted) return undefined;
       }
@@ -91,13 +91,16 @@ export async function measureLimit(
 ): Promise<LimitOutcome | undefined> {
   const lock = await lockFolder(member.dir, settings);
   try {
+    const result = await readResult(member.dir);
+    result.close();
+    const run = { dir: member.dir, caseText: result.caseText, times: result.times };
     const outcome = await stepInLockstep(
-      member,
+      run,
       [member.problem, companion].map(withTightSolves),
       crews,
       settings,
     );
-    if (outcome) writeLimit(member, outcome);
+    if (outcome) writeLimit(run, outcome);
     return outcome;
   } finally {
     lock.release();

@@ -12,6 +12,7 @@ export interface Recipe {
   /** The name and the folder of the file that `source` was read from. */
   origin?: { name: string; folder: string };
   overrides: Overrides;
+  edition?: number;
   limit: boolean;
 }
 
@@ -36,12 +37,12 @@ export async function inContext<T>(context: string, work: Promise<T>): Promise<T
   }
 }
 
-async function loadCase({ source, origin }: Recipe, overrides: Overrides): Promise<Problem> {
-  if (!origin) return loadProblem(source, overrides);
+async function loadCase({ source, origin, edition }: Recipe, overrides: Overrides): Promise<Problem> {
+  if (!origin) return loadProblem(source, overrides, edition);
   const { readInitialFile } = await import('../initial/initial-file.js');
   const { name, folder } = origin;
   return {
-    ...(await buildProblem(source, overrides, (request) => readInitialFile({ ...request, folder }))),
+    ...(await buildProblem(source, overrides, (request) => readInitialFile({ ...request, folder }), edition)),
     name,
   };
 }

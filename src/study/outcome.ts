@@ -22,7 +22,7 @@ export function withLimit(summary: RunSummary, limit: LimitOutcome | undefined):
 export function outcomeIn(member: Member, state: FolderState): Outcome {
   if (state.kind === 'finished') {
     if (!member.companion) return state.summary;
-    const limit = readLimit(member);
+    const limit = readLimit({ dir: member.dir, caseText: state.caseText });
     return limit ? withLimit(state.summary, limit) : { ...state.summary, status: 'pending' };
   }
   const summary = state.kind === 'resumable' ? state.summary : undefined;

@@ -5,6 +5,8 @@ import { InputError } from '../errors.js';
 import { cellCount, cellsPerAxis } from '../grid/grid.js';
 import { loadProblem } from '../initial/load-problem.js';
 import { defaultFolder, folderName } from '../run/default-folder.js';
+import { isFolder, namesIn } from '../store/files.js';
+import { inFormerEdition } from '../store/folder-state.js';
 import { inContext, loadRecipe, type Member } from './member.js';
 import type { AnyStudyOptions } from './options.js';
 import type { StudyResult, Varying } from './results.js';
@@ -111,6 +113,14 @@ function memberName({ eps, grid, time }: Problem, { dt, varied }: Point): string
   return folderName('', [['eps', eps], ['cells', cellsPerAxis(grid).join('x')], ...sorted]);
 }
 
+export function memberFolders(dir: string): string[] {
+  if (!isFolder(dir)) return [];
+  const paths = namesIn(dir)
+    .filter((name) => /^eps=[\d.e+-]+_cells=\d/.test(name))
+    .map((name) => join(dir, name));
+  return paths.filter(isFolder);
+}
+
 function studyFolder(kind: Plan['kind'], problem: Problem, options: AnyStudyOptions): string {
   const name = `${problem.name}-${kind}${listedSteps(options).length > 1 ? '-dt' : ''}`;
   const shared = overridesAt(options, { varied: { end: options.end } });
@@ -167,8 +177,12 @@ async function refinedStep(
   return time.dt * Math.min(...cellsPerAxis(base.grid).map((count, axis) => count / counts[axis]));
 }
 
-/** Loads every member, and throws an InputError for the first that is bad. It writes nothing. */
-export async function planStudy(kind: Plan['kind'], source: Source, given: AnyStudyOptions): Promise<Plan> {
+async function planEdition(
+  kind: Plan['kind'],
+  source: Source,
+  given: AnyStudyOptions,
+  edition?: number,
+): Promise<Plan> {
   const steps = listedSteps(given);
   if (kind === 'sweep' && steps.length > 1)
     throw new InputError(
@@ -182,7 +196,7 @@ export async function planStudy(kind: Plan['kind'], source: Source, given: AnySt
     const overrides = overridesAt(options, point);
     if (varying === 'cells' && point.dt === undefined)
       overrides.dt = await refinedStep(source, options, point);
-    const recipe = { source, overrides, limit: options.limit ?? false };
+    const recipe = { source, overrides, edition, limit: options.limit ?? false };
     const { problem, companion } = await loadRecipe(recipe);
     const values = Object.entries(point.varied).map(([key, value]) => [
       key,
@@ -200,4 +214,14 @@ export async function planStudy(kind: Plan['kind'], source: Source, given: AnySt
   }
   const members = [...byFolder.values()];
   return { kind, varying, dir: studyFolder(kind, members[0].problem, options), members, memberAt };
+}
+
+/**
+ * Loads every member, and throws an InputError for the first that is bad. It writes nothing. New members of an earlier
+ * study take its edition, so that one table never mixes defaults.
+ */
+export async function planStudy(kind: Plan['kind'], source: Source, given: AnyStudyOptions): Promise<Plan> {
+  const plan = await planEdition(kind, source, given);
+  const earlier = given.overwrite ? [] : memberFolders(plan.dir);
+  return (await inFormerEdition(earlier, (edition) => planEdition(kind, source, given, edition))) ?? plan;
 }

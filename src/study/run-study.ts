@@ -115,7 +115,9 @@ async function checkQueuedCase(plan: Plan, queue: StudyQueue): Promise<void> {
     if (!sample) continue;
     const own = plan.members.find(({ dir }) => basename(dir) === basename(sample.dir));
     const problem = own?.problem ?? (await problemLike(plan, sample));
-    const keys = problem ? differences(sample.settings, problem.resolved) : Object.keys(sample.values);
+    const keys = problem
+      ? differences(sample.settings, problem.resolved, problem.unsaid)
+      : Object.keys(sample.values);
     if (problem && keys.length === 0) continue;
     const copy = join(plan.dir, SLURM_FOLDER, `${name}.yaml`);
     throw new InputError(

@@ -1,10 +1,9 @@
 // Where a study stands. Its tables are written only at its start and its end, so its members' folders are asked.
-import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { product } from '../grid/grid.js';
 import { occupancy, runStatus, type RunStatus } from '../run/status.js';
 import { describeOwner } from '../store/claims.js';
-import { namesIn } from '../store/files.js';
+import { isFolder, namesIn } from '../store/files.js';
 import { membersOf, type StudyMember, type StudyResult } from './results.js';
 
 export interface MemberStatus extends Omit<RunStatus, 'kind' | 'status'> {
@@ -46,7 +45,7 @@ async function unlistedMembers(dir: string, listed: StudyMember[]): Promise<Memb
   const known = new Set(listed.map(({ dir }) => dir));
   const folders = namesIn(dir)
     .map((name) => join(dir, name))
-    .filter((path) => !known.has(path) && statSync(path, { throwIfNoEntry: false })?.isDirectory());
+    .filter((path) => !known.has(path) && isFolder(path));
   const found = await Promise.all(folders.map(runStatus));
   return found.flatMap((run) => (run?.status === 'running' || run?.status === 'killed' ? run : []));
 }

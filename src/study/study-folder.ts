@@ -10,12 +10,11 @@ import { clearFolder, folderState } from '../store/folder-state.js';
 import { removeLimitFiles } from './limit-files.js';
 import type { Member } from './member.js';
 import { outcomeIn, type Outcome } from './outcome.js';
-import type { Plan } from './plan.js';
+import { memberFolders, type Plan } from './plan.js';
 import { readStudy } from './read-study.js';
 import { membersOf, type Identity, type StudyResult } from './results.js';
 import { STUDY_FORMATS } from './study-tables.js';
 
-const MEMBER_FOLDER = /^eps=[\d.e+-]+_cells=\d/;
 const KIND_NAMES = { sweep: 'a sweep', converge: 'a convergence study' };
 
 function tablePath(dir: string, kind: Plan['kind'], extension: string): string {
@@ -36,13 +35,6 @@ export function writeTables(study: StudyResult): void {
 
 function refuse(dir: string, content: string): never {
   throw new InputError(`${dir} holds ${content}. Choose another folder with --out.`);
-}
-
-function memberFolders(dir: string): string[] {
-  const paths = namesIn(dir)
-    .filter((name) => MEMBER_FOLDER.test(name))
-    .map((name) => join(dir, name));
-  return paths.filter((path) => statSync(path, { throwIfNoEntry: false })?.isDirectory());
 }
 
 /** This study's case with the values of an earlier study's member; undefined if it cannot take them. */

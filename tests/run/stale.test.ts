@@ -50,13 +50,6 @@ test.each([
   expect((p2(cells - 1) - p2(0)) / rise).toBeCloseTo(1, 4);
 });
 
-test('at gamma = 2, vortex is the case that release 1.0.0 stored', async () => {
-  const { resolved } = await loadProblem('vortex');
-  const state = { theta: 1, p2: '2*q + eps^2*q^2', p0: 1, u: 'wind + spin*dy', v: '-spin*dx' };
-  expect([resolved.initial, resolved.exact]).toEqual([state, state]);
-  expect(Object.keys(resolved.define as object)).toEqual(['dx', 'dy', 'r', 'spin', 'ring', 'q']);
-});
-
 test('an override that the exact solution cannot follow gets a warning', async () => {
   const set = { pressure_constant: 2 };
   expect((await loadProblem('vortex', { set })).warnings).toEqual([expect.stringContaining('"exact"')]);
@@ -67,7 +60,7 @@ test("overwrite deletes the figures and reports that plot wrote, and none of the
   const [dir, outside] = [scratch(), scratch()];
   await runHere(dir, { end: 0 });
   const run = Object.keys(filesOf(dir));
-  cpSync('tests/data/figures-1.0.0', dir, { recursive: true });
+  cpSync('tests/data/release-1.0.0/plotted', dir, { recursive: true });
   const svg = readFileSync(join(dir, 'figures/u.svg'), 'utf8');
   const theirs = {
     'figures/for-the-paper.svg': svg,
@@ -91,7 +84,7 @@ test("overwrite deletes the figures and reports that plot wrote, and none of the
 
 test('a first run leaves the figures that it finds', async () => {
   const dir = scratch();
-  cpSync('tests/data/figures-1.0.0', dir, { recursive: true });
+  cpSync('tests/data/release-1.0.0/plotted', dir, { recursive: true });
   const before = filesOf(dir);
   await runHere(dir, { end: 0 });
   expect(filesOf(dir)).toMatchObject(before);

@@ -1,10 +1,8 @@
 // A task may start days after it was submitted, so it carries the case as it was then.
 import { createHash } from 'node:crypto';
-import { readCaseText } from '../../case/case-text.js';
-import type { CaseDefinition } from '../../case/definition.js';
-import { CaseDocument } from '../../case/document.js';
+import { openCase } from '../../case/build-problem.js';
+import { EDITION } from '../../case/editions.js';
 import type { Problem } from '../../case/problem.js';
-import { readYaml } from '../../case/yaml-tree.js';
 import { InputError } from '../../errors.js';
 import type { Recipe } from '../member.js';
 
@@ -12,7 +10,7 @@ import type { Recipe } from '../member.js';
 const MAX_CASE_LENGTH = 2 ** 21;
 
 export interface FrozenCase {
-  /** The `source` and `origin` of a recipe, on one line. */
+  /** The `source`, `origin` and `edition` of a recipe, on one line. */
   json: string;
   /** The case file's content, if there is one. */
   text?: string;
@@ -32,11 +30,13 @@ export function portableJson(data: unknown, longest: number): string {
   return json;
 }
 
-export function freezeCase(source: Recipe['source']): FrozenCase {
-  if (typeof source !== 'string') return { json: portableJson({ source }, MAX_CASE_LENGTH) };
-  const { name, file, folder, text } = readCaseText(source);
-  const tree = readYaml(text, new CaseDocument(file)) as CaseDefinition;
-  return { json: portableJson({ source: tree, origin: { name, folder } }, MAX_CASE_LENGTH), text };
+export function freezeCase({ source, edition = EDITION }: Recipe): FrozenCase {
+  if (typeof source !== 'string') return { json: portableJson({ source, edition }, MAX_CASE_LENGTH) };
+  const { document, name, folder, text } = openCase(source, edition);
+  return {
+    json: portableJson({ source: document.tree, origin: { name, folder }, edition }, MAX_CASE_LENGTH),
+    text,
+  };
 }
 
 /** It takes in the content of an initial file. */

@@ -41,7 +41,7 @@ export class ScriptWriter {
     private readonly slurm: SlurmOptions,
   ) {
     this.userDirectives = (slurm.sbatch ?? []).map(userDirective);
-    this.frozen = freezeCase(plan.members[0].recipe.source);
+    this.frozen = freezeCase(plan.members[0].recipe);
     for (const member of plan.members) this.taskJson(member);
   }
 

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { FIRST_EDITION } from '../../case/editions.js';
 import { chooseThreads } from '../../engine/resources.js';
 import { InputError } from '../../errors.js';
 import { workWithStrips, type WorkSettings } from '../member-pool.js';
@@ -19,7 +20,11 @@ export interface SlurmTask extends Omit<Recipe, 'source'>, MemberSettings {
 /** Runs or resumes one member, as a task of a job array. The frozen case comes on standard input. */
 export async function runTask(task: SlurmTask, settings: WorkSettings): Promise<Outcome> {
   const { dir, digest, threads, source, overrides, limit } = task;
-  const recipe: Recipe = { overrides, limit, ...(source ? { source } : JSON.parse(readFileSync(0, 'utf8'))) };
+  const recipe: Recipe = {
+    overrides,
+    limit,
+    ...(source ? { source, edition: FIRST_EDITION } : JSON.parse(readFileSync(0, 'utf8'))),
+  };
   const member = { ...(await loadRecipe(recipe)), recipe, dir, values: {} };
   if (digest && digest !== caseDigest(member.problem))
     throw new InputError(
