@@ -6,7 +6,7 @@ export type { PlotOptions, PlotSummary } from './plot/options.js';
 export { readResult, type Result } from './store/result.js';
 export { run } from './run/run.js';
 export type { RunSummary } from './store/summary.js';
-export type { RunOptions, RunProgress } from './run/types.js';
+export type { RunOptions, RunProgress, RunRecord } from './run/types.js';
 export { converge } from './study/converge.js';
 export type { ConvergeOptions, StudyProgress, SweepOptions } from './study/options.js';
 export type { ConvergenceResult, ConvergenceRow, SweepMember, SweepResult } from './study/results.js';

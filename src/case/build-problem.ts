@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import type { Grid } from '../grid/grid.js';
 import { buildGrid } from './build-grid.js';
+import { buildOutput, resolvedOutput } from './build-output.js';
 import { buildState, type StoredState } from './build-state.js';
 import { readCaseText } from './case-text.js';
 import { checkShape } from './check-shape.js';
@@ -12,7 +13,7 @@ import type { Model, Problem } from './problem.js';
 import { canonicalFormula, caseText, unsaidKeys } from './resolved.js';
 import type { CaseSpec } from './schema.js';
 import { NOT_NEGATIVE, POSITIVE, Scope } from './scope.js';
-import { buildGravity, buildOutput, buildScheme, buildTime } from './settings.js';
+import { buildGravity, buildScheme, buildTime } from './settings.js';
 import { suggestion } from './suggest.js';
 import { readYaml } from './yaml-tree.js';
 
@@ -37,7 +38,6 @@ export async function buildProblem(
   const spec = FORMER_EDITIONS[edition]?.complete(written, document) ?? written;
   const scope = new Scope(document);
   const { model, resolvedHead } = buildModel(scope, spec, overrides);
-  const output = buildOutput(scope, spec.output, model);
 
   const stored =
     spec.initial.file === undefined
@@ -48,6 +48,7 @@ export async function buildProblem(
     spec.exact === 'initial'
       ? { source: initial.source, resolved: 'initial' }
       : spec.exact && buildState(scope, model, 'exact', spec.exact, { p0: initial.source.p0 });
+  const output = buildOutput(scope, spec.output, model, Boolean(initial.source.hydrostatic));
   checkAddedNames(scope, spec, ownNames);
 
   const description = spec.description?.trim() ?? '';
@@ -55,11 +56,12 @@ export async function buildProblem(
   const resolved = JSON.parse(
     JSON.stringify({
       description,
+      units: spec.units,
       ...resolvedHead,
       initial: { ...(initial.resolved as Tree), project: model.project || undefined },
       exact: exact?.resolved,
       ...resolvedStepping(model),
-      output,
+      output: resolvedOutput(output),
     }),
   );
   const warnings = [...new Set(document.warnings)];

@@ -45,7 +45,12 @@ function adviceOnKey({ tree }: CaseDocument, parent: string, name: string): stri
     return `Did you mean "parameters.${name}"?`;
   if (/^\w+\.\w/.test(name))
     return `In a case, nest the keys: ${name.slice(0, 40).replace('.', ': { ')}: … }.`;
-  const keys = sectionKeys.get(parent.replace(/^grid\..$/, 'grid.x').replace(/^exact\./, 'initial.'))!;
+  const keys = sectionKeys.get(
+    parent
+      .replace(/^(output\.probes)\..*/s, '$1.NAME')
+      .replace(/^grid\..$/, 'grid.x')
+      .replace(/^exact\./, 'initial.'),
+  )!;
   const known = keys.filter((key) => key !== '$schema');
   const synonym = known.find((key) => OTHER_NAMES[key]?.includes(name));
   if (synonym) return `Did you mean "${synonym}"?`;

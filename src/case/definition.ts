@@ -30,6 +30,8 @@ interface StateDefinition<Field> {
 /** A case in code, with the keys of a case file. */
 export interface CaseDefinition {
   description?: string;
+  /** Puts units into `solution.h5` and on axes. It changes no number. */
+  units?: 'SI';
   /** The reference Mach number; 0 is the incompressible limit. */
   eps: number;
   /** Default 1.4. */
@@ -64,7 +66,18 @@ export interface CaseDefinition {
   };
   scheme?: { name?: SchemeName; eta?: number; tolerance?: number };
   /** The start and the end are always written. */
-  output?: { every?: Formula; times?: readonly Formula[]; fields?: readonly OutputField[] };
+  output?: {
+    every?: Formula;
+    times?: readonly Formula[];
+    /** Stored or derived. */
+    fields?: readonly OutputField[];
+    /** Places at which the fields are written after each step. */
+    probes?: Record<string, { x: Formula; y?: Formula; z?: Formula }>;
+    /** Formulas of the fields, whose integrals join the diagnostics. */
+    integrals?: Record<string, Formula>;
+    /** Formulas of the fields, whose means over all axes but the last are in each record. */
+    profiles?: Record<string, Formula>;
+  };
 }
 
 /** Changes to a case. Each may be typed, or text as on the command line. */

@@ -15,7 +15,7 @@ export function childKey(parent: string, name: string | number): string {
 
 /** Whether the keys under `parent` are names that the user chose. Their letter case counts: R is not r. */
 function holdsUserNames(parent: string): boolean {
-  return parent === 'parameters' || parent === 'define';
+  return /^(parameters|define|output\.(probes|integrals|profiles))$/.test(parent);
 }
 
 export function canonicalName(parent: string, name: string): string {

@@ -41,18 +41,43 @@ export interface Model {
   scheme: { name: SchemeName; eta: number; tolerance: number };
   /** Whether to take the divergence out of the initial velocity. Left open, a large one is warned of. */
   project?: boolean;
+  /** What to observe, if anything. It never changes the steps. */
+  watch?: OutputSettings & { background?: Background };
 }
 
 export function hasGravity({ gravity }: Model): boolean {
   return gravity.some((g) => g !== 0);
 }
 
+export interface Probe {
+  name: string;
+  /** One coordinate an axis. */
+  position: number[];
+  /** All that the state holds, and the derived ones of `output.fields`. */
+  fields: OutputField[];
+}
+
+/** A formula of place, time and the fields there. */
+export interface FieldFormula {
+  name: string;
+  expression: Expression;
+  /** As the case spells it. */
+  text: string;
+  /** The fields that it names. */
+  fields: string[];
+  /** How messages name it. */
+  label: string;
+}
+
 export interface OutputSettings {
   every?: number;
   /** Increasing, without repeats, and strictly between 0 and the end. Never given together with `every`. */
   times?: number[];
-  /** In the order of `OUTPUT_FIELDS`, with only the velocities that the grid has. */
+  /** In the order of the table of fields. */
   fields: OutputField[];
+  probes: Probe[];
+  integrals: FieldFormula[];
+  profiles: FieldFormula[];
 }
 
 /** A field as code. Coordinates that the grid lacks are 0, and so is `t` in initial data. */
@@ -72,7 +97,20 @@ export interface StateSource {
   fields: Partial<Record<StateField, FieldSource>>;
   /** p = p0 + ε² p2 */
   p0: number;
-  hydrostatic?: { theta: FieldSource; surfacePressure: number; label: string };
+  hydrostatic?: Hydrostatic;
+}
+
+export interface Hydrostatic {
+  theta: FieldSource;
+  surfacePressure: number;
+  label: string;
+}
+
+/** An atmosphere at rest, in memory that threads share. */
+export interface Background {
+  pMean: number;
+  /** `rho`, `theta` and `p2`. */
+  fields: Record<string, Float64Array>;
 }
 
 /** A checked case with its overrides applied. It survives structured cloning unless it holds functions. */

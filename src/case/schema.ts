@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { type FieldFunction, OUTPUT_FIELDS, SCHEME_NAMES } from './problem.js';
+import { ALL_FIELDS } from './fields.js';
+import { type FieldFunction, SCHEME_NAMES } from './problem.js';
 import { suggestion } from './suggest.js';
 
 // The schema checks the shape of a case. Any number may be a formula, so ranges are checked after evaluation.
@@ -25,12 +26,12 @@ function field(
     .optional();
 }
 
+/** What is left of a keyword without its letter case and its separators. */
+export function spelling(word: string): string {
+  return word.toLowerCase().replace(/[-_\s–−]/g, '');
+}
+
 function keyword<const Word extends string>(words: readonly Word[]): z.ZodType<Word> {
-  const spelling = (word: string): string =>
-    word
-      .trim()
-      .toLowerCase()
-      .replace(/[-_\s–−]/g, '');
   const error = ({ input }: { input: unknown }): string =>
     `"${String(input).slice(0, 40)}" is not known. ${suggestion(String(input), words)}`;
   return z.preprocess(
@@ -73,12 +74,19 @@ function section<Shape extends z.ZodRawShape>(
   return z.preprocess((value) => (value === '' ? {} : value), z.strictObject(shape, { error: notAMapping }));
 }
 
-function namedFormulas(description: string): z.ZodOptional<z.ZodType<Record<string, number | string>>> {
-  const names = z.record(z.string(), formula('A number or a formula.'), { error: notAMapping });
+function named<Item>(
+  item: z.ZodType<Item>,
+  description: string,
+): z.ZodOptional<z.ZodType<Record<string, Item>>> {
+  const names = z.record(z.string(), item, { error: notAMapping });
   return z
     .preprocess((value) => (value === '' ? {} : value), names)
     .describe(description)
     .optional();
+}
+
+function namedFormulas(description: string): z.ZodOptional<z.ZodType<Record<string, number | string>>> {
+  return named(formula('A number or a formula.'), description);
 }
 
 const axis = section('grid.x', {
@@ -120,9 +128,22 @@ const scheme = section('scheme', {
   tolerance: formula('The relative residual at which the pressure solve stops.').optional(),
 });
 
+const probe = section('output.probes.NAME', {
+  x: formula('Its place along x.').optional(),
+  y: formula('Its place along y.').optional(),
+  z: formula('Its place along z.').optional(),
+});
+
+const fieldName = z
+  .string('must be the name of a field')
+  .meta({ examples: ALL_FIELDS.map(({ name }) => name) });
+
 export const caseSchema = section('', {
   $schema: z.string().describe('For editors; allmach ignores it.').optional(),
   description: z.string('must be text').describe('A line about the case.').optional(),
+  units: keyword(['SI'])
+    .describe('Puts SI units into solution.h5 and on axes. It changes no number.')
+    .optional(),
   eps: formula('The reference Mach number. 0 is the incompressible limit.'),
   gamma: formula('The ratio of specific heats, at least 1. Default 1.4.').optional(),
   pressure_constant: formula('The constant in p = constant (rho theta)^gamma. Default 1.').optional(),
@@ -163,9 +184,14 @@ export const caseSchema = section('', {
   output: section('output', {
     every: formula('The time between records.').optional(),
     times: list(formula('A time.')).describe('The times of the records, in place of every.').optional(),
-    fields: list(keyword(OUTPUT_FIELDS), (value) => String(value).split(','))
-      .describe('The datasets to write. Default all.')
+    fields: list(fieldName, (value) => String(value).split(','))
+      .describe('The fields to write, which may be derived ones. Default: all that are not derived.')
       .optional(),
+    probes: named(probe, 'Places at which the fields are written after each step.'),
+    integrals: namedFormulas('Formulas of the fields, whose integrals join the diagnostics.'),
+    profiles: namedFormulas(
+      'Formulas of the fields, whose means over all axes but the last are in each record.',
+    ),
   })
     .describe('What to write. The start and the end are always written.')
     .optional(),

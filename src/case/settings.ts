@@ -1,15 +1,6 @@
-import { VELOCITY_NAMES } from '../grid/grid.js';
-import {
-  type Model,
-  OUTPUT_FIELDS,
-  type OutputField,
-  type OutputSettings,
-  type SchemeName,
-  type TimeSettings,
-} from './problem.js';
+import type { Model, SchemeName, TimeSettings } from './problem.js';
 import type { CaseSpec } from './schema.js';
 import { NOT_NEGATIVE, POSITIVE, type Range, type Scope } from './scope.js';
-import { isBefore } from './times.js';
 
 const DEFAULT_TOLERANCE: Record<SchemeName, number> = {
   'first-order': 1e-5,
@@ -19,7 +10,6 @@ const DEFAULT_TOLERANCE: Record<SchemeName, number> = {
 };
 /** The least η for which the first-order scheme is proved stable. */
 const PROVEN_ETA = 1.5;
-const MAX_RECORDS = 1_000_000;
 const FRACTION: Range = [(value) => value > 0 && value < 1, 'between 0 and 1'];
 
 export function buildScheme(scope: Scope, { scheme = {}, time }: CaseSpec, eps: number): Model['scheme'] {
@@ -84,39 +74,4 @@ export function buildGravity(
     );
   }
   return gravity;
-}
-
-export function buildOutput(
-  scope: Scope,
-  output: CaseSpec['output'] = {},
-  { grid, time }: Model,
-): OutputSettings {
-  const { document } = scope;
-  if (output.every !== undefined && output.times)
-    throw document.error('output.times', 'give either every or times, not both');
-  const every = scope.optionalNumber('output.every', output.every, POSITIVE);
-  if (every && time.end / every > MAX_RECORDS) {
-    throw document.error(
-      'output.every',
-      `${every} up to t = ${time.end} gives more than the limit of ${MAX_RECORDS} records`,
-    );
-  }
-  const times = output.times && innerTimes(scope, output.times, time.end);
-  const absent: OutputField[] = VELOCITY_NAMES.slice(grid.length);
-  const misfit = output.fields?.find((name) => absent.includes(name));
-  if (misfit) throw document.error('output.fields', `a ${grid.length}D grid has no ${misfit}`);
-  const fields = OUTPUT_FIELDS.filter(
-    (name) => !absent.includes(name) && (output.fields?.includes(name) ?? true),
-  );
-  return { every, times, fields };
-}
-
-function innerTimes(scope: Scope, listed: (number | string)[], end: number): number[] {
-  const { document } = scope;
-  const times = listed.map((time, i) => scope.number(`output.times.${i}`, time, NOT_NEGATIVE));
-  const late = times.findIndex((time) => isBefore(end, time));
-  if (late >= 0 && !document.flagOf('time.end')) {
-    document.warn(`output.times.${late}`, `${times[late]} is after the end, ${end}, and is not written`);
-  }
-  return [...new Set(times)].filter((time) => time > 0 && isBefore(time, end)).sort((a, b) => a - b);
 }

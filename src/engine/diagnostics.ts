@@ -2,6 +2,7 @@ import { AXIS_NAMES, domainVolume } from '../grid/grid.js';
 import type { Context, Work } from '../scheme/scheme.js';
 import { type Measures, totalEnergy } from '../scheme/survey.js';
 import type { DiagnosticColumns } from './types.js';
+import type { Watcher } from './watch.js';
 
 /** What is known after a step. */
 export interface Findings extends Work {
@@ -47,13 +48,15 @@ export const DIAGNOSTICS: Record<string, Diagnostic> = {
 export class DiagnosticLog {
   private readonly entries: Record<string, number[]> = { time: [] };
 
-  constructor(private readonly context: Context) {}
+  constructor(private readonly context: Context & { watcher?: Watcher }) {}
 
   add(findings: Findings): void {
     for (const name in DIAGNOSTICS) {
       const value = DIAGNOSTICS[name][1](findings, this.context);
       if (value !== undefined) (this.entries[name] ??= []).push(value);
     }
+    for (const [path, value] of this.context.watcher?.(findings.time, findings.measures) ?? [])
+      (this.entries[path] ??= []).push(value);
   }
 
   columns(): DiagnosticColumns {

@@ -16,6 +16,7 @@ import { type StepLimit, planStepLimit } from '../scheme/time-step.js';
 import { type LinearSolver, conjugateGradients } from '../solver/conjugate-gradients.js';
 import { Boundaries } from '../terms/boundaries.js';
 import { gasLaw } from '../terms/gas.js';
+import { type Watcher, planWatcher } from './watch.js';
 
 /** Each scheme, with the layers of ghosts that its widest stencil needs. */
 const SCHEMES: Record<SchemeName, [layers: number, create: (context: Context) => Scheme]> = {
@@ -30,6 +31,7 @@ export interface Engine extends Context {
   scheme: Scheme;
   stepLimit: StepLimit;
   projection?: Projection;
+  watcher?: Watcher;
   /** Sets π from q. */
   formPressure(): void;
 }
@@ -69,11 +71,12 @@ export function buildEngine(model: Model, threads: number): Engine {
   };
   const scheme = createScheme(context);
   const pressure = loops.bind(formPressure, { gas, q: state.q, pi: state.pi });
-  return Object.assign(context, {
+  const engine = Object.assign(context, {
     heap,
     scheme,
     stepLimit: planStepLimit(context, scheme),
     projection: linear || model.project ? planProjection(context) : undefined,
     formPressure: () => void pressure.run(),
   });
+  return Object.assign(engine, { watcher: planWatcher(engine) });
 }

@@ -19,7 +19,7 @@ export function chooseThreads({ grid }: Model, requested?: number): number {
 
 /** In bytes, beyond what Node itself takes. */
 export function memoryNeeded(model: Model, engine = buildEngine(model, 1)): number {
-  const copies = Object.keys(variablesOf(engine)).length + FURTHER_COPIES;
+  const copies = Object.keys(variablesOf(engine)).length + FURTHER_COPIES + (model.watch?.background ? 3 : 0);
   return engine.heap.bytes + 8 * copies * cellCount(model.grid);
 }
 

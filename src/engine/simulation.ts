@@ -47,7 +47,7 @@ export class Simulation {
 
   private static async prepare(given: Model, crew: Crew, settings: BackendSettings): Promise<Simulation> {
     const { eps, gamma, pressureConstant, gravity, grid, time, scheme, project } = given;
-    const model = { eps, gamma, pressureConstant, gravity, grid, time, scheme, project };
+    const model = { eps, gamma, pressureConstant, gravity, grid, time, scheme, project, watch: given.watch };
     const engine = buildEngine(model, crew.size);
     checkFits(model, engine);
     const backends = await BackendSwitch.open(engine, settings);

@@ -25,7 +25,7 @@ export const ZERO_TALLY: Readonly<Tally> = {
   dampedSteps: 0,
 };
 
-/** Diagnostics by their names in `solution.h5`, with one entry a step. */
+/** Diagnostics by their names in `solution.h5`, and observers by their paths, with one entry a step. */
 export type DiagnosticColumns = Record<string, Float64Array>;
 
 /** A stretch of steps that the threads take without the caller. */

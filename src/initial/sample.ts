@@ -3,6 +3,7 @@ import { constantValue } from '../case/formula/expression.js';
 import { type Gas, gasAbout, qOfPi, rhoThetaOfPressure, rhoThetaOfQ } from '../case/gas.js';
 import {
   type FieldSource,
+  type Hydrostatic,
   type Model,
   OUTPUT_FIELDS,
   type OutputField,
@@ -52,6 +53,15 @@ export function sampleFlow(problem: Problem, state: 'initial' | 'exact', time = 
   const flow = { rho: array(), q: array(), velocity: grid.map(array) };
   const strides = grid.map((_, axis) => cellCount(grid.slice(0, axis)));
   return { ...flow, ...sampleState(problem, source, time, { ...flow, strides }, alone(rowCount(grid))) };
+}
+
+/** The gas of an atmosphere without its disturbance, on this thread. */
+export function sampleAtRest(model: Model, hydrostatic: Hydrostatic): Flow {
+  const { grid } = model;
+  const [rho, q] = [0, 1].map(() => new Float64Array(cellCount(grid)));
+  const flow = { rho, q, velocity: [], strides: grid.map((_, axis) => cellCount(grid.slice(0, axis))) };
+  const sampling = new Sampling(model, 0, flow, alone(rowCount(grid)));
+  return { ...flow, reference: sampleHydrostatic(sampling, { fields: {}, p0: 1, hydrostatic }) };
 }
 
 /** Whether the case holds functions, which cannot pass to another thread. */

@@ -14,6 +14,7 @@ const SETTINGS: Record<string, readonly [needs: string, accepts: (value: unknown
   checkpointEvery: ['a number of seconds, 0 or more', (value) => typeof value === 'number' && value >= 0],
   signal: ['an AbortSignal', (value) => value instanceof AbortSignal],
   onProgress: callback,
+  onRecord: callback,
   onWarning: callback,
   onNote: callback,
 };

@@ -19,6 +19,7 @@ import { finalErrors, saveSummary, summarise, type Ending } from './summarise.js
 import { TimeLoop } from './time-loop.js';
 import type { RunSummary } from '../store/summary.js';
 import type { RunSettings } from './types.js';
+import { checkIntegralNames, watched } from './watching.js';
 import { inlineWriter, threadWriter, type Writer } from '../store/writers.js';
 
 export interface ProblemRun extends RunSettings {
@@ -53,9 +54,23 @@ function recall(summary: RunSummary, { onNote, onWarning }: ProblemRun): RunSumm
 }
 
 function describe(problem: Problem): Description {
-  const { eps, gamma, pressureConstant, gravity, grid, time, scheme } = problem;
+  const { eps, gamma, pressureConstant, gravity, grid, time, scheme, watch } = problem;
   const { name, output, resolved, edition, text } = problem;
-  return { eps, gamma, pressureConstant, gravity, grid, time, scheme, name, output, resolved, edition, text };
+  return {
+    eps,
+    gamma,
+    pressureConstant,
+    gravity,
+    grid,
+    time,
+    scheme,
+    name,
+    output,
+    resolved,
+    edition,
+    text,
+    watch,
+  };
 }
 
 /** Restores the folder's checkpoint or starts from t = 0, and only then makes the folder and the writer ready. */
@@ -136,6 +151,8 @@ export async function runProblem(problem: Problem, options: ProblemRun): Promise
   const state = await admit(problem, options);
   if (state.kind === 'finished') return recall(state.summary, options);
   checkRecordCount(problem);
+  checkIntegralNames(problem);
+  problem = watched(problem);
   const ledger = new Ledger(options.onWarning);
   problem.warnings.forEach(ledger.warn);
 

@@ -8,6 +8,7 @@ import type { Ledger } from './ledger.js';
 import type { Outbox } from './outbox.js';
 import { nextRecordTime } from './schedule.js';
 import type { RunSettings } from './types.js';
+import { runRecord } from './watching.js';
 
 const DEFAULT_CHECKPOINT_SECONDS = 300;
 /** A leg is cut to about this long, which is how often progress and the clock are looked at. */
@@ -72,6 +73,11 @@ export class TimeLoop {
   private async observe(diagnostics: DiagnosticColumns, record: boolean): Promise<boolean> {
     const mark = this.markAfter(diagnostics, record);
     this.reportProgress(mark);
+    this.warnOfUndefined(diagnostics);
+    if (record)
+      await this.settings.onRecord?.(
+        runRecord(this.problem, mark.records - 1, mark.time, this.simulation.flow()),
+      );
     // Steps on the caller's own thread would otherwise keep signals and timers out.
     await letEventsIn();
     const last = this.reachedEnd(mark) || Boolean(this.settings.signal?.aborted);
@@ -82,6 +88,13 @@ export class TimeLoop {
     await this.outbox.send({ diagnostics, mark, state, totals, last });
     this.mark = mark;
     return last;
+  }
+
+  private warnOfUndefined(diagnostics: DiagnosticColumns): void {
+    for (const { name, label } of this.problem.output.integrals) {
+      if (diagnostics[`diagnostics/${name}`]?.every(Number.isFinite) === false)
+        this.ledger.warn(`${label}: the formula is not finite in every cell, so its integral has gaps.`);
+    }
   }
 
   private markAfter({ time: times }: DiagnosticColumns, record: boolean): Mark {

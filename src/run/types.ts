@@ -1,5 +1,7 @@
 import type { BackendChoice } from '../backend-names.js';
 import type { Overrides } from '../case/definition.js';
+import type { OutputField } from '../case/problem.js';
+import type { Grid } from '../grid/grid.js';
 
 export interface RunProgress {
   time: number;
@@ -7,6 +9,21 @@ export interface RunProgress {
   steps: number;
   /** An estimate in wall-clock seconds; absent until a step has been taken. */
   secondsLeft?: number;
+}
+
+/** A record of a run that goes on. It stays valid, and holds a copy of the state for as long as it is kept. */
+export interface RunRecord {
+  /** Its number, from 0. */
+  record: number;
+  time: number;
+  pMean: number;
+  grid: Grid;
+  /** All that the case has, stored or derived, whatever `output.fields` says. */
+  fields: readonly OutputField[];
+  /** With x last. */
+  shape(name: OutputField): number[];
+  /** A new array, flat with x fastest. */
+  field(name: OutputField): Float64Array;
 }
 
 /** How a case is run. None of it changes the result. */
@@ -23,6 +40,8 @@ export interface RunSettings {
   signal?: AbortSignal;
   /** Called before the first step, at each record, and a few times a second. */
   onProgress?: (progress: RunProgress) => void;
+  /** Called with each new record, before it is written. Stepping waits for it, and for a promise that it returns. */
+  onRecord?: (record: RunRecord) => unknown;
   /** Called with each warning as it arises. */
   onWarning?: (text: string) => void;
   /** Called with remarks, such as that the run resumes or had finished already. */

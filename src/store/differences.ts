@@ -5,12 +5,14 @@ type Settings = Record<string, unknown>;
 
 const LONGEST_VALUE = 40;
 
-/** What must agree for one run to go on from another: all but the description and what lies beyond an end. */
+/** What must agree for one run to go on from another: all but its description, its units and what lies beyond an end. */
 function identity(settings: Map<string, unknown>, sharedEnd: number): Map<string, string> {
   const times = ((settings.get('output.times') ?? []) as number[]).filter((time) =>
     isBefore(time, sharedEnd),
   );
-  const kept = [...settings].filter(([key]) => !['description', 'time.end', 'output.times'].includes(key));
+  const kept = [...settings].filter(
+    ([key]) => !['description', 'units', 'time.end', 'output.times'].includes(key),
+  );
   if (times.length > 0) kept.push(['output.times', times]);
   return new Map(kept.map(([key, value]) => [key, JSON.stringify(value)]));
 }

@@ -1,5 +1,7 @@
+import { fieldIn } from '../case/fields.js';
 import { gasAbout, piOfQ, rhoThetaOfQ, type Gas } from '../case/gas.js';
-import type { FlowField, Model, OutputField } from '../case/problem.js';
+import type { Background, FlowField, Model, OutputField } from '../case/problem.js';
+import { backgroundRows, type Snapshot } from '../case/snapshot.js';
 import { type Flow, tracerKey } from '../grid/flow.js';
 import {
   AXIS_NAMES,
@@ -11,6 +13,7 @@ import {
   widths,
   type Grid,
 } from '../grid/grid.js';
+import { rowsOfSlabs, type Slabs, slabsOfRows } from '../grid/rows.js';
 
 /** A field's number of entries along x, y and z. A velocity has n + 1 along its own axis. */
 export function fieldCounts(grid: Grid, field: OutputField): number[] {
@@ -39,6 +42,7 @@ export function integrate(grid: Grid, field: OutputField, valueAt: (entry: numbe
 /** A state as users see it. Fields are worked out when asked for, so a large one can be taken in slabs. */
 export interface RecordFields {
   pMean: number;
+  snapshot: Snapshot;
   /** Entries `first` to `end - 1` (all, by default) in the flat order of `solution.h5`, in a new array. */
   field(name: OutputField, first?: number, end?: number): Float64Array;
 }
@@ -128,7 +132,7 @@ const FIELDS: Record<FlowField, Field> = {
 };
 
 /** A name that is not in the table is a tracer's. */
-export function fieldNamed(name: OutputField): Field {
+function fieldNamed(name: OutputField): Field {
   if (Object.hasOwn(FIELDS, name)) return FIELDS[name as FlowField];
   return {
     longName: `tracer ${name}`,
@@ -136,16 +140,41 @@ export function fieldNamed(name: OutputField): Field {
   };
 }
 
-export function recordFields(model: Model, flow: Flow): RecordFields {
-  const { grid, eps } = model;
+export function longNameOf(model: Model, name: OutputField): string {
+  const { derive, title } = fieldIn(model, name);
+  return derive ? title.replace(/^(?!Mach)./, (letter) => letter.toLowerCase()) : fieldNamed(name).longName;
+}
+
+export function recordFields(
+  model: Model,
+  flow: Flow,
+  time = 0,
+  background = (): Background => model.watch!.background!,
+): RecordFields {
+  const { grid, eps, gamma, gravity } = model;
   const gas = gasAbout(model, flow.reference);
   const pressureQ = flow.extras?.p2_q ?? flow.q;
   const meanPi = integrate(grid, 'p2', (cell) => piOfQ(gas, pressureQ[cell])) / domainVolume(grid);
   const source = { ...flow, grid, gas, pressureQ, meanPi };
+  const pMean = gas.referencePressure + eps * eps * meanPi;
+  const held = (name: OutputField): Slabs => fieldNamed(name).values.bind(undefined, source);
+  const snapshot: Snapshot = {
+    ...{ grid, eps, gamma, gravity, time, pMean },
+    rows: (name) => rowsOfSlabs(fieldCounts(grid, name), held(name)),
+    background: () => backgroundRows(grid, background()),
+  };
+  const known = new Map<string, Slabs>();
+  function slabsOf(name: OutputField): Slabs {
+    const rows = fieldIn(snapshot, name).derive?.(snapshot);
+    return rows ? slabsOfRows(cellsPerAxis(grid), rows) : held(name);
+  }
   return {
-    pMean: gas.referencePressure + eps * eps * meanPi,
-    field: (name, first = 0, end = product(fieldCounts(grid, name))) =>
-      fieldNamed(name).values(source, first, end),
+    pMean,
+    snapshot,
+    field(name, first = 0, end = product(fieldCounts(grid, name))) {
+      if (!known.has(name)) known.set(name, slabsOf(name));
+      return known.get(name)!(first, end);
+    },
   };
 }
 

@@ -2,11 +2,14 @@ import { existsSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Dataset, File, Group } from 'h5wasm/node';
 import { FIRST_EDITION } from '../case/editions.js';
+import type { CaseDefinition } from '../case/definition.js';
+import { probeGroup } from '../case/observers.js';
 import type { OutputField } from '../case/problem.js';
 import { suggestion } from '../case/suggest.js';
 import { InputError } from '../errors.js';
 import { AXIS_NAMES, type Grid } from '../grid/grid.js';
 import { isPassingReadError, retrying, systemReason } from '../retry.js';
+import { derivableFields, deriver, whyNotDerivable } from './derived-fields.js';
 import { differences } from './differences.js';
 import { UnreadableError } from './files.js';
 import { fieldCounts } from './fields.js';
@@ -34,14 +37,24 @@ export interface Result {
   /** One entry a record. */
   readonly times: Float64Array;
   readonly pMean: Float64Array;
+  /** Those that are stored. */
   readonly fields: readonly OutputField[];
+  /** Those that `field` can work out from them. */
+  readonly derivedFields: readonly OutputField[];
   readonly diagnosticNames: readonly string[];
+  /** With one coordinate an axis. */
+  readonly probes: readonly { name: string; position: readonly number[]; fields: readonly OutputField[] }[];
+  readonly profileNames: readonly string[];
   /** The shape of one record of a field, with x last. */
   shape(name: OutputField): number[];
   /** One record of a field, flat with x fastest. Negative numbers count from the end; the default is the last. */
   field(name: OutputField, record?: number): Float64Array;
   /** One entry for the start, and one for each step. */
   diagnostic(name: string): Float64Array;
+  /** A field at a probe, with the entries of the diagnostics. */
+  probe(name: string, field: OutputField): Float64Array;
+  /** One record of a profile, with an entry for each cell along the last axis. */
+  profile(name: string, record?: number): Float64Array;
   close(): void;
 }
 
@@ -97,11 +110,15 @@ function describeFile(file: File, path: string, reopen: () => File): Result {
       throw new InputError(`${path} has been replaced by another run since it was opened.`);
   }
 
+  function checkName(kind: string, name: string, known: readonly string[]): void {
+    if (known.includes(name)) return;
+    const advice = known.length > 0 ? suggestion(String(name), known) : 'Its case asks for none.';
+    throw new InputError(`${path} has no ${kind} "${name}". ${advice}`);
+  }
+
   function read(kind: string, name: string, known: readonly string[], get: () => unknown): Float64Array {
     if (!open) throw new InputError(`${path} has been closed.`);
-    if (!known.includes(name)) {
-      throw new InputError(`${path} has no ${kind} "${name}". ${suggestion(String(name), known)}`);
-    }
+    checkName(kind, name, known);
     const attempt = (): Float64Array => {
       if (stale) renew();
       stale = true;
@@ -116,13 +133,15 @@ function describeFile(file: File, path: string, reopen: () => File): Result {
     }
   }
 
-  return {
-    path,
-    formatVersion,
-    allmachVersion: String(attribute('allmach_version')),
-    edition: Number(attrs.edition?.value ?? FIRST_EDITION),
-    name: String(attribute('case_name')),
-    caseText: String(attribute('case')),
+  function indexOf(record: number): number {
+    const index = record < 0 ? record + times.length : record;
+    if (times[index] !== undefined) return index;
+    throw new InputError(`${path} has no record ${record}: its records are 0 to ${times.length - 1}.`);
+  }
+
+  const recordOf = (name: string, index: number): unknown => dataset(name).slice([[index, index + 1]]);
+  const series = (name: string): Float64Array => whole(name).subarray(0, entries);
+  const stored = {
     settings: JSON.parse(settings),
     eps: Number(attribute('eps')),
     gamma: Number(attribute('gamma')),
@@ -130,17 +149,48 @@ function describeFile(file: File, path: string, reopen: () => File): Result {
     times,
     pMean: whole('p_mean'),
     fields,
-    diagnosticNames,
+  };
+  const derivedFields = derivableFields(stored);
+  const storedField = (name: string, index: number): Float64Array =>
+    read('field', name, [...fields, ...derivedFields], () => recordOf(name, index));
+  const derive = deriver(stored, storedField);
+  const { probes: places = {}, profiles = {} } = stored.settings.output as NonNullable<
+    CaseDefinition['output']
+  >;
+  const probes = Object.entries(places).map(([name, place]) => ({
+    name,
+    position: Object.values(place) as number[],
+    fields: (file.get(probeGroup(name)) as Group).keys().filter((key) => key !== 'step' && key !== 'time'),
+  }));
+  const profileNames = Object.keys(profiles);
+
+  return {
+    path,
+    formatVersion,
+    allmachVersion: String(attribute('allmach_version')),
+    edition: Number(attrs.edition?.value ?? FIRST_EDITION),
+    name: String(attribute('case_name')),
+    caseText: String(attribute('case')),
+    ...{ ...stored, derivedFields, diagnosticNames, probes, profileNames },
     shape: (name) => fieldCounts(grid, name).reverse(),
     field(name, record = -1) {
-      const index = record < 0 ? record + times.length : record;
-      if (times[index] === undefined) {
-        throw new InputError(`${path} has no record ${record}: its records are 0 to ${times.length - 1}.`);
-      }
-      return read('field', name, fields, () => dataset(name).slice([[index, index + 1]]));
+      const index = indexOf(record);
+      if (derivedFields.includes(name)) return derive(name, index);
+      const cause = !fields.includes(name) && whyNotDerivable(stored, name);
+      if (cause) throw new InputError(`${path} has no field "${name}": ${cause}.`);
+      return storedField(name, index);
     },
-    diagnostic: (name) =>
-      read('diagnostic', name, diagnosticNames, () => whole(`diagnostics/${name}`).subarray(0, entries)),
+    diagnostic: (name) => read('diagnostic', name, diagnosticNames, () => series(`diagnostics/${name}`)),
+    probe(name, field) {
+      const known = probes.map((probe) => probe.name);
+      checkName('probe', name, known);
+      const probed = [...probes[known.indexOf(name)].fields, 'time'];
+      return read('probed field', field, probed, () => series(`${probeGroup(name)}/${field}`));
+    },
+    profile(name, record = -1) {
+      const index = indexOf(record);
+      return read('profile', name, profileNames, () => recordOf(`profiles/${name}`, index));
+    },
     close() {
       if (open) letGo(file);
       open = false;

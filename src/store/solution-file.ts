@@ -1,12 +1,14 @@
-import type { Dataset, File, Group } from 'h5wasm/node';
+import type { File, Group } from 'h5wasm/node';
+import { observersOf, probeGroup, type RecordObserver } from '../case/observers.js';
 import type { Model, OutputField, Problem } from '../case/problem.js';
 import type { Flow } from '../grid/flow.js';
 import { AXIS_NAMES, centres, faceAxis, product } from '../grid/grid.js';
 import { VERSION } from '../package.js';
-import { cellVelocity, fieldCounts, fieldNamed, hasWholeVelocity, recordFields } from './fields.js';
+import { cellVelocity, fieldCounts, hasWholeVelocity, recordFields } from './fields.js';
 import { SOLUTION_FORMAT } from '../format-version.js';
 import type { Hdf5 } from '../hdf5.js';
-import { LONG_NAMES } from './long-names.js';
+import { attributesOf } from './attributes.js';
+import { Datasets, FLOAT64 } from './datasets.js';
 
 /** A problem without its initial data and exact solution, which may be large or hold functions. */
 export type Description = Model & Pick<Problem, 'name' | 'output' | 'resolved' | 'edition' | 'text'>;
@@ -16,17 +18,12 @@ export interface FlowRecord {
   flow: Flow;
 }
 
-const FLOAT64 = '<d';
-const STEP = 'diagnostics/step';
 /** Values in a chunk of a field, which is also the slab that is worked out and written at one go. */
 const SLAB = 2 ** 17;
-/** Values in a chunk of a series in time. */
-const SERIES_CHUNK = 512;
 
 /** A dataset with one array a record. Its dimensions after `time` run from the slowest to the fastest. */
 interface Variable {
   name: OutputField | 'velocity';
-  longName?: string;
   dimensions: string[];
   shape: number[];
 }
@@ -35,7 +32,6 @@ function variablesOf({ grid, output: { fields } }: Description): Variable[] {
   const axes = AXIS_NAMES.slice(0, grid.length);
   const variables: Variable[] = fields.map((name) => ({
     name,
-    longName: fieldNamed(name).longName,
     dimensions: axes.map((axis, index) => (index === faceAxis(name) ? `${axis}_face` : axis)).reverse(),
     shape: fieldCounts(grid, name).reverse(),
   }));
@@ -49,10 +45,18 @@ function slabDepth({ shape }: Variable): number {
   return Math.ceil(shape[0] / Math.ceil(product(shape) / SLAB));
 }
 
+/** An observer's column goes by its path, and a diagnostic's by its name. */
+function pathOf(column: string): string {
+  return column.includes('/') ? column : `diagnostics/${column}`;
+}
+
 /** Writes the layout of `solution.h5`. Appending is not safe against crashes, so use it only on a draft. */
 export class SolutionFile {
-  private readonly datasets = new Map<string, Dataset>();
+  private readonly datasets: Datasets;
   private readonly variables: Variable[];
+  private readonly profiles: RecordObserver[];
+  /** The groups whose datasets have an entry for each step. xarray opens a group alone, so each has its coordinates. */
+  private readonly histories: string[];
   /** Of the records so far. */
   times: number[] = [];
   private entries = 0;
@@ -63,7 +67,11 @@ export class SolutionFile {
     private readonly file: File,
     private readonly description: Description,
   ) {
+    const { output } = description;
     this.variables = variablesOf(description);
+    this.profiles = observersOf(output).filter((observer) => observer.schedule === 'record');
+    this.histories = ['diagnostics', ...output.probes.map(({ name }) => probeGroup(name))];
+    this.datasets = new Datasets(file, attributesOf(description));
   }
 
   static open(hdf5: Hdf5, path: string, mode: 'w' | 'a', description: Description): SolutionFile {
@@ -73,37 +81,45 @@ export class SolutionFile {
   /** Lays out a new file, but for its own attributes. */
   begin(): void {
     const { grid } = this.description;
-    this.addGrowing('time', [], [SERIES_CHUNK]).make_scale('time');
+    this.datasets.addGrowing('time').make_scale('time');
     grid.forEach((axis, index) => {
-      this.addCoordinate(AXIS_NAMES[index], centres(axis));
-      const faces = this.addCoordinate(`${AXIS_NAMES[index]}_face`, axis.edges);
+      this.datasets.addCoordinate(AXIS_NAMES[index], centres(axis));
+      const faces = this.datasets.addCoordinate(`${AXIS_NAMES[index]}_face`, axis.edges);
       faces.create_attribute('boundary', axis.periodic ? 'periodic' : 'wall');
     });
     if (this.variables.some(({ name }) => name === 'velocity')) {
-      this.addCoordinate('component', Float64Array.of(0, 1, 2));
+      this.datasets.addCoordinate('component', Float64Array.of(0, 1, 2));
     }
-    this.addGrowing('p_mean', [], [SERIES_CHUNK]).attach_scale(0, '/time');
+    this.datasets.addGrowing('p_mean').attach_scale(0, '/time');
     for (const variable of this.variables) {
-      const { name, longName, shape, dimensions } = variable;
-      const dataset = this.addGrowing(name, shape, [1, slabDepth(variable), ...shape.slice(1)], longName);
+      const { name, shape, dimensions } = variable;
+      const dataset = this.datasets.addGrowing(name, shape, [1, slabDepth(variable), ...shape.slice(1)]);
       ['time', ...dimensions].forEach((scale, index) => dataset.attach_scale(index, `/${scale}`));
     }
     this.file.create_group('diagnostics', true);
+    this.beginProbes();
+    this.beginProfiles();
   }
 
   addDiagnostics(names: string[]): void {
-    for (const path of [STEP, ...names.map((name) => `diagnostics/${name}`)])
-      if (!this.series.has(path)) this.addSeries(path);
+    const coordinates = this.histories.flatMap((group) => [`${group}/step`, `${group}/time`]);
+    for (const path of [...coordinates, ...names.map(pathOf)]) {
+      if (!this.series.has(path)) this.datasets.addSeries(path, this.entries);
+      this.series.add(path);
+    }
   }
 
   /** Goes on in a blank file, or in a copy of an earlier one, of which it keeps so many records and entries. */
   keep(records: number, entries: number): void {
     this.writeAttributes();
-    for (const name of (this.file.get('diagnostics') as Group).keys()) this.series.add(`diagnostics/${name}`);
+    for (const group of this.histories)
+      for (const name of (this.file.get(group) as Group).keys()) this.series.add(`${group}/${name}`);
     if (entries === 0) return;
     this.resizeRecords(records);
-    for (const path of this.series) this.dataset(path).resize([entries]);
-    this.times = Array.from(this.dataset('time').value as Float64Array);
+    // The run may have begun in an earlier release, or with other units.
+    for (const path of this.file.paths()) if ('dtype' in this.file.get(path)!) this.datasets.annotate(path);
+    for (const path of this.series) this.datasets.get(path).resize([entries]);
+    this.times = Array.from(this.datasets.get('time').value as Float64Array);
     this.entries = entries;
   }
 
@@ -111,10 +127,10 @@ export class SolutionFile {
     if (records.length === 0) return;
     const first = this.times.length;
     this.resizeRecords(first + records.length);
-    const pMeans = records.map(({ flow }, index) => this.writeFields(first + index, flow));
+    const pMeans = records.map((record, index) => this.writeFields(first + index, record));
     for (const { time } of records) this.times.push(time);
-    this.dataset('time').write_slice([[first]], this.times.slice(first));
-    this.dataset('p_mean').write_slice([[first]], pMeans);
+    for (const path of this.clocks) this.datasets.get(path).write_slice([[first]], this.times.slice(first));
+    this.datasets.get('p_mean').write_slice([[first]], pMeans);
   }
 
   /** A run may outlive a release, so a diagnostic may begin or end at any step. Where it was not taken it is NaN. */
@@ -122,14 +138,14 @@ export class SolutionFile {
     if (!columns.time?.length) return;
     const first = this.entries;
     const step = columns.time.map((_, index) => first + index);
-    const given = new Map(
-      Object.entries({ step, ...columns }).map(([name, values]) => [`diagnostics/${name}`, values]),
-    );
+    const given = new Map<string, Float64Array>();
+    for (const group of this.histories) given.set(`${group}/step`, step).set(`${group}/time`, columns.time);
+    for (const [key, values] of Object.entries(columns)) given.set(pathOf(key), values);
     this.addDiagnostics(Object.keys(columns));
     this.entries += step.length;
     for (const path of this.series) {
-      this.dataset(path).resize([this.entries]);
-      this.dataset(path).write_slice([[first]], given.get(path) ?? step.map(() => NaN));
+      this.datasets.get(path).resize([this.entries]);
+      this.datasets.get(path).write_slice([[first]], given.get(path) ?? step.map(() => NaN));
     }
   }
 
@@ -147,9 +163,35 @@ export class SolutionFile {
     }
   }
 
+  private beginProbes(): void {
+    const { probes } = this.description.output;
+    if (probes.length > 0) this.file.create_group('probes', true);
+    for (const { name, position } of probes) {
+      const group = this.file.create_group(probeGroup(name), true);
+      position.forEach((coordinate, axis) =>
+        group.create_attribute(AXIS_NAMES[axis], coordinate, null, FLOAT64),
+      );
+    }
+  }
+
+  private beginProfiles(): void {
+    if (this.profiles.length === 0) return;
+    const { grid } = this.description;
+    const [height, levels] = [`profiles/${AXIS_NAMES[grid.length - 1]}`, centres(grid.at(-1)!)];
+    this.file.create_group('profiles', true);
+    this.datasets.addGrowing('profiles/time').make_scale('time');
+    this.datasets.addCoordinate(height, levels);
+    for (const { path } of this.profiles) {
+      const dataset = this.datasets.addGrowing(path, [levels.length], [1, Math.min(levels.length, SLAB)]);
+      ['profiles/time', height].forEach((scale, index) => dataset.attach_scale(index, `/${scale}`));
+    }
+  }
+
   /** Returns the mean pressure. */
-  private writeFields(record: number, flow: Flow): number {
-    const fields = recordFields(this.description, flow);
+  private writeFields(record: number, { flow, time }: FlowRecord): number {
+    const fields = recordFields(this.description, flow, time);
+    for (const { path, prepare } of this.profiles)
+      this.datasets.get(path).write_slice([[record, record + 1]], prepare(fields.snapshot)());
     for (const variable of this.variables) {
       const { name, shape } = variable;
       const layer = product(shape.slice(1));
@@ -159,7 +201,7 @@ export class SolutionFile {
           name === 'velocity'
             ? cellVelocity(this.description.grid, flow, (from * layer) / 3, (to * layer) / 3)
             : fields.field(name, from * layer, to * layer);
-        this.dataset(name).write_slice(
+        this.datasets.get(name).write_slice(
           [
             [record, record + 1],
             [from, to],
@@ -171,9 +213,16 @@ export class SolutionFile {
     return fields.pMean;
   }
 
+  /** The datasets that hold the records' times. */
+  private get clocks(): string[] {
+    return this.profiles.length > 0 ? ['time', 'profiles/time'] : ['time'];
+  }
+
   private resizeRecords(count: number): void {
-    for (const name of ['time', 'p_mean']) this.dataset(name).resize([count]);
-    for (const { name, shape } of this.variables) this.dataset(name).resize([count, ...shape]);
+    for (const name of [...this.clocks, 'p_mean']) this.datasets.get(name).resize([count]);
+    const levels = this.description.grid.at(-1)!.edges.length - 1;
+    for (const { path } of this.profiles) this.datasets.get(path).resize([count, levels]);
+    for (const { name, shape } of this.variables) this.datasets.get(name).resize([count, ...shape]);
   }
 
   private writeAttributes(): void {
@@ -182,53 +231,11 @@ export class SolutionFile {
     this.file.create_attribute('format_version', SOLUTION_FORMAT, null, '<i');
     this.file.create_attribute('allmach_version', VERSION);
     this.file.create_attribute('edition', edition, null, '<i');
+    if (resolved.units) this.file.create_attribute('Conventions', 'CF-1.8');
     this.file.create_attribute('eps', eps, null, FLOAT64);
     this.file.create_attribute('gamma', gamma, null, FLOAT64);
     this.file.create_attribute('case_name', name);
     this.file.create_attribute('case', text);
     this.file.create_attribute('case_json', JSON.stringify(resolved));
-  }
-
-  private dataset(path: string): Dataset {
-    if (!this.datasets.has(path)) this.datasets.set(path, this.file.get(path) as Dataset);
-    return this.datasets.get(path)!;
-  }
-
-  private add(layout: Parameters<Group['create_dataset']>[0], longName?: string): Dataset {
-    const dataset = this.file.create_dataset({ ...layout, dtype: FLOAT64, track_order: true });
-    dataset.create_attribute('long_name', longName ?? LONG_NAMES[layout.name] ?? layout.name);
-    this.datasets.set(layout.name, dataset);
-    return dataset;
-  }
-
-  private addCoordinate(name: string, data: Float64Array): Dataset {
-    const dataset = this.add({ name, data });
-    dataset.make_scale(name);
-    return dataset;
-  }
-
-  private addSeries(path: string): void {
-    const data = new Float64Array(this.entries).fill(NaN);
-    const dataset = this.add({
-      name: path,
-      data,
-      shape: [data.length],
-      maxshape: [null],
-      chunks: [SERIES_CHUNK],
-    });
-    if (path === STEP) dataset.make_scale('step');
-    else dataset.attach_scale(0, `/${STEP}`);
-    this.series.add(path);
-  }
-
-  private addGrowing(name: string, shape: number[], chunks: number[], longName?: string): Dataset {
-    const layout = {
-      name,
-      data: new Float64Array(),
-      shape: [0, ...shape],
-      maxshape: [null, ...shape],
-      chunks,
-    };
-    return this.add(layout, longName);
   }
 }

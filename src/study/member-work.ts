@@ -7,6 +7,7 @@ import type { Crew } from '../parallel/crew.js';
 import { checkRecordCount } from '../run/forecast.js';
 import { runProblem } from '../run/run-problem.js';
 import type { RunSettings } from '../run/types.js';
+import { checkIntegralNames } from '../run/watching.js';
 import { readHistoryFigures } from './history.js';
 import { measureLimit } from './limit.js';
 import { COMPANION, familyOf, inContext, type Member } from './member.js';
@@ -53,6 +54,7 @@ async function sample({ problem }: Member, place: Workplace): Promise<void> {
 /** Samples the initial data, and throws an InputError if they are bad. Returns the first stable step. */
 async function check({ problem, companion }: Member, place: Workplace): Promise<number> {
   checkRecordCount(problem);
+  checkIntegralNames(problem);
 
   const { warnings, stableStep } = (await Simulation.start(problem, place.crew(0), place)).initial!;
   for (const warning of [...problem.warnings, ...warnings]) place.onWarning?.(warning);

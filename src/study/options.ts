@@ -28,7 +28,8 @@ export interface SlurmOptions {
   dryRun?: boolean;
 }
 
-export interface StudyOptions extends Omit<Overrides, 'eps' | 'cells'>, Omit<RunSettings, 'onProgress'> {
+export interface StudyOptions
+  extends Omit<Overrides, 'eps' | 'cells'>, Omit<RunSettings, 'onProgress' | 'onRecord'> {
   eps?: ValueList<number>;
   /** Each value is the count along x, or one count an axis: `[50, 100]`, `[[400, 80], [800, 160]]`. */
   cells?: ValueList<number | readonly number[]>;
@@ -70,7 +71,8 @@ function expect(holds: boolean, key: string, needs: string): void {
 }
 
 export function checkStudyOptions(options: AnyStudyOptions, ownKey: 'limit' | 'reference'): void {
-  checkOptions(options, [...OVERRIDE_KEYS, ...SETTING_KEYS, 'vary', 'field', 'norm', 'slurm', ownKey]);
+  const settings = SETTING_KEYS.filter((key) => key !== 'onRecord');
+  checkOptions(options, [...OVERRIDE_KEYS, ...settings, 'vary', 'field', 'norm', 'slurm', ownKey]);
   const { vary = {}, slurm = false, limit = false, reference = 'exact' } = options;
   expect(typeof vary === 'object' && vary !== null && !Array.isArray(vary), 'vary', 'an object of lists');
   expect(typeof limit === 'boolean', 'limit', 'true or false');

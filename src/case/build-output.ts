@@ -1,0 +1,165 @@
+import { formatNumber } from '../format.js';
+import { AXIS_NAMES, type Grid } from '../grid/grid.js';
+import { childKey, type Tree } from './document.js';
+import { ALL_FIELDS, type Field, fieldTable, whyAbsent } from './fields.js';
+import { fieldsOf, usesVariable } from './formula/expression.js';
+import type { FieldFormula, Model, OutputSettings } from './problem.js';
+import { canonicalFormula } from './resolved.js';
+import { type CaseSpec, MISSING, spelling } from './schema.js';
+import { type Formula, NOT_NEGATIVE, POSITIVE, type Scope } from './scope.js';
+import { suggestion } from './suggest.js';
+import { isBefore } from './times.js';
+
+type OutputSpec = NonNullable<CaseSpec['output']>;
+
+const MAX_RECORDS = 1_000_000;
+/** What HDF5, NetCDF and `--set` all take as one name. */
+const DATASET_NAME = /^[\p{L}\p{N}][\p{L}\p{N}_-]{0,59}$/u;
+const SYMBOLS: Record<string, string> = { θ: 'theta', ρ: 'rho', '′': 'prime', "'": 'prime', '’': 'prime' };
+
+export function buildOutput(
+  scope: Scope,
+  spec: OutputSpec = {},
+  model: Model,
+  hasBackground: boolean,
+): OutputSettings {
+  const { grid } = model;
+  const known = fieldTable(model, hasBackground);
+  const fields = chooseFields(scope, spec.fields, grid, known);
+  const probed = known.filter(({ name, derive }) => !derive || fields.includes(name)).map(({ name }) => name);
+  const formulas = (kind: 'integrals' | 'profiles', taken: string[]): FieldFormula[] =>
+    named(scope, kind, spec[kind], taken, (key, formula) => buildFormula(scope, key, formula, grid, known));
+  return {
+    ...buildSchedule(scope, spec, model.time.end),
+    fields,
+    probes: named(scope, 'probes', spec.probes, [], (key, place) => ({
+      position: positionOf(scope, key, place, grid),
+      fields: probed,
+    })),
+    integrals: formulas('integrals', ['step', 'time']),
+    profiles: formulas('profiles', ['time', ...AXIS_NAMES]),
+  };
+}
+
+/** The section as the resolved case has it. What a case does not use is left out. */
+export function resolvedOutput({ every, times, fields, probes, integrals, profiles }: OutputSettings): Tree {
+  const byName = <Item extends { name: string }>(items: Item[], value: (item: Item) => unknown): unknown =>
+    items.length > 0 ? Object.fromEntries(items.map((item) => [item.name, value(item)])) : undefined;
+  return {
+    every,
+    times,
+    fields,
+    probes: byName(probes, ({ position }) =>
+      Object.fromEntries(position.map((coordinate, axis) => [AXIS_NAMES[axis], coordinate])),
+    ),
+    integrals: byName(integrals, ({ text }) => canonicalFormula(text)),
+    profiles: byName(profiles, ({ text }) => canonicalFormula(text)),
+  };
+}
+
+function buildSchedule(scope: Scope, spec: OutputSpec, end: number): Pick<OutputSettings, 'every' | 'times'> {
+  const { document } = scope;
+  if (spec.every !== undefined && spec.times)
+    throw document.error('output.times', 'give either every or times, not both');
+  const every = scope.optionalNumber('output.every', spec.every, POSITIVE);
+  if (every && end / every > MAX_RECORDS) {
+    throw document.error(
+      'output.every',
+      `${every} up to t = ${end} gives more than the limit of ${MAX_RECORDS} records`,
+    );
+  }
+  return { every, times: spec.times && innerTimes(scope, spec.times, end) };
+}
+
+function innerTimes(scope: Scope, listed: (number | string)[], end: number): number[] {
+  const { document } = scope;
+  const times = listed.map((time, i) => scope.number(`output.times.${i}`, time, NOT_NEGATIVE));
+  const late = times.findIndex((time) => isBefore(end, time));
+  if (late >= 0 && !document.flagOf('time.end')) {
+    document.warn(`output.times.${late}`, `${times[late]} is after the end, ${end}, and is not written`);
+  }
+  return [...new Set(times)].filter((time) => time > 0 && isBefore(time, end)).sort((a, b) => a - b);
+}
+
+function chooseFields(
+  { document }: Scope,
+  listed: string[] | undefined,
+  grid: Grid,
+  known: Field[],
+): string[] {
+  if (!listed) return known.filter(({ derive }) => !derive).map(({ name }) => name);
+  const names = known.map(({ name }) => name);
+  const chosen = listed.map((written, index) => {
+    const plain = spelling(written.replace(/[θρ′'’]/g, (symbol) => SYMBOLS[symbol]));
+    const name = names.includes(written.trim())
+      ? written.trim()
+      : [...known, ...ALL_FIELDS].find(({ name }) => spelling(name) === plain)?.name;
+    if (name && names.includes(name)) return name;
+    const unknown = `"${written.slice(0, 40)}" is not known. ${suggestion(written, names)}`;
+    throw document.error(`output.fields.${index}`, name ? whyAbsent(grid, name) : unknown);
+  });
+  return names.filter((name) => chosen.includes(name));
+}
+
+/** Builds the entries of a section whose keys become names in `solution.h5`. */
+function named<Given, Built>(
+  { document }: Scope,
+  kind: string,
+  section: Record<string, Given> = {},
+  taken: string[],
+  build: (key: string, given: Given) => Built,
+): (Built & { name: string })[] {
+  return Object.entries(section).map(([name, given]) => {
+    const key = `output.${kind}.${name}`;
+    if (!DATASET_NAME.test(name) || name !== name.normalize()) {
+      throw document.error(
+        key,
+        'a name in solution.h5 has up to 60 letters, digits, _ and -, and starts with a letter or a digit',
+      );
+    }
+    if (taken.includes(name)) throw document.error(key, `"${name}" is a coordinate. Choose another name`);
+    return { name, ...build(key, given) };
+  });
+}
+
+function positionOf(
+  scope: Scope,
+  key: string,
+  place: NonNullable<OutputSpec['probes']>[string],
+  grid: Grid,
+): number[] {
+  const { document } = scope;
+  const extra = AXIS_NAMES.slice(grid.length).find((name) => place[name] !== undefined);
+  if (extra) throw document.error(childKey(key, extra), `the grid has no ${extra} axis`);
+  return grid.map(({ edges }, axis) => {
+    const name = AXIS_NAMES[axis];
+    if (place[name] === undefined) throw document.error(childKey(key, name), MISSING);
+    const [from, to] = [edges[0], edges.at(-1)!];
+    const roundOff = 4 * Number.EPSILON * Math.max(Math.abs(from), Math.abs(to));
+    return scope.number(childKey(key, name), place[name], [
+      (value) => value >= from - roundOff && value <= to + roundOff,
+      `within the domain, from ${formatNumber(from, 15)} to ${formatNumber(to, 15)}`,
+    ]);
+  });
+}
+
+function buildFormula(
+  scope: Scope,
+  key: string,
+  formula: Formula,
+  grid: Grid,
+  known: Field[],
+): Omit<FieldFormula, 'name'> {
+  const { document } = scope;
+  const names = known.map(({ name }) => name);
+  // It also sees the fields of other cases, so that we can say why this one lacks them.
+  const expression = scope.expression(key, formula, [
+    ...new Set([...names, ...ALL_FIELDS.map(({ name }) => name)]),
+  ]);
+  const fields = fieldsOf(expression);
+  const lacking = fields.find((name) => !names.includes(name));
+  if (lacking) throw document.error(key, whyAbsent(grid, lacking));
+  const absent = AXIS_NAMES.slice(grid.length).find((axis) => usesVariable(expression, axis));
+  if (absent) throw document.error(key, `the formula uses ${absent}, but the grid has no ${absent} axis`);
+  return { expression, text: String(formula), fields, label: document.label(key) };
+}

@@ -1,0 +1,115 @@
+// What watches a flow. Each observer fills one dataset of solution.h5, on one of two schedules: the stepping threads
+// take a number after each step, and the writer takes an array from each record.
+import type { Share } from '../grid/flow.js';
+import { type Axis, centres, faceAxis } from '../grid/grid.js';
+import { levelMeans, rowIntegral, type Rows } from '../grid/rows.js';
+import { rowsInCells, rowsOf } from './fields.js';
+import type { FieldFormula, OutputSettings, Probe } from './problem.js';
+import { formulaRows, type Snapshot } from './snapshot.js';
+
+interface Observer<Schedule, Value> {
+  schedule: Schedule;
+  path: string;
+  longName: string;
+  /** The fields that it reads. */
+  fields: string[];
+  /** The field whose unit it has, if that is known. */
+  like?: string;
+  /** Gives a function that looks at the snapshot as it then is. */
+  prepare(snapshot: Snapshot, ...team: Schedule extends 'step' ? [Share] : []): () => Value;
+}
+
+/** All threads call it together. The first gets the value. */
+export type StepObserver = Observer<'step', number>;
+/** It gives a value for each cell along the last axis. */
+export type RecordObserver = Observer<'record', Float64Array>;
+
+export function probeGroup(name: string): string {
+  return `probes/${name}`;
+}
+
+/** The two entries around a coordinate, and the share of the second. Between a side and the nearest entry, that one. */
+function bracket(axis: Axis, onFaces: boolean, coordinate: number): [number, number, number] {
+  const points = onFaces ? axis.edges : centres(axis);
+  const last = points.length - 1;
+  const low = points.findLastIndex((point) => point <= coordinate);
+  if (low >= 0 && low < last)
+    return [low, low + 1, (coordinate - points[low]) / (points[low + 1] - points[low])];
+  if (onFaces || !axis.periodic) return [Math.max(low, 0), Math.max(low, 0), 0];
+  const [below, above] = [axis.edges.at(-1)! - points[last], points[0] - axis.edges[0]];
+  return [
+    last,
+    0,
+    (low < 0 ? below + coordinate - axis.edges[0] : coordinate - points[last]) / (below + above),
+  ];
+}
+
+/** Linear along each axis, between the places where the field lies. */
+function interpolator(snapshot: Snapshot, field: string, position: number[]): () => number {
+  const rows = rowsOf(snapshot, field);
+  function along(at: number[]): () => number {
+    const axis = at.length;
+    if (axis === position.length) return () => rows(at, 1)[0];
+    const [first, second, share] = bracket(snapshot.grid[axis], axis === faceAxis(field), position[axis]);
+    const [low, high] = [along([...at, first]), along([...at, second])];
+    if (share === 0) return low;
+    return () => {
+      const value = low();
+      return value + share * (high() - value);
+    };
+  }
+  return along([]);
+}
+
+function probeObservers({ name, position, fields }: Probe): StepObserver[] {
+  return fields.map((field) => ({
+    schedule: 'step',
+    path: `${probeGroup(name)}/${field}`,
+    longName: `${field} at ${name}`,
+    fields: [field],
+    like: field,
+    prepare: (snapshot, { rank }) => (rank === 0 ? interpolator(snapshot, field, position) : () => 0),
+  }));
+}
+
+function valuesOf(snapshot: Snapshot, { expression, fields }: FieldFormula): Rows {
+  const inputs = Object.fromEntries(fields.map((field) => [field, rowsInCells(snapshot, field)]));
+  return formulaRows(snapshot, expression, inputs);
+}
+
+function integralObserver(formula: FieldFormula): StepObserver {
+  return {
+    schedule: 'step',
+    path: `diagnostics/${formula.name}`,
+    longName: `integral of ${formula.text}`,
+    fields: formula.fields,
+    prepare(snapshot, share) {
+      const ofRow = rowIntegral(snapshot.grid, valuesOf(snapshot, formula));
+      return () => share.sumRows(ofRow);
+    },
+  };
+}
+
+function profileObserver(formula: FieldFormula): RecordObserver {
+  return {
+    schedule: 'record',
+    path: `profiles/${formula.name}`,
+    longName: `mean of ${formula.text}`,
+    fields: formula.fields,
+    like: formula.expression.length === 1 ? formula.fields[0] : undefined,
+    prepare: (snapshot) => () =>
+      levelMeans(snapshot.grid, valuesOf(snapshot, formula), snapshot.grid.length - 1),
+  };
+}
+
+export function observersOf({
+  probes,
+  integrals,
+  profiles,
+}: OutputSettings): (StepObserver | RecordObserver)[] {
+  return [
+    ...probes.flatMap(probeObservers),
+    ...integrals.map(integralObserver),
+    ...profiles.map(profileObserver),
+  ];
+}

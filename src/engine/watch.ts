@@ -1,0 +1,64 @@
+// Shows the observers of each step the state where it lies, between two steps.
+import { fieldIn } from '../case/fields.js';
+import { observersOf } from '../case/observers.js';
+import { backgroundRows, combine, type Snapshot } from '../case/snapshot.js';
+import { tracerKey } from '../grid/flow.js';
+import { domainVolume, faceAxis } from '../grid/grid.js';
+import { levelRows, type Rows } from '../grid/rows.js';
+import type { Variable } from '../mesh/layout.js';
+import type { Measures } from '../scheme/survey.js';
+import { surveyPressure } from '../scheme/pressure-survey.js';
+import type { Engine } from './engine.js';
+import { variablesOf } from './variables.js';
+
+/** Every thread calls it. It gives each observer's value by its path. */
+export type Watcher = (time: number, measures: Measures) => [path: string, value: number][];
+
+function rowsIn(variable: Variable): Rows {
+  return (at, count) => {
+    const first = variable.layout.indexOf(at);
+    return variable.values().subarray(first, first + count) as Float64Array;
+  };
+}
+
+/** Undefined for a case that watches no step, which so pays nothing. */
+export function planWatcher(engine: Engine): Watcher | undefined {
+  const { model, layout, mesh, loops, gas, state, scheme } = engine;
+  const { grid, eps, gamma, gravity, watch } = model;
+  const observers = watch ? observersOf(watch).filter((observer) => observer.schedule === 'step') : [];
+  if (observers.length === 0) return undefined;
+
+  const needs = observers.flatMap(({ fields }) => fields.flatMap((name) => fieldIn(model, name).needs));
+  const pressure = needs.includes('p2')
+    ? loops.bind(surveyPressure, { mesh, gas, q: state.q, pi: layout.variable() })
+    : undefined;
+  let meanPi = 0;
+
+  function rows(name: string): Rows {
+    if (faceAxis(name) >= 0) return rowsIn(state.u[faceAxis(name)]);
+    const [rho, q, reference] = [rowsIn(state.rho), rowsIn(state.q), levelRows(grid, () => gas.reference)];
+    if (name === 'rho') return rho;
+    if (name === 'rho_theta') return combine(snapshot, 'reference + eps^2*q', { reference, q });
+    if (name === 'theta') return combine(snapshot, '(reference + eps^2*q)/rho', { reference, q, rho });
+    if (name !== 'p2') return rowsIn(variablesOf(engine)[tracerKey(name)]);
+    const own = rowsIn(pressure!.args.pi as Variable);
+    return combine(snapshot, 'own - mean', { own, mean: levelRows(grid, () => meanPi) });
+  }
+  const background = (): ReturnType<typeof backgroundRows> => backgroundRows(grid, watch!.background!);
+  const snapshot: Snapshot = { grid, eps, gamma, gravity, time: 0, pMean: 0, rows, background };
+  let looks: (() => number)[] | undefined;
+
+  return (time, measures) => {
+    looks ??= observers.map((observer) => observer.prepare(snapshot, loops.team));
+    if (pressure) {
+      // The pressure that a record would have.
+      meanPi = pressure.run({ q: scheme.recordedQ?.(time, measures) ?? state.q }).total / domainVolume(grid);
+      snapshot.pMean = gas.referencePressure + eps * eps * meanPi;
+    }
+    snapshot.time = time;
+    const values = looks.map((look, index): [string, number] => [observers[index].path, look()]);
+    // No thread may change the state while another still looks at it.
+    loops.team.barrier();
+    return values;
+  };
+}

@@ -1,0 +1,51 @@
+// What a run needs in order to be watched, by its observers and by its caller.
+import { fieldTable, needsBackground } from '../case/fields.js';
+import { observersOf } from '../case/observers.js';
+import type { Background, Problem } from '../case/problem.js';
+import { suggestion } from '../case/suggest.js';
+import { DIAGNOSTICS } from '../engine/diagnostics.js';
+import { buildEngine } from '../engine/engine.js';
+import { checkFits } from '../engine/resources.js';
+import { InputError } from '../errors.js';
+import type { Flow } from '../grid/flow.js';
+import { sampleBackground } from '../store/background.js';
+import { fieldCounts, recordFields } from '../store/fields.js';
+import type { RunRecord } from './types.js';
+
+export function checkIntegralNames({ output }: Problem): void {
+  const clash = output.integrals.find(({ name }) => Object.hasOwn(DIAGNOSTICS, name));
+  if (clash)
+    throw new InputError(`${clash.label}: "${clash.name}" is a diagnostic already. Choose another name.`);
+}
+
+const backgrounds = new WeakMap<object, Background>();
+
+function backgroundOf(problem: Problem): Background {
+  const hydrostatic = problem.initial.hydrostatic!;
+  if (!backgrounds.has(hydrostatic)) backgrounds.set(hydrostatic, sampleBackground(problem, hydrostatic));
+  return backgrounds.get(hydrostatic)!;
+}
+
+/** The problem with its `watch`. */
+export function watched(problem: Problem): Problem {
+  const { output } = problem;
+  const measured = [output, ...observersOf(output)].some(({ fields }) => fields.some(needsBackground));
+  if (measured) checkFits(problem, buildEngine(problem, 1));
+  return { ...problem, watch: { ...output, background: measured ? backgroundOf(problem) : undefined } };
+}
+
+/** A record as `onRecord` gets it. The flow becomes the record's own. */
+export function runRecord(problem: Problem, record: number, time: number, flow: Flow): RunRecord {
+  const { grid } = problem;
+  const { pMean, field } = recordFields(problem, flow, time, () => backgroundOf(problem));
+  const fields = fieldTable(problem, Boolean(problem.initial.hydrostatic)).map(({ name }) => name);
+  function known(name: string): string {
+    if (fields.includes(name)) return name;
+    throw new InputError(`The run has no field "${name}". ${suggestion(String(name), fields)}`);
+  }
+  return {
+    ...{ record, time, pMean, grid: structuredClone(grid), fields },
+    shape: (name) => fieldCounts(grid, known(name)).reverse(),
+    field: (name) => field(known(name)),
+  };
+}

@@ -1,0 +1,71 @@
+import { basename, dirname } from 'node:path/posix';
+import type { Dataset, File, Group } from 'h5wasm/node';
+import type { Attributes } from './attributes.js';
+
+export const FLOAT64 = '<d';
+/** Values in a chunk of a series in time. */
+const SERIES_CHUNK = 512;
+
+/** Makes and finds the datasets of an HDF5 file, in the form that NetCDF-4 can read. */
+export class Datasets {
+  private readonly known = new Map<string, Dataset>();
+
+  constructor(
+    private readonly file: File,
+    private readonly attributesOf: (path: string) => Attributes,
+  ) {}
+
+  get(path: string): Dataset {
+    if (!this.known.has(path)) this.known.set(path, this.file.get(path) as Dataset);
+    return this.known.get(path)!;
+  }
+
+  annotate(path: string): void {
+    const dataset = this.get(path);
+    const { attrs } = dataset;
+    for (const [key, value] of Object.entries(this.attributesOf(path))) {
+      if (attrs[key]?.value === value) continue;
+      if (key in attrs) dataset.delete_attribute(key);
+      if (value !== undefined) dataset.create_attribute(key, value);
+    }
+  }
+
+  private add(layout: Parameters<Group['create_dataset']>[0]): Dataset {
+    const dataset = this.file.create_dataset({ ...layout, dtype: FLOAT64, track_order: true });
+    this.known.set(layout.name, dataset);
+    this.annotate(layout.name);
+    return dataset;
+  }
+
+  addCoordinate(name: string, data: Float64Array): Dataset {
+    const dataset = this.add({ name, data });
+    dataset.make_scale(basename(name));
+    return dataset;
+  }
+
+  /** A dataset along its group's `step`, with NaN for the entries so far. */
+  addSeries(path: string, entries: number): void {
+    const data = new Float64Array(entries).fill(NaN);
+    const dataset = this.add({
+      name: path,
+      data,
+      shape: [data.length],
+      maxshape: [null],
+      chunks: [SERIES_CHUNK],
+    });
+    if (basename(path) === 'step') dataset.make_scale('step');
+    else dataset.attach_scale(0, `/${dirname(path)}/step`);
+  }
+
+  /** A dataset with an entry of this shape for each record. */
+  addGrowing(name: string, shape: number[] = [], chunks = [SERIES_CHUNK]): Dataset {
+    const layout = {
+      name,
+      data: new Float64Array(),
+      shape: [0, ...shape],
+      maxshape: [null, ...shape],
+      chunks,
+    };
+    return this.add(layout);
+  }
+}

@@ -1,0 +1,55 @@
+// The fields that follow from those which a result has stored.
+import { ALL_FIELDS, fieldIn, fieldTable, needsBackground, rowsOf, whyAbsent } from '../case/fields.js';
+import type { Background } from '../case/problem.js';
+import { backgroundRows, type Snapshot } from '../case/snapshot.js';
+import { cellCount, cellsPerAxis } from '../grid/grid.js';
+import { rowsOfSlabs, slabsOfRows } from '../grid/rows.js';
+import { hydrostaticOf, storedBackground } from './background.js';
+import { fieldCounts } from './fields.js';
+import type { Result } from './result.js';
+
+type Stored = Pick<Result, 'grid' | 'eps' | 'gamma' | 'settings' | 'times' | 'pMean' | 'fields'>;
+
+function settingOf({ grid, settings }: Stored): Pick<Snapshot, 'grid' | 'gravity'> {
+  return { grid, gravity: (settings.gravity ?? []) as number[] };
+}
+
+export function derivableFields(result: Stored): string[] {
+  const { fields, settings, grid } = result;
+  return fieldTable(settingOf(result), Boolean(storedBackground(settings, grid)))
+    .filter(({ name, needs }) => !fields.includes(name) && needs.every((need) => fields.includes(need)))
+    .map(({ name }) => name);
+}
+
+/** Why a field that other results have can be neither read nor derived. */
+export function whyNotDerivable(result: Stored, name: string): string | undefined {
+  if (!ALL_FIELDS.some((field) => field.name === name)) return undefined;
+  const { fields, settings, grid } = result;
+  const field = fieldTable(settingOf(result), Boolean(hydrostaticOf(settings))).find(
+    (one) => one.name === name,
+  );
+  if (!field) return whyAbsent(grid, name);
+  if (needsBackground(name) && !storedBackground(settings, grid))
+    return 'its initial.hydrostatic.theta came from code, and only a hash of it was kept';
+  return `its output.fields leave out ${field.needs.filter((need) => !fields.includes(need)).join(', ')}`;
+}
+
+/** `read` gives a record of a stored field. */
+export function deriver(
+  result: Stored,
+  read: (name: string, record: number) => Float64Array,
+): (name: string, record: number) => Float64Array {
+  const { grid, eps, gamma, settings } = result;
+  let background: Background | undefined;
+  return (name, record) => {
+    const setting = settingOf(result);
+    const stored = new Map(fieldIn(setting, name).needs.map((need) => [need, read(need, record)]));
+    const snapshot: Snapshot = {
+      ...{ ...setting, eps, gamma, time: result.times[record], pMean: result.pMean[record] },
+      rows: (need) =>
+        rowsOfSlabs(fieldCounts(grid, need), (first, end) => stored.get(need)!.subarray(first, end)),
+      background: () => backgroundRows(grid, (background ??= storedBackground(settings, grid)!())),
+    };
+    return slabsOfRows(cellsPerAxis(grid), rowsOf(snapshot, name))(0, cellCount(grid));
+  };
+}
