@@ -4,7 +4,7 @@ import { build } from 'rolldown';
 
 const FOLDER = 'dist/bundle';
 const ENTRIES = {
-  allmach: 'dist/src/cli/main.js',
+  allmach: 'dist/src/cli/launch.js',
   index: 'dist/src/index.js',
   'slurm-task': 'dist/src/cli/slurm-task.js',
   member: 'dist/workers/member.js',

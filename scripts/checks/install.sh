@@ -1,6 +1,7 @@
 #!/bin/bash
 # Installs the packed tarball, and this repository's last commit by its git URL, each into an empty project
 # outside the checkout. In both, the command and the library must run, and the types must pass a strict tsc.
+# A clone must also run after `npm ci --omit=dev`.
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/../.." && pwd)
 scratch=$(mktemp -d)
@@ -49,7 +50,7 @@ try_install() {
   cd "$(mktemp -d "$scratch/my project.XXXX")"
   echo '{ "private": true, "type": "module" }' > package.json
   npm install "$@"
-  for compiler in assemblyscript typescript node-gyp; do
+  for compiler in rolldown typescript node-gyp; do
     [ ! -e "node_modules/$compiler" ] || fail "$compiler was installed with the package"
   done
 
@@ -74,4 +75,11 @@ git init --quiet --bare --initial-branch checked "$scratch/allmach.git"
 git -C "$scratch/allmach.git" fetch --quiet --depth 1 "$checkout" HEAD:refs/heads/checked
 try_install "git+file://$scratch/allmach.git"
 
-echo 'Both installs work.'
+echo '== In a clone, without the development tools'
+git clone --quiet "$scratch/allmach.git" "$scratch/clone"
+cd "$scratch/clone"
+npm ci --omit=dev
+[ ! -e node_modules/typescript ] || fail 'typescript was installed with --omit=dev'
+npx --no allmach run sod --cells 20
+
+echo 'All three installs work.'

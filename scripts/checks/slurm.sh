@@ -1,11 +1,11 @@
 #!/bin/bash
-# Runs studies on a real one-node Slurm on 127.0.0.1. Needs root, a build, and Debian's
+# Runs studies on a real one-node Slurm on 127.0.0.1. Needs root, a build, a C compiler, and Debian's
 # slurmctld, slurmd, slurm-client and munge.
 set -euo pipefail
 checks=$(dirname "$(realpath "$0")")
 work=$(mktemp -d)
 chmod 755 "$work"
-export SLURM_CONF=$work/cluster/slurm.conf
+export SLURM_CONF=$work/cluster/slurm.conf ALLMACH_CACHE=$work/cache
 
 finish() {
   local status=$?
@@ -85,15 +85,18 @@ expect 'the gathered sweep equals a local one' \
 expect 'a finished sweep submits nothing' "$(queue)" ''
 
 converge=(converge pulses --cells 20,40,160 --json)
-allmach "${converge[@]}" --slurm --max-queued 2 --max-running 1 --sbatch=--hold >/dev/null
+# Slurm hands the submitter's limit on to the tasks.
+(ulimit -v 12000000 && allmach "${converge[@]}" --backend native --slurm --max-queued 2 --max-running 1 --sbatch=--hold >/dev/null)
 expect 'the caps hold' "$(squeue --noheader --format=%K)" '0-1%1'
-allmach "${converge[@]}" --slurm --max-running 1 >/dev/null
+allmach "${converge[@]}" --backend wasm --slurm --max-running 1 >/dev/null
 expect 'across arrays too' "$(squeue --noheader --format=%E | grep -c afterany)" 1
 scontrol release "$(queue | sed -n 's/_1$//p')"
 eventually 90 queue_is_empty
 expect 'the gathered convergence study equals a local one' \
   "$(allmach "${converge[@]}" --slurm | figures status errors orders)" \
   "$(allmach "${converge[@]}" --out local-orders | figures status errors orders)"
+expect 'each task had the back end of its submission' \
+  "$(allmach "${converge[@]}" --slurm | figures backend | xargs -n 1 | sort | xargs)" 'native native wasm'
 
 # Of three tasks, one is killed outright, one finds its initial file changed, and one finds none.
 mkdir cases

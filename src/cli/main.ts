@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import yargs, { type Argv } from 'yargs';
 import { InputError } from '../errors.js';
 import { VERSION } from '../package.js';

@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 import { formatDuration, printable, wrap } from '../format.js';
 
 const WIDTH = Math.min(process.stderr.columns || 80, 80);
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGUSR1', 'SIGUSR2', 'SIGHUP'] as const;
+export const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGUSR1', 'SIGUSR2', 'SIGHUP'] as const;
 const interactive = process.stderr.isTTY && process.env.TERM !== 'dumb';
 const started = performance.now();
 let barShown = false;

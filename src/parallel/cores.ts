@@ -1,4 +1,5 @@
 import { availableParallelism, totalmem } from 'node:os';
+import { ADDRESS_LIMIT } from '../address-space.js';
 import { cpuQuota, memoryLimit } from './cgroup.js';
 
 /** Reading a control group's files takes longer than a step of a small run. */
@@ -19,5 +20,5 @@ export function usableCores(): number {
 
 /** The machine's memory in bytes, or a container's or a batch job's limit if that is less. */
 export function usableMemory(): number {
-  return Math.min(totalmem(), groupLimits().memory);
+  return Math.min(totalmem(), groupLimits().memory, ADDRESS_LIMIT);
 }

@@ -1,5 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import { Piscina } from 'piscina';
+import { checkRoom, SMALL_CODE_RANGE } from '../address-space.js';
 import { type PackedError, RunError, packError, unpackError } from '../errors.js';
 import { packagePath } from '../package.js';
 import { PAGE_BYTES, WASM_BYTES } from './heap.js';
@@ -37,7 +38,7 @@ export class Crew {
       maxThreads: threads,
       concurrentTasksPerWorker: 1,
       // The threads allocate little, and V8 would let their garbage grow to 30 MB each.
-      resourceLimits: { maxYoungGenerationSizeMb: 3 },
+      resourceLimits: { maxYoungGenerationSizeMb: 3, ...SMALL_CODE_RANGE },
     });
     // A thread that dies between orders has lost its state, so its next order fails and says so.
     pool.on('error', () => {});
@@ -72,16 +73,14 @@ export class Crew {
       new Float64Array(this.memory.buffer, 0, bytes / 8).fill(0);
       return this.memory;
     }
+    checkRoom(bytes);
     const pages = Math.ceil(bytes / PAGE_BYTES);
     try {
       if (bytes > WASM_BYTES) return { buffer: new SharedArrayBuffer(bytes) };
       const wasm = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
       return (this.memory = { buffer: wasm.buffer as unknown as SharedArrayBuffer, wasm });
     } catch {
-      throw new RunError(
-        `Could not reserve ${Math.ceil(bytes / 2 ** 20)} MiB of shared memory. ` +
-          'WebAssembly asks for 10 GiB of address space as well, which `ulimit -v` must allow.',
-      );
+      throw new RunError(`Could not reserve ${Math.ceil(bytes / 2 ** 20)} MiB of shared memory.`);
     }
   }
 

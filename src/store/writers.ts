@@ -1,4 +1,5 @@
 import { Worker } from 'node:worker_threads';
+import { SMALL_CODE_RANGE } from '../address-space.js';
 import type { SavedState } from '../engine/types.js';
 import { RunError, unpackError, type PackedError } from '../errors.js';
 import { loadHdf5 } from '../hdf5.js';
@@ -37,7 +38,7 @@ export function threadWriter(): Writer {
     // A worker refuses some of the flags that its caller may have, such as --input-type.
     execArgv: [],
     // Frequent small collections free the slabs before they pile up.
-    resourceLimits: { maxYoungGenerationSizeMb: 3 },
+    resourceLimits: { maxYoungGenerationSizeMb: 3, ...SMALL_CODE_RANGE },
   });
   const waiting: ((answer: Answer) => void)[] = [];
   let death: Answer | undefined;

@@ -1,10 +1,11 @@
 import { setMaxListeners } from 'node:events';
 import { basename } from 'node:path';
+import { checkRoom, HDF5_BYTES, timesFitting } from '../address-space.js';
 import type { Problem } from '../case/problem.js';
 import { needsCallerThread } from '../initial/sample.js';
 import { chooseThreads } from '../engine/resources.js';
 import { InputError, packError } from '../errors.js';
-
+import { formatCount } from '../format.js';
 import { cellCount } from '../grid/grid.js';
 import { usableCores, usableMemory } from '../parallel/cores.js';
 import { stepForecast } from '../run/forecast.js';
@@ -27,14 +28,27 @@ function startsAlikeAtAnyEps({ scheme, time, project }: Problem): boolean {
   return scheme.name !== 'rusanov' && time.acousticCfl === undefined && !project;
 }
 
+/** The addresses that a member's threads reserve. */
+const THREAD_BYTES = 2 ** 28;
+
 export interface MemberJob extends Job {
   member: Member;
+}
+
+/** How many members the address space holds at once, beside this thread's own HDF5. It throws if not even one. */
+function placesFor(jobs: MemberJob[]): number {
+  if (jobs.length === 0) return 1;
+  const largest = jobs.reduce((a, b) => (b.memory > a.memory ? b : a));
+  const own = [HDF5_BYTES + THREAD_BYTES, largest.memory, ...(largest.member.companion ? [0] : [])];
+  checkRoom(HDF5_BYTES, 0);
+  return Math.max(1, timesFitting(own, [HDF5_BYTES]));
 }
 
 /** Checks and runs members side by side on this machine. */
 export class LocalRunner {
   private readonly machine: Machine;
-  private readonly pool: MemberPool;
+  private readonly jobs: MemberJob[];
+  private readonly pool?: MemberPool;
   /** The steps of families whose other members need only be sampled. */
   private readonly quickFamilies = new Map<string, number>();
   private readonly warned = new Set<string>();
@@ -43,11 +57,24 @@ export class LocalRunner {
   private readonly signal: AbortSignal;
 
   constructor(
-    private readonly members: Member[],
+    members: Member[],
     private readonly options: AnyStudyOptions,
   ) {
-    this.machine = { cores: options.threads ?? usableCores(), memory: usableMemory() };
-    this.pool = new MemberPool(Math.min(this.machine.cores, members.length));
+    const memories = memoryOfEach(members);
+    this.jobs = members.map((member, index) => ({
+      member,
+      cost: cellCount(member.problem.grid),
+      memory: memories[index],
+      usefulThreads: chooseThreads(member.problem),
+    }));
+    const places = placesFor(this.jobs);
+    this.machine = { cores: options.threads ?? usableCores(), memory: usableMemory(), places };
+    const atOnce = Math.min(this.machine.cores, members.length);
+    if (places < atOnce)
+      options.onNote?.(`ulimit -v leaves room for ${formatCount(places, 'run')} at a time.`);
+    // The pool's threads keep their places while other members run beside them.
+    if (places >= 2 * atOnce || this.jobs.every((job) => job.usefulThreads === 1 && this.isSmall(job)))
+      this.pool = new MemberPool(Math.min(atOnce, places));
     this.signal = AbortSignal.any([this.trouble.signal, ...(options.signal ? [options.signal] : [])]);
     // Every running member listens.
     setMaxListeners(0, this.signal);
@@ -55,13 +82,7 @@ export class LocalRunner {
 
   /** Throws an InputError for a member that cannot start. Returns the members with their costs. */
   async check(): Promise<MemberJob[]> {
-    const memories = memoryOfEach(this.members);
-    const jobs = this.members.map((member, index) => ({
-      member,
-      cost: cellCount(member.problem.grid),
-      memory: memories[index],
-      usefulThreads: chooseThreads(member.problem),
-    }));
+    const jobs = [...this.jobs];
     const checked: MemberJob[] = [];
     const check = async (job: MemberJob, threads: number): Promise<void> => {
       const steps = await inContext(basename(job.member.dir), this.checkAndCountSteps(job, threads));
@@ -91,8 +112,12 @@ export class LocalRunner {
     await this.schedule(jobs, run);
   }
 
-  close(): Promise<void> {
-    return this.pool.close();
+  async close(): Promise<void> {
+    await this.pool?.close();
+  }
+
+  private isSmall({ memory }: MemberJob): boolean {
+    return memory * this.machine.cores <= POOL_MEMORY_SHARE * this.machine.memory;
   }
 
   private async checkAndCountSteps(job: MemberJob, threads: number): Promise<number> {
@@ -138,18 +163,18 @@ export class LocalRunner {
 
   private work<Name extends WorkName>(
     name: Name,
-    { member, memory }: MemberJob,
+    job: MemberJob,
     threads: number,
     onFraction?: WorkSettings['onFraction'],
   ): Promise<WorkResult<Name>> {
+    const { member } = job;
     const settings = {
       signal: this.signal,
       ...memberSettings(this.options),
       onFraction,
       onWarning: (text: string) => this.warn(member, text),
     };
-    const small = memory * this.machine.cores <= POOL_MEMORY_SHARE * this.machine.memory;
-    return threads === 1 && small && !needsCallerThread(member.problem)
+    return this.pool && threads === 1 && this.isSmall(job) && !needsCallerThread(member.problem)
       ? this.pool.work(name, member, settings)
       : workWithStrips(name, member, threads, settings);
   }

@@ -1,5 +1,6 @@
 import { MessageChannel, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
+import { SMALL_CODE_RANGE } from '../address-space.js';
 import { packError, RunError, unpackError, type PackedError } from '../errors.js';
 import { packagePath } from '../package.js';
 import { Crew } from '../parallel/crew.js';
@@ -83,6 +84,7 @@ export class MemberPool {
       filename: packagePath('dist/bundle/member.js'),
       minThreads: this.size,
       maxThreads: this.size,
+      resourceLimits: SMALL_CODE_RANGE,
     }).on('error', () => {});
     try {
       return await this.piscina.run(task, { transferList: [task.port] });

@@ -10,12 +10,17 @@ export interface Job {
 export interface Machine {
   cores: number;
   memory: number;
+  /** The most jobs at once. Default: any number. */
+  places?: number;
 }
 
 /** A job's share of the cores is its share of the work that is left, or more if memory keeps others out. */
 function threadsWanted(job: Job, costLeft: number, machine: Machine): number {
   const byWork = costLeft > 0 ? Math.round((machine.cores * job.cost) / costLeft) : 1;
-  const sideBySide = Math.max(1, Math.floor(machine.memory / job.memory));
+  const sideBySide = Math.max(
+    1,
+    Math.min(Math.floor(machine.memory / job.memory), machine.places ?? Infinity),
+  );
   const byMemory = Math.floor(machine.cores / sideBySide);
   return Math.min(job.usefulThreads, Math.max(1, byWork, byMemory));
 }
@@ -53,7 +58,8 @@ export async function schedule<J extends Job>(
 
   while (waiting.length > 0 && errors.length === 0 && !signal?.aborted) {
     const next = running.size === 0 ? 0 : waiting.findIndex((job) => job.memory <= free.memory);
-    if (next >= 0 && free.cores > 0) launch(waiting.splice(next, 1)[0]);
+    if (next >= 0 && free.cores > 0 && running.size < (machine.places ?? Infinity))
+      launch(waiting.splice(next, 1)[0]);
     else await Promise.race(running);
   }
   await Promise.all(running);

@@ -1,4 +1,5 @@
 import { basename, join } from 'node:path';
+import { COMPACT_FLAG } from '../../address-space.js';
 import { packagePath } from '../../package.js';
 import { uniqueToken } from '../../store/files.js';
 import { memberSettings, memoryOfEach } from '../member-work.js';
@@ -49,7 +50,7 @@ export class ScriptWriter {
   script(members: Member[], after: string[] = []): ArrayScript {
     const name = `allmach-${this.plan.kind}-${uniqueToken().padStart(10, '0')}`;
     const directives = this.directives(name, members, after);
-    const program = [process.execPath, packagePath('dist/bundle/slurm-task.js')].map(shellWord).join(' ');
+    const program = `${shellWord(process.execPath)} $flag ${shellWord(packagePath('dist/bundle/slurm-task.js'))}`;
     const state = statePath(this.plan.dir, name, '\0')
       .split('\0')
       .map(shellWord)
@@ -68,6 +69,7 @@ export class ScriptWriter {
       `state=${state}`,
       'echo "$SLURM_ARRAY_JOB_ID" 2>/dev/null >"$state"',
       `cd ${shellWord(process.cwd())} || exit 1`,
+      `if [ "$(ulimit -v)" = unlimited ]; then flag=; else flag=${COMPACT_FLAG}; export MALLOC_ARENA_MAX=4; fi`,
       '',
       '# On the signal before its time limit, the task saves a checkpoint and requeues itself.',
       `exec ${program} "$task" "$state" <<'CASE'`,
