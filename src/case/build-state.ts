@@ -19,6 +19,8 @@ export interface StoredState {
   /** The file's name as the case gives it. */
   file: string;
   arrays: Partial<Record<StateField, FieldArray>>;
+  /** By name. Each is here only if it wins over the tracer's own `initial`. */
+  tracers: Map<string, FieldArray>;
   p0?: number;
   /** The resolved case, if allmach wrote the file. */
   settings?: Tree;
@@ -111,7 +113,7 @@ function buildField(
 function storedField(
   { document }: Scope,
   { grid }: Model,
-  field: StateField,
+  field: string,
   array: FieldArray,
   file: string,
 ): Built<FieldSource> {

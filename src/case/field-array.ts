@@ -1,6 +1,5 @@
 import { AXIS_NAMES, cellCount, cellsPerAxis, faceAxis, type Grid, product } from '../grid/grid.js';
 import type { CaseDocument } from './document.js';
-import type { StateField } from './problem.js';
 
 /** Values from a file or from code, with x as the last index. */
 export interface FieldArray {
@@ -21,14 +20,14 @@ export interface ArrayOrigin {
 }
 
 /** The shapes that an array of this field may have, the full one first. */
-function allowedShapes(grid: Grid, field: StateField): number[][] {
+function allowedShapes(grid: Grid, field: string): number[][] {
   const cells = cellsPerAxis(grid);
   const normal = faceAxis(field);
   const faces = cells.map((count, axis) => count + Number(axis === normal));
   return (grid[normal]?.periodic ? [faces, cells] : [faces]).map((shape) => shape.toReversed());
 }
 
-function shapeMismatch(grid: Grid, field: StateField, found: string): string {
+function shapeMismatch(grid: Grid, field: string, found: string): string {
   const order = AXIS_NAMES.slice(0, grid.length).toReversed().join(', ');
   const needed = allowedShapes(grid, field).map((shape) => `(${shape.join(', ')})`);
   const where =
@@ -39,7 +38,7 @@ function shapeMismatch(grid: Grid, field: StateField, found: string): string {
 export function checkArrayShape(
   shape: number[],
   grid: Grid,
-  field: StateField,
+  field: string,
   { document, key, name }: ArrayOrigin,
 ): void {
   const fits = (tried: number[]): boolean =>
@@ -53,7 +52,7 @@ export function checkArrayShape(
 export function arrayFromCode(
   array: ArrayLike<unknown>,
   grid: Grid,
-  field: StateField,
+  field: string,
   origin: ArrayOrigin,
 ): FieldArray {
   const isArray = (value: unknown): value is ArrayLike<unknown> =>
@@ -84,7 +83,7 @@ export const FLOAT32_ROUND_OFF = 2 ** -23;
 export function valuesOnGrid(
   { values, shape }: FieldArray,
   grid: Grid,
-  field: StateField,
+  field: string,
   origin: ArrayOrigin,
 ): Float64Array {
   const [nx, ny = 1, nz = 1] = cellsPerAxis(grid);

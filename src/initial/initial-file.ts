@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import type { Dataset, File } from 'h5wasm/node';
 import type { StateReader } from '../case/build-problem.js';
 import type { StoredState } from '../case/build-state.js';
+import { type CaseDocument, isTree } from '../case/document.js';
 import type { ArrayOrigin } from '../case/field-array.js';
 import { GAS_FIELDS, PRESSURE_FIELDS, STATE_FIELDS, type StateField } from '../case/problem.js';
 import type { CaseSpec } from '../case/schema.js';
@@ -47,7 +48,7 @@ function readFile(hdf5: Hdf5, path: string, request: Request): StoredState {
     const { attrs } = file;
     if ('allmach_version' in attrs) checkFormatVersion(path, Number(attrs.format_version.value));
     const settings = 'allmach_version' in attrs && attrs.case_json?.value;
-    const state = readState(datasetsOf(file, request), request);
+    const state = readState(file, request);
     return settings ? { ...state, settings: JSON.parse(String(settings)) } : state;
   } finally {
     file.close();
@@ -78,7 +79,11 @@ function isField(name: string): boolean {
 /** The datasets at the root, by their names in lower case. A name that is in lower case already wins. */
 function datasetsOf(file: File, { document, initial }: Request): Map<string, Dataset> {
   const datasets = new Map<string, Dataset>();
-  for (const name of file.keys().sort()) {
+  const tracers = tracersOf(document);
+  for (const name of file
+    .keys()
+    .sort()
+    .filter((name) => !tracers.has(name))) {
     const entity = file.get(name);
     if (entity && 'shape' in entity) datasets.set(name.toLowerCase(), entity);
     else if (isField(name))
@@ -87,17 +92,47 @@ function datasetsOf(file: File, { document, initial }: Request): Map<string, Dat
   return datasets;
 }
 
-function readState(datasets: Map<string, Dataset>, request: Request): StoredState {
+function tracersOf({ tree }: CaseDocument): Map<string, { initial?: unknown }> {
+  return new Map(
+    Object.entries(isTree(tree.tracers) ? tree.tracers : {}).map(([name, spec]) => [name, Object(spec)]),
+  );
+}
+
+/** The arrays of the case's tracers. A tracer's own `initial` wins, unless only the file comes from a flag. */
+function tracerDatasets(
+  source: File,
+  datasets: Map<string, Dataset>,
+  { document, initial }: Request,
+): Map<string, Dataset> {
+  const found = new Map<string, Dataset>();
+  for (const [name, tracer] of tracersOf(document)) {
+    const key = `tracers.${name}.initial`;
+    const entity = source.keys().includes(name) ? source.get(name) : datasets.get(name.toLowerCase());
+    const own = tracer.initial !== undefined;
+    if (!entity || !('shape' in entity)) {
+      if (!own) document.warn(FILE_KEY, `${initial.file} has no tracer ${name}, and ${key} is not given`);
+    } else if (own && (document.flagOf(key) || !document.flagOf(FILE_KEY))) {
+      document.warn(key, `this replaces "${name}" in ${initial.file}`);
+    } else {
+      found.set(name, entity);
+    }
+  }
+  return found;
+}
+
+function readState(source: File, request: Request): StoredState {
   const { document, initial, grid } = request;
+  const datasets = datasetsOf(source, request);
+  const tracers = tracerDatasets(source, datasets, request);
   const file = initial.file!;
   const originOf = (name: string): ArrayOrigin => ({ document, key: FILE_KEY, name: `"${name}" in ${file}` });
-  if (!STATE_FIELDS.some((name) => datasets.has(name))) {
+  if (tracers.size === 0 && !STATE_FIELDS.some((name) => datasets.has(name))) {
     const held = [...datasets.keys()].slice(0, 20).join(', ') || 'no arrays at its root';
     throw document.error(FILE_KEY, `${file} has none of ${STATE_FIELDS.join(', ')}. It has ${held}`);
   }
   const isSolution = datasets.has('p_mean');
   const names = isSolution ? solutionFields(request) : STATE_FIELDS.filter((name) => datasets.has(name));
-  const state: StoredState = { file, arrays: {} };
+  const state: StoredState = { file, arrays: {}, tracers: new Map() };
   const others = [...datasets].flatMap(([name, dataset]) => (isField(name) ? [] : dataset));
   const layout = new Layout(others, grid, gravityOf(request), { document, key: FILE_KEY, name: file });
   for (const name of names.filter((name) => initial[name] === undefined)) {
@@ -111,6 +146,7 @@ function readState(datasets: Map<string, Dataset>, request: Request): StoredStat
       throw document.error(FILE_KEY, `${file} has ${name}, but the grid is ${grid.length}D`);
     state.arrays[name] = layout.read(dataset, name);
   }
+  for (const [name, dataset] of tracers) state.tracers.set(name, layout.read(dataset, name));
   if (!isSolution) warnOfUnreadArrays(datasets, request);
   const p0Name = isSolution ? 'p_mean' : 'p0';
   if (datasets.has(p0Name)) {

@@ -1,7 +1,6 @@
 // Lays a file's arrays on the grid: it turns and flips them where the file leaves no doubt, and refuses otherwise.
 import type { Dataset } from 'h5wasm/node';
 import { type ArrayOrigin, checkArrayShape, type FieldArray } from '../case/field-array.js';
-import type { StateField } from '../case/problem.js';
 import { AXIS_NAMES, type Axis, centres, faceAxis, type Grid, product, widths } from '../grid/grid.js';
 import { coordinatesAmong, type Dimension, dimensionsOf, nameOf } from './dimensions.js';
 import { readValues, type StoredValues, textAttribute } from './stored-values.js';
@@ -66,7 +65,7 @@ export class Layout {
     this.vertical = pulled.length === 1 ? pulled[0] : grid.length - 1;
   }
 
-  read(dataset: Dataset, field: StateField): FieldArray {
+  read(dataset: Dataset, field: string): FieldArray {
     const origin = this.originOf(field);
     const stored = dataset.shape ?? [];
     const dimensions = dimensionsOf(dataset, this.coordinates);
@@ -176,7 +175,7 @@ export class Layout {
   }
 
   /** Plain HDF5 attaches no coordinates, so there one of the right length beside the array counts. */
-  private withCoordinate(dimension: Dimension, axis: number, size: number, field: StateField): Dimension {
+  private withCoordinate(dimension: Dimension, axis: number, size: number, field: string): Dimension {
     if (dimension.coordinate) return dimension;
     const onFaces = faceAxis(field) === axis;
     const usual = AXIS_NAMES[axis] + (onFaces ? '_face' : '');
@@ -207,7 +206,7 @@ export class Layout {
   }
 
   /** Whether an array must be flipped along a dimension. Nothing is interpolated, so a misfit is worth a word. */
-  private orient(dimension: Placed, field: StateField): boolean {
+  private orient(dimension: Placed, field: string): boolean {
     const { axis, coordinate } = dimension;
     if (!coordinate) return this.orientBlindly(dimension, field);
     const { name } = this.originOf(nameOf(coordinate));
@@ -234,7 +233,7 @@ export class Layout {
   }
 
   /** Without a coordinate an array is taken as it lies, unless the file gives cause for doubt. */
-  private orientBlindly(dimension: Placed, field: StateField): false {
+  private orientBlindly(dimension: Placed, field: string): false {
     const { axis, name, size } = dimension;
     const reversed = this.coordinatesAlong(axis).find(
       (other) => Math.abs(other.coordinate!.shape![0] - size) <= 1 && this.positions(other, axis).flipped,

@@ -2,7 +2,10 @@ import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import type { Overrides } from '../../src/case/definition.js';
+import { CaseDocument } from '../../src/case/document.js';
 import type { Problem } from '../../src/case/problem.js';
+import { loadHdf5 } from '../../src/hdf5.js';
+import { readInitialFile } from '../../src/initial/initial-file.js';
 import { sampleFlow } from '../../src/initial/sample.js';
 import { folder, loadText, refusal } from './support.js';
 
@@ -91,4 +94,23 @@ test('a key beside a solution replaces its field', async () => {
 test("a file given by an override replaces the case's formulas", async () => {
   const problem = await load('null, theta: 1, p: 1, u: 9', { set: { 'initial.file': 'float64.h5' } });
   expect(problem.resolved).toEqual((await load('float64.h5')).resolved);
+});
+
+test.each([
+  [{}, [], true, /^$/],
+  [{ initial: 1 }, [], false, /tracers.CO2.initial: this replaces "CO2"/],
+  [{ initial: 1 }, ['initial.file'], true, /^$/],
+  [{ initial: 1 }, ['initial.file', 'tracers.CO2.initial'], false, /this replaces/],
+])('a tracer with %j and the flags %j is read from the file: %s', async (tracer, flags, read, warning) => {
+  const values = Float64Array.from(onGrid((i, j) => i + 10 * j));
+  const file = new (await loadHdf5()).File(join(folder, 'tracer.h5'), 'w');
+  for (const name of ['rho', 'CO2']) file.create_dataset({ name, data: values, shape: [3, 4] });
+  file.close();
+  const document = new CaseDocument();
+  document.tree = { eps: 1, tracers: { CO2: tracer } };
+  for (const key of flags) document.noteFlag(key, '--set');
+  const { grid } = await load('float64.h5');
+  const { tracers } = await readInitialFile({ document, folder, initial: { file: 'tracer.h5' }, grid });
+  expect(tracers.get('CO2')?.values).toEqual(read ? values : undefined);
+  expect(document.warnings.join()).toMatch(warning);
 });
