@@ -8,6 +8,9 @@ const crews: Crew[] = [];
 
 export default async function work({ work, member, settings, stop, port }: PoolTask): Promise<PoolReply> {
   const stopper = new AbortController();
+  const heedStop = (): void => void (Atomics.load(stop, 0) && stopper.abort());
+  // A member that waits for the compiler reports no progress.
+  const timer = setInterval(heedStop, 100);
   try {
     const result = await MEMBER_WORK[work](member, {
       crew: (index) => (crews[index] ??= Crew.inline()),
@@ -16,9 +19,10 @@ export default async function work({ work, member, settings, stop, port }: PoolT
       signal: stopper.signal,
       onFraction(fraction) {
         port.postMessage(fraction);
-        if (Atomics.load(stop, 0)) stopper.abort();
+        heedStop();
       },
       onWarning: (text) => port.postMessage(text),
+      onAdvice: (advice) => port.postMessage({ advice }),
     });
     // A failure may have broken a crew.
     if (typeof result === 'object' && result.status === 'failed') crews.length = 0;
@@ -26,5 +30,7 @@ export default async function work({ work, member, settings, stop, port }: PoolT
   } catch (error) {
     crews.length = 0;
     return { error: packError(error) };
+  } finally {
+    clearInterval(timer);
   }
 }

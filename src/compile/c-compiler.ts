@@ -1,6 +1,6 @@
 // Runs the machine's C compiler, so that neither it nor its files outlive this thread.
 import { spawn } from 'node:child_process';
-import { readFileSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, readFileSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { cpus } from 'node:os';
 import { delimiter, join } from 'node:path';
@@ -12,6 +12,9 @@ const FLAGS = [
   ),
   ...(process.arch === 'x64' ? ['-march=native'] : []),
 ];
+
+/** A build takes seconds. One that takes this long hangs, and is ended. */
+export const LONGEST_BUILD_MS = 300_000;
 
 /** The shell waits for its input to close, which even a SIGKILL of this process brings about, and then clears up. */
 const SCRIPT = `
@@ -35,6 +38,15 @@ function processor(): string {
   }
 }
 
+function isProgram(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
 let knownProcessor: string | undefined;
 
 /** All that a library depends on beside its source. Throws if there is no compiler. */
@@ -42,9 +54,7 @@ export function describeCompiler(): string {
   if (process.platform === 'win32') throw new Error('native code is not built on Windows');
   const [program] = command().split(/\s+/);
   const folders = program.includes('/') ? [''] : (process.env.PATH ?? '').split(delimiter);
-  const path = folders
-    .map((folder) => join(folder, program))
-    .find((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
+  const path = folders.map((folder) => join(folder, program)).find(isProgram);
   if (!path) throw new Error(`there is no C compiler "${program}". Install one, or name it in CC`);
   const { size, mtimeMs } = statSync(path);
   knownProcessor ??= processor();
@@ -53,25 +63,36 @@ export function describeCompiler(): string {
 
 /** Compiles in `folder`, hands the library's path to `keep`, and removes the folder. It keeps no process alive. */
 export function compileIn(folder: string, source: string, keep: (path: string) => void): Promise<void> {
-  writeFileSync(join(folder, 'kernels.c'), source);
+  const removeFolder = (): void => rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  try {
+    writeFileSync(join(folder, 'kernels.c'), source);
+  } catch (error) {
+    removeFolder();
+    throw error;
+  }
   const env = { ...process.env, CC: command() };
   const shell = spawn('/bin/sh', ['-c', SCRIPT, 'sh', folder, ...FLAGS], { env, detached: true });
   for (const handle of [shell, ...(shell.stdio as unknown as Socket[])]) handle.unref();
 
   function clearUp(): void {
     process.off('exit', clearUp);
-    try {
-      process.kill(-shell.pid!, 'SIGKILL');
-      rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
-    } catch {
-      // The shell has ended, and has cleared up.
+    clearTimeout(timer);
+    for (const step of [() => process.kill(-shell.pid!, 'SIGKILL'), removeFolder]) {
+      try {
+        step();
+      } catch {
+        // The shell has ended already, or a later build will find the folder stale.
+      }
     }
   }
 
+  let timer: NodeJS.Timeout;
   process.on('exit', clearUp);
   let complaints = '';
   shell.stderr.on('data', (text) => (complaints += text));
   return new Promise<string>((resolve, reject) => {
+    const hangs = new Error(`the C compiler "${command()}" took more than ${LONGEST_BUILD_MS / 1000} s`);
+    timer = setTimeout(reject, LONGEST_BUILD_MS, hangs).unref();
     shell.on('error', reject).on('exit', () => resolve('killed'));
     shell.stdout.once('data', (status) => setImmediate(resolve, String(status).trim()));
   })

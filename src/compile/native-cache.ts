@@ -1,28 +1,35 @@
-// Native libraries, kept in one user's cache. A file there is whole once it has its name, and never changes.
+// Native libraries, kept in one user's cache. A file there is whole once it has its name, and is loaded only if it
+// matches the checksum beside it: a damaged one would crash the process, or give wrong numbers.
 import { createHash } from 'node:crypto';
 import {
-  closeSync,
   existsSync,
-  fsyncSync,
   mkdirSync,
   mkdtempSync,
-  openSync,
+  readFileSync,
+  readdirSync,
   renameSync,
+  rmSync,
   statSync,
+  writeFileSync,
 } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { type Library, loadKoffi, openLibrary } from './backend.js';
-import { compileIn, describeCompiler } from './c-compiler.js';
+import { LONGEST_BUILD_MS, compileIn, describeCompiler } from './c-compiler.js';
 import { toC } from './to-c.js';
 import type { Traced } from './trace.js';
 
-/** Another's build that is older than this has died. */
-const BUILD_MS = 120_000;
+const WORK_FOLDER = /^[0-9a-f]{32}\.so\.building/;
+
+const digestOf = (content: string | Buffer): string => createHash('sha256').update(content).digest('hex');
 
 function cacheFolder(): string {
   const { ALLMACH_CACHE, XDG_CACHE_HOME } = process.env;
-  return resolve(ALLMACH_CACHE || join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'allmach'));
+  try {
+    return resolve(ALLMACH_CACHE || join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'allmach'));
+  } catch {
+    throw new Error('there is no home folder for the cache. Name one in ALLMACH_CACHE');
+  }
 }
 
 /** Its files are run, so nobody else may be able to put one there. */
@@ -42,43 +49,59 @@ function makeFolder(folder: string): void {
   }
 }
 
+/** Only a crash of the machine leaves a work folder behind. */
+function removeDeadBuilds(cache: string): void {
+  for (const name of readdirSync(cache).filter((name) => WORK_FOLDER.test(name))) {
+    const began = statSync(join(cache, name), { throwIfNoEntry: false })?.mtimeMs;
+    if (began && Math.abs(Date.now() - began) > LONGEST_BUILD_MS)
+      rmSync(join(cache, name), { recursive: true, force: true });
+  }
+}
+
 /** The way to the native library of a set of kernels. */
 export class NativeCode {
   library?: Library;
-  /** Why there will be no library, in words that follow "because". */
-  obstacle?: string;
   /** How long this thread has stepped without it. */
   secondsWithout = 0;
-  private wanted!: Library;
-  private source = '';
   private building?: Promise<void>;
 
   private static readonly known = new Map<string, NativeCode>();
 
-  /** The members of a study share one, and so share its build. */
-  static of(kernels: Traced[]): NativeCode {
-    const sorted = [...new Set(kernels)].sort((a, b) => (a.name < b.name ? -1 : 1));
-    const key = [process.env.CC, cacheFolder(), ...sorted.map(({ name }) => name)].join('\n');
-    if (!this.known.has(key)) this.known.set(key, new NativeCode(sorted));
-    return this.known.get(key)!;
-  }
-
-  private constructor(kernels: Traced[]) {
+  /** The members of a study share one, and so share its build. Without a compiler, the kernels are not even traced. */
+  static of(passes: readonly { traced: Traced }[]): NativeCode {
+    const shared = (key: string, create: () => NativeCode): NativeCode =>
+      this.known.get(key) ?? this.known.set(key, create()).get(key)!;
+    let compiler: string, cache: string;
     try {
-      const compiler = describeCompiler();
-      this.source = toC(kernels.map(({ routine }) => routine));
-      const hash = createHash('sha256').update(compiler).update(this.source).digest('hex').slice(0, 32);
-      this.wanted = { path: join(cacheFolder(), `${hash}.so`), kernels: kernels.map(({ name }) => name) };
+      [compiler, cache] = [describeCompiler(), cacheFolder()];
     } catch (error) {
-      this.obstacle = (error as Error).message;
+      const { message } = error as Error;
+      return shared(message, () => new NativeCode({ path: '', kernels: [] }, '', message));
     }
+    const sorted = [...new Set(passes.map(({ traced }) => traced))].sort((a, b) =>
+      a.name < b.name ? -1 : 1,
+    );
+    const kernels = sorted.map(({ name }) => name);
+    return shared([compiler, cache, ...kernels].join('\n'), () => {
+      const source = toC(sorted.map(({ routine }) => routine));
+      const path = join(cache, `${digestOf(compiler + source).slice(0, 32)}.so`);
+      return new NativeCode({ path, kernels }, source);
+    });
   }
 
-  /** The library, if it is in the cache by now. One that does not load is as good as none. */
+  private constructor(
+    private readonly wanted: Library,
+    private readonly source: string,
+    /** Why there will be no library, in words that follow "because". */
+    public obstacle?: string,
+  ) {}
+
+  /** The library, if it is in the cache by now. One that is damaged or does not load is as good as none. */
   lookUp(): Library | undefined {
-    if (this.library || this.obstacle || !existsSync(this.wanted.path)) return this.library;
+    const { path } = this.wanted;
+    if (this.library || this.obstacle || !existsSync(path)) return this.library;
     try {
-      this.open();
+      if (digestOf(readFileSync(path)) === readFileSync(`${path}.sha256`, 'utf8')) this.open();
     } catch {
       // A build replaces the file, or finds the obstacle.
     }
@@ -88,19 +111,17 @@ export class NativeCode {
   /** Builds the library in the background, unless another run is doing so. */
   startBuild(): void {
     if (this.lookUp() || this.obstacle || this.building) return;
-    const folder = `${this.wanted.path}.building`;
-    const age = this.inCache(() => Date.now() - (statSync(folder, { throwIfNoEntry: false })?.mtimeMs ?? 0));
-    if (age! > BUILD_MS)
-      this.build(() => (existsSync(folder) ? mkdtempSync(folder) : (mkdirSync(folder), folder)));
+    this.build((folder) => (mkdirSync(folder), folder));
   }
 
-  /** Waits until there is a library or an obstacle. */
-  async finishBuild(): Promise<void> {
+  /** Waits until there is a library or an obstacle, or until `signal` aborts. */
+  async finishBuild(signal?: AbortSignal): Promise<void> {
     if (this.lookUp() || this.obstacle) return;
-    if (!this.building) this.build(() => mkdtempSync(`${this.wanted.path}.building`));
-    // The build itself keeps no process alive.
-    const timer = setInterval(() => {}, 1000);
-    await this.building;
+    if (!this.building) this.build((folder) => mkdtempSync(folder));
+    let timer: NodeJS.Timeout | undefined;
+    // The build itself keeps no process alive, but this does.
+    const stopped = new Promise<void>((stop) => (timer = setInterval(() => signal?.aborted && stop(), 50)));
+    await Promise.race([this.building, stopped]);
     clearInterval(timer);
   }
 
@@ -110,7 +131,7 @@ export class NativeCode {
     this.library = this.wanted;
   }
 
-  private build(makeWorkFolder: () => string): void {
+  private build(makeWorkFolder: (name: string) => string): void {
     try {
       loadKoffi();
     } catch {
@@ -119,35 +140,34 @@ export class NativeCode {
       return;
     }
     this.inCache(() => {
-      makeFolder(dirname(this.wanted.path));
-      checkPrivate(dirname(this.wanted.path));
-      this.building = compileIn(makeWorkFolder(), this.source, (path) => this.keep(path)).catch(
+      const cache = dirname(this.wanted.path);
+      makeFolder(cache);
+      checkPrivate(cache);
+      removeDeadBuilds(cache);
+      const folder = makeWorkFolder(`${this.wanted.path}.building`);
+      this.building = compileIn(folder, this.source, (path) => this.keep(path)).catch(
         (error: Error) => void (this.obstacle = error.message),
       );
     });
   }
 
   private keep(path: string): void {
-    const descriptor = openSync(path, 'r+');
-    try {
-      fsyncSync(descriptor);
-    } finally {
-      closeSync(descriptor);
-    }
+    if (!existsSync(path)) throw new Error('the C compiler wrote no library');
     this.inCache(() => {
-      renameSync(path, this.wanted.path);
+      writeFileSync(`${path}.sha256`, digestOf(readFileSync(path)));
+      for (const ending of ['.sha256', '']) renameSync(path + ending, this.wanted.path + ending);
       this.open();
     });
   }
 
-  private inCache<Result>(work: () => Result): Result | undefined {
+  private inCache(work: () => void): void {
     try {
-      return work();
+      work();
     } catch (error) {
-      const { code, message } = error as NodeJS.ErrnoException;
-      // Another run began the same build a moment ago.
-      if (code === 'EEXIST' && existsSync(`${this.wanted.path}.building`)) return undefined;
-      this.obstacle = `the cache ${cacheFolder()} cannot be used (${code ?? message}). Name another in ALLMACH_CACHE`;
+      const { code, message, path } = error as NodeJS.ErrnoException;
+      // Another run is building the same library.
+      if (code === 'EEXIST' && path === `${this.wanted.path}.building`) return;
+      this.obstacle = `the cache ${dirname(this.wanted.path)} cannot be used (${code ?? message}). Name another in ALLMACH_CACHE`;
     }
   }
 }

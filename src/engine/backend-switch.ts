@@ -10,7 +10,10 @@ import { describeNeed } from './resources.js';
 
 export interface BackendSettings {
   backend?: BackendChoice;
+  signal?: AbortSignal;
   onNote?: (text: string) => void;
+  /** Takes the note on how to go faster, in the place of `onNote`. */
+  onAdvice?: (text: string) => void;
 }
 
 /** A build takes some seconds of one core, which a run of a moment should not have to share. */
@@ -23,7 +26,8 @@ export class BackendSwitch {
   library?: Library;
 
   /** Waits for the compiler only if there is no other way, and throws an InputError if that fails. */
-  static async open(engine: Engine, { backend = 'auto', onNote }: BackendSettings): Promise<BackendSwitch> {
+  static async open(engine: Engine, settings: BackendSettings): Promise<BackendSwitch> {
+    const { backend = 'auto', signal, onNote, onAdvice = onNote } = settings;
     const tooLarge = engine.heap.bytes > WASM_BYTES;
     const refusal = (): string =>
       `${describeNeed(engine.model, engine)}, and WebAssembly can share only 4 GiB.`;
@@ -31,25 +35,26 @@ export class BackendSwitch {
       throw new InputError(`${refusal()} With a C compiler, --backend native lifts that limit.`);
     if (backend === 'wasm') return new BackendSwitch();
 
-    const code = NativeCode.of(engine.loops.passes.map(({ traced }) => traced));
+    const code = NativeCode.of(engine.loops.passes);
     if (backend === 'native' || tooLarge) {
-      await code.finishBuild();
+      await code.finishBuild(signal);
       if (!code.library && tooLarge)
         throw new InputError(
-          `${refusal()} Native code from a C compiler would lift that limit, but ${code.obstacle}.`,
+          `${refusal()} Native code from a C compiler would lift that limit, but ${code.obstacle ?? 'the run was stopped while it waited for one'}.`,
         );
-      if (!code.library)
+      // A run that was stopped meanwhile takes no step, so WebAssembly may save its start.
+      if (code.obstacle)
         throw new InputError(
           `The native back end cannot run, because ${code.obstacle}. --backend wasm needs only Node.`,
         );
     }
-    return new BackendSwitch(code, cellCount(engine.model.grid) >= BUILD_AFTER.cells, onNote);
+    return new BackendSwitch(code, cellCount(engine.model.grid) >= BUILD_AFTER.cells, onAdvice);
   }
 
   private constructor(
     private readonly code?: NativeCode,
     private readonly isLarge = false,
-    private readonly onNote?: (text: string) => void,
+    private readonly onAdvice?: (text: string) => void,
   ) {
     this.library = code?.lookUp();
   }
@@ -71,6 +76,6 @@ export class BackendSwitch {
     code.secondsWithout += seconds;
     if (!code.obstacle || code.secondsWithout < ADVISE_AFTER_SECONDS || advised.has(code)) return;
     advised.add(code);
-    this.onNote?.(`Native code would run about three times as fast, but ${code.obstacle}.`);
+    this.onAdvice?.(`Native code would run about three times as fast, but ${code.obstacle}.`);
   }
 }

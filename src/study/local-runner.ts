@@ -173,6 +173,10 @@ export class LocalRunner {
       ...memberSettings(this.options),
       onFraction,
       onWarning: (text: string) => this.warn(member, text),
+      onAdvice: (text: string) => {
+        if (!this.warned.has(text)) this.tell(this.options.onNote, text);
+        this.warned.add(text);
+      },
     };
     return this.pool && threads === 1 && this.isSmall(job) && !needsCallerThread(member.problem)
       ? this.pool.work(name, member, settings)

@@ -22,7 +22,7 @@ export interface PoolTask {
   settings: MemberSettings;
   /** Shared, because a thread that is stepping reads no messages. Its one entry becomes 1 for a stop. */
   stop: Int32Array;
-  /** Takes the fraction done, as a number, and warnings, as texts. */
+  /** Takes the fraction done, as a number, warnings, as texts, and `{ advice }`. */
   port: MessagePort;
 }
 
@@ -55,12 +55,15 @@ export class MemberPool {
     member: Member,
     settings: WorkSettings,
   ): Promise<WorkResult<Name>> {
-    const { signal, onFraction, onWarning } = settings;
+    const { signal, onFraction, onWarning, onAdvice } = settings;
     const stop = new Int32Array(new SharedArrayBuffer(4));
     const requestStop = (): number => Atomics.store(stop, 0, 1);
     const { port1, port2: port } = new MessageChannel();
-    const hear = (news: number | string): void =>
-      typeof news === 'number' ? onFraction?.(news) : onWarning?.(news);
+    const hear = (news: number | string | { advice: string }): void => {
+      if (typeof news === 'number') onFraction?.(news);
+      else if (typeof news === 'string') onWarning?.(news);
+      else onAdvice?.(news.advice);
+    };
     port1.on('message', hear);
     signal?.addEventListener('abort', requestStop);
     try {

@@ -29,6 +29,7 @@ export interface Workplace extends MemberSettings {
   onFraction?(fraction: number): void;
   onWarning?(text: string): void;
   onNote?(text: string): void;
+  onAdvice?(text: string): void;
 }
 
 /** The limit steps the member again, and its companion too. */
@@ -64,8 +65,8 @@ async function check({ problem, companion }: Member, place: Workplace): Promise<
 
 async function run(member: Member, place: Workplace): Promise<Outcome> {
   const { problem, companion, dir } = member;
-  const { signal, writeInline, onWarning, onNote } = place;
-  const settings = { ...memberSettings(place), signal, onWarning, onNote };
+  const { signal, writeInline, onWarning, onNote, onAdvice } = place;
+  const settings = { ...memberSettings(place), signal, onWarning, onNote, onAdvice };
   const passes = passesOf(member);
   const report = (before: number, share: number, time: number): void =>
     place.onFraction?.((before + (share * time) / (problem.time.end || 1)) / passes);

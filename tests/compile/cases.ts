@@ -1,0 +1,45 @@
+// Small cases that between them use every kernel. No length is a multiple of a vector's.
+const axis = (cells, rest = {}) => ({ from: 0, to: 1, cells, ...rest });
+const wall = (cells, rest = {}) => axis(cells, { boundary: 'wall', ...rest });
+const stretch = 's^1.3';
+
+function swirl(scheme, grid, rest = {}) {
+  const names = Object.keys(grid);
+  const wave = (phase) => `sin(2*pi*(${names.join(' + ')}) + ${phase})`;
+  const velocity = Object.fromEntries(names.map((_, axis) => ['uvw'[axis], wave(axis)]));
+  return {
+    eps: 0.3,
+    grid,
+    initial: { rho: `2 + ${wave(4)}`, p2: wave(5), ...velocity },
+    time: { end: 1 },
+    scheme: { name: scheme },
+    ...rest,
+  };
+}
+
+export const CASES = {
+  'first-order, 1D, stretched': swirl('first-order', { x: wall(37, { stretch }) }, { gamma: 1 }),
+  'first-order, 2D': swirl('first-order', { x: axis(19), y: wall(5) }),
+  'first-order, 3D, stretched': swirl(
+    'first-order',
+    { x: wall(9, { stretch }), y: axis(3, { stretch }), z: wall(3, { stretch }) },
+    { eps: 0, gamma: 2, time: { end: 1, rule: 'sufficient' } },
+  ),
+  'second-order, 1D': swirl('second-order', { x: axis(35) }, { eps: 0 }),
+  'second-order, 2D, stretched, gravity': swirl(
+    'second-order',
+    { x: axis(17), y: wall(3, { stretch }) },
+    { gravity: [0, -1] },
+  ),
+  'second-order, 3D, one cell deep': swirl('second-order', { x: wall(7), y: axis(1), z: axis(3) }),
+  'high-resolution, 1D, stretched': swirl('high-resolution', { x: wall(21, { stretch }) }),
+  'high-resolution, 2D': swirl('high-resolution', { x: axis(11), y: axis(3) }, { eps: 0 }),
+  'high-resolution, 3D, gravity': swirl(
+    'high-resolution',
+    { x: axis(3), y: wall(2), z: wall(3) },
+    { gravity: [0, 0, -1] },
+  ),
+  'rusanov, 1D, one cell': swirl('rusanov', { x: axis(1) }),
+  'rusanov, 2D, stretched': swirl('rusanov', { x: wall(19, { stretch }), y: axis(3) }),
+  'rusanov, 3D': swirl('rusanov', { x: axis(9), y: wall(2), z: axis(3) }),
+};
