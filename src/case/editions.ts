@@ -1,6 +1,7 @@
 // A run keeps the defaults and the built-in case that it began with, whichever release goes on with it. So a release
 // that changes either starts a new edition, and what it replaces is written down here. A new key needs no entry.
 import type { CaseDocument } from './document.js';
+import type { SchemeName } from './problem.js';
 import type { CaseSpec } from './schema.js';
 
 export const EDITION = 2;
@@ -10,6 +11,8 @@ export const FIRST_EDITION = 1;
 interface FormerEdition {
   /** By case and dotted key: what the built-in cases said, where they now may say something else. */
   builtIn: Record<string, Record<string, unknown>>;
+  /** Those that give other numbers now. Their former steps are not kept. */
+  changedSchemes: SchemeName[];
   /** Fills in what the case leaves unsaid, where the default now may be another. */
   complete(spec: CaseSpec, document: CaseDocument): CaseSpec;
 }
@@ -26,6 +29,7 @@ export const FORMER_EDITIONS: Partial<Record<number, FormerEdition>> = {
       'smooth-vortex': SECOND_ORDER,
       vortex: { 'initial.p2': VORTEX_P2, 'exact.p2': VORTEX_P2 },
     },
+    changedSchemes: ['second-order'],
     complete(spec, document) {
       if (document.file === 'vortex' && Number(spec.gamma) !== 2)
         document.warn(

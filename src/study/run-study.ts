@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { FORMER_EDITIONS } from '../case/editions.js';
 import { InputError } from '../errors.js';
 import { formatCount } from '../format.js';
 import { differences } from '../store/differences.js';
@@ -56,9 +57,24 @@ function resultOf<Result extends StudyResult>(
   );
 }
 
-async function inspectMembers({ members }: Plan, overwrite?: boolean): Promise<Outcomes> {
+function warnOfMixedReleases(outcomes: Outcomes, { onWarning }: AnyStudyOptions): void {
+  const [done, missing] = [true, false].map((isDone) =>
+    [...outcomes].filter(([, { status }]) => (status === 'done') === isDone),
+  );
+  const changed = done.find(([{ problem }]) =>
+    FORMER_EDITIONS[problem.edition]?.changedSchemes.includes(problem.scheme.name),
+  );
+  if (!changed || missing.length === 0) return;
+  onWarning?.(
+    `${changed[0].problem.scheme.name} has changed since this study began, so its tables may mix two versions of it. ` +
+      'For one version throughout, choose a new folder with --out.',
+  );
+}
+
+async function inspectMembers({ members }: Plan, options: AnyStudyOptions): Promise<Outcomes> {
   const outcomes: Outcomes = new Map();
-  for (const member of members) outcomes.set(member, await inspectMember(member, overwrite));
+  for (const member of members) outcomes.set(member, await inspectMember(member, options.overwrite));
+  warnOfMixedReleases(outcomes, options);
   return outcomes;
 }
 
@@ -90,7 +106,7 @@ async function inFolder<Result extends StudyResult>(
 
 async function runHere<Result extends StudyResult>(study: Study<Result>): Promise<Result> {
   const { plan, options } = study;
-  const outcomes = await inspectMembers(plan, options.overwrite);
+  const outcomes = await inspectMembers(plan, options);
   const missing = plan.members.filter((member) => outcomes.get(member)!.status !== 'done');
   checkUnused(missing.map(({ dir }) => dir));
   const total = plan.members.length;
@@ -137,7 +153,7 @@ async function runOnSlurm<Result extends StudyResult>(
   // The queue is read before the folders, so that a task that ends in between is not taken for a lost one.
   const queue = options.overwrite ? StudyQueue.EMPTY : await StudyQueue.read(plan.dir);
   await checkQueuedCase(plan, queue);
-  const outcomes = await inspectMembers(plan, options.overwrite);
+  const outcomes = await inspectMembers(plan, options);
   const [unstarted, failed]: Member[][] = [[], []];
   for (const [member, outcome] of outcomes) {
     if (outcome.status === 'done') continue;

@@ -73,6 +73,23 @@ test('a sweep that was stopped within its limit resumes, and new members join it
   expect((await described(members[2].dir)).edition).toBe(1);
 });
 
+test('a study warns before it mixes two versions of a scheme', async () => {
+  const out = scratch();
+  cpSync('tests/data/format-1/second-order', join(out, 'eps=0.1_cells=6x4'), { recursive: true });
+  const warnings: string[] = [];
+  const options = {
+    scheme: 'second-order',
+    end: 0.1,
+    out,
+    threads: 1,
+    onWarning: (text: string) => warnings.push(text),
+  } as const;
+  await sweep('tests/data/format-1/case.yaml', { ...options, eps: [0.1] });
+  expect(warnings).toEqual([]);
+  await sweep('tests/data/format-1/case.yaml', { ...options, eps: [0.1, 0.2] });
+  expect(warnings).toContainEqual(expect.stringContaining('two versions'));
+});
+
 test("a Slurm task loads a built-in case in its study's edition", async () => {
   const recipe = {
     source: 'vortex',

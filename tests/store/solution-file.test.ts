@@ -30,10 +30,14 @@ test('a stored run takes a new diagnostic and loses an old one, with NaN where t
 test('a field that the case names is written and read like any other', async () => {
   const path = join(scratch(), 'solution.h5');
   const problem = await loadProblem(join(DATA, 'case.yaml'));
-  const output = { fields: ['rho', 'q'] };
+  const output = { ...problem.output, fields: ['rho', 'q'] };
   const flow = sampleFlow(problem, 'initial');
   const vapour = flow.rho.map((_, cell) => cell);
-  const description = { ...problem, output, resolved: { ...problem.resolved, output } };
+  const description = {
+    ...problem,
+    output,
+    resolved: { ...problem.resolved, output: { fields: output.fields } },
+  };
   const file = SolutionFile.open(await loadHdf5(), path, 'w', description);
   file.begin();
   file.keep(0, 0);
