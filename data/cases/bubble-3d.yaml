@@ -1,6 +1,7 @@
 # The warm bubble as a sphere, which rolls up into a vortex ring. Lengths are in metres, times
 # in seconds and theta in kelvin. z is the height.
 description: A warm bubble rises in a neutral atmosphere, in 3D
+units: SI
 eps: 1 # with pressure_constant, this makes the units SI
 gamma: 1.4
 pressure_constant: 287^gamma * 1e5^(1 - gamma) # dry air, with theta referred to 1000 hPa

@@ -1,6 +1,7 @@
 # A warm bubble rises through a neutral atmosphere and rolls up: the dry case of Bryan and
 # Fritsch (2002). Lengths are in metres, times in seconds and theta in kelvin. y is the height.
 description: A warm bubble rises in a neutral atmosphere, in 2D
+units: SI
 eps: 1 # with pressure_constant, this makes the units SI
 gamma: 1.4
 pressure_constant: 287^gamma * 1e5^(1 - gamma) # dry air, with theta referred to 1000 hPa

@@ -2,6 +2,7 @@
 # Klemp (1994). The wind carries the pattern's centre from x = 100 km to 160 km. Lengths are
 # in metres, times in seconds and theta in kelvin. y is the height.
 description: Gravity waves in a stratified atmosphere with a wind, in 2D
+units: SI
 eps: 1 # with pressure_constant, this makes the units SI
 gamma: 1.4
 pressure_constant: 287^gamma * 1e5^(1 - gamma) # dry air, with theta referred to 1000 hPa

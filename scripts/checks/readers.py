@@ -23,7 +23,8 @@ AXES = {
 }
 SLOPES = {"x": 0.1, "y": 0.2, "z": 0.3}
 VELOCITIES = {"x": "u", "y": "v", "z": "w"}
-SCALARS = ["rho", "theta", "rho_theta", "p2"]
+SCALARS = ["rho", "theta", "rho_theta", "p2", "divergence"]
+PROBE = 0.4
 TIMES = [0, 0.01, 0.02]
 
 
@@ -31,6 +32,7 @@ def make_run(folder, axes):
     """Runs in two sittings, so that the file has been appended to."""
     case = {
         "description": "Maße <&> \"quoted\"",
+        "units": "SI",
         "eps": 0.1,
         "grid": {axis: AXES[axis] for axis in axes},
         "initial": {
@@ -39,7 +41,13 @@ def make_run(folder, axes):
             **{VELOCITIES[axis]: f"{SLOPES[axis]}*(1 + sin(2*pi*x))" for axis in axes},
         },
         "time": {"end": TIMES[-1]},
-        "output": {"every": TIMES[1]},
+        "output": {
+            "every": TIMES[1],
+            "fields": SCALARS + [VELOCITIES[axis] for axis in axes],
+            "probes": {"Süd": dict.fromkeys(axes, PROBE)},
+            "integrals": {"weight": "rho"},
+            "profiles": {"density": "rho"},
+        },
     }
     path = folder / f"{axes}.json"
     path.write_text(json.dumps(case))
@@ -86,7 +94,23 @@ def check_xarray(path, axes):
             faces = run[VELOCITIES[axis]].rolling({f"{axis}_face": 2}).mean().dropna(f"{axis}_face")
             assert_allclose(run.velocity.isel(component=index), faces, atol=1e-15)
             mass = (mass * xr.DataArray(np.diff(run[f"{axis}_face"]), dims=axis)).sum(axis)
-        assert_allclose(mass, history.mass[np.isin(history.time, TIMES)], rtol=1e-13)
+        for total in [history.mass, history.weight]:
+            assert_allclose(mass, total.swap_dims(step="time").sel(time=TIMES), rtol=1e-13)
+        assert (run.attrs["Conventions"], run.rho.units, run.x.units, history.time.units) == ("CF-1.8", "kg m-3", "m", "s")
+
+
+def check_observers(path, axes):
+    run, probe, profiles = (xr.load_dataset(path, engine="netcdf4", group=group) for group in [None, "probes/Süd", "profiles"])
+    assert probe.attrs == dict.fromkeys(axes, PROBE)
+    for name in ["rho", "p2", "u", "divergence"]:
+        values = run[name]
+        for dimension in values.dims[1:]:
+            values = values.reduce(lambda array, axis: np.apply_along_axis(lambda line: np.interp(PROBE, run[dimension], line), axis, array), dimension)
+        assert_allclose(probe[name].swap_dims(step="time").sel(time=TIMES), values, atol=1e-12, err_msg=name)
+    means = run.rho
+    for axis in axes[:-1]:
+        means = means.weighted(xr.DataArray(np.diff(run[f"{axis}_face"]), dims=axis)).mean(axis)
+    xr.testing.assert_allclose(profiles.density, means, rtol=1e-14)
 
 
 def check_paraview(path, axes):
@@ -108,13 +132,13 @@ def check_paraview(path, axes):
 
 
 def main():
-    checks = [check_h5py, check_ncdump, check_xarray] + [check_paraview] * ("--paraview" in sys.argv)
+    checks = [check_h5py, check_ncdump, check_xarray, check_observers] + [check_paraview] * ("--paraview" in sys.argv)
     with tempfile.TemporaryDirectory(suffix=" é") as folder:
         for axes in ["x", "xy", "xyz"]:
             path = make_run(Path(folder), axes)
             for check in checks:
                 check(path, axes)
-                print(f"{len(axes)}D: {check.__name__.removeprefix('check_')} reads it")
+                print(f"{len(axes)}D, {check.__name__.removeprefix('check_')}: as expected")
 
 
 main()

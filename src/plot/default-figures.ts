@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
+import { hydrostaticOf } from '../store/background.js';
 import type { Result } from '../store/result.js';
-import { hydrostaticOf } from './derived.js';
 import { fieldFigures } from './field-figures.js';
 import type { FigureRequest, PlannedFigure } from './figure.js';
 import { usersHistories } from './history-figures.js';
@@ -30,7 +30,8 @@ export function commonNames(runs: Run[], namesOf: (result: Result) => string[]):
 function standIns(field: string, results: Result[]): string[] {
   if (field === 'mach' && results.some(({ eps }) => eps === 0)) return ['speed'];
   if (field === 'theta_prime') return [field, 'theta_anomaly'];
-  if (field === 'rho' && results.every(hydrostaticOf)) return ['rho_prime', 'rho_anomaly', field];
+  if (field === 'rho' && results.every(({ settings }) => hydrostaticOf(settings)))
+    return ['rho_prime', 'rho_anomaly', field];
   if (field !== 'p2') return [field];
   return [results.every(({ eps }) => eps === 1) ? 'p_prime' : 'p2_prime', 'p2_anomaly', field];
 }

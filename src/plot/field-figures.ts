@@ -6,6 +6,7 @@ import { captions, type Described, equation } from './captions.js';
 import { extent, limits, type Measured } from './draw/axis.js';
 import type { Heading } from './draw/frame.js';
 import type { Chart, FigureRequest, PlannedFigure, Slice } from './figure.js';
+import { findProfile } from './quantities.js';
 import { cut, type Samples } from './samples.js';
 import { middleSlice, momentsOf, sliceFor, spread } from './selection.js';
 import type { Run } from './sources.js';
@@ -38,8 +39,8 @@ const MAX_COLUMNS = 4;
 /** Atmospheres are shallow, and are drawn with their height stretched. */
 const MAX_ATMOSPHERE_ASPECT = 4;
 
-function unitOf(subjects: Subject[], name: string): string | undefined {
-  return subjects.every(({ si }) => si) ? fieldUnit(name) : undefined;
+function unitOf(subjects: Subject[], name?: string): string | undefined {
+  return name && subjects.every(({ si }) => si) ? fieldUnit(name) : undefined;
 }
 
 function measured(views: View[], key: string, label = key): Measured {
@@ -101,14 +102,14 @@ function sharedLimits(views: View[]): () => Promise<number[]> {
 }
 
 function profile({ views, parts, ...heading }: Shown): Chart {
-  const { name, symbol } = views[0].quantity;
+  const { name, symbol, like } = views[0].quantity;
   const names = [...new Set(views.map(({ free }) => AXIS_NAMES[free[0]]))];
   const range = extent(views.map(({ grid, free }) => grid[free[0]].edges));
   return {
     kind: 'lines',
     ...heading,
     x: { ...measured(views, names[0], names.join(', ')), range },
-    y: measured(views, name, symbol),
+    y: { key: name, label: symbol, unit: unitOf(views, like) },
     series: parts.map(({ label, axes, values }) => ({ label, x: axes[0].points, y: values })),
     upright: views.every(({ free, vertical }) => free[0] === vertical),
   };
@@ -191,9 +192,17 @@ function pagesOf(sections: Section[], stem: string, request: FigureRequest): [st
   ]);
 }
 
+/** One chart that overlays the sections: a few times of one, or one time of several. */
+function lineFigures(name: string, lines: Section[], request: FigureRequest): PlannedFigure[] {
+  const frames = request.animated
+    ? framesOf(lines, request)
+    : [sideBySide(lines, request, lines.length === 1 ? MAX_PROFILE_TIMES : 1)];
+  return onOneScale([[name, frames]], request, profile);
+}
+
 /** A field's figures: one chart that overlays all that is 1D, and for each plane one with a panel a run. */
 export function fieldFigures(runs: Run[], field: string, request: FigureRequest): PlannedFigure[] {
-  const { slice = new Map(), difference, animated } = request;
+  const { slice = new Map(), difference } = request;
   const dimensions = Math.max(...runs.map(({ result }) => result.grid.length));
   for (const axis of slice.keys()) {
     if (axis >= dimensions)
@@ -208,8 +217,15 @@ export function fieldFigures(runs: Run[], field: string, request: FigureRequest)
   const maps = onOneScale(pages, request, map);
   const lines = sections.filter(({ free }) => free.length === 1);
   if (lines.length === 0) return maps;
-  const frames = animated
-    ? framesOf(lines, request)
-    : [sideBySide(lines, request, subjects.length === 1 ? MAX_PROFILE_TIMES : 1)];
-  return [...onOneScale([[stem + sliceSuffix(slice), frames]], request, profile), ...maps];
+  return [...lineFigures(stem + sliceSuffix(slice), lines, request), ...maps];
+}
+
+/** One of `output.profiles`. In 2D and 3D its axis is the height. */
+export function profileFigures(runs: Run[], name: string, request: FigureRequest): PlannedFigure[] {
+  const lines = runs.map((run): Section => {
+    const subject = subjectOf(run, name, findProfile);
+    const last = subject.grid.length - 1;
+    return { ...subject, vertical: last > 0 ? last : subject.vertical, slice: new Map(), free: [last] };
+  });
+  return lineFigures(`profile-${lines[0].quantity.name}`, lines, request);
 }

@@ -10,6 +10,9 @@ export type Slice = Map<number, number>;
 export interface FigureRequest {
   fields?: string[];
   histories?: string[];
+  /** With these, `fields` chooses among what they have taken. */
+  probes?: string[];
+  profiles?: string[];
   times?: (number | 'first' | 'last' | 'all')[];
   slice?: Slice;
   /** The first of two runs less the second. */

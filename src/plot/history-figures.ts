@@ -4,7 +4,7 @@ import { diagnosticUnit } from '../store/units.js';
 import { captions } from './captions.js';
 import { extent } from './draw/axis.js';
 import { type PlannedFigure, still } from './figure.js';
-import { spelledAs } from './quantities.js';
+import { formulaCaption, spelledAs } from './quantities.js';
 import { inSiUnits, type Run } from './sources.js';
 
 const CAPTIONS: Record<string, [title: string, symbol: string]> = {
@@ -46,6 +46,14 @@ export function usersHistories(result: Result): string[] {
   return drawableHistories(result).filter((name) => !Object.hasOwn(CAPTIONS, name));
 }
 
+/** An integral shows its formula, if that is short. */
+function symbolOf(result: Result, name: string): string {
+  const integrals = Object(Object(result.settings.output).integrals);
+  const caption = Object.hasOwn(integrals, name) && formulaCaption(result, String(integrals[name]));
+  if (!caption) return name;
+  return /[-+<>= ]/.test(caption) ? `∫(${caption})` : `∫${caption}`;
+}
+
 /** One diagnostic against time, with a curve for each run. */
 export function historyFigure(runs: Run[], asked: string): PlannedFigure {
   const name = spelledAs(asked, runs[0].result.diagnosticNames);
@@ -58,7 +66,9 @@ export function historyFigure(runs: Run[], asked: string): PlannedFigure {
     return inSiUnits(runs) && units.size === 1 ? [...units][0] : undefined;
   };
   const range = extent([[0], ...series.map((one) => one.x)]);
-  const [title, label] = Object.hasOwn(CAPTIONS, name) ? CAPTIONS[name] : [name, name];
+  const [title, label] = Object.hasOwn(CAPTIONS, name)
+    ? CAPTIONS[name]
+    : [name, symbolOf(runs[0].result, name)];
   const x = { label: 't', key: 'time', unit: unitOf('time'), range };
   const y = { label, key: name, unit: unitOf(name) };
   return still(`history-${name}`, { kind: 'lines', title, subtitle, x, y, series });

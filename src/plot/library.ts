@@ -44,6 +44,8 @@ const isSlice: Test = (value) => {
 const RULES: Record<Exclude<keyof PlotOptions, 'out' | 'onWarning'>, Rule> = {
   field: oneOrMore('a name', isName),
   history: oneOrMore('a name', isName),
+  probe: oneOrMore('a name', isName),
+  profile: oneOrMore('a name', isName),
   time: oneOrMore(
     'a number, "first", "last" or "all"',
     (value) => Number.isFinite(value) || among(['first', 'last', 'all'])(value),
@@ -100,6 +102,8 @@ export async function plot(
     ...alike,
     fields: distinct(field),
     histories: distinct(history),
+    probes: distinct(options.probe),
+    profiles: distinct(options.profile),
     times: distinct(time),
     slice: slice && new Map(cuts),
     norms: distinct(norm),

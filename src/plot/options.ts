@@ -13,6 +13,10 @@ export interface PlotOptions {
   field?: OneOrMore<string>;
   /** Diagnostics to draw against time. */
   history?: OneOrMore<string>;
+  /** Probes, whose fields are drawn against time. `field` then chooses among those. */
+  probe?: OneOrMore<string>;
+  /** Of `output.profiles`. */
+  profile?: OneOrMore<string>;
   time?: OneOrMore<number | 'first' | 'last' | 'all'>;
   /** Fixed coordinates. Two free axes give a map, and one gives a profile. */
   slice?: { x?: number; y?: number; z?: number };

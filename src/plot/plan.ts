@@ -2,9 +2,10 @@ import { sameTime } from '../case/times.js';
 import { InputError } from '../errors.js';
 import { formatCount, formatNumber } from '../format.js';
 import { commonNames, defaultFieldFigures, defaultHistories } from './default-figures.js';
-import { fieldFigures } from './field-figures.js';
+import { fieldFigures, profileFigures } from './field-figures.js';
 import type { FigureRequest, PlannedFigure } from './figure.js';
 import { drawableHistories, historyFigure } from './history-figures.js';
+import { probeFigures } from './probe-figures.js';
 import { drawableFields } from './quantities.js';
 import type { Source } from './sources.js';
 import { fieldsWithErrors, studyFigures } from './study-figures.js';
@@ -21,12 +22,15 @@ function withFileNames(figures: PlannedFigure[]): PlannedFigure[] {
   });
 }
 
-function checkDifference(sources: Source[], { histories, norms, against, times }: FigureRequest): void {
+function checkDifference(sources: Source[], request: FigureRequest): void {
+  const { histories, probes, profiles, norms, against, times } = request;
   const ends = sources.flatMap(({ runs }) => runs.map(({ result }) => result.times.at(-1)!));
   if (ends.length !== 2)
     throw new InputError(`--difference needs two runs, not ${formatCount(ends.length, 'run')}.`);
-  if (histories || norms || against)
-    throw new InputError('--difference draws fields. Ask for histories or errors without it.');
+  if (histories || probes || profiles || norms || against)
+    throw new InputError(
+      '--difference draws fields. Ask for histories, probes, profiles or errors without it.',
+    );
   if (!times && !sameTime(ends[0], ends[1])) {
     const [first, second] = ends.map((end) => formatNumber(end));
     throw new InputError(
@@ -37,15 +41,16 @@ function checkDifference(sources: Source[], { histories, norms, against, times }
 
 /** Checks a request against the results, and lists its figures. */
 export function planFigures(sources: Source[], request: FigureRequest): PlannedFigure[] {
-  const { fields, histories, times, slice, difference, norms, against } = request;
+  const { histories, probes, profiles, times, slice, difference, norms, against } = request;
+  const fields = probes ? undefined : request.fields;
   if ((norms || against) && !sources.some(({ study }) => study)) {
     throw new InputError(`--${norms ? 'norm' : 'against'} needs a sweep or a convergence study.`);
   }
   if (difference) checkDifference(sources, request);
   const runs = sources.flatMap((source) => source.runs);
   // Each flag that belongs to one kind of figure asks for that kind.
-  const [ofFields, ofStudies] = [!!(times || slice || difference), !!(norms || against)];
-  const everything = !(fields || histories || ofFields || ofStudies);
+  const [ofFields, ofStudies] = [!!((times && !profiles) || slice || difference), !!(norms || against)];
+  const everything = !(fields || histories || probes || profiles || ofFields || ofStudies);
   const figures = everything || ofStudies || (fields && !ofFields) ? studyFigures(sources, request) : [];
   if (runs.length === 0) return withFileNames(figures);
 
@@ -53,7 +58,17 @@ export function planFigures(sources: Source[], request: FigureRequest): PlannedF
     figures.push(...fields.flatMap((field) => fieldFigures(runs, field, request)));
   else if (everything || ofFields) figures.push(...defaultFieldFigures(sources, request));
   const names = histories ?? (everything ? defaultHistories(runs) : []);
-  return withFileNames([...figures, ...names.map((name) => historyFigure(runs, name))]);
+  const inAll = (namesOf: Parameters<typeof commonNames>[1]): string[] =>
+    everything ? commonNames(runs, namesOf) : [];
+  const probed = inAll((result) => (result.times.length > 1 ? result.probes.map(({ name }) => name) : []));
+  return withFileNames([
+    ...figures,
+    ...(profiles ?? inAll(({ profileNames }) => [...profileNames])).flatMap((name) =>
+      profileFigures(runs, name, request),
+    ),
+    ...names.map((name) => historyFigure(runs, name)),
+    ...probeFigures(runs, probes ?? probed, request.fields),
+  ]);
 }
 
 /** Says what can be drawn, for a request that has no figures. */

@@ -33,12 +33,18 @@ const ENCODERS = {
 
 /** The fields' figures as animations, over all times unless some are chosen. */
 function planAnimations(sources: Source[], request: PlotRequest): PlannedFigure[] {
-  const { histories, norms, against, times = ['all'], formats } = request;
-  if ((histories || norms || against) && formats.length === 1)
+  const { histories, probes, norms, against, times = ['all'], formats } = request;
+  if ((histories || probes || norms || against) && formats.length === 1)
     throw new InputError(
-      "A GIF shows a field through time. Draw histories and a study's charts as png, svg or pdf.",
+      "A GIF shows a field through time. Draw histories, probes and a study's charts as png, svg or pdf.",
     );
-  const ofFields = { histories: undefined, norms: undefined, against: undefined, panels: false };
+  const ofFields = {
+    histories: undefined,
+    probes: undefined,
+    norms: undefined,
+    against: undefined,
+    panels: false,
+  };
   const figures = planFigures(sources, { ...request, ...ofFields, times, animated: true });
   if (figures.some(({ frames }) => frames.length < 2))
     throw new InputError(

@@ -1,153 +1,34 @@
-import type { OutputField } from '../case/problem.js';
+import { ALL_FIELDS, fieldIn } from '../case/fields.js';
+import { NAME } from '../case/formula/tokens.js';
 import { suggestion } from '../case/suggest.js';
 import { InputError } from '../errors.js';
-import { AXIS_NAMES, faceAxis, VELOCITY_NAMES } from '../grid/grid.js';
+import { settingOf, whyNotDerivable } from '../store/derived-fields.js';
 import type { Result } from '../store/result.js';
-import * as derived from './derived.js';
+import { superscript } from './draw/text.js';
 import { placed, type Samples } from './samples.js';
 
-/** A field that can be drawn. */
+/** A longer formula would not fit along an axis. */
+const LONGEST_FORMULA = 30;
+
+/** A field or a profile that can be drawn. */
 export interface Quantity {
   name: string;
   title: string;
   symbol: string;
-  /** The stored fields that it is made from. */
-  needs: readonly OutputField[];
+  /** The field whose unit it has, if that is known. */
+  like?: string;
   samples(record: number): Promise<Samples>;
 }
 
-const FIELD_CAPTIONS = new Map<string, [title: string, symbol: string]>([
-  ['rho', ['Density', 'ρ']],
-  ['theta', ['Potential temperature', 'θ']],
-  ['rho_theta', ['Total potential temperature', 'ρθ']],
-  ['p2', ['Pressure deviation', 'p₂']],
-  ['u', ['Velocity along x', 'u']],
-  ['v', ['Velocity along y', 'v']],
-  ['w', ['Velocity along z', 'w']],
-]);
-
 /** A field that the user has named, such as a tracer, goes by that name. */
-export function fieldCaption(name: string): [title: string, symbol: string] {
-  return FIELD_CAPTIONS.get(name) ?? [name, name];
+export function fieldCaption(name: string, result?: Result): [title: string, symbol: string] {
+  const field = result ? fieldIn(settingOf(result), name) : ALL_FIELDS.find((one) => one.name === name);
+  return [field?.title ?? name, field?.symbol ?? name];
 }
 
-function storedQuantity(result: Result, name: OutputField, [title, symbol] = fieldCaption(name)): Quantity {
-  const samples = async (record: number): Promise<Samples> =>
-    placed(result.grid, name, result.field(name, record));
-  return { name, title, symbol, needs: [name], samples };
-}
-
-type Derivation = [
-  name: string,
-  title: string,
-  symbol: string,
-  needs: OutputField[],
-  values: (result: Result, record: number) => Float64Array | Promise<Float64Array>,
-];
-
-function vorticityRecipes(velocity: OutputField[]): Derivation[] {
-  if (velocity.length === 1) return [];
-  if (velocity.length === 2)
-    return [['vorticity', 'Vorticity', 'ω', velocity, (r, k) => derived.vorticity(r, k, 2)]];
-  const size: Derivation[4] = (r, k) =>
-    derived.magnitude(velocity.map((_, axis) => derived.vorticity(r, k, axis)));
-  return [
-    ['vorticity', 'Vorticity', '|ω|', velocity, size],
-    ...AXIS_NAMES.map((name, axis): Derivation => {
-      return [
-        `vorticity_${name}`,
-        `Vorticity about ${name}`,
-        'ω',
-        velocity,
-        (r, k) => derived.vorticity(r, k, axis),
-      ];
-    }),
-  ];
-}
-
-function momentumRecipes(velocity: OutputField[]): Derivation[] {
-  const components = velocity.map((u, axis): Derivation => {
-    const name = AXIS_NAMES[axis];
-    return [
-      `momentum_${name}`,
-      `Momentum along ${name}`,
-      `ρ${u}`,
-      ['rho', u],
-      (r, k) => derived.momentum(r, k, axis),
-    ];
-  });
-  const whole: Derivation =
-    velocity.length === 1
-      ? ['momentum', 'Momentum', 'ρu', ['rho', 'u'], (r, k) => derived.momentum(r, k, 0)]
-      : ['momentum', 'Momentum', 'ρ|u|', ['rho', ...velocity], derived.momentum];
-  return [whole, ...components];
-}
-
-/** What is left of an atmosphere's fields without the stratification, which would hide all else. */
-function atmosphereRecipes(result: Result): Derivation[] {
-  const recipes = (
-    kind: string,
-    values: typeof derived.anomaly | typeof derived.perturbation,
-  ): Derivation[] =>
-    (['rho', 'theta', 'p2'] as const).map((field) => {
-      const [title, symbol] = fieldCaption(field);
-      const caption: [string, string] =
-        kind === 'prime'
-          ? [`${field === 'p2' ? 'Scaled pressure' : title} perturbation`, `${symbol}′`]
-          : [`${title} less its horizontal mean`, `${symbol} − ⟨${symbol}⟩`];
-      return [`${field}_${kind}`, ...caption, [field], (r, k) => values(r, k, field)];
-    });
-  const pressure: Derivation = [
-    'p_prime',
-    'Pressure perturbation',
-    'p′',
-    ['p2'],
-    derived.pressurePerturbation,
-  ];
-  const layered = result.grid.length > 1 && derived.verticalAxis(result) !== undefined;
-  return [
-    ...(derived.hasBackground(result) ? [...recipes('prime', derived.perturbation), pressure] : []),
-    ...(layered ? recipes('anomaly', derived.anomaly) : []),
-  ];
-}
-
-function derivedQuantities(result: Result): Quantity[] {
-  const velocity = VELOCITY_NAMES.slice(0, result.grid.length);
-  const state: OutputField[] = ['rho', 'p2', ...velocity];
-  const recipes: Derivation[] = [
-    ['p', 'Pressure', 'p', ['p2'], derived.pressure],
-    ['speed', 'Speed', '|u|', velocity, derived.speed],
-    ['mach', 'Mach number', 'M', state, (r, k) => derived.machOverEps(r, k).map((ratio) => r.eps * ratio)],
-    ['mach_over_eps', 'Mach number over ε', 'M/ε', state, derived.machOverEps],
-    ['divergence', 'Divergence', 'div u', velocity, derived.divergence],
-    ...momentumRecipes(velocity),
-    ...vorticityRecipes(velocity),
-    ...atmosphereRecipes(result),
-  ];
-  return recipes.map(([name, title, symbol, needs, values]) => {
-    const samples = async (record: number): Promise<Samples> =>
-      placed(result.grid, 'rho', await values(result, record));
-    return { name, title, symbol, needs, samples };
-  });
-}
-
-/** The fields that a run has stored under names of the user's own. */
+/** The fields that a run has stored because its case names them: tracers, and derived fields. */
 export function usersFields(result: Result): string[] {
-  const known = [...FIELD_CAPTIONS.keys(), ...derivedQuantities(result).map(({ name }) => name)];
-  return result.fields.filter((name) => !known.includes(name));
-}
-
-/** A field that is stored is read, also where it could be derived. */
-function quantitiesOf(result: Result): Quantity[] {
-  const basic = [...FIELD_CAPTIONS.keys()].filter((name) => faceAxis(name) < result.grid.length);
-  const stored = [...basic, ...usersFields(result)].map((name) =>
-    storedQuantity(result, name as OutputField),
-  );
-  const others = derivedQuantities(result).map((quantity) => {
-    const name = result.fields.find((field) => field === quantity.name);
-    return name ? storedQuantity(result, name, [quantity.title, quantity.symbol]) : quantity;
-  });
-  return [...stored, ...others];
+  return result.fields.filter((name) => !ALL_FIELDS.some((field) => field.name === name && !field.derive));
 }
 
 /** The name as `known` spells it, where only its case differs. */
@@ -158,41 +39,66 @@ export function spelledAs(name: string, known: readonly string[]): string {
 }
 
 /** The names of all that can be drawn from the fields that a run has stored. */
-export function drawableFields(result: Result): string[] {
-  return quantitiesOf(result)
-    .filter(({ needs }) => needs.every((field) => result.fields.includes(field)))
-    .map(({ name }) => name);
+export function drawableFields({ fields, derivedFields }: Result): string[] {
+  return [...fields, ...derivedFields];
 }
 
 function whyUnknown(result: Result, name: string): string {
-  if (result.diagnosticNames.includes(name)) return `It is a diagnostic: use --history ${name}.`;
-  if (/^(rho|theta|p2?)_prime$/.test(name)) {
-    const cause = derived.hydrostaticOf(result)
-      ? 'Its initial.hydrostatic.theta came from code, and only a hash of it was kept.'
-      : 'That needs a case with initial.hydrostatic.';
-    const instead = name.replace(/^p_/, 'p2_').replace('prime', 'anomaly');
-    return drawableFields(result).includes(instead)
-      ? `${cause} Draw ${instead}, the field less its horizontal mean.`
-      : cause;
-  }
-  const higher = /^([vw]|momentum_[yz]|vorticity(_[xyz])?)$/.test(name);
   const known = drawableFields(result);
-  return higher ? `A ${result.grid.length}D run has: ${known.join(', ')}.` : suggestion(name, known);
+  const [cause, instead] = [
+    whyNotDerivable(result, name),
+    name.replace(/^p_/, 'p2_').replace('prime', 'anomaly'),
+  ];
+  if (cause && known.includes(instead))
+    return `: ${cause}. Draw ${instead}, the field less its horizontal mean.`;
+  if (cause) return `: ${cause}. It has: ${known.join(', ')}.`;
+  if (result.diagnosticNames.includes(name)) return `. It is a diagnostic: use --history ${name}.`;
+  if (result.profileNames.includes(name)) return `. It is a profile: use --profile ${name}.`;
+  return `. ${suggestion(name, known)}`;
 }
 
-export function findQuantity(result: Result, name: string): Quantity {
-  const all = quantitiesOf(result);
-  const spelled = spelledAs(
+export function findQuantity(result: Result, asked: string): Quantity {
+  const known = drawableFields(result);
+  const name = spelledAs(asked, [...known, ...ALL_FIELDS.map((field) => field.name)]);
+  if (!known.includes(name))
+    throw new InputError(`${result.path} has no field "${asked}"${whyUnknown(result, name)}`);
+  const [title, symbol] = fieldCaption(name, result);
+  const samples = async (record: number): Promise<Samples> =>
+    placed(result.grid, name, result.field(name, record));
+  return { name, title, symbol, like: name, samples };
+}
+
+/** The formula of an integral or a profile, with the fields' symbols. Undefined if it is too long. */
+export function formulaCaption(result: Result, formula: string): string | undefined {
+  const isLone = /^\w+$/.test(formula);
+  const caption = formula
+    .replace(new RegExp(NAME.source, 'gu'), (name) => {
+      // The components of the vorticity share a symbol.
+      if (isOwnName(result, name) || name.startsWith('vorticity_')) return name;
+      const [, symbol] = fieldCaption(name, result);
+      return isLone || symbol === name || /^(.₂?′?|\|.\|)$/.test(symbol) ? symbol : `(${symbol})`;
+    })
+    .replace(/(?:\^|\*\*)(\d)(?=$|\s*(?:[-+/),]|\*[^*]))/g, (_, power) => superscript(Number(power)))
+    .replace(/(?<!\*)\*(?!\*)/g, '·');
+  return caption.length <= LONGEST_FORMULA ? caption : undefined;
+}
+
+/** In a formula, such a name is not the field. */
+function isOwnName({ settings }: Result, name: string): boolean {
+  return [settings.parameters, settings.define].some((names) => Object.hasOwn(Object(names), name));
+}
+
+/** One of `output.profiles`, along the last axis. */
+export function findProfile(result: Result, asked: string): Quantity {
+  const name = spelledAs(asked, result.profileNames);
+  const { axes } = placed(result.grid, 'rho', result.profile(name, 0));
+  const formula = String(Object(result.settings.output).profiles[name]);
+  const caption = formulaCaption(result, formula);
+  return {
     name,
-    all.map((one) => one.name),
-  );
-  const quantity = all.find((one) => one.name === spelled);
-  if (!quantity) throw new InputError(`${result.path} has no field "${name}". ${whyUnknown(result, name)}`);
-  const missing = quantity.needs.filter((field) => !result.fields.includes(field));
-  if (missing.length > 0) {
-    throw new InputError(
-      `Cannot draw ${name}: the output.fields of ${result.path} leave out ${missing.join(', ')}.`,
-    );
-  }
-  return quantity;
+    title: `Profile of ${name}`,
+    symbol: caption ? `⟨${caption}⟩` : name,
+    like: isOwnName(result, formula) ? undefined : formula,
+    samples: async (record) => ({ axes: axes.slice(-1), values: result.profile(name, record) }),
+  };
 }

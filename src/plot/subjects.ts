@@ -1,11 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
+import { verticalAxis } from '../case/fields.js';
 import type { OutputField } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { cellCount, faceAxis, type Grid } from '../grid/grid.js';
+import { settingOf } from '../store/derived-fields.js';
 import type { Result } from '../store/result.js';
 import { averageOnto } from '../study/averaging.js';
 import { captions, type Described } from './captions.js';
-import { verticalAxis } from './derived.js';
 import { findQuantity, type Quantity } from './quantities.js';
 import { placed, type Samples } from './samples.js';
 import { commonRecords } from './selection.js';
@@ -22,10 +23,10 @@ export interface Subject extends Described, Pick<Result, 'path' | 'times' | 'gri
   si: boolean;
 }
 
-export function subjectOf(run: Run, field: string): Subject {
+export function subjectOf(run: Run, field: string, find = findQuantity): Subject {
   const { result, ...described } = run;
   const { path, times, grid } = result;
-  const quantity = findQuantity(result, field);
+  const quantity = find(result, field);
   const departure = /_(prime|anomaly)$/.test(quantity.name);
   return {
     ...described,
@@ -34,7 +35,7 @@ export function subjectOf(run: Run, field: string): Subject {
     grid,
     quantity,
     departure,
-    vertical: verticalAxis(result),
+    vertical: verticalAxis(settingOf(result).gravity),
     si: inSiUnits([run]),
   };
 }

@@ -10,7 +10,7 @@ import type { Result } from './result.js';
 
 type Stored = Pick<Result, 'grid' | 'eps' | 'gamma' | 'settings' | 'times' | 'pMean' | 'fields'>;
 
-function settingOf({ grid, settings }: Stored): Pick<Snapshot, 'grid' | 'gravity'> {
+export function settingOf({ grid, settings }: Stored): Pick<Snapshot, 'grid' | 'gravity'> {
   return { grid, gravity: (settings.gravity ?? []) as number[] };
 }
 

@@ -108,7 +108,7 @@ describe('overlays', () => {
 test.each<[string, Partial<PlotRequest>, RegExp]>([
   ['swirl', { fields: ['rho', 'vortcity'] }, /Did you mean "vorticity"/],
   ['swirl', { fields: ['energy'] }, /--history energy/],
-  ['line', { fields: ['vorticity'] }, /A 1D run has/],
+  ['line', { fields: ['vorticity'] }, /a 1D grid has no vorticity. It has: rho/],
   ['sparse', { fields: ['momentum'] }, /leave out rho, u, v/],
   ['swirl', { histories: ['enrgy'] }, /Did you mean "energy"/],
   ['swirl', { times: [0.25] }, /no record at t = 0.25.*0.2, 0.3/],

@@ -120,6 +120,7 @@ test('a field with a name of its own is drawn by default, with the units of the 
     ...stored,
     settings: { ...stored.settings, units: 'SI' },
     fields: ['NOx'],
+    derivedFields: [],
     field: () => stored.field('rho'),
   } as unknown as typeof stored;
   const [figure, ...others] = defaultFieldFigures([{ dir, runs: [{ result, folder: '', traits: {} }] }], {});

@@ -32,6 +32,12 @@ beforeAll(async () => {
   await runHere(join(root, 'fine'), { cells: 8 }, still('1 + x + y'));
   await runHere(join(root, 'swirl'));
   await runHere(join(root, 'air'), {}, AIR);
+  const output = {
+    probes: { near: { x: 0.25, y: 0.5 }, far: { x: 0.75, y: 0.5 } },
+    integrals: { moment: 'rho^2*x' },
+    profiles: { u: 'rho*y' },
+  };
+  await runHere(join(root, 'watched'), {}, { ...still('1 + x'), units: 'SI', output });
 });
 afterAll(() => rmSync(root, { recursive: true }));
 
@@ -145,4 +151,44 @@ test.each<[unknown, RegExp]>([
   const error = await plot(join(root, 'swirl'), options as PlotOptions).catch((caught) => caught);
   expect([error instanceof InputError, error.message]).toEqual([true, expect.stringMatching(message)]);
   expect(existsSync(join(root, 'swirl', 'figures'))).toBe(false);
+});
+
+describe('what a run has watched', () => {
+  const rows = (csv) =>
+    String(csv)
+      .trim()
+      .split(/\r?\n/)
+      .slice(1)
+      .map((line) => line.split(','));
+
+  test('probes share a chart, and an integral shows its formula', async () => {
+    const files = await draw(['watched'], {
+      probe: ['near', 'far'],
+      field: 'rho',
+      history: 'moment',
+      data: true,
+    });
+    expect(Object.keys(files).filter((name) => name.endsWith('svg'))).toEqual([
+      'history-moment.svg',
+      'probes-rho.svg',
+    ]);
+    const values = rows(files['probes-rho.csv']).map(([, rho]) => Number(rho));
+    expect(values).toEqual([1.25, 1.75].flatMap((rho) => Array(7).fill(expect.closeTo(rho, 12))));
+    expect(texts(String(files['probes-rho.svg']))).toContain('far (x = 0.75 m, y = 0.5 m)');
+    expect(texts(String(files['history-moment.svg'])).join()).toContain('∫ρ²·x');
+  });
+
+  test('a profile has its own values, and not the unit of a field of its name', async () => {
+    const files = await draw(['watched'], { profile: 'u', time: 0, data: true });
+    expect(Object.keys(files)).toEqual(['profile-u-t0.svg', 'profile-u-t0.csv']);
+    const points = rows(files['profile-u-t0.csv']).map((row) => row.map(Number));
+    expect(points).toEqual([1, 3, 5, 7].map((k) => [k / 8, expect.closeTo((1.5 * k) / 8, 12)]));
+    expect(texts(String(files['profile-u-t0.svg']))).toEqual(expect.arrayContaining(['⟨ρ·y⟩', 'y (m)']));
+  });
+
+  test.each([
+    [{ probe: 'naer' }, /Did you mean "near"/],
+    [{ probe: 'near', field: 'mach' }, /no probed field "mach"/],
+    [{ profile: 'flux' }, /no profile "flux"/],
+  ])('%j is refused', (options, message) => expect(draw(['watched'], options)).rejects.toThrow(message));
 });
