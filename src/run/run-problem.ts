@@ -151,7 +151,6 @@ export async function runProblem(problem: Problem, options: ProblemRun): Promise
   const state = await admit(problem, options);
   if (state.kind === 'finished') return recall(state.summary, options);
   checkRecordCount(problem);
-  checkIntegralNames(problem);
   problem = watched(problem);
   const ledger = new Ledger(options.onWarning);
   problem.warnings.forEach(ledger.warn);
@@ -162,6 +161,7 @@ export async function runProblem(problem: Problem, options: ProblemRun): Promise
   try {
     // The initial data may still be refused, so this comes before the folder is touched.
     const fresh = state.kind === 'empty' ? await Simulation.start(problem, crew, options) : undefined;
+    if (fresh) checkIntegralNames(problem, fresh);
     lock = await lockFolder(options.dir, options);
     return await runLocked({ ...options, problem, crew, writer, ledger }, lock, fresh);
   } finally {

@@ -6,14 +6,18 @@ import { suggestion } from '../case/suggest.js';
 import { DIAGNOSTICS } from '../engine/diagnostics.js';
 import { buildEngine } from '../engine/engine.js';
 import { checkFits } from '../engine/resources.js';
+import type { Simulation } from '../engine/simulation.js';
 import { InputError } from '../errors.js';
 import type { Flow } from '../grid/flow.js';
 import { sampleBackground } from '../store/background.js';
 import { fieldCounts, recordFields } from '../store/fields.js';
 import type { RunRecord } from './types.js';
 
-export function checkIntegralNames({ output }: Problem): void {
-  const clash = output.integrals.find(({ name }) => Object.hasOwn(DIAGNOSTICS, name));
+/** Some diagnostics are named after what the case has, so only those of its first state tell them all. */
+export function checkIntegralNames({ output }: Problem, { initial }: Simulation): void {
+  const clash = output.integrals.find(({ name }) =>
+    [DIAGNOSTICS, initial!.diagnostics].some((taken) => Object.hasOwn(taken, name)),
+  );
   if (clash)
     throw new InputError(`${clash.label}: "${clash.name}" is a diagnostic already. Choose another name.`);
 }

@@ -27,7 +27,7 @@ export function fieldUnit(name: string): string | undefined {
   return FIELD_UNITS.get(name);
 }
 
-/** The unit of a diagnostic. An integral in 1D or 2D is for each metre of the missing axes. */
+/** The unit of a diagnostic, on whichever side. An integral in 1D or 2D is for each metre of the missing axes. */
 export function diagnosticUnit(name: string, dimensions: number): string | undefined {
   const perLength = [' m-2', ' m-1', ''][dimensions - 1];
   return byName({
@@ -36,9 +36,13 @@ export function diagnosticUnit(name: string, dimensions: number): string | undef
     [`K kg${perLength}`]: 'rho_theta_total',
     [['kg m-1 s-1', 'kg s-1', 'kg m s-1'][dimensions - 1]]: 'momentum_x momentum_y momentum_z',
     [`J${perLength}`]: 'kinetic_energy energy',
+    [`W${perLength}`]: 'dissipation',
+    [`N${perLength}`]: 'force',
+    [`kg${perLength} s-1`]: 'mass_flux',
+    [`K kg${perLength} s-1`]: 'rho_theta_flux rho_theta_source',
     [DENSITY]: 'min_rho',
     K: 'min_theta',
     's-1': 'max_divergence',
     1: 'step max_mach newton_iterations linear_iterations',
-  }).get(name);
+  }).get(name.replace(/(_[xyz]_on)?_[xyz]_(low|high)$/, ''));
 }

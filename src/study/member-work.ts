@@ -55,9 +55,10 @@ async function sample({ problem }: Member, place: Workplace): Promise<void> {
 /** Samples the initial data, and throws an InputError if they are bad. Returns the first stable step. */
 async function check({ problem, companion }: Member, place: Workplace): Promise<number> {
   checkRecordCount(problem);
-  checkIntegralNames(problem);
 
-  const { warnings, stableStep } = (await Simulation.start(problem, place.crew(0), place)).initial!;
+  const simulation = await Simulation.start(problem, place.crew(0), place);
+  checkIntegralNames(problem, simulation);
+  const { warnings, stableStep } = simulation.initial!;
   for (const warning of [...problem.warnings, ...warnings]) place.onWarning?.(warning);
   if (companion) await inContext(COMPANION, Simulation.start(companion, place.crew(0), place));
   return stableStep;
