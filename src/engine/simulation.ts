@@ -1,6 +1,7 @@
 import type { BackendName } from '../backend-names.js';
 import type { Model, Problem } from '../case/problem.js';
 import { type Flow, flowOf, namedArrays } from '../grid/flow.js';
+import { cellCount } from '../grid/grid.js';
 import { type Sampled, needsCallerThread, sampleFlow } from '../initial/sample.js';
 import { usableCores } from '../parallel/cores.js';
 import type { Crew } from '../parallel/crew.js';
@@ -94,8 +95,7 @@ export class Simulation {
 
   /** A copy of the state between legs, in the buffers of `into` if given. */
   flow(into?: Flow): Flow {
-    const names = Object.keys(this.standing.addresses).filter((name) => !(name in this.engine.scheme.kept));
-    return flowOf(this.copy(names, into && namedArrays(into)), this.standing.reference);
+    return flowOf(this.copy(this.flowNames(), into && namedArrays(into)), this.standing.reference);
   }
 
   save(into?: SavedState): SavedState {
@@ -103,11 +103,32 @@ export class Simulation {
     return { flow: this.flow(into?.flow), arrays, scalars: this.standing.scalars };
   }
 
-  /** The exact solution at the end. The threads sample it in the place of the state, which is lost. */
-  async finishWithExact(problem: Problem): Promise<Flow> {
-    if (needsCallerThread(problem)) return sampleFlow(problem, 'exact', this.tally.time);
+  /**
+   * The last flow and the exact solution, which the threads sample in its place. To need no more memory, both are
+   * packed into the scheme's other variables. So nothing can follow, and they last only until the crew's next use.
+   */
+  async finishWithExact(problem: Problem): Promise<[flow: Flow, exact: Flow]> {
+    const spares = this.spareArrays();
+    const packed = (): Flow =>
+      this.flow(flowOf(Object.fromEntries(this.flowNames().map((name) => [name, spares.pop() ?? new Float64Array()])), 0));
+    const flow = packed();
+    if (needsCallerThread(problem)) return [flow, sampleFlow(problem, 'exact', this.tally.time)];
     const { reference } = await this.run<Sampled>({ kind: 'exact', problem });
-    return { ...this.flow(), reference };
+    return [flow, { ...packed(), reference }];
+  }
+
+  private flowNames(): string[] {
+    return Object.keys(this.standing.addresses).filter((name) => !(name in this.engine.scheme.kept));
+  }
+
+  /** Arrays of a value a cell, in the variables that hold nothing of the flow. */
+  private spareArrays(): Float64Array[] {
+    const taken = this.flowNames().map((name) => this.standing.addresses[name]);
+    return this.engine.layout.variables
+      .map((variable) => variable.values())
+      .filter((values) => values instanceof Float64Array)
+      .filter(({ byteOffset, byteLength }) => !taken.some((at) => at >= byteOffset && at < byteOffset + byteLength))
+      .map((values) => values.subarray(0, cellCount(this.engine.model.grid)));
   }
 
   private async run<Result>(task: Task): Promise<Result> {

@@ -2,7 +2,7 @@ import type { OutputField, Problem } from '../case/problem.js';
 import { exactFields } from '../initial/sample.js';
 import type { Flow } from '../grid/flow.js';
 import { domainVolume, product, type Grid } from '../grid/grid.js';
-import { fieldCounts, integrate, recordFields } from '../store/fields.js';
+import { entryWidths, fieldCounts, integrate, recordFields } from '../store/fields.js';
 import type { FieldErrors, Norms } from '../store/summary.js';
 
 /** Small enough to stay in the cache, and to add nothing to a large run's memory. */
@@ -13,20 +13,28 @@ function subtract(into: Float64Array, values: Float64Array, reference: Float64Ar
   return into;
 }
 
-function largestDistance(values: Float64Array, from: number): number {
-  let max = 0;
-  for (let i = 0; i < values.length; i++) max = Math.max(max, Math.abs(values[i] - from));
-  return max;
+/** Adds a row to the norms, with `l2` as its square. */
+function addRow(norms: Norms, row: Float64Array, mean: number, widths: Float64Array, area: number): void {
+  let [l1, l2, max] = [0, 0, norms.max];
+  for (let i = 0; i < widths.length; i++) {
+    const size = Math.abs(row[i] - mean);
+    l1 += widths[i] * size;
+    l2 += widths[i] * (size * size);
+    max = Math.max(max, size);
+  }
+  norms.l1 += area * l1;
+  norms.l2 += area * l2;
+  norms.max = max;
 }
 
 function normsOf(grid: Grid, field: OutputField, error: Float64Array): Norms {
   const mean = field === 'p2' ? integrate(grid, field, (i) => error[i]) / domainVolume(grid) : 0;
-
-  return {
-    l1: integrate(grid, field, (i) => Math.abs(error[i] - mean)),
-    l2: Math.sqrt(integrate(grid, field, (i) => (error[i] - mean) ** 2)),
-    max: largestDistance(error, mean),
-  };
+  const [alongX, alongY, alongZ] = entryWidths(grid, field);
+  const norms = { l1: 0, l2: 0, max: 0 };
+  let row = 0;
+  for (const depth of alongZ)
+    for (const height of alongY) addRow(norms, error.subarray(alongX.length * row++), mean, alongX, depth * height);
+  return { ...norms, l2: Math.sqrt(norms.l2) };
 }
 
 /** Norms of `values − reference`, weighted by volume and not divided by the domain's. `p2` loses its mean. */

@@ -39,7 +39,7 @@ export class Outbox {
     return state;
   }
 
-  /** Throws what the writer has thrown since the last call. The last delivery is waited for. */
+  /** Throws what the writer has thrown since the last call. */
   async send(delivery: Delivery): Promise<void> {
     this.check();
     this.lock.renew();
@@ -52,7 +52,12 @@ export class Outbox {
     );
     if (delivery.totals) this.checkpointWritten = receipt;
     this.underWay.push(receipt.then(() => void this.underWay.shift()));
-    while (this.underWay.length > (delivery.last ? 0 : QUEUE_LENGTH)) await this.underWay[0];
+    await this.drain(QUEUE_LENGTH);
+  }
+
+  /** Waits until at most `left` deliveries are under way, and throws what the writer has thrown. */
+  async drain(left = 0): Promise<void> {
+    while (this.underWay.length > left) await this.underWay[0];
     this.check();
   }
 

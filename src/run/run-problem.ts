@@ -124,12 +124,9 @@ async function runLocked(sitting: Sitting, lock: FolderLock, fresh?: Simulation)
   let ending: Ending;
   try {
     const status = await new TimeLoop(problem, simulation, outbox, ledger, settings, mark).run();
-    // This frees the copies of the state, to make room for the exact solution.
-    await sitting.writer.close();
-    ending = {
-      status,
-      errors: status === 'done' ? await finalErrors(problem, simulation, ledger) : undefined,
-    };
+    // The errors are measured while the last record is being written.
+    const measuring = status === 'done' ? finalErrors(problem, simulation, ledger) : undefined;
+    ending = { status, errors: await Promise.resolve(measuring).finally(() => outbox.drain()) };
   } catch (error) {
     if (!(error instanceof RunError)) throw error;
     ending = { status: 'failed', error: error.message };

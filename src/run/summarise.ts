@@ -23,7 +23,7 @@ export async function finalErrors(
 ): Promise<FieldErrors | undefined> {
   if (!problem.exact) return undefined;
   try {
-    return exactErrors(problem, simulation.flow(), await simulation.finishWithExact(problem));
+    return exactErrors(problem, ...(await simulation.finishWithExact(problem)));
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     ledger.warn(`There are no errors to report. ${error.message}`);

@@ -48,6 +48,7 @@ export class TimeLoop {
       const salvage = { diagnostics: {}, mark: this.mark, last: true };
       // If this fails too, the first failure is the one to tell.
       if (this.mark.records > 0) await this.outbox.send(salvage).catch(() => {});
+      await this.outbox.drain().catch(() => {});
       throw error;
     } finally {
       signal?.removeEventListener('abort', pause);

@@ -20,13 +20,18 @@ export function fieldCounts(grid: Grid, field: OutputField): number[] {
   return cellsPerAxis(grid).map((cells, axis) => cells + Number(axis === faceAxis(field)));
 }
 
-/** Σ volume · value over a field's cells or dual cells. The first and last face each count half a cell. */
-export function integrate(grid: Grid, field: OutputField, valueAt: (entry: number) => number): number {
-  const [alongX, alongY = [1], alongZ = [1]] = grid.map((axis, index) => {
-    const cells = widths(axis);
+/** The widths of a field's cells or dual cells along x, y and z. The first and last face each count half a cell. */
+export function entryWidths(grid: Grid, field: OutputField): Float64Array[] {
+  return AXIS_NAMES.map((_, index) => {
+    const cells = grid[index] ? widths(grid[index]) : Float64Array.of(1);
     if (index !== faceAxis(field)) return cells;
-    return axis.edges.map((_, face) => ((cells[face - 1] ?? 0) + (cells[face] ?? 0)) / 2);
+    return grid[index].edges.map((_, face) => ((cells[face - 1] ?? 0) + (cells[face] ?? 0)) / 2);
   });
+}
+
+/** Σ volume · value over a field's cells or dual cells. */
+export function integrate(grid: Grid, field: OutputField, valueAt: (entry: number) => number): number {
+  const [alongX, alongY, alongZ] = entryWidths(grid, field);
   let total = 0;
   let entry = 0;
   for (const depth of alongZ) {
