@@ -4,10 +4,14 @@ import { Crew } from '../src/parallel/crew.js';
 import type { PoolReply, PoolTask } from '../src/study/member-pool.js';
 import { MEMBER_WORK } from '../src/study/member-work.js';
 
+/** Each report wakes the calling thread. */
+const REPORT_EVERY_MS = 150;
+
 const crews: Crew[] = [];
 
 export default async function work({ work, member, settings, stop, port }: PoolTask): Promise<PoolReply> {
   const stopper = new AbortController();
+  let reportedAt = -Infinity;
   const heedStop = (): void => void (Atomics.load(stop, 0) && stopper.abort());
   // A member that waits for the compiler reports no progress.
   const timer = setInterval(heedStop, 100);
@@ -18,7 +22,10 @@ export default async function work({ work, member, settings, stop, port }: PoolT
       ...settings,
       signal: stopper.signal,
       onFraction(fraction) {
-        port.postMessage(fraction);
+        if (performance.now() - reportedAt > REPORT_EVERY_MS) {
+          reportedAt = performance.now();
+          port.postMessage(fraction);
+        }
         heedStop();
       },
       onWarning: (text) => port.postMessage(text),

@@ -120,6 +120,13 @@ for (const [index, args] of SUBJECTS.entries()) {
 }
 const count = { kills: 0, ended: 0, failed: 0 };
 
+function report(): void {
+  const { kills, ended, failed } = count;
+  console.log(
+    `${kills} kills with seed ${seed}: ${ended} runs and sweeps ended with the same bits, ${failed} did not.`,
+  );
+}
+
 /** Takes one subject after another to its end, until it has made its share of the kills. */
 async function soak(job: number): Promise<void> {
   const random = randomNumbers(job);
@@ -137,7 +144,7 @@ async function soak(job: number): Promise<void> {
     try {
       while (await wasKilled([...SUBJECTS[subject], ...settings()], dir, moment())) {
         left--;
-        if (++count.kills % 50 === 0) console.log(`${count.kills} kills`);
+        if (++count.kills % 50 === 0) report();
       }
       compare(dir, unbroken[subject]);
       rmSync(dir, { recursive: true });
@@ -150,8 +157,6 @@ async function soak(job: number): Promise<void> {
 }
 
 await Promise.all(Array.from({ length: jobs }, (_, job) => soak(job)));
-console.log(
-  `${count.kills} kills with seed ${seed}: ${count.ended} runs and sweeps ended with the same bits, ${count.failed} did not.`,
-);
+report();
 if (count.failed === 0) rmSync(scratch, { recursive: true });
 else process.exitCode = 1;

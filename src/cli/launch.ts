@@ -21,6 +21,18 @@ async function relaunch(): Promise<void> {
   });
 }
 
+/**
+ * By default V8 optimises all that has run for a moment, HDF5 and the tracing of stencils included, on every thread anew.
+ * That took a quarter of a short study's time. What runs for long is optimised all the same.
+ */
+async function start(): Promise<void> {
+  const { setFlagsFromString } = await import('node:v8');
+  // Later versions count otherwise, and have a quicker compiler for the first tier.
+  if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=400000');
+  setFlagsFromString('--wasm-tiering-budget=20000000');
+  await import('./main.js');
+}
+
 /** A SIGKILL cannot be passed down, but it closes the channel. */
 function followLauncher(): void {
   const die = (): boolean => process.kill(process.pid, 'SIGKILL');
@@ -31,4 +43,4 @@ function followLauncher(): void {
 
 if (process.env[RELAUNCHED] && process.send) followLauncher();
 if (ADDRESS_LIMIT < Infinity && !isCompact()) await relaunch();
-else await import('./main.js');
+else await start();

@@ -121,16 +121,16 @@ function showStudyProgress({ fraction, ended, total, running, secondsLeft }: Stu
   showProgress(fraction, `${ended} of ${total} runs, ${running} running`, secondsLeft);
 }
 
-function noteOutcome(study: StudyResult, onSlurm?: boolean): void {
+function noteOutcome(study: StudyResult, { slurm, overwrite }: StudyArguments): void {
   const members = membersOf(study);
   const failed = members.filter(({ status }) => status === 'failed');
   for (const { dir, error, log } of failed)
     note(`Error: ${basename(dir)}: ${error}${log ? ` See ${log}` : ''}`);
   if (existsSync(study.dir)) note(`The runs and the tables are in ${printable(study.dir)}`);
-  if (study.status === 'stopped') note('The same command resumes the study.');
-  else if (members.some(({ status }) => status === 'pending'))
-    note('The same command later gathers the table.');
-  if (onSlurm && failed.length > 0) note('With --retry it submits the failed runs again.');
+  const again = `The same command${overwrite ? ' without --overwrite' : ''}`;
+  if (study.status === 'stopped') note(`${again} resumes the study.`);
+  else if (members.some(({ status }) => status === 'pending')) note(`${again} later gathers the table.`);
+  if (slurm && failed.length > 0) note(`${again}, with --retry, submits the failed runs again.`);
 }
 
 /** Runs a study with the options that the flags give, prints it, and sets the exit status. */
@@ -157,7 +157,7 @@ export async function presentStudy(
   else if (study.slurm_script) print(study.slurm_script);
   else note('There is nothing to submit.');
   if (study.slurm_script !== undefined) return;
-  noteOutcome(study, args.slurm);
+  noteOutcome(study, args);
   exitWith(study.status);
   if (args.report && study.status !== 'pending') await writeReport(study);
 }

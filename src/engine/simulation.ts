@@ -110,7 +110,12 @@ export class Simulation {
   async finishWithExact(problem: Problem): Promise<[flow: Flow, exact: Flow]> {
     const spares = this.spareArrays();
     const packed = (): Flow =>
-      this.flow(flowOf(Object.fromEntries(this.flowNames().map((name) => [name, spares.pop() ?? new Float64Array()])), 0));
+      this.flow(
+        flowOf(
+          Object.fromEntries(this.flowNames().map((name) => [name, spares.pop() ?? new Float64Array()])),
+          0,
+        ),
+      );
     const flow = packed();
     if (needsCallerThread(problem)) return [flow, sampleFlow(problem, 'exact', this.tally.time)];
     const { reference } = await this.run<Sampled>({ kind: 'exact', problem });
@@ -127,7 +132,9 @@ export class Simulation {
     return this.engine.layout.variables
       .map((variable) => variable.values())
       .filter((values) => values instanceof Float64Array)
-      .filter(({ byteOffset, byteLength }) => !taken.some((at) => at >= byteOffset && at < byteOffset + byteLength))
+      .filter(
+        ({ byteOffset, byteLength }) => !taken.some((at) => at >= byteOffset && at < byteOffset + byteLength),
+      )
       .map((values) => values.subarray(0, cellCount(this.engine.model.grid)));
   }
 

@@ -76,10 +76,10 @@ export function ghostsOf(layout: Layout, sides: Sides, depth: number, face?: num
       found.push(layerOf(index, cells, onFaces, low));
     for (let index = counts[axis]; index < cells + depth + Number(onFaces); index++)
       found.push(layerOf(index, cells, onFaces, high));
-    return found.map((layer) => ({
-      ...layer,
-      owner: Math.min(layer.index === 0 ? 0 : layer.source, cells - 1),
-    }));
+    // A spread would give each run's layers shapes of their own, and slow every fill.
+    return found.map((layer) =>
+      Object.assign(layer, { owner: Math.min(layer.index === 0 ? 0 : layer.source, cells - 1) }),
+    );
   });
   const readsOtherRow = ({ slope, index, weight }: Layer): boolean =>
     Boolean(slope) || (index === 0 && weight !== 0);

@@ -33,7 +33,8 @@ function normsOf(grid: Grid, field: OutputField, error: Float64Array): Norms {
   const norms = { l1: 0, l2: 0, max: 0 };
   let row = 0;
   for (const depth of alongZ)
-    for (const height of alongY) addRow(norms, error.subarray(alongX.length * row++), mean, alongX, depth * height);
+    for (const height of alongY)
+      addRow(norms, error.subarray(alongX.length * row++), mean, alongX, depth * height);
   return { ...norms, l2: Math.sqrt(norms.l2) };
 }
 

@@ -16,13 +16,13 @@ import { Ledger } from './ledger.js';
 import { Outbox } from './outbox.js';
 import { AFRESH, findStartingPoint, tidyUp } from '../store/resume.js';
 import { finalErrors, saveSummary, summarise, type Ending } from './summarise.js';
-import { TimeLoop } from './time-loop.js';
+import { type Observer, TimeLoop } from './time-loop.js';
 import type { RunSummary } from '../store/summary.js';
 import type { RunSettings } from './types.js';
 import { checkIntegralNames, watched } from './watching.js';
 import { inlineWriter, threadWriter, type Writer } from '../store/writers.js';
 
-export interface ProblemRun extends RunSettings {
+export interface ProblemRun extends RunSettings, Observer {
   dir: string;
   /** Threads to borrow; they stay open. */
   crew?: Crew;

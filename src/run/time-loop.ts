@@ -15,6 +15,11 @@ const DEFAULT_CHECKPOINT_SECONDS = 300;
 const LEG_SECONDS = 0.2;
 const LEG_GROWTH = 4;
 
+export interface Observer {
+  /** Called with the entries that each leg adds. */
+  onDiagnostics?: (columns: DiagnosticColumns) => void;
+}
+
 const seconds = (): number => performance.now() / 1000;
 
 /** Takes a simulation from a mark to the end of its case, leg by leg, and sends off what each leg adds. */
@@ -29,7 +34,7 @@ export class TimeLoop {
     private readonly simulation: Simulation,
     private readonly outbox: Outbox,
     private readonly ledger: Ledger,
-    private readonly settings: RunSettings,
+    private readonly settings: RunSettings & Observer,
     private mark: Mark,
   ) {
     this.start = { time: mark.time, at: seconds() };
@@ -75,6 +80,7 @@ export class TimeLoop {
     const mark = this.markAfter(diagnostics, record);
     this.reportProgress(mark);
     this.warnOfUndefined(diagnostics);
+    this.settings.onDiagnostics?.(diagnostics);
     if (record)
       await this.settings.onRecord?.(
         runRecord(this.problem, mark.records - 1, mark.time, this.simulation.flow()),

@@ -8,7 +8,7 @@ import { checkRecordCount } from '../run/forecast.js';
 import { runProblem } from '../run/run-problem.js';
 import type { RunSettings } from '../run/types.js';
 import { checkIntegralNames } from '../run/watching.js';
-import { readHistoryFigures } from './history.js';
+import { HistoryMeter, readHistoryFigures } from './history.js';
 import { measureLimit } from './limit.js';
 import { COMPANION, familyOf, inContext, type Member } from './member.js';
 import { withLimit, type Outcome } from './outcome.js';
@@ -71,15 +71,17 @@ async function run(member: Member, place: Workplace): Promise<Outcome> {
   const passes = passesOf(member);
   const report = (before: number, share: number, time: number): void =>
     place.onFraction?.((before + (share * time) / (problem.time.end || 1)) / passes);
+  const history = new HistoryMeter();
   const summary = await runProblem(problem, {
     ...settings,
     dir,
     crew: place.crew(0),
     writeInline,
     onProgress: ({ time }) => report(0, 1, time),
+    onDiagnostics: (columns) => history.add(columns),
   });
   if (summary.status !== 'done') return summary;
-  if (!companion) return { ...summary, history: await readHistoryFigures(dir) };
+  if (!companion) return { ...summary, history: history.figures ?? (await readHistoryFigures(dir)) };
   const limit = await measureLimit(member, companion, [place.crew(0), place.crew(1)], {
     ...settings,
     onProgress: ({ time }) => report(1, passes - 1, time),

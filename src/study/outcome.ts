@@ -8,7 +8,7 @@ import type { Identity, LimitFigures, StudyMember } from './results.js';
 /** Where a member stands. */
 export interface Outcome extends Omit<StudyMember, keyof Identity> {
   limit?: LimitFigures<number>;
-  /** Read by the thread that ran the member, which spares the caller doing so for one member after another. */
+  /** Found by the thread that ran the member, which spares the caller doing so for one member after another. */
   history?: HistoryFigures;
 }
 

@@ -94,10 +94,10 @@ async function inFolder<Result extends StudyResult>(
       removeSlurmFiles(plan.dir);
     }
     // The folder must say whose it is even if this process is killed.
-    if (!readStudy(plan.dir)) writeTables(await resultOf(study, outcomes));
+    if (!readStudy(plan.dir)) writeTables(await resultOf(study, outcomes), 'json');
     await work();
     const result = await resultOf(study, outcomes);
-    writeTables(result);
+    writeTables(result, 'all');
     return result;
   } finally {
     lock.release();
@@ -179,7 +179,9 @@ async function runOnSlurm<Result extends StudyResult>(
     for (const member of submitted) outcomes.set(member, PENDING);
     const left = formatCount(missing.length - submitted.length, 'run');
     if (submitted.length < missing.length)
-      options.onNote?.(`The queue has no room for ${left}. Repeat the command to top it up.`);
+      options.onNote?.(
+        `The queue has no room for ${left}. Repeat the command${options.overwrite ? ' without --overwrite' : ''} to top it up.`,
+      );
   });
 }
 

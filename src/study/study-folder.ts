@@ -25,10 +25,10 @@ function tablePaths(dir: string, kind: Plan['kind']): string[] {
   return Object.values(STUDY_FORMATS).map(({ extension }) => tablePath(dir, kind, extension));
 }
 
-/** The JSON goes first, because it is what marks the other files as ours. */
-export function writeTables(study: StudyResult): void {
+/** The JSON goes first, because it is what marks the other files, and the folder, as ours. */
+export function writeTables(study: StudyResult, which: 'json' | 'all'): void {
   const { json, ...others } = STUDY_FORMATS;
-  for (const { extension, print } of [json, ...Object.values(others)]) {
+  for (const { extension, print } of [json, ...(which === 'all' ? Object.values(others) : [])]) {
     writeAtomically(tablePath(study.dir, study.kind, extension), print(study));
   }
 }

@@ -172,12 +172,13 @@ describe('allmach sweep', () => {
   it('checkpoints on a signal, and leaves the rest pending', async () => {
     const out = scratch();
     const args = ['sweep', 'vortex', '--cells', '32', '--eps', '0.1,0.01', '--end', '1e4', '--threads', '1'];
-    const child = launch([...args, '--out', out, '--json', '--checkpoint-every', '0.05']);
+    const child = launch([...args, '--out', out, '--json', '--checkpoint-every', '0.05', '--overwrite']);
     await until(() =>
       readdirSync(out, { recursive: true }).some((name) => /checkpoint.state/.test(String(name))),
     );
     child.kill('SIGTERM');
-    const { status, stdout } = await child.finished;
+    const { status, stdout, stderr } = await child.finished;
     expect([status, ...statuses(JSON.parse(stdout)).sort()]).toEqual([143, 'pending', 'stopped']);
+    expect(stderr).toContain('The same command without --overwrite resumes');
   });
 });

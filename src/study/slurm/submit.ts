@@ -53,7 +53,7 @@ async function submitArray(dir: string, script: ArrayScript, caseText?: string):
   if (caseText) writeAtomically(casePath, caseText);
   const accepted = await sbatch(script, scriptPath, submission).catch((error: Error) => {
     if (error instanceof NoAnswerError)
-      throw new RunError(`${error.message}\nIt is safe to repeat the command.`);
+      throw new RunError(`${error.message}\nIt is safe to repeat the command, without any --overwrite.`);
     writeSubmissions(dir, earlier);
     for (const path of [scriptPath, casePath]) rmSync(path, { force: true });
     if (!/Memory specification/i.test(error.message)) throw error;
