@@ -1,6 +1,6 @@
 // Builds the package when npm installs it. Without the tools, as after `--omit=dev`, it builds in a copy that has them.
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdtempSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -33,5 +33,7 @@ function buildInCopy() {
   }
 }
 
+// In a clone, `npx allmach` prepares the package again.
+const isBuiltAndRun = process.env.npm_command === 'exec' && existsSync(join(root, 'dist/bundle/allmach.js'));
 if (hasTools()) await import('./build.js');
-else buildInCopy();
+else if (!isBuiltAndRun) buildInCopy();
