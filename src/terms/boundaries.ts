@@ -46,7 +46,8 @@ export class Boundaries {
 
   private variable(roleAt: (axis: number) => Role, face?: number): Variable {
     const roles = this.layout.cells.map((_, axis) => roleAt(axis));
-    const wide = roles.some((role) => role.startsWith('carried'));
+    // In 1D no axis has the role across, which any other number gives.
+    const wide = [...roles, roleAt(-1)].some((role) => role.startsWith('carried'));
     const sides = roles.map((role) => [RULES[role], RULES[role]]);
     return this.layout.variable({ face, sides, layers: wide ? undefined : 2 });
   }

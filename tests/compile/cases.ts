@@ -19,7 +19,11 @@ function swirl(scheme, grid, rest = {}) {
 
 export const CASES = {
   'first-order, 1D, stretched': swirl('first-order', { x: wall(37, { stretch }) }, { gamma: 1 }),
-  'first-order, 2D': swirl('first-order', { x: axis(19), y: wall(5) }),
+  'first-order, 2D': swirl(
+    'first-order',
+    { x: axis(19), y: wall(5) },
+    { output: { integrals: { work: 'p2*u' } } },
+  ),
   'first-order, 3D, stretched': swirl(
     'first-order',
     { x: wall(9, { stretch }), y: axis(3, { stretch }), z: wall(3, { stretch }) },

@@ -30,7 +30,8 @@ function placesOf(cells, from = cells.map(() => 0)) {
 }
 
 async function engineOf(name) {
-  const engine = buildEngine(await loadProblem(CASES[name]), 1);
+  const problem = await loadProblem(CASES[name]);
+  const engine = buildEngine({ ...problem, watch: problem.output }, 1);
   const crew = Crew.inline();
   const memory = crew.clearMemory(engine.heap.bytes);
   engine.heap.buffer = memory.buffer;
@@ -45,8 +46,6 @@ function scramble(owner, draw, random, variables = new Set()) {
     if (typeof value === 'number') owner[key] = draw.number(random());
     else if (typeof value === 'object') scramble(value, draw, random, variables);
     else if (value?.layout) {
-      // Filling the ghosts after the pass would hide what it wrote on a wall.
-      value.ghosts = undefined;
       value.values().forEach((_, index, values) => (values[index] = draw.entry(random())));
       variables.add(value);
     }
@@ -101,6 +100,8 @@ function expectations(pass, variables) {
 /** Runs the pass, and puts its variables back as they were. */
 function runCompiled(pass, variables) {
   const before = variables.map((variable) => variable.values().slice());
+  // Filling the ghosts after the pass would hide what it wrote on a wall.
+  for (const variable of variables) variable.ghosts = undefined;
   const totals = pass.run();
   const results = variables.flatMap((variable) => ownEntries(variable, variable.values()));
   variables.forEach((variable, index) => variable.values().set(before[index]));
@@ -132,6 +133,30 @@ it.each(Object.keys(CASES))('the WebAssembly of %s equals its stencils', async (
     if (expected.every(([value]) => Number.isFinite(value))) finite.add(pass.kernel.name);
   });
   expect(finite, 'those that gave numbers').toEqual(new Set(passes.map(({ kernel }) => kernel.name)));
+});
+
+/** The arguments, with variables that call `onRead` whenever they are read. */
+function watched(value, onRead) {
+  if (value?.layout) return Object.assign((at) => (onRead(value, at), value(at)), value);
+  if (Array.isArray(value)) return value.map((inner) => watched(inner, onRead));
+  if (typeof value !== 'object') return value;
+  return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, watched(inner, onRead)]));
+}
+
+it.each(Object.keys(CASES))('the stencils of %s read no ghost that is not filled', async (name) => {
+  const unfilled = new Set();
+  forEachTrial((await engineOf(name)).passes, ({ kernel, args, box }) => {
+    const watching = watched(args, ({ ghosts, layout }, at) =>
+      at.forEach((index, axis) => {
+        if (!ghosts || layout.strides[axis] === 0 || (index >= 0 && index < ghosts.counts[axis])) return;
+        if (!ghosts.layers[axis].some((layer) => layer.index === index))
+          unfilled.add(`${kernel.name}: ${index} along ${'xyz'[axis]}`);
+      }),
+    );
+    const places = placesOf(box.cells, box.from);
+    for (const corner of [places[0], places.at(-1)]) kernel.stencil(watching, corner);
+  });
+  expect([...unfilled]).toEqual([]);
 });
 
 describe.skipIf(!HAS_NATIVE)('native code has the bits of WebAssembly', () => {
