@@ -1,6 +1,7 @@
 // How steps land on a given time. A pressure that enforces div u = 0 scales as 1/δt, so one sliver of a step would put
 // a false spike into the record.
-import type { Landing } from '../scheme/scheme.js';
+import type { Context, Landing } from '../scheme/scheme.js';
+import { type Measures, fastestSound } from '../scheme/survey.js';
 
 export interface Stride {
   /** The step to solve for. */
@@ -15,6 +16,11 @@ export interface Stride {
 const MOST_ERROR = 0.05;
 /** At the start there is no step to compare with, and only a gap below this share of the next one is a sliver. */
 const FIRST_SLIVER = 0.1;
+
+/** The time in which sound crosses the domain. Longer steps damp all of it. */
+export function crossingTime({ model, gas }: Context, measures: Measures): number {
+  return Math.max(...model.grid.map(({ edges }) => edges.at(-1)! - edges[0])) / fastestSound(gas, measures);
+}
 
 /** The first of the equal steps, none longer than `limit`, that lead from `time` to `until`. */
 function splitEvenly(time: number, until: number, limit: number): Stride & { steps: number } {
@@ -33,7 +39,7 @@ function splitEvenly(time: number, until: number, limit: number): Stride & { ste
  * this one, and `last` is 0 at the start.
  */
 export function nextStride(
-  { time, until, beyond }: { time: number; until: number; beyond: number },
+  { time, until, beyond, crossing }: Record<'time' | 'until' | 'beyond' | 'crossing', number>,
   limit: number,
   last: number,
   landing?: Landing,
@@ -41,8 +47,10 @@ export function nextStride(
   const even = splitEvenly(time, until, limit);
   const gap = until - time;
   const usual = Math.min(last || beyond - time, limit);
+  const ratio = even.length / usual;
+  const sound = usual < crossing ? (landing?.falseSound?.(ratio) ?? 0) : 0;
   const spoilt = last
-    ? landing && landing.falsePressure(even.length / usual, even.steps) > MOST_ERROR
+    ? landing && Math.max(landing.falsePressure(ratio, even.steps), sound) > MOST_ERROR
     : landing && gap < FIRST_SLIVER * usual;
   if (!spoilt) return even;
   // After very short steps, four longer ones let the pressure recover.

@@ -23,7 +23,7 @@ export function memoryNeeded(model: Model, engine = buildEngine(model, 1)): numb
   return engine.heap.bytes + 8 * copies * cellCount(model.grid);
 }
 
-function processBytes(model: Model, engine: Engine): number {
+export function processBytes(model: Model, engine: Engine): number {
   return memoryNeeded(model, engine) + BASE_BYTES.process + BASE_BYTES.thread * engine.loops.team.size;
 }
 

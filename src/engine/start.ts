@@ -9,11 +9,17 @@ const LOW_MACH = 0.2;
 /** Of the velocity's norm. The sampling error of a smooth flow stays far below it, even on a coarse grid. */
 const FAR = 0.05;
 
-export function projectVelocity({ projection }: Engine, measures: Measures): void {
+/** What a projection leaves below this share of the kinetic energy is round-off. */
+const AT_REST = 1e-24;
+
+export function projectVelocity({ projection, scheme, state, loops }: Engine, measures: Measures): void {
   if (!projection!.apply(measures))
     throw new InputError(
       'initial.project: the projection did not converge. Check the density for extreme contrasts.',
     );
+  if (scheme.survey().kinetic > AT_REST * measures.kinetic) return;
+  if (loops.team.rank === 0) for (const u of state.u) u.values().fill(0);
+  loops.complete(state.u);
 }
 
 /** A warning if the velocity is far from free of divergence, unless the case shows that this is meant. */

@@ -4,7 +4,7 @@ import type { Trouble } from '../scheme/scheme.js';
 import { type Measures, fastestSound, totalEnergy } from '../scheme/survey.js';
 import { DiagnosticLog } from './diagnostics.js';
 import type { Engine } from './engine.js';
-import { nextStride } from './landing.js';
+import { crossingTime, nextStride } from './landing.js';
 import { collapse, explainFailure, troubleWith } from './trouble.js';
 import { type Leg, type LegResult, type Opening, type Tally, ZERO_TALLY } from './types.js';
 
@@ -108,7 +108,7 @@ export class Stepper {
     for (let limit = this.limit(fixed), redone = 0; ; redone++) {
       const last = leg.dt ?? clock.lastLength;
       const { length, share, next } = nextStride(
-        { time: clock.time, until, beyond },
+        { time: clock.time, until, beyond, crossing: crossingTime(engine, measures) },
         limit,
         last,
         scheme.landing,

@@ -121,6 +121,7 @@ export function firstOrder(context: Context): Scheme {
       // div uⁿ = eta δt div(∂π/ρ) reflects the last δt, and each step keeps 1 − 1/eta of what is amiss.
       falsePressure: (ratio, steps) =>
         Math.abs(1 / ratio - 1) * Math.min(Math.abs(1 - 1 / eta), 0.9) ** (steps - 1),
+      falseSound: (ratio) => 0.3 * Math.abs(1 / ratio - 1),
       shorten: (share) => earlier.shorten(share),
     },
     cfl: { usual: CFL, stable: CFL },

@@ -71,6 +71,8 @@ export interface Scheme {
 export interface Landing {
   /** The relative error in π after so many steps, each `ratio` times as long as those before. */
   falsePressure(ratio: number, steps: number): number;
+  /** The same for the sound that such a change sets off, which may outlast many steps. */
+  falseSound?(ratio: number): number;
   /** Keeps only this share of the change that the last step made. */
   shorten(share: number): void;
 }
