@@ -1,5 +1,6 @@
 import { InputError } from '../errors.js';
 import { AXIS_NAMES, type Grid, product } from '../grid/grid.js';
+import { resolvedBoundary, sideSpecs } from './build-sides.js';
 import type { Overrides } from './definition.js';
 import type { Tree } from './document.js';
 import { lineEvaluator } from './formula/evaluate.js';
@@ -37,11 +38,14 @@ export function buildGrid(
   checkSize(counts, cells === undefined ? scope.document.label(`${largest.key}.cells`) : '--cells');
 
   const built = axes.map(({ name, key, spec }, axis) => {
-    const { boundary = 'periodic' } = spec;
+    const sides = sideSpecs(key, spec).map(([, { type }]) => type === 'inflow' || type === 'outflow');
     const { edges, resolved } = spec.edges
       ? listedEdges(scope, key, spec.edges)
       : spacedEdges(scope, key, spec, counts[axis]);
-    return { axis: { edges, periodic: boundary === 'periodic' }, entry: [name, { ...resolved, boundary }] };
+    return {
+      axis: { edges, periodic: sides.length === 0, ...(sides.includes(true) && { open: sides }) },
+      entry: [name, { ...resolved, boundary: resolvedBoundary(spec) }],
+    };
   });
   return {
     grid: built.map(({ axis }) => axis),

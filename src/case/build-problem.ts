@@ -2,11 +2,12 @@ import { InputError } from '../errors.js';
 import type { Grid } from '../grid/grid.js';
 import { buildGrid } from './build-grid.js';
 import { buildOutput, resolvedOutput } from './build-output.js';
-import { buildState, type StoredState } from './build-state.js';
+import { buildPhysics } from './build-physics.js';
+import { buildState, buildTracers, type StoredState } from './build-state.js';
 import { readCaseText } from './case-text.js';
 import { checkShape } from './check-shape.js';
 import type { CaseDefinition, Overrides } from './definition.js';
-import { CaseDocument, childKey, isTree, type Tree } from './document.js';
+import { CaseDocument, childKey, isTree, mapEntries, type Tree } from './document.js';
 import { EDITION, FORMER_EDITIONS } from './editions.js';
 import { applyOverrides, setKey } from './overrides.js';
 import type { Model, Problem } from './problem.js';
@@ -44,6 +45,8 @@ export async function buildProblem(
       ? undefined
       : await readState({ document, folder, initial: spec.initial, grid: model.grid });
   const initial = buildState(scope, model, 'initial', spec.initial, { stored });
+  const tracers = buildTracers(scope, model, spec.tracers, stored);
+  initial.source.tracers = tracers.source;
   const exact =
     spec.exact === 'initial'
       ? { source: initial.source, resolved: 'initial' }
@@ -59,6 +62,7 @@ export async function buildProblem(
       units: spec.units,
       ...resolvedHead,
       initial: { ...(initial.resolved as Tree), project: model.project || undefined },
+      tracers: tracers.resolved,
       exact: exact?.resolved,
       ...resolvedStepping(model),
       output: resolvedOutput(output),
@@ -73,6 +77,7 @@ export async function buildProblem(
     initial: initial.source,
     exact: exact?.source,
     warnings,
+    notes: document.notes,
     resolved,
     unsaid: unsaidKeys(resolved, written),
     edition,
@@ -122,8 +127,10 @@ function buildModel(
   });
   const pressureConstant = scope.number('pressure_constant', spec.pressure_constant ?? 1, POSITIVE);
   const { grid, resolved } = buildGrid(scope, spec.grid, cells);
-  const scheme = buildScheme(scope, spec, eps);
-  const gravity = buildGravity(scope, spec.gravity, grid.length, scheme.name);
+  const gravity = buildGravity(scope, spec.gravity, grid.length);
+  const end = scope.number('time.end', spec.time.end, NOT_NEGATIVE);
+  const { physics, tracers, demanding, resolved: terms } = buildPhysics(scope, spec, grid, gravity, end);
+  const scheme = buildScheme(scope, spec, eps, demanding ?? (gravity.some(Boolean) ? 'gravity' : undefined));
   return {
     model: {
       eps,
@@ -134,6 +141,8 @@ function buildModel(
       scheme,
       time: buildTime(scope, spec.time, scheme.name),
       project: spec.initial.project,
+      physics,
+      tracers,
     },
     resolvedHead: {
       eps,
@@ -143,6 +152,7 @@ function buildModel(
       parameters,
       grid: resolved,
       define,
+      ...terms,
     },
   };
 }
@@ -158,6 +168,7 @@ function resolvedStepping({ time, scheme }: Model): Tree {
       cfl: time.cfl,
       rule: own.rule,
       acoustic_cfl: time.acousticCfl,
+      steady: time.steady,
     },
     scheme: { name: scheme.name, eta: own.eta, tolerance: scheme.tolerance },
   };
@@ -183,13 +194,4 @@ function checkAddedNames(
 
 function namesIn(section: unknown): string[] {
   return isTree(section) ? Object.keys(section) : [];
-}
-
-/** Maps the values of a section in order. An empty section gives undefined. */
-function mapEntries<From, To>(
-  section: Record<string, From> = {},
-  map: (name: string, value: From) => To,
-): Record<string, To> | undefined {
-  const entries = Object.entries(section).map(([name, value]) => [name, map(name, value)]);
-  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }

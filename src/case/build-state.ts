@@ -1,7 +1,8 @@
-import { AXIS_NAMES, faceAxis, VELOCITY_NAMES } from '../grid/grid.js';
-import type { Tree } from './document.js';
+import { AXIS_NAMES, faceAxis, type Grid, VELOCITY_NAMES } from '../grid/grid.js';
+import { type Tree, mapEntries } from './document.js';
 import { arrayFromCode, type FieldArray, valuesOnGrid } from './field-array.js';
 import { usesVariable } from './formula/expression.js';
+import type { KeyedFormula } from './physics.js';
 import {
   type FieldSource,
   GAS_FIELDS,
@@ -11,8 +12,8 @@ import {
   type StateSource,
 } from './problem.js';
 import { canonicalFormula, DIGEST_PREFIX, digestOfFunction, digestOfValues } from './resolved.js';
-import type { StateSpec } from './schema.js';
-import { POSITIVE, type Scope } from './scope.js';
+import type { CaseSpec, StateSpec } from './schema.js';
+import { type Formula, POSITIVE, type Scope } from './scope.js';
 
 /** What `initial.file` holds. */
 export interface StoredState {
@@ -25,6 +26,8 @@ export interface StoredState {
   /** The resolved case, if allmach wrote the file. */
   settings?: Tree;
 }
+
+type FieldSpec = NonNullable<StateSpec['rho']>;
 
 interface Built<Source> {
   source: Source;
@@ -73,18 +76,60 @@ export function buildState(
     source.hydrostatic = { theta: theta.source, surfacePressure, label: document.label(key) };
     resolved.hydrostatic = { theta: theta.resolved, p_surface: surfacePressure };
   }
+  for (const { name } of parent === 'exact' ? (model.tracers ?? []) : []) {
+    if (spec[name] === undefined) continue;
+    const built = buildField(scope, model, `exact.${name}`, name, spec[name] as FieldSpec);
+    [(source.tracers ??= {})[name], resolved[name]] = [built.source, built.resolved];
+  }
   checkGasFields(scope, parent, source, stored);
   if (stored) warnOfAnotherGas(scope, model, stored);
   if (parent === 'exact') warnOfUnseenOverrides(scope, source);
   return { source, resolved };
 }
 
+/** The tracers' initial values, and the whole section as the resolved case has it. */
+export function buildTracers(
+  scope: Scope,
+  model: Model,
+  spec: CaseSpec['tracers'],
+  stored?: StoredState,
+): Built<StateSource['tracers']> {
+  const built = mapEntries(spec, (name, { initial = 0 }) => {
+    const array = stored?.tracers.get(name);
+    return array
+      ? storedField(scope, model, name, array, stored!.file)
+      : buildField(scope, model, `tracers.${name}.initial`, name, initial);
+  });
+  return {
+    source: mapEntries(built, (_, { source }) => source),
+    resolved: mapEntries(built, (name, { resolved }) => ({
+      initial: resolved,
+      diffusivity: model.tracers!.find((tracer) => tracer.name === name)!.diffusivity?.value,
+    })),
+  };
+}
+
+/** A formula of place, time and these local `fields`. */
+export function buildKeyedFormula(
+  scope: Scope,
+  grid: Grid,
+  key: string,
+  given: Formula,
+  fields?: string[],
+): KeyedFormula {
+  const expression = scope.expression(key, given, fields);
+  const absent = AXIS_NAMES.slice(grid.length).find((axis) => usesVariable(expression, axis));
+  if (absent)
+    throw scope.document.error(key, `the formula uses ${absent}, but the grid has no ${absent} axis`);
+  return { expression, label: scope.document.label(key) };
+}
+
 function buildField(
   scope: Scope,
   { grid }: Model,
   key: string,
-  name: StateField,
-  given: NonNullable<StateSpec['rho']>,
+  name: string,
+  given: FieldSpec,
 ): Built<FieldSource> {
   const { document } = scope;
   const label = document.label(key);
@@ -104,9 +149,7 @@ function buildField(
       'this field came from code or a file, and only its hash was kept. Give it again',
     );
   }
-  const data = scope.expression(key, given);
-  const absent = AXIS_NAMES.slice(grid.length).find((axis) => usesVariable(data, axis));
-  if (absent) throw document.error(key, `the formula uses ${absent}, but the grid has no ${absent} axis`);
+  const data = buildKeyedFormula(scope, grid, key, given).expression;
   return { source: { data, label }, resolved: canonicalFormula(given) };
 }
 
@@ -166,7 +209,7 @@ function checkGravityHasGround({ document }: Scope, { gravity, grid }: Model, ke
 function checkGasFields(
   { document }: Scope,
   parent: string,
-  { fields, hydrostatic }: StateSource,
+  { fields, hydrostatic, tracers }: StateSource,
   stored?: StoredState,
 ): void {
   const given = [...GAS_FIELDS.filter((name) => fields[name]), ...(hydrostatic ? ['hydrostatic'] : [])];
@@ -174,7 +217,7 @@ function checkGasFields(
   const enough =
     parent === 'initial'
       ? given.length === 2
-      : given.length > 0 || VELOCITY_NAMES.some((name) => fields[name]);
+      : given.length > 0 || tracers || VELOCITY_NAMES.some((name) => fields[name]);
   if (enough && given.length <= 2 && pressures.length <= 1) return;
   const holder = stored ? `with ${stored.file} it` : 'it';
   const found = given.length === 0 ? 'none' : `${given.length === 1 ? 'only ' : ''}${given.join(', ')}`;

@@ -6,25 +6,38 @@ import { nearest, suggestion } from './suggest.js';
 /** Checks the shape of a case. An unknown key is reported first, as it often explains a missing one. */
 export function checkShape(document: CaseDocument): CaseSpec {
   const { data, error } = caseSchema.safeParse(document.tree, { reportInput: true, jitless: true });
-  if (data) return data;
+  if (data) return checkExactKeys(document, data);
   const issues = error.issues.flatMap(withinUnion);
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
   const key = issue.path.join('.');
   if (issue.code !== 'unrecognized_keys')
     throw document.error(key, issue.input === undefined ? MISSING : issue.message);
-  throw document.error(
-    childKey(key, issue.keys[0]),
-    `unknown key. ${adviceOnKey(document, key, issue.keys[0])}`,
-  );
+  throw unknownKey(document, key, issue.keys[0]);
+}
+
+function unknownKey(document: CaseDocument, parent: string, name: string): Error {
+  return document.error(childKey(parent, name), `unknown key. ${adviceOnKey(document, parent, name)}`);
+}
+
+function checkExactKeys(document: CaseDocument, spec: CaseSpec): CaseSpec {
+  const known = [...sectionKeys.get('exact')!, ...Object.keys(spec.tracers ?? {})];
+  const stray = Object.keys(isTree(spec.exact) ? spec.exact : {}).find((name) => !known.includes(name));
+  if (stray !== undefined) throw unknownKey(document, 'exact', stray);
+  return spec;
 }
 
 /** For a key that takes a keyword or a mapping, the issues of the form that the user wrote. */
 function withinUnion(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
-  if (issue.code !== 'invalid_union' || !['exact', 'scheme'].includes(issue.path.join('.'))) return [issue];
-  return issue.errors[isTree(issue.input) ? 1 : 0].map((inner) => ({
-    ...inner,
-    path: [...issue.path, ...inner.path],
-  }));
+  const { input, path } = issue;
+  if (
+    issue.code !== 'invalid_union' ||
+    !/^(exact|scheme|grid\..\.boundary(\.low|\.high)?)$/.test(path.join('.'))
+  )
+    return [issue];
+  const isPair = path.at(-1) === 'boundary' && isTree(input) && ('low' in input || 'high' in input);
+  return issue.errors[Number(isTree(input)) + Number(isPair)].flatMap((inner) =>
+    withinUnion({ ...inner, path: [...path, ...inner.path] }),
+  );
 }
 
 /** What users of other solvers call our keys. */
@@ -36,6 +49,8 @@ const OTHER_NAMES: Record<string, string[]> = {
   p: ['pressure'],
   cells: ['n', 'nx', 'ny', 'nz'],
   boundary: ['bc'],
+  viscosity: ['nu', 'ν', 'kinematic_viscosity'],
+  dynamic_viscosity: ['mu', 'μ'],
   end: ['t_end', 'stop', 'final'],
   description: ['name', 'title'],
 };
@@ -47,8 +62,8 @@ function adviceOnKey({ tree }: CaseDocument, parent: string, name: string): stri
     return `In a case, nest the keys: ${name.slice(0, 40).replace('.', ': { ')}: … }.`;
   const keys = sectionKeys.get(
     parent
-      .replace(/^(output\.probes)\..*/s, '$1.NAME')
-      .replace(/^grid\..$/, 'grid.x')
+      .replace(/^(output\.probes|tracers)\..*/s, '$1.NAME')
+      .replace(/^grid\../, 'grid.x')
       .replace(/^exact\./, 'initial.'),
   )!;
   const known = keys.filter((key) => key !== '$schema');

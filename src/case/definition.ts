@@ -1,3 +1,4 @@
+import type { SideType } from './physics.js';
 import type { FieldFunction, OutputField, SchemeName } from './problem.js';
 
 /** A number, or a formula as text. */
@@ -9,9 +10,12 @@ type Formula = number | string;
  */
 type FieldArray = ArrayLike<number> | readonly FieldArray[];
 
-type AxisDefinition = { boundary?: 'periodic' | 'wall' } & (
-  { from: Formula; to: Formula; cells: number; stretch?: string } | { edges: ArrayLike<number> }
-);
+/** Beside its `type`, a side takes formulas for the velocity, `theta`, `theta_flux`, `p2` or a tracer. */
+type SideDefinition = SideType | ({ type: SideType } & Record<string, Formula>);
+
+type AxisDefinition = {
+  boundary?: 'periodic' | SideDefinition | { low: SideDefinition; high: SideDefinition };
+} & ({ from: Formula; to: Formula; cells: number; stretch?: string } | { edges: ArrayLike<number> });
 
 /** Two of `rho`, `theta` and a pressure (`p`, `rho_theta` or `p2`) fix the gas. Velocities default to 0. */
 interface StateDefinition<Field> {
@@ -38,8 +42,19 @@ export interface CaseDefinition {
   gamma?: number;
   /** κ in p = κ (ρθ)^γ; default 1. */
   pressure_constant?: Formula;
-  /** One component an axis. Needs the `second-order` scheme. */
+  /** One component an axis. */
   gravity?: readonly Formula[];
+  /** ν, with μ = ρν; or μ itself. */
+  viscosity?: Formula;
+  dynamic_viscosity?: Formula;
+  /** K, with k = ρK; or k itself. */
+  diffusivity?: Formula;
+  conductivity?: Formula;
+  /** f about z, or about x, y and z. */
+  coriolis?: Formula | readonly Formula[];
+  tracers?: Record<string, { initial?: Formula | FieldFunction | FieldArray; diffusivity?: Formula }>;
+  /** The rates of the velocity, `theta` and tracers, as formulas of place, time and the local fields. */
+  forcing?: Record<string, Formula>;
   /** Numbers for the formulas. */
   parameters?: Record<string, Formula>;
   grid: { x: AxisDefinition; y?: AxisDefinition; z?: AxisDefinition };
@@ -54,7 +69,7 @@ export interface CaseDefinition {
     hydrostatic?: { theta: Formula | FieldFunction; p_surface: Formula };
   };
   /** The exact solution in x, y, z and t; `'initial'` marks a steady one. */
-  exact?: 'initial' | StateDefinition<Formula | FieldFunction>;
+  exact?: 'initial' | StateDefinition<Formula | FieldFunction> | Record<string, Formula | FieldFunction>;
   time: {
     end: Formula;
     /** A fixed step. */
@@ -63,6 +78,8 @@ export interface CaseDefinition {
     cfl?: number;
     rule?: 'flux' | 'sufficient';
     acoustic_cfl?: number;
+    /** Ends the run once no field changes faster than this share of its size per unit time. */
+    steady?: Formula;
   };
   scheme?: { name?: SchemeName; eta?: number; tolerance?: number };
   /** The start and the end are always written. */

@@ -13,19 +13,36 @@ export function childKey(parent: string, name: string | number): string {
   return parent ? `${parent}.${name}` : String(name);
 }
 
-/** Whether the keys under `parent` are names that the user chose. Their letter case counts: R is not r. */
-function holdsUserNames(parent: string): boolean {
-  return /^(parameters|define|output\.(probes|integrals|profiles))$/.test(parent);
+/** Maps the values of a section in order. An empty section gives undefined. */
+export function mapEntries<From, To>(
+  section: Record<string, From> = {},
+  map: (name: string, value: From) => To,
+): Record<string, To> | undefined {
+  const entries = Object.entries(section).map(([name, value]) => [name, map(name, value)]);
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
 
+/** Whether the keys under `parent` are names that the user chose. Their letter case counts: R is not r. */
+function holdsUserNames(parent: string): boolean {
+  return /^(parameters|define|tracers|output\.(probes|integrals|profiles))$/.test(parent);
+}
+
+/** Where a tracer's name may stand among our own keys. */
+const BESIDE_TRACERS = /^(exact|forcing|grid\..\.boundary(\.low|\.high)?)$/;
+const OWN_KEYS = /^([uvw]|rho|theta|rho_theta|p[02]?|hydrostatic|type|low|high|theta_flux)$/;
+
 export function canonicalName(parent: string, name: string): string {
-  return holdsUserNames(parent) ? name.trim() : name.trim().toLowerCase().replace(/[- ]/g, '_');
+  const plain = name.trim().toLowerCase().replace(/[- ]/g, '_');
+  return holdsUserNames(parent) || (BESIDE_TRACERS.test(parent) && !OWN_KEYS.test(plain))
+    ? name.trim()
+    : plain;
 }
 
 /** A case as it was written, which knows where each dotted key came from and collects warnings. */
 export class CaseDocument {
   tree: Tree = {};
   readonly warnings: string[] = [];
+  readonly notes: string[] = [];
   private readonly lines = new Map<string, number>();
   private readonly flags = new Map<string, string>();
 

@@ -113,7 +113,9 @@ function endFacesAgree(values: ArrayLike<number>, shape: number[], grid: Grid, n
   for (let index = 0; index < values.length; index++) {
     largest = Math.max(largest, Math.abs(values[index]));
     if (Math.floor(index / stride) % faces !== 0) continue;
-    const [first, last] = [values[index], values[index + (faces - 1) * stride]];
+    const onWall = (end: number): number =>
+      grid[normal].open?.[end] ? 0 : values[index + end * (faces - 1) * stride];
+    const [first, last] = [onWall(0), onWall(1)];
     mismatch = Math.max(mismatch, grid[normal].periodic ? Math.abs(first - last) : Math.hypot(first, last));
   }
   return mismatch <= 1e-6 * largest;

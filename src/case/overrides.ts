@@ -15,6 +15,10 @@ const FLAG_KEYS = {
 const RIVALS = new Map([
   ['output.every', 'times'],
   ['output.times', 'every'],
+  ['viscosity', 'dynamic_viscosity'],
+  ['dynamic_viscosity', 'viscosity'],
+  ['diffusivity', 'conductivity'],
+  ['conductivity', 'diffusivity'],
 ]);
 
 /** Writes the overrides into the case: `set` first, so that a flag of its own wins. The grid applies `cells`. */
@@ -42,7 +46,7 @@ export function applyOverrides(document: CaseDocument, overrides: Overrides): vo
 
 function canonicalKey(written: string): string {
   const names = written.replace(/\[(\d+)\]/g, '.$1').split('.');
-  if (names.length > 4 || names.some((name) => /^\s*(__proto__)?\s*$/i.test(name))) {
+  if (names.length > 5 || names.some((name) => /^\s*(__proto__)?\s*$/i.test(name))) {
     throw new InputError(
       `--set: "${written}" is not a key of a case. Keys look like time.end or parameters.wind.`,
     );
@@ -77,9 +81,14 @@ export function setKey(document: CaseDocument, key: string, value: unknown): voi
 
 /** A copy of the mapping or list at `parent` that is safe to change. */
 function openMapping(document: CaseDocument, parent: string, value: unknown, key: string): Tree {
+  const isPair = isTree(value) && ('low' in value || 'high' in value);
+  // One end changes, and the other keeps the side that was written for both.
+  if (/^grid\..\.boundary$/.test(parent) && /\.boundary\.(low|high)\b/.test(key) && !isPair && value !== '')
+    return { low: structuredClone(value), high: structuredClone(value) };
   if (isTree(value)) return value;
   if (Array.isArray(value)) return [...value] as unknown as Tree;
   if (value === '' || parent === 'exact') return {};
   if (parent === 'scheme') return { name: value };
+  if (/^grid\..\.boundary(\.low|\.high)?$/.test(parent)) return { type: value };
   throw document.error(key, `${parent} is a single value, and has no keys`);
 }

@@ -1,5 +1,6 @@
 import type { Grid } from '../grid/grid.js';
 import type { Expression } from './formula/expression.js';
+import type { Physics, Tracer } from './physics.js';
 
 export const SCHEME_NAMES = ['first-order', 'second-order', 'high-resolution', 'rusanov'] as const;
 export type SchemeName = (typeof SCHEME_NAMES)[number];
@@ -26,6 +27,8 @@ export interface TimeSettings {
   cfl?: number;
   rule: 'flux' | 'sufficient';
   acousticCfl?: number;
+  /** The run ends once no field changes faster than this share of its size per unit time. */
+  steady?: number;
 }
 
 /** All that stepping depends on, as plain data that can pass between threads. */
@@ -41,8 +44,17 @@ export interface Model {
   scheme: { name: SchemeName; eta: number; tolerance: number };
   /** Whether to take the divergence out of the initial velocity. Left open, a large one is warned of. */
   project?: boolean;
+  physics?: Physics;
+  tracers?: Tracer[];
   /** What to observe, if anything. It never changes the steps. */
   watch?: OutputSettings & { background?: Background };
+}
+
+/** Leaves out what else `given` holds, which may be large or unable to pass between threads. */
+export function modelOf(given: Model): Model {
+  const { eps, gamma, pressureConstant, gravity, grid, time, scheme, project, physics, tracers, watch } =
+    given;
+  return { eps, gamma, pressureConstant, gravity, grid, time, scheme, project, physics, tracers, watch };
 }
 
 export function hasGravity({ gravity }: Model): boolean {
@@ -95,6 +107,8 @@ export interface FieldSource {
 /** A state of the fluid as the case gives it. */
 export interface StateSource {
   fields: Partial<Record<StateField, FieldSource>>;
+  /** By name. An exact solution may leave some out. */
+  tracers?: Record<string, FieldSource>;
   /** p = p0 + ε² p2 */
   p0: number;
   hydrostatic?: Hydrostatic;
@@ -122,6 +136,8 @@ export interface Problem extends Model {
   initial: StateSource;
   exact?: StateSource;
   warnings: string[];
+  /** What a user should be told, but that casts no doubt on the numbers. */
+  notes: string[];
   /** The case with all defaults, as JSON data. Arrays, functions and files appear as hashes of their content. */
   resolved: Record<string, unknown>;
   /** The dotted keys of `resolved` that the case leaves to their defaults. */

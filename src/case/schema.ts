@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { ALL_FIELDS } from './fields.js';
+import { SIDE_TYPES } from './physics.js';
 import { type FieldFunction, SCHEME_NAMES } from './problem.js';
 import { suggestion } from './suggest.js';
 
@@ -74,6 +75,17 @@ function section<Shape extends z.ZodRawShape>(
   return z.preprocess((value) => (value === '' ? {} : value), z.strictObject(shape, { error: notAMapping }));
 }
 
+/** A section whose further keys are the names of tracers. They are checked when those are known. */
+function withTracers<Shape extends z.ZodRawShape, Rest>(
+  name: string,
+  shape: Shape,
+  rest: z.ZodType<Rest>,
+): z.ZodType<z.output<z.ZodObject<Shape>> & Record<string, unknown>> {
+  if (name) sectionKeys.set(name, Object.keys(shape));
+  const keys = z.object(shape, { error: notAMapping }).catchall(rest);
+  return z.preprocess((value) => (value === '' ? {} : value), keys) as never;
+}
+
 function named<Item>(
   item: z.ZodType<Item>,
   description: string,
@@ -89,14 +101,35 @@ function namedFormulas(description: string): z.ZodOptional<z.ZodType<Record<stri
   return named(formula('A number or a formula.'), description);
 }
 
+const velocities = (what: string): Record<'u' | 'v' | 'w', z.ZodOptional<z.ZodType<number | string>>> => ({
+  u: formula(`${what} along x.`).optional(),
+  v: formula(`${what} along y.`).optional(),
+  w: formula(`${what} along z.`).optional(),
+});
+
+const sideType = keyword(['periodic', ...SIDE_TYPES]);
+const sideWithValues = withTracers(
+  '',
+  {
+    type: sideType,
+    ...velocities('On an inflow or a no-slip wall, the velocity'),
+    theta: formula('The potential temperature of an inflow or a wall.').optional(),
+    theta_flux: formula("A wall's flux of rho*theta into the gas.").optional(),
+    p2: formula("An outflow's pressure. Default: the initial one there.").optional(),
+  },
+  formula("A tracer's value on an inflow or a wall."),
+) as z.ZodType<{ type: SideName } & Partial<Record<string, number | string>>>;
+const side = z.union([sideType, sideWithValues]);
+
 const axis = section('grid.x', {
   from: formula('The low end.').optional(),
   to: formula('The high end.').optional(),
   cells: formula('The number of cells.').optional(),
   stretch: formula('A formula in s that maps [0, 1] onto [0, 1], increasing.').optional(),
   edges: list(formula('A cell edge.')).describe('The cell edges, in place of from, to and cells.').optional(),
-  boundary: keyword(['periodic', 'wall'])
-    .describe('Periodic by default, or slip walls at both ends.')
+  boundary: z
+    .union([sideType, sideWithValues, section('grid.x.boundary', { low: side, high: side })])
+    .describe('Periodic by default, or one side for both ends, or a low and a high one.')
     .optional(),
 });
 
@@ -118,10 +151,12 @@ const stateShape = {
   w: field('Velocity along z. Default 0.'),
 };
 
-const exactState = section('exact', stateShape);
+const exactState = withTracers('exact', stateShape, field('A tracer.'));
 
 const scheme = section('scheme', {
-  name: keyword(SCHEME_NAMES).describe('Default first-order.').optional(),
+  name: keyword(SCHEME_NAMES)
+    .describe('Default first-order, or high-resolution for a case that needs it.')
+    .optional(),
   eta: formula(
     "The first-order scheme's stabilisation. Default 1.5, the least that is proved stable.",
   ).optional(),
@@ -147,7 +182,28 @@ export const caseSchema = section('', {
   eps: formula('The reference Mach number. 0 is the incompressible limit.'),
   gamma: formula('The ratio of specific heats, at least 1. Default 1.4.').optional(),
   pressure_constant: formula('The constant in p = constant (rho theta)^gamma. Default 1.').optional(),
-  gravity: list(formula('A component.')).describe('One component an axis. Needs second-order.').optional(),
+  gravity: list(formula('A component.')).describe('One component an axis.').optional(),
+  viscosity: formula('The kinematic viscosity.').optional(),
+  dynamic_viscosity: formula('The dynamic viscosity, in place of viscosity.').optional(),
+  diffusivity: formula('The diffusivity of theta, whose conductivity is rho times this.').optional(),
+  conductivity: formula('The conductivity of theta, in place of diffusivity.').optional(),
+  coriolis: list(formula('A formula of place.')).describe('f about z, or about x, y and z.').optional(),
+  tracers: named(
+    section('tracers.NAME', {
+      initial: field('Its amount per mass at the start. Default 0.'),
+      diffusivity: formula('Default 0.').optional(),
+    }),
+    'What the gas carries along, by name.',
+  ),
+  forcing: (
+    withTracers(
+      '',
+      { ...velocities('The acceleration'), theta: formula('The rate of theta.').optional() },
+      formula('The rate of a tracer.'),
+    ) as z.ZodType<Partial<Record<string, number | string>>>
+  )
+    .describe('Rates, as formulas of place, time and the local fields.')
+    .optional(),
   parameters: namedFormulas('Numbers for the formulas. --set and --vary reach them.'),
   grid: section('grid', {
     x: axis.describe('The first axis.'),
@@ -176,6 +232,9 @@ export const caseSchema = section('', {
     cfl: formula("Replaces the scheme's own constant in its time-step rule.").optional(),
     rule: keyword(['flux', 'sufficient']).describe("The first-order scheme's rule. Default flux.").optional(),
     acoustic_cfl: formula('Adds the bound dt <= acoustic_cfl width/(|u| + c), to resolve sound.').optional(),
+    steady: formula(
+      'Ends the run once no field changes faster than this share of its size per unit time.',
+    ).optional(),
   }).describe('The end, and the choice of steps.'),
   scheme: z
     .union([keyword(SCHEME_NAMES).transform((name): z.output<typeof scheme> => ({ name })), scheme])
@@ -199,6 +258,8 @@ export const caseSchema = section('', {
 
 export type CaseSpec = z.output<typeof caseSchema>;
 export type AxisSpec = z.output<typeof axis>;
+type SideName = z.output<typeof sideType>;
+export type SideSpec = z.output<typeof side>;
 export type StateSpec = z.output<typeof exactState>;
 
 /** The JSON Schema that editors use. */

@@ -12,9 +12,22 @@ const DEFAULT_TOLERANCE: Record<SchemeName, number> = {
 const PROVEN_ETA = 1.5;
 const FRACTION: Range = [(value) => value > 0 && value < 1, 'between 0 and 1'];
 
-export function buildScheme(scope: Scope, { scheme = {}, time }: CaseSpec, eps: number): Model['scheme'] {
+/** `demanding` is a key of the case that only a scheme of second order can serve. */
+export function buildScheme(
+  scope: Scope,
+  { scheme = {}, time }: CaseSpec,
+  eps: number,
+  demanding?: string,
+): Model['scheme'] {
   const { document } = scope;
-  const { name = 'first-order' } = scheme;
+  const { name = demanding ? 'high-resolution' : 'first-order' } = scheme;
+  if (demanding && !scheme.name)
+    document.notes.push(`The case has ${demanding} and names no scheme, so it gets ${name}.`);
+  if (demanding && (name === 'first-order' || name === 'rusanov'))
+    throw document.error(
+      demanding,
+      `needs the scheme high-resolution or second-order, but the scheme is ${name}`,
+    );
   const eta = scope.optionalNumber('scheme.eta', scheme.eta, POSITIVE) ?? PROVEN_ETA;
   const tolerance =
     scope.optionalNumber('scheme.tolerance', scheme.tolerance, FRACTION) ?? DEFAULT_TOLERANCE[name];
@@ -49,15 +62,11 @@ export function buildTime(scope: Scope, time: CaseSpec['time'], scheme: SchemeNa
     cfl: unlessFixed('cfl'),
     rule: (scheme === 'first-order' && time.rule) || 'flux',
     acousticCfl: unlessFixed('acoustic_cfl'),
+    steady: scope.optionalNumber('time.steady', time.steady, POSITIVE),
   };
 }
 
-export function buildGravity(
-  scope: Scope,
-  listed: CaseSpec['gravity'],
-  dimensions: number,
-  scheme: SchemeName,
-): number[] {
+export function buildGravity(scope: Scope, listed: CaseSpec['gravity'], dimensions: number): number[] {
   const gravity =
     listed?.map((component, axis) => scope.number(`gravity.${axis}`, component)) ?? Array(dimensions).fill(0);
   if (gravity.length !== dimensions) {
@@ -65,12 +74,6 @@ export function buildGravity(
     throw scope.document.error(
       'gravity',
       `needs one component for each axis of the grid, such as [${example}], but has ${gravity.length}`,
-    );
-  }
-  if (['first-order', 'rusanov'].includes(scheme) && gravity.some((component) => component !== 0)) {
-    throw scope.document.error(
-      'gravity',
-      `needs the scheme high-resolution or second-order, but the scheme is ${scheme}`,
     );
   }
   return gravity;

@@ -30,7 +30,10 @@ function describeRun(summary: RunSummary, overwrite?: boolean): string {
       'Case',
       `${summary.case}, ${summary.cells.join('x')} cells, eps = ${formatNumber(summary.eps)}, ${summary.scheme}`,
     ],
-    ['Status', `${status} at t = ${formatNumber(time)}${time < end ? ` of ${formatNumber(end)}` : ''}`],
+    [
+      'Status',
+      `${status}${summary.steady ? ', steady' : ''} at t = ${formatNumber(time)}${time < end ? ` of ${formatNumber(end)}` : ''}`,
+    ],
     ['Stepping', `${formatCount(steps, 'step')} in ${stepping}`],
     ...(steps > 0 && summary.scheme !== 'rusanov' ? [['Solver', `${solver} iterations a step`]] : []),
     [

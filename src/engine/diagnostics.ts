@@ -1,5 +1,5 @@
 import { AXIS_NAMES, domainVolume } from '../grid/grid.js';
-import type { Context, Work } from '../scheme/scheme.js';
+import type { Context, Scheme, Work } from '../scheme/scheme.js';
 import { type Measures, totalEnergy } from '../scheme/survey.js';
 import type { DiagnosticColumns } from './types.js';
 import type { Watcher } from './watch.js';
@@ -44,18 +44,35 @@ export const DIAGNOSTICS: Record<string, Diagnostic> = {
   ),
 };
 
+/** Those of a case's sources and sides, by the patterns of their names. Rates are means over the step. */
+const BUDGETS: [RegExp, string][] = [
+  [/^dissipation$/, 'viscous dissipation'],
+  [/^force_([xyz])_on_([xyz])_(low|high)$/, '$1 force of the gas on the $3 side of $2'],
+  [/^(\w+)_flux_([xyz])_(low|high)$/, 'flux of $1 into the gas through the $3 side of $2'],
+  [/^(\w+)_source$/, 'source of $1 from its forcing'],
+  [/^(\w+)_total$/, 'total of rho times $1'],
+];
+
+export function longDiagnosticName(name: string): string | undefined {
+  if (Object.hasOwn(DIAGNOSTICS, name)) return DIAGNOSTICS[name][0];
+  const found = BUDGETS.find(([pattern]) => pattern.test(name));
+  return found && name.replace(...found);
+}
+
 /** Gathers the diagnostics of a leg. */
 export class DiagnosticLog {
   private readonly entries: Record<string, number[]> = { time: [] };
 
-  constructor(private readonly context: Context & { watcher?: Watcher }) {}
+  constructor(private readonly context: Context & { scheme: Scheme; watcher?: Watcher }) {}
 
   add(findings: Findings): void {
     for (const name in DIAGNOSTICS) {
       const value = DIAGNOSTICS[name][1](findings, this.context);
       if (value !== undefined) (this.entries[name] ??= []).push(value);
     }
-    for (const [path, value] of this.context.watcher?.(findings.time, findings.measures) ?? [])
+    const { scheme, watcher } = this.context;
+    const budgets = Object.entries(scheme.sources?.budgets() ?? {});
+    for (const [path, value] of [...budgets, ...(watcher?.(findings.time, findings.measures) ?? [])])
       (this.entries[path] ??= []).push(value);
   }
 

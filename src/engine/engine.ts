@@ -6,6 +6,7 @@ import { Loops } from '../mesh/loops.js';
 import { exactWidths, metricsOf } from '../mesh/metrics.js';
 import { Heap } from '../parallel/heap.js';
 import { Team, leastOf } from '../parallel/team.js';
+import { copy } from '../scheme/diffusing.js';
 import { firstOrder } from '../scheme/first-order.js';
 import { formPressure } from '../scheme/pressure.js';
 import { type Projection, planProjection } from '../scheme/projection.js';
@@ -32,8 +33,8 @@ export interface Engine extends Context {
   stepLimit: StepLimit;
   projection?: Projection;
   watcher?: Watcher;
-  /** Sets π from q. */
-  formPressure(): void;
+  /** Fills π and all ghosts of a state at `time`. At the start the sides take hold of it first. */
+  complete(time: number, isStart?: boolean): void;
 }
 
 export function buildEngine(model: Model, threads: number): Engine {
@@ -52,31 +53,43 @@ export function buildEngine(model: Model, threads: number): Engine {
   const state = {
     rho: boundaries.cells(),
     q: boundaries.cells(),
-    pi: boundaries.cells('pressure'),
-    u: boundaries.faces('normalVelocity', 'tangentialVelocity'),
+    pi: boundaries.pressure(),
+    u: boundaries.velocity(),
+    tracers: (model.tracers ?? []).map(() => boundaries.cells()),
   };
   const widths = grid.map(exactWidths);
   let linear: LinearSolver | undefined;
   const context: Context = {
     model,
     layout,
-    mesh: metricsOf(layout, grid, boundaries.outflows),
+    mesh: metricsOf(
+      layout,
+      grid,
+      boundaries.sides.map((both) => both.map(({ type }) => type === 'outflow')),
+    ),
     leastWidth: Math.min(...widths.map((along) => leastOf(along))),
     loops,
     boundaries,
     gas,
     state,
-    linear: () => (linear ??= conjugateGradients(loops, layout, widths, state.rho)),
+    linear: () => (linear ??= conjugateGradients(loops, layout, widths, state.rho, Boolean(model.physics))),
     deviation: 0,
   };
   const scheme = createScheme(context);
   const pressure = loops.bind(formPressure, { gas, q: state.q, pi: state.pi });
+  const { held } = boundaries;
+  const holding = held && loops.bind(copy, { from: [state.pi, state.rho], to: [held.pi, held.rho] });
   const engine = Object.assign(context, {
     heap,
     scheme,
     stepLimit: planStepLimit(context, scheme),
     projection: linear || model.project ? planProjection(context) : undefined,
-    formPressure: () => void pressure.run(),
+    complete(time: number, isStart = false): void {
+      if (isStart && holding) loops.chain(pressure, holding).run();
+      boundaries.moveTo({ carrier: time, solved: time, weighted: time });
+      loops.complete([state.rho, state.q, ...state.u, ...state.tracers, ...Object.values(scheme.kept)]);
+      pressure.run();
+    },
   });
   return Object.assign(engine, { watcher: planWatcher(engine) });
 }

@@ -1,5 +1,5 @@
 import type { BackendName } from '../backend-names.js';
-import type { Model, Problem } from '../case/problem.js';
+import { type Model, type Problem, modelOf } from '../case/problem.js';
 import { type Flow, flowOf, namedArrays } from '../grid/flow.js';
 import { cellCount } from '../grid/grid.js';
 import { type Sampled, needsCallerThread, sampleFlow } from '../initial/sample.js';
@@ -11,7 +11,7 @@ import { checkFits } from './resources.js';
 import type { Setup, Standing } from './strip.js';
 import type { Task } from './tasks.js';
 import type { Leg, LegResult, Opening, SavedState, Tally } from './types.js';
-import { variablesOf } from './variables.js';
+import { addressesOf } from './variables.js';
 
 /** A flow that a crew's threads step, seen from the thread that owns them. */
 export class Simulation {
@@ -47,8 +47,7 @@ export class Simulation {
   }
 
   private static async prepare(given: Model, crew: Crew, settings: BackendSettings): Promise<Simulation> {
-    const { eps, gamma, pressureConstant, gravity, grid, time, scheme, project } = given;
-    const model = { eps, gamma, pressureConstant, gravity, grid, time, scheme, project, watch: given.watch };
+    const model = modelOf(given);
     const engine = buildEngine(model, crew.size);
     checkFits(model, engine);
     const backends = await BackendSwitch.open(engine, settings);
@@ -147,7 +146,7 @@ export class Simulation {
 
   /** What a checkpoint has beyond these variables is not needed, and what it lacks starts as 0. */
   private load(arrays: Record<string, Float64Array>): void {
-    for (const [name, { address }] of Object.entries(variablesOf(this.engine)))
+    for (const [name, address] of Object.entries(addressesOf(this.engine)))
       if (name in arrays) this.engine.layout.unpack(arrays[name], address);
   }
 

@@ -1,4 +1,5 @@
 // At a low Mach number the first step takes out whatever divergence the initial velocity has, and moves mass as it does.
+import { hasSide } from '../case/physics.js';
 import { hasGravity } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
@@ -15,7 +16,7 @@ const AT_REST = 1e-24;
 export function projectVelocity({ projection, scheme, state, loops }: Engine, measures: Measures): void {
   if (!projection!.apply(measures))
     throw new InputError(
-      'initial.project: the projection did not converge. Check the density for extreme contrasts.',
+      'initial.project: the projection did not converge. Check the density for extreme contrasts, and that an inflow has an outflow.',
     );
   if (scheme.survey().kinetic > AT_REST * measures.kinetic) return;
   if (loops.team.rank === 0) for (const u of state.u) u.values().fill(0);
@@ -30,6 +31,10 @@ export function divergenceWarning(
   const { kinetic, mass, maxMach } = measures;
   const resolvesSound = model.eps > 0 && model.time.acousticCfl !== undefined;
   if (model.project !== undefined || !projection || resolvesSound || !(maxMach < LOW_MACH)) return undefined;
+  // Heat expands the gas, and without an outflow what comes in compresses it.
+  const { physics } = model;
+  if (physics?.forcing.theta ?? (hasSide(physics, 'inflow') && !hasSide(physics, 'outflow')))
+    return undefined;
   const divergent = projection.estimate(measures);
   // In a sound wave the pressure varies to match.
   const isSound = !hasGravity(model) && acousticSpeed(gas, measures) > Math.sqrt(divergent / mass);

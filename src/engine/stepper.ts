@@ -1,3 +1,4 @@
+import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import type { Signals } from '../parallel/signals.js';
 import type { Trouble } from '../scheme/scheme.js';
@@ -35,6 +36,13 @@ export function tallyOf(clock: Clock): Tally {
 const LONGEST_LEG = 4096;
 /** A limit has collapsed below this share of the longest step so far, of the time, or of the goal. */
 const COLLAPSE = { ofLongest: 1e-7, ofTime: 1e-14, ofGoal: 1e-20 };
+/**
+ * Of the time to the first record. Steps grow from there by a tenth each, and so resolve whatever diffusion or a source
+ * has done by any record, however fast it acts.
+ */
+const FIRST_SHARE = 1 / 20;
+/** Explicit sources are stable while δt times their stiffness is below about this. */
+const STABLE_TURN = 1;
 const MOST_REDOS = 16;
 const ENERGY_ROUND_OFF = 1e-13;
 /** The share of p2 that may be missing from a record without a warning. */
@@ -43,6 +51,8 @@ const MOST_MISSING = 0.05;
 /** The time loop, which every thread runs in step with the others. */
 export class Stepper {
   measures: Measures;
+  /** Of the sources, as of the last `limit`. */
+  private stiffness = 0;
 
   constructor(
     private readonly engine: Engine,
@@ -74,8 +84,14 @@ export class Stepper {
     const lastStep = clock.steps + Math.min(maxSteps, LONGEST_LEG);
     let failure: string | undefined;
     engine.loops.team.startWork();
-    while (clock.time < until && clock.steps < lastStep) {
-      failure = this.step(leg, log, warnings);
+    while (clock.time < until && clock.steps < lastStep && !clock.steady) {
+      try {
+        failure = this.step(leg, log, warnings);
+      } catch (error) {
+        // A formula has gone bad, as every thread finds at the same point.
+        if (!(error instanceof InputError)) throw error;
+        failure = `At t = ${formatNumber(clock.time)}, in step ${clock.steps + 1}: ${error.message}`;
+      }
       if (failure || engine.loops.team.confer(signals.pauseWanted)) break;
     }
     if (clock.time === until) this.warnOfEarlyRecord(warnings);
@@ -87,17 +103,25 @@ export class Stepper {
     };
   }
 
-  private limit(fixed?: number): number {
+  private limit(fixed?: number, until = Infinity): number {
     const { engine, measures, clock } = this;
-    return fixed === undefined
-      ? engine.stepLimit(measures, clock.lastLimit)
-      : Math.min(fixed, engine.model.time.maxDt ?? Infinity);
+    const { sources } = engine.scheme;
+    this.stiffness = sources?.stiffness(clock.time, measures) ?? 0;
+    if (fixed !== undefined) return Math.min(fixed, engine.model.time.maxDt ?? Infinity);
+    const limit = engine.stepLimit(measures, clock.lastLimit);
+    if (!sources) return limit;
+    return sources.limit(
+      clock.time,
+      clock.steps > 0 ? limit : Math.min(limit, FIRST_SHARE * until),
+      measures,
+    );
   }
 
   /** Takes one step of a leg, or says why it could not. */
   private step(leg: Leg, log: DiagnosticLog, warnings: string[]): string | undefined {
     const { engine, clock, measures } = this;
     const { scheme } = engine;
+    const { steady } = engine.model.time;
     const { until, beyond = until, dt: fixed = engine.model.time.dt } = leg;
     const work = { newtonIterations: 0, linearIterations: 0 };
     const shortest = Math.max(
@@ -105,7 +129,7 @@ export class Stepper {
       COLLAPSE.ofTime * clock.time,
       COLLAPSE.ofGoal * until,
     );
-    for (let limit = this.limit(fixed), redone = 0; ; redone++) {
+    for (let limit = this.limit(fixed, until), redone = 0; ; redone++) {
       const last = leg.dt ?? clock.lastLength;
       const { length, share, next } = nextStride(
         { time: clock.time, until, beyond, crossing: crossingTime(engine, measures) },
@@ -113,7 +137,7 @@ export class Stepper {
         last,
         scheme.landing,
       );
-      const excess = (length * measures.stepRate) / scheme.cfl.stable;
+      const excess = length * Math.max(measures.stepRate / scheme.cfl.stable, this.stiffness / STABLE_TURN);
       const fail = (trouble: Trouble): string =>
         explainFailure(engine, trouble, clock.time, clock.steps + 1, excess);
       if (!(limit >= shortest)) return fail(collapse(engine, limit));
@@ -125,12 +149,13 @@ export class Stepper {
         limit = length / 2;
         continue;
       }
-      const trouble = 'what' in found ? found : this.review(found, share);
+      const trouble = 'what' in found ? found : this.review(found, share, next);
       if (trouble) return fail(trouble);
 
       const longestStep = Math.max(clock.longestStep, length);
       Object.assign(clock, { time: next, lastLimit: limit, lastLength: length, longestStep });
       clock.steps++;
+      if (steady && share === 1) clock.steady = Number(scheme.sources!.isSteady(next, length, steady));
       clock.newtonIterations += work.newtonIterations;
       clock.linearIterations += work.linearIterations;
       clock.redoneSteps += redone;
@@ -140,14 +165,18 @@ export class Stepper {
   }
 
   /** Keeps the step's share, and holds the new state's energy against the one before. */
-  private review(found: Measures, share: number): Trouble | undefined {
+  private review(found: Measures, share: number, time: number): Trouble | undefined {
     const { engine, clock, measures: before } = this;
     const { scheme } = engine;
     if (share < 1) scheme.landing!.shorten(share);
-    let after = share < 1 ? scheme.survey() : found;
+    // The sides must hold what a resumed run would find there.
+    const moves = engine.boundaries.varyInTime;
+    if (moves) engine.complete(time);
+    let after = share < 1 || moves ? scheme.survey() : found;
     const trouble = troubleWith(engine, after);
     if (trouble) return trouble;
-    const roundOff = ENERGY_ROUND_OFF * (before.kinetic + before.internal + Math.abs(before.potential));
+    const scale = before.kinetic + before.internal + Math.abs(before.potential);
+    const roundOff = scheme.sources?.driving ? Infinity : ENERGY_ROUND_OFF * scale;
     const rise = totalEnergy(after) - totalEnergy(before);
     if (rise > roundOff && scheme.shedEnergy?.(rise, after)) {
       after = scheme.survey();

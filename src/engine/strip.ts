@@ -1,19 +1,19 @@
 import type { Model, Problem } from '../case/problem.js';
 import { type Library, nativeBackend, wasmBackend } from '../compile/backend.js';
-import type { FlowArrays } from '../grid/flow.js';
-import type { Sampled, sampleInitial } from '../initial/sample.js';
+import { flowOf } from '../grid/flow.js';
+import type { Sampled, sampleExact } from '../initial/sample.js';
 import type { Variable } from '../mesh/layout.js';
 import type { Address } from '../parallel/heap.js';
 import type { SharedMemory } from '../parallel/crew.js';
 import type { Signals } from '../parallel/signals.js';
 import type { Seat } from '../parallel/team.js';
 import type { Scalars } from '../scheme/scheme.js';
-import { gasLaw } from '../terms/gas.js';
+import { changeReference } from '../terms/gas.js';
 import { type Engine, buildEngine } from './engine.js';
 import { divergenceWarning, projectVelocity } from './start.js';
 import { type Clock, START, Stepper, tallyOf } from './stepper.js';
 import type { Leg, LegResult, Opening, Tally } from './types.js';
-import { variablesOf } from './variables.js';
+import { addressesOf } from './variables.js';
 
 /** What the threads need to take up a simulation. */
 export interface Setup extends Omit<Seat, 'rank'> {
@@ -62,17 +62,18 @@ export class Strip {
   }
 
   /** Overwrites the state. */
-  sample(problem: Problem, sampler: typeof sampleInitial): Sampled {
-    const { layout, loops, state } = this.engine;
-    const entries = (variable: Variable): Float64Array =>
-      variable.values().subarray(layout.origin) as Float64Array;
-    const arrays: FlowArrays = {
-      rho: entries(state.rho),
-      q: entries(state.q),
-      velocity: state.u.map(entries),
-      strides: layout.strides,
-    };
-    const sampled = sampler(problem, arrays, loops.team);
+  sample(problem: Problem, sampler: typeof sampleExact): Sampled {
+    const { layout, loops } = this.engine;
+    const views = Object.entries(addressesOf(this.engine)).map(([name, address]) => [
+      name,
+      new Float64Array(
+        layout.heap.buffer,
+        address,
+        layout.rowStart(layout.rows - 1) - layout.origin + layout.cells[0],
+      ),
+    ]);
+    const arrays = { ...flowOf(Object.fromEntries(views), NaN), strides: layout.strides };
+    const sampled = sampler(problem, arrays, loops.team, this.stepper?.clock.time);
     loops.team.barrier();
     this.recordedQ = undefined;
     return sampled;
@@ -81,7 +82,8 @@ export class Strip {
   /** Takes up initial data that lie in the state. */
   start(reference: number): Opening {
     const { engine } = this;
-    this.complete(reference);
+    changeReference(engine, reference);
+    engine.complete(0, true);
     engine.scheme.begin();
     if (engine.model.project) {
       projectVelocity(engine, engine.scheme.survey());
@@ -96,7 +98,8 @@ export class Strip {
   /** Takes up a saved state that lies in the state and the scheme's own variables. */
   resume(reference: number, scalars: Scalars): void {
     const { engine } = this;
-    this.complete(reference);
+    changeReference(engine, reference);
+    engine.complete(scalars.time);
     engine.deviation = scalars.deviation;
     engine.scheme.begin(scalars);
     // A checkpoint of format 1 lacks the last step's length, but has the times of its last solutions.
@@ -113,18 +116,16 @@ export class Strip {
     loops.profile = leg.profiled ? {} : undefined;
     const result = { ...this.stepper.advance(leg), profile: loops.profile };
     loops.profile = this.recordedQ = undefined;
-    if (!result.failure && this.stepper.clock.time === leg.until) this.prepareRecord();
+    if (!result.failure && (this.stepper.clock.time === leg.until || this.stepper.clock.steady))
+      this.prepareRecord();
     return result;
   }
 
   standing(): Standing {
     const { scheme, deviation, gas } = this.engine;
     const { clock } = this.stepper;
-    const variables = Object.entries({ ...variablesOf(this.engine), p2_q: this.recordedQ });
     return {
-      addresses: Object.fromEntries(
-        variables.flatMap(([name, variable]) => (variable ? [[name, variable.address]] : [])),
-      ),
+      addresses: { ...addressesOf(this.engine), ...(this.recordedQ && { p2_q: this.recordedQ.address }) },
       scalars: { ...scheme.scalars(), ...clock, deviation },
       tally: tallyOf(clock),
       reference: gas.reference,
@@ -134,14 +135,6 @@ export class Strip {
   private prepareRecord(): void {
     const { clock, measures } = this.stepper;
     this.recordedQ = this.engine.scheme.recordedQ?.(clock.time, measures);
-  }
-
-  /** Fills the ghosts and π of a state that was written from outside. */
-  private complete(reference: number): void {
-    const { engine } = this;
-    Object.assign(engine.gas, gasLaw(engine.model, reference));
-    engine.loops.complete(Object.values(variablesOf(engine)));
-    engine.formPressure();
   }
 
   /**

@@ -37,11 +37,11 @@ export function explainFailure(
   step: number,
   excess: number,
 ): string {
-  const place = describeCell(model.grid, trouble.cell);
-  return `At t = ${formatNumber(time)}, in step ${step}, near ${place}, ${trouble.what}. ${likelyCause(model, excess)}`;
+  const place = trouble.cell === undefined ? '' : ` near ${describeCell(model.grid, trouble.cell)},`;
+  return `At t = ${formatNumber(time)}, in step ${step},${place} ${trouble.what}. ${likelyCause(model, excess)}`;
 }
 
-function likelyCause({ time, scheme }: Context['model'], excess: number): string {
+function likelyCause({ time, scheme, physics }: Context['model'], excess: number): string {
   if (excess > 1.001) {
     const key = time.dt === undefined ? 'time.cfl' : 'time.dt';
     return `The likely cause is a step ${formatNumber(excess, 3)} times the stability limit: lower or remove ${key}.`;
@@ -50,5 +50,8 @@ function likelyCause({ time, scheme }: Context['model'], excess: number): string
     return 'The likely cause is a fixed step too long for the pressure forces: lower or remove time.dt.';
   if (scheme.name === 'first-order' && scheme.eta < 1.5)
     return 'The likely cause is scheme.eta: the scheme is stable from 1.5 upward.';
+  const forced = Object.keys(physics?.forcing ?? {}).map((name) => `forcing.${name}`);
+  if (forced.length > 0)
+    return `The likely cause is a forcing that is singular or runs away: check ${forced.join(', ')}.`;
   return 'The likely cause is a near vacuum, or data of extreme size or contrast: check them, or try a lower time.cfl.';
 }

@@ -13,6 +13,8 @@ export interface Tally {
   energyRises: number;
   /** Steps in which the scheme took back a small rise of the energy. */
   dampedSteps: number;
+  /** 1 once the flow is as steady as `time.steady` asks. No further step is taken. */
+  steady: number;
 }
 
 export const ZERO_TALLY: Readonly<Tally> = {
@@ -23,6 +25,7 @@ export const ZERO_TALLY: Readonly<Tally> = {
   redoneSteps: 0,
   energyRises: 0,
   dampedSteps: 0,
+  steady: 0,
 };
 
 /** Diagnostics by their names in `solution.h5`, and observers by their paths, with one entry a step. */

@@ -1,8 +1,24 @@
-import { namedArrays } from '../grid/flow.js';
+import { highFaceKey, namedArrays, tracerKey } from '../grid/flow.js';
 import type { Variable } from '../mesh/layout.js';
+import type { Address } from '../parallel/heap.js';
 import type { Engine } from './engine.js';
 
 /** All that the next step depends on, by the names in checkpoints. */
-export function variablesOf({ state: { rho, q, u }, scheme }: Engine): Record<string, Variable> {
-  return { ...namedArrays({ rho, q, velocity: u }), ...scheme.kept };
+export function variablesOf({ model, state, scheme }: Engine): Record<string, Variable> {
+  const { rho, q, u, tracers } = state;
+  const extras = Object.fromEntries(
+    tracers.map((tracer, index) => [tracerKey(model.tracers![index].name), tracer]),
+  );
+  return { ...namedArrays({ rho, q, velocity: u, extras }), ...scheme.kept };
+}
+
+/** Where those lie. The faces of an open high side come first, as they overlap the velocity's other faces. */
+export function addressesOf(engine: Engine): Record<string, Address> {
+  const { model, layout, state } = engine;
+  return Object.fromEntries([
+    ...state.u.flatMap(({ address }, axis) =>
+      model.grid[axis].open?.[1] ? [[highFaceKey(axis), address + 8 * layout.strides[axis]]] : [],
+    ),
+    ...Object.entries(variablesOf(engine)).map(([name, { address }]) => [name, address]),
+  ]);
 }

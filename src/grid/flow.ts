@@ -1,8 +1,8 @@
-import { VELOCITY_NAMES } from './grid.js';
+import { type Grid, VELOCITY_NAMES } from './grid.js';
 
 /**
  * The unknowns on the staggered grid. `velocity[axis]` holds each cell's low face. The last cell's high face is
- * face 0 again: the same face on a periodic axis, and zero like it between walls.
+ * face 0 again on a periodic axis, 0 at a wall, and otherwise among the `extras`.
  */
 interface Unknowns<Values> {
   rho: Values;
@@ -37,6 +37,19 @@ export function rowOffset(
 /** Where `extras` holds a tracer's values. The prefix lets a user call one `q`. */
 export function tracerKey(name: string): string {
   return `tracers.${name}`;
+}
+
+/** Where `extras` holds the velocity on an open high side, in the entries of the cells beside it. */
+export function highFaceKey(axis: number): string {
+  return `${VELOCITY_NAMES[axis]}_high`;
+}
+
+/** The `extras` that are part of a case's state. */
+export function extraKeys({ grid, tracers = [] }: { grid: Grid; tracers?: { name: string }[] }): string[] {
+  return [
+    ...grid.flatMap(({ open }, axis) => (open?.[1] ? [highFaceKey(axis)] : [])),
+    ...tracers.map(({ name }) => tracerKey(name)),
+  ];
 }
 
 /** By their names in checkpoints. */

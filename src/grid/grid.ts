@@ -1,8 +1,10 @@
-/** One direction of a tensor-product grid. An axis that is not periodic ends in slip walls. */
+/** One direction of a tensor-product grid. An axis that is not periodic has a low and a high side. */
 export interface Axis {
   /** The n + 1 cell edges, increasing. */
   edges: Float64Array;
   periodic: boolean;
+  /** Whether gas can cross the low and the high side. Default: neither. */
+  open?: boolean[];
 }
 
 /** The axes x, or x and y, or x, y and z. In arrays x runs fastest, and a row is one line of cells along x. */

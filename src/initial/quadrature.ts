@@ -21,6 +21,11 @@ export type LineField = (line: GaussLine) => Float64Array;
 /** The same for one or two fields. */
 type Integrand = (line: GaussLine) => Float64Array[];
 
+/** Two Gauss points between a side and the centre of the cell that goes from there to `next`. */
+function halfCellPoints(side: number, next: number): number[] {
+  return [-1, 1].map((way) => side + ((next - side) / 4) * (1 + way / Math.sqrt(3)));
+}
+
 /** Two Gauss points for each of the cells `first` to `end - 1`, or for the dual cells around their low faces. */
 function gaussPoints({ edges, periodic }: Axis, dual: boolean, first: number, end: number): Float64Array {
   const cells = edges.length - 1;
@@ -34,10 +39,9 @@ function gaussPoints({ edges, periodic }: Axis, dual: boolean, first: number, en
     points[2 * (i - first)] = (low + high) / 2 - offset;
     points[2 * (i - first) + 1] = (low + high) / 2 + offset;
   }
-  // Only the first dual cell reaches outside. At a wall its mean is not used, and any point inside will do.
-  for (const i of [0, 1]) {
-    if (points[i] < from) points[i] = periodic ? points[i] + (to - from) : (from + edges[1]) / 2;
-  }
+  // Only the first dual cell reaches outside. On a side it is a half cell.
+  if (dual && first === 0 && !periodic) points.set(halfCellPoints(edges[0], edges[1]));
+  for (const i of [0, 1]) if (points[i] < from) points[i] += to - from;
   return points;
 }
 
@@ -144,13 +148,28 @@ export class Sampling {
   /** The same over the dual cells of the faces normal to `axis`. Faces on a wall get 0, as do all without a field. */
   fillFaceMeans(target: Float64Array, axis: number, field?: LineField): void {
     const { model, time, cellsInRow } = this;
-    const walled = !model.grid[axis].periodic;
+    const walled = !model.grid[axis].periodic && !model.grid[axis].open?.[0];
     const means = new RowMeans(model.grid, time, axis);
     this.eachRow((row, offset) => {
       const onWall = walled && axis > 0 && cellIndices(model.grid, row * cellsInRow)[axis] === 0;
       if (field && !onWall) means.fill(row, (line) => [field(line)], [target], offset);
       else target.fill(0, offset, offset + cellsInRow);
       if (walled && axis === 0) target[offset] = 0;
+    });
+  }
+
+  /** The same on the high side of `axis`, into the entries of the cells beside it. */
+  fillHighMeans(target: Float64Array, axis: number, field?: LineField): void {
+    const { model, time, cellsInRow } = this;
+    const { edges } = model.grid[axis];
+    const last = edges.length - 2;
+    const halved = edges.with(last, (edges[last] + edges[last + 1]) / 2);
+    const means = new RowMeans(model.grid.with(axis, { edges: halved, periodic: false }), time, -1);
+    const values = new Float64Array(cellsInRow);
+    this.eachRow((row, offset) => {
+      if (axis > 0 && cellIndices(model.grid, row * cellsInRow)[axis] < last) return;
+      if (field) means.fill(row, (line) => [field(line)], [values], 0);
+      target.set(values.subarray(axis === 0 ? last : 0), offset + (axis === 0 ? last : 0));
     });
   }
 

@@ -12,7 +12,7 @@ import {
   type StateSource,
 } from '../case/problem.js';
 import { InputError } from '../errors.js';
-import type { Flow, FlowArrays, Share } from '../grid/flow.js';
+import { type Flow, type FlowArrays, type Share, extraKeys, highFaceKey, tracerKey } from '../grid/flow.js';
 import { cellCount, describeCell, rowCount, VELOCITY_NAMES } from '../grid/grid.js';
 import { sampleHydrostatic } from './hydrostatic.js';
 import {
@@ -39,9 +39,9 @@ export function sampleInitial(problem: Problem, into: FlowArrays, share: Share):
   return sampleState(problem, problem.initial, 0, into, share);
 }
 
-/** The same for the exact solution at the end. */
-export function sampleExact(problem: Problem, into: FlowArrays, share: Share): Sampled {
-  return sampleState(problem, problem.exact!, problem.time.end, into, share);
+/** The same for the exact solution. */
+export function sampleExact(problem: Problem, into: FlowArrays, share: Share, time: number): Sampled {
+  return sampleState(problem, problem.exact!, time, into, share);
 }
 
 /** Samples a whole state on this thread. Of an exact one, only the `exactFields` have a meaning. */
@@ -50,7 +50,8 @@ export function sampleFlow(problem: Problem, state: 'initial' | 'exact', time = 
   const source = problem[state];
   if (!source) throw new Error('The case has no exact solution.');
   const array = (): Float64Array => new Float64Array(cellCount(grid));
-  const flow = { rho: array(), q: array(), velocity: grid.map(array) };
+  const extras = Object.fromEntries(extraKeys(problem).map((key) => [key, array()]));
+  const flow = { rho: array(), q: array(), velocity: grid.map(array), extras };
   const strides = grid.map((_, axis) => cellCount(grid.slice(0, axis)));
   return { ...flow, ...sampleState(problem, source, time, { ...flow, strides }, alone(rowCount(grid))) };
 }
@@ -67,7 +68,10 @@ export function sampleAtRest(model: Model, hydrostatic: Hydrostatic): Flow {
 /** Whether the case holds functions, which cannot pass to another thread. */
 export function needsCallerThread({ initial, exact }: Problem): boolean {
   return [initial, exact]
-    .flatMap((state) => [...Object.values(state?.fields ?? {}), state?.hydrostatic?.theta])
+    .flatMap((state) => [
+      ...Object.values({ ...state?.fields, ...state?.tracers }),
+      state?.hydrostatic?.theta,
+    ])
     .some((field) => typeof field?.data === 'function');
 }
 
@@ -89,7 +93,7 @@ export function exactFields({ exact, initial, grid, eps }: Problem): OutputField
   for (const name of VELOCITY_NAMES.slice(0, grid.length)) {
     known[name] = fields[name] || (wholeGas && isZero(initial.fields[name]));
   }
-  return OUTPUT_FIELDS.filter((name) => known[name]);
+  return [...OUTPUT_FIELDS.filter((name) => known[name]), ...Object.keys(exact.tracers ?? {})];
 }
 
 function isZero(field: FieldSource | undefined): boolean {
@@ -113,8 +117,14 @@ function sampleState(
   const reference = sampleGas(sampling, source);
   into.velocity.forEach((velocity, axis) => {
     const field = source.fields[VELOCITY_NAMES[axis]];
-    sampling.fillFaceMeans(velocity, axis, isZero(field) ? undefined : checkedField(field!, 'finite'));
+    const values = isZero(field) ? undefined : checkedField(field!, 'finite');
+    sampling.fillFaceMeans(velocity, axis, values);
+    if (problem.grid[axis].open?.[1]) sampling.fillHighMeans(into.extras![highFaceKey(axis)], axis, values);
   });
+  for (const [name, field] of Object.entries(source.tracers ?? {})) {
+    const values = checkedField(field, 'finite');
+    sampling.fillMeans([into.extras![tracerKey(name)]], (line) => [values(line)]);
+  }
   return { reference, warnings: sampling.warnings };
 }
 

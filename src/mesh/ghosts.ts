@@ -4,11 +4,9 @@ import type { Layout, Variable } from './layout.js';
 /** Values that are prescribed on a side. The ghosts hold them, as if they were cells of no width. */
 export interface Given {
   /** An entry for each place on the side and its ghosts, at `origin` + Σ place · `strides`. */
-  values(): Float64Array;
+  values: Float64Array;
   origin: number;
   strides: readonly number[];
-  /** If set, a value is a difference: it is divided by `per`, and added to the nearest entry. */
-  difference?: { per?: Variable };
 }
 
 /**
@@ -19,13 +17,14 @@ export interface Given {
  * - `nearest`: the nearest entry inside.
  * - `own`: the side's face, which kernels set like any other.
  * - `slope`: the line through the nearest entries, if they are smooth.
+ * - `changedFrom`: that variable's entry, plus the difference between the two at the nearest entry inside.
  */
-export type Rule = 'even' | 'odd' | 'zero' | 'nearest' | 'own' | 'slope' | Given;
+export type Rule = 'even' | 'odd' | 'zero' | 'nearest' | 'own' | 'slope' | Given | { changedFrom: Variable };
 
 /** The rules at the low and the high end of each axis. Those of a periodic axis are not used. */
 export type Sides = readonly (readonly Rule[])[];
 
-/** One layer of ghosts: `weight` times the layer `source`, and what `slope` or `given` add. */
+/** One layer of ghosts: `weight` times the layer `source`, and what the further keys add. */
 interface Layer {
   index: number;
   source: number;
@@ -35,6 +34,7 @@ interface Layer {
   /** 1 or −1: the way to the further entries that give a slope. */
   slope?: number;
   given?: Given;
+  changedFrom?: Variable;
 }
 
 export interface Ghosts {
@@ -57,7 +57,9 @@ function layerOf(
   if (rule === 'own') return { index, source: high ? cells : 0, weight: 1 };
   const source = inside(index);
   if (typeof rule === 'object')
-    return { index, source, weight: Number(Boolean(rule.difference)), given: rule };
+    return 'values' in rule
+      ? { index, source, weight: 0, given: rule }
+      : { index, source, weight: 1, ...rule };
   if (rule === 'slope') return { index, source, weight: 1, slope: cells < 3 ? undefined : high ? -1 : 1 };
   if (rule === 'nearest' || rule === 'zero') return { index, source, weight: Number(rule === 'nearest') };
   const image = (high ? 2 * cells : 0) - index - Number(!onFaces);
@@ -99,7 +101,7 @@ function fillRun(
 ): void {
   const { origin, strides } = variable.layout;
   const values = variable.values();
-  const { weight, slope, given } = layer;
+  const { weight, slope, given, changedFrom } = layer;
   const step = strides[run] ?? 0;
   const base = origin + i + j * (strides[1] ?? 0) + k * (strides[2] ?? 0);
   const [start, back] = [base + layer.index * strides[axis], (layer.source - layer.index) * strides[axis]];
@@ -113,11 +115,14 @@ function fillRun(
     }
   }
   if (given) {
-    const [prescribed, per] = [given.values(), given.difference?.per?.values()];
     const [alongX, alongY = 0, alongZ = 0] = given.strides;
     let from = given.origin + i * alongX + j * alongY + k * alongZ;
     for (let n = 0, to = start; n < count; n++, to += step, from += given.strides[run] ?? 0)
-      values[to] += per ? prescribed[from] / per[to + back] : prescribed[from];
+      values[to] = given.values[from];
+  }
+  if (changedFrom) {
+    const before = changedFrom.values();
+    for (let n = 0, to = start; n < count; n++, to += step) values[to] += before[to] - before[to + back];
   }
 }
 

@@ -26,6 +26,7 @@ export interface Box {
 export interface Variable extends Stored {
   readonly layout: Layout;
   /** What fills its ghosts. Without, they hold nothing of use. */
+  readonly sides?: Sides;
   readonly ghosts?: Ghosts;
   /** All its entries. That of the origin has the index `layout.origin`. */
   values(): Values;
@@ -115,6 +116,7 @@ export class Layout implements Box {
       closing: face !== undefined && sides?.[face][1] === 'own' ? face : undefined,
       strides,
       layout: this,
+      sides,
       ghosts: sides && ghostsOf(this, sides, layers, face),
       view: undefined,
       values: () => (variable.view ??= viewOf(heap, type, variable.address - before, size)),

@@ -17,6 +17,8 @@ export interface AxisMetrics {
   inner?: Stored;
   /** The same, but 1 on an outflow too: the faces on which the pressure acts. */
   vented?: Stored;
+  /** Whether gas can cross a side. */
+  open: boolean;
 }
 
 export type Metrics = readonly AxisMetrics[];
@@ -63,6 +65,7 @@ export function metricsOf(layout: Layout, grid: Grid, outflows: boolean[][]): Me
       vented: outflows[axis].includes(true)
         ? table((face) => Number(isInner(face) || isOutflow(face)))
         : inner,
+      open: Boolean(line.open?.includes(true)),
     };
   });
 }

@@ -80,10 +80,18 @@ export class Team implements Share, Seat {
   }
 
   sumRows(valueOf: (row: number) => number): number {
+    return sumOf(this.shareRows(valueOf), 0, this.rows);
+  }
+
+  mostOfRows(valueOf: (row: number) => number): number {
+    return mostOf(this.shareRows(valueOf), 0, this.rows);
+  }
+
+  private shareRows(valueOf: (row: number) => number): Float64Array {
     this.openTotals();
     for (let row = this.firstRow; row < this.endRow; row++) this.totals[row] = valueOf(row);
     this.barrier();
-    return sumOf(this.totals, 0, this.rows);
+    return this.totals;
   }
 
   /** Starts the clock by which `confer` judges this thread's pace. */

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { Problem } from '../case/problem.js';
+import { type Problem, modelOf } from '../case/problem.js';
 import { chooseThreads } from '../engine/resources.js';
 import { Simulation } from '../engine/simulation.js';
 import { InputError, RunError } from '../errors.js';
@@ -54,23 +54,8 @@ function recall(summary: RunSummary, { onNote, onWarning }: ProblemRun): RunSumm
 }
 
 function describe(problem: Problem): Description {
-  const { eps, gamma, pressureConstant, gravity, grid, time, scheme, watch } = problem;
   const { name, output, resolved, edition, text } = problem;
-  return {
-    eps,
-    gamma,
-    pressureConstant,
-    gravity,
-    grid,
-    time,
-    scheme,
-    name,
-    output,
-    resolved,
-    edition,
-    text,
-    watch,
-  };
+  return { ...modelOf(problem), name, output, resolved, edition, text };
 }
 
 /** Restores the folder's checkpoint or starts from t = 0, and only then makes the folder and the writer ready. */
@@ -151,6 +136,7 @@ export async function runProblem(problem: Problem, options: ProblemRun): Promise
   problem = watched(problem);
   const ledger = new Ledger(options.onWarning);
   problem.warnings.forEach(ledger.warn);
+  problem.notes.forEach((text) => options.onNote?.(text));
 
   const crew = options.crew ?? Crew.workers(chooseThreads(problem, options.threads));
   const writer = options.writer ?? (options.writeInline ? inlineWriter() : threadWriter());

@@ -49,6 +49,7 @@ export function summarise(
     cells: cellsPerAxis(problem.grid),
     time: tally.time,
     end: problem.time.end,
+    ...(problem.time.steady !== undefined && { steady: tally.steady === 1 }),
     steps: tally.steps,
     records,
     threads,

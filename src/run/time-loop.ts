@@ -69,7 +69,8 @@ export class TimeLoop {
     const steps = leg.diagnostics.time.length;
     if (steps > 0) this.secondsPerStep = leg.steppingSeconds / steps;
     this.ledger.add(leg, this.simulation.tally);
-    if (!leg.failure) return this.observe(leg.diagnostics, this.simulation.tally.time === until);
+    if (!leg.failure)
+      return this.observe(leg.diagnostics, this.simulation.tally.time === until || this.isSteady);
     this.mark = this.markAfter(leg.diagnostics, false);
     await this.outbox.send({ diagnostics: leg.diagnostics, mark: this.mark });
     throw new RunError(leg.failure);
@@ -116,7 +117,11 @@ export class TimeLoop {
   }
 
   private reachedEnd({ recordTime }: Mark = this.mark): boolean {
-    return recordTime === this.problem.time.end;
+    return recordTime === (this.isSteady ? this.simulation.tally.time : this.problem.time.end);
+  }
+
+  private get isSteady(): boolean {
+    return this.simulation.tally.steady === 1;
   }
 
   private secondsToCheckpoint(): number {

@@ -2,14 +2,10 @@
 // Holds the ratio of an amount to its carrier within bounds, and loses none of the amount: χ = ρ/Θ. Limited face
 // values nearly do so alone, but the pressure solve's residual and the stages each leave a small excess. That is
 // clipped, and shared among the cells with room.
-import { type Place, type Stored, abs, kernel, max, min } from '../compile/stencil.js';
-import type { Metrics } from '../mesh/metrics.js';
-import { mean, step } from '../mesh/operators.js';
-import { clamp } from '../terms/faces.js';
+import { abs } from '../compile/stencil.js';
+import { type Range, clamp } from '../terms/faces.js';
 
-export interface Bounds {
-  least: number;
-  most: number;
+export interface Bounds extends Range {
   /** After clipping, each cell goes the share `part` of the way to the ratio `goal`. */
   goal: number;
   part: number;
@@ -48,19 +44,3 @@ export function clip({ least, most, goal, part }: Bounds, amount: number, carrie
   const clipped = clamp(amount, least * carrier, most * carrier);
   return clipped + part * (goal * carrier - clipped);
 }
-
-/**
- * The range of a carried quantity, over the cells and the sides. Where it slopes up to a wall, as θ does in an
- * atmosphere, the gas at the wall lies outside the range of the cells' means, and a flow may bring it in.
- */
-export const measureRange = kernel('range', ({ mesh, ratio }: { mesh: Metrics; ratio: Stored }, at) => {
-  const onSide = (axis: number, face: Place): number =>
-    mesh[axis].inner!(face) > 0 ? ratio(at) : mean(ratio, axis, face);
-  const values = mesh.flatMap(({ inner }, axis) =>
-    inner ? [onSide(axis, at), onSide(axis, step(at, axis, 1))] : [],
-  );
-  return {
-    least: { least: values.reduce((a, b) => min(a, b), ratio(at)) },
-    most: { most: values.reduce((a, b) => max(a, b), ratio(at)) },
-  };
-});

@@ -108,6 +108,7 @@ export function firstOrder(context: Context): Scheme {
       earlier.takeOver(time + dt);
       jacobian.diffusion = leastDiffusion(measures);
       const accuracy = {
+        tolerance: model.scheme.tolerance,
         imbalance: gas.reference * Math.sqrt(measures.divergenceSquared),
         acousticMargin: 1,
         inexactness: Math.min(INEXACTNESS_PER_MACH * measures.maxMach, MOST_INEXACTNESS),

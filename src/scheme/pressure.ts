@@ -1,5 +1,6 @@
 'use stencil';
-// Finds q in  R = ε² (q − qⁿ)/τ + net(H(q))/|K| = 0,  where a scheme's flux H of Θ holds −shift · Θ ∂π(q)/ρ.
+// Finds q in  R = ε² (q − qⁿ)/τ + net(H(q))/|K| − source = 0,  where a scheme's flux H of Θ holds −shift · Θ ∂π(q)/ρ.
+import { hasSide } from '../case/physics.js';
 import { type Kernel, type Place, type Stored, type Vector, abs, kernel, max } from '../compile/stencil.js';
 import { formatNumber } from '../format.js';
 import { cellCount, domainVolume } from '../grid/grid.js';
@@ -37,14 +38,20 @@ export interface Residual {
 }
 
 /** R, and as its matrix the symmetric part of the Jacobian in π. `conductance` is −∂H/∂πL. */
-export function residual(equation: Equation, flux: Vector, conductance: Vector, at: Place): Residual {
+export function residual(
+  equation: Equation,
+  flux: Vector,
+  conductance: Vector,
+  at: Place,
+  source = 0,
+): Residual {
   const { mesh, gas, q, pi, oldQ, matrix, rhs, scales } = equation;
   const [size, rate] = [volume(mesh, at), gas.epsSquared / scales.tau];
   const storage = rate * (q(at) - oldQ(at));
-  const value = storage + divergence(mesh, flux, at);
+  const value = storage + divergence(mesh, flux, at) - source;
   const links = conductance.map(
     (through, axis) => (at: Place) =>
-      through(at) * (scales.matrix * area(mesh, axis, at) * (mesh[axis].inner?.(at) ?? 1)),
+      through(at) * (scales.matrix * area(mesh, axis, at) * (mesh[axis].vented?.(at) ?? 1)),
   );
   const diagonal = scales.matrix * rate * size * compliance(gas, q(at), pi(at));
   return {
@@ -123,6 +130,7 @@ const measureTerms = kernel(
 );
 
 export interface Accuracy {
+  tolerance: number;
   /**
    * The tolerance is relative to the terms that the shift must balance: this norm, and the change of q. A scale taken
    * from the first residual would depend on the guess, and be far too lax where qⁿ ~ 1/ε².
@@ -135,12 +143,18 @@ export interface Accuracy {
   acousticMargin: number;
   /** See `NonlinearSystem`. */
   inexactness: number;
+  /** The norm of the source, which adds to the round-off. */
+  source?: number;
 }
 
 export interface PressureSolver {
   solve(tau: number, shift: number, measures: Measures, accuracy: Accuracy, work: Work): Trouble | undefined;
   /** This pass completes q and π after a solve. The scheme runs it, at the head of what follows. */
   settling: Pick<Pass, 'traced' | 'box'>;
+  /** Σ |K| q of the last solve, before it is settled. */
+  readonly total: number;
+  /** Has `settling` add this much of Θ to q. */
+  lift(lift: number): void;
 }
 
 /** The round-off in R, in units of the last digit of its terms. */
@@ -169,23 +183,31 @@ export function pressureSolver<Terms extends object>(
   const domain = domainVolume(model.grid);
   const cellVolume = domain / cellCount(model.grid);
 
-  /** As ε → 0 the equation no longer fixes the constant in q. Conservation does, at every ε. */
+  const isVented = hasSide(model.physics, 'outflow');
+  let lastTotal = 0;
+
+  /** Without an outflow, the equation no longer fixes the constant in q as ε → 0. Conservation does, at every ε. */
   function restore(total: number): void {
-    settling.with({ lift: (context.deviation - total) / (gas.reference * domain + gas.epsSquared * total) });
+    lastTotal = total;
+    if (isVented) settling.with({ lift: 0 });
+    else
+      settling.with({
+        lift: (context.deviation - total) / (gas.reference * domain + gas.epsSquared * total),
+      });
   }
 
   const solve: PressureSolver['solve'] = (
     tau,
     shift,
     measures,
-    { imbalance, acousticMargin, inexactness },
+    { imbalance, acousticMargin, inexactness, tolerance, source = 0 },
     work,
   ) => {
     const storage = gas.epsSquared / (tau * gas.gamma * gas.referencePressure);
     const typicalDiagonal =
       cellVolume * gas.reference * (storage + (shift * linear.coupling * domain) / measures.mass);
     Object.assign(scales, { tau, shift, matrix: 1 / typicalDiagonal });
-    const negligible = ROUND_OFF * gas.reference * measures.sweepRate * Math.sqrt(domain);
+    const negligible = ROUND_OFF * (gas.reference * measures.sweepRate * Math.sqrt(domain) + source);
     let next = afterGuess;
 
     function evaluate(unit: number): Evaluation {
@@ -214,7 +236,6 @@ export function pressureSolver<Terms extends object>(
       nonlinearity: compressibility(gas, measures),
       screening: Math.sqrt(shift * tau) * fastestSound(gas, measures),
     };
-    const { tolerance } = model.scheme;
     const { converged, relativeResidual, newtonIterations, linearIterations } = solveByNewton(
       system,
       linear,
@@ -231,5 +252,12 @@ export function pressureSolver<Terms extends object>(
     return { what, cell };
   };
 
-  return { solve, settling };
+  return {
+    solve,
+    settling,
+    get total() {
+      return lastTotal;
+    },
+    lift: (lift) => void settling.with({ lift }),
+  };
 }

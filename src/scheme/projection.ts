@@ -28,8 +28,8 @@ const findDivergence = kernel(
         (at) =>
           rhoTheta(gas, dualMean(mesh, state.q, axis, at)) / gas.reference,
     );
-    const links = mesh.map(({ perDistance, inner }, axis): Field => (at) => {
-      const shape = scales.matrix * area(mesh, axis, at) * valueOf(perDistance, at) * (inner?.(at) ?? 1);
+    const links = mesh.map(({ perDistance, vented }, axis): Field => (at) => {
+      const shape = scales.matrix * area(mesh, axis, at) * valueOf(perDistance, at) * (vented?.(at) ?? 1);
       return (shape * weight[axis](at)) / dualMean(mesh, state.rho, axis, at);
     });
     const value = divergence(
@@ -51,7 +51,7 @@ const subtract = kernel(
     const phi: Field = (at) => (scales.matrix / scales.rhs) * solutionAt(x, at);
     const rho = (axis: number): number => dualMean(mesh, state.rho, axis, at);
     const change = (axis: number): number =>
-      (gradient(mesh, phi, axis, at) * (mesh[axis].inner?.(at) ?? 1)) / rho(axis);
+      (gradient(mesh, phi, axis, at) * (mesh[axis].vented?.(at) ?? 1)) / rho(axis);
     return {
       set: each(state.u, (axis) => (share > 0 ? state.u[axis](at) - change(axis) : state.u[axis](at))),
       sum: { kinetic: 0.5 * volume(mesh, at) * sumOver(at, (axis) => rho(axis) * square(change(axis))) },

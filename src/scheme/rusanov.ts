@@ -81,7 +81,7 @@ const intoCells = kernel('into cells', ({ state: { rho, u }, m }: { state: State
 
 export function rusanov(context: Context): Scheme {
   const { mesh, gas, state, loops, boundaries } = context;
-  const vector = (): State['u'] => boundaries.cellVectors('normalVelocity', 'tangentialVelocity');
+  const vector = (): State['u'] => boundaries.cellVectors('normalVelocity', 'cell');
   const now = { rho: state.rho, q: state.q, m: vector() };
   const old = { rho: boundaries.cells(), q: boundaries.cells(), m: vector() };
   const speeds = { u: vector(), c: boundaries.cells() };

@@ -13,6 +13,7 @@ export interface State {
   q: Variable;
   pi: Variable;
   u: Variable[];
+  tracers: Variable[];
 }
 
 /** What a scheme works with, on one thread. */
@@ -31,10 +32,17 @@ export interface Context {
   deviation: number;
 }
 
-/** Why a step could not be taken, and the cell where it showed. */
+/** Why a step could not be taken, and the cell where it showed, if it showed in one. */
 export interface Trouble {
   what: string;
-  cell: number;
+  cell?: number;
+}
+
+export function untilTrouble<Item>(
+  items: Item[],
+  work: (item: Item) => Trouble | undefined,
+): Trouble | undefined {
+  return items.reduce<Trouble | undefined>((trouble, item) => trouble ?? work(item), undefined);
 }
 
 export interface Work {
@@ -65,6 +73,22 @@ export interface Scheme {
   shedEnergy?(rise: number, measures: Measures): boolean;
   /** A q whose pressure is nearer to the truth at the state's time than the state's own, if the scheme has one. */
   recordedQ?(time: number, measures: Measures): Variable | undefined;
+  /** Present if the case has more than the Euler equations. */
+  readonly sources?: SourceControl;
+}
+
+/** What the time loop needs to know of a case's sources and sides. Bad formulas throw an InputError. */
+export interface SourceControl {
+  /** Whether they can raise the energy. */
+  readonly driving: boolean;
+  /** The fastest rate at which they turn or relax the state. */
+  stiffness(time: number, measures: Measures): number;
+  /** Shortens a step until it resolves them. `stiffness` must have been called for this state. */
+  limit(time: number, limit: number, measures: Measures): number;
+  /** Whether the last step, of length `dt`, changed no field faster than this share of its size per unit time. */
+  isSteady(time: number, dt: number, share: number): boolean;
+  /** Diagnostics by name: totals of the state, and rates over the last step. */
+  budgets(): Record<string, number>;
 }
 
 /** π removes the divergence that earlier steps have left, so it is false after a change in their length. */

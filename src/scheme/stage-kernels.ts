@@ -23,10 +23,26 @@ import {
   square,
   volume,
 } from '../mesh/operators.js';
+import { type Rotation, coriolisForce } from '../terms/coriolis.js';
 import { type Faces, boundedValue, clamp, lineOf, smoothValue, upwind } from '../terms/faces.js';
 import { type GasLaw, rhoTheta } from '../terms/gas.js';
+import { type Viscous, viscousForce } from '../terms/viscosity.js';
 import { type Bounds, clip, surveyClipping } from './bounds.js';
 import { type Equation, residual } from './pressure.js';
+
+/** Θ = `reference` + ε² `q`. Heating and inflow change Θ̄ from stage to stage. */
+interface Compressed {
+  reference: number;
+  q: Stored;
+}
+
+/** What acts on the gas beside the pressure and gravity. */
+export interface Forces {
+  viscous?: Pick<Viscous, 'viscosity' | 'u'>;
+  coriolis?: Rotation;
+  /** s_u, without the components that are 0. */
+  rates?: (Stored | undefined)[];
+}
 
 /** What the kernels of a stage share. */
 export interface Stage {
@@ -38,14 +54,17 @@ export interface Stage {
   /** One component an axis, without those that are 0. */
   gravity: (number | undefined)[];
   /** The state at tⁿ. */
-  old: { rho: Stored; q: Stored; u: Vector };
+  old: Compressed & { rho: Stored; u: Vector };
   /** X, from which face values are taken. */
-  carrier: { chi: Stored; q: Stored; u: Stored[] };
+  carrier: Compressed & { chi: Stored; u: Stored[] };
   /** W and P are 1 − a times these. Only the last stage has them. */
   known?: { u: Vector; pi: Stored };
   /** ρ*, u*, F* and Θ̂ */
   predicted: { rho: Stored; u: Stored[]; flux: Stored[]; rhoTheta: Stored[] };
   bounds: Bounds;
+  forces: Forces;
+  /** S, and dΘ̄/dt. */
+  heating?: { rate?: Stored; mean: number };
 }
 
 /** The stage's own solution. */
@@ -54,15 +73,39 @@ export interface Solved extends Stage {
   pi: Stored;
 }
 
+export function rhoThetaOf(gas: GasLaw, { reference, q }: Compressed, at: Place): number {
+  return rhoTheta({ ...gas, reference }, q(at));
+}
+
+/** The ρ in the sources: at the stage's end, and in the last stage at its middle. */
+export function density({ old, known, predicted }: Pick<Stage, 'old' | 'known' | 'predicted'>): Field {
+  return known ? (at) => 0.5 * (old.rho(at) + predicted.rho(at)) : predicted.rho;
+}
+
+/** P + a π */
+export function meanPressure({ rule, known, pi }: Solved, at: Place): number {
+  return known ? (1 - rule.a) * known.pi(at) + rule.a * pi(at) : pi(at);
+}
+
 /** χ̂(v) */
-function faceChi({ faces, carrier }: Stage, axis: number, wind: number, at: Place): number {
-  return boundedValue(faces, lineOf(carrier.chi, axis, at), wind);
+export function faceChi({ faces, bounds, carrier }: Stage, axis: number, wind: number, at: Place): number {
+  return boundedValue(faces, bounds, lineOf(carrier.chi, axis, at), wind);
 }
 
 /** Θ̂ = Θ̄ + ε² q̂(u_X). Fluid at rest has no upwind side, and to pick one would break mirror symmetry. */
-function faceRhoTheta({ gas, faces, rule, carrier: { q, u } }: Stage, axis: number, at: Place): number {
+function faceRhoTheta(
+  { gas, faces, rule, carrier: { reference, q, u } }: Stage,
+  axis: number,
+  at: Place,
+): number {
   const upwinded = (): number => smoothValue(faces, lineOf(q, axis, at), u[axis](at));
-  return max(rhoTheta(gas, rarely(rule.varying * square(u[axis](at)) > 0, upwinded, mean(q, axis, at))), 0);
+  return max(
+    rhoTheta(
+      { ...gas, reference },
+      rarely(rule.varying * square(u[axis](at)) > 0, upwinded, mean(q, axis, at)),
+    ),
+    0,
+  );
 }
 
 /** F* = Θ̂ u_X χ̂(u_X),  ρ* = ρⁿ − τ net(F*)/|K| */
@@ -90,20 +133,38 @@ function shockViscosity({ mesh, carrier }: Stage, rho: number, at: Place): numbe
   return 0.5 * rho * square(least * min(divergence(mesh, carrier.u, at), 0));
 }
 
-/** ρ*σ u* = ρσⁿ uⁿ − τ (net(F̃* û_X)/|Dσ| + ∂(P + Q) − g ρ_X,σ) */
+/** −f × ρu + div τ + ρ s_u */
+function force(stage: Stage, normal: number, at: Place): number {
+  const { mesh, carrier, forces } = stage;
+  const [{ viscous, coriolis, rates }, rho] = [forces, density(stage)];
+  return (
+    (coriolis ? coriolisForce(mesh, coriolis, rho, carrier.u, normal, at) : 0) +
+    (viscous ? viscousForce({ ...viscous, mesh, rho }, normal, at) : 0) +
+    (rates?.[normal] ? dualMean(mesh, rho, normal, at) * rates[normal](at) : 0)
+  );
+}
+
+/** ρ*σ u* = ρσⁿ uⁿ − τ (net(F̃* û_X)/|Dσ| + ∂(P + Q) − g ρ_X,σ − force) */
 export const predictMomentum = kernel('predict momentum', (stage: Stage, at) => {
   const { mesh, gas, faces, rule, gravity, old, carrier, known, predicted } = stage;
-  const rho: Field = (at) => carrier.chi(at) * rhoTheta(gas, carrier.q(at));
+  const rho: Field = (at) => carrier.chi(at) * rhoThetaOf(gas, carrier, at);
   const stress: Field = (at) =>
     rarely(faces.rough > 0, () => shockViscosity(stage, rho(at), at), 0) +
     (known ? (1 - rule.a) * known.pi(at) : 0);
   function velocity(normal: number): number {
     const carried = (axis: number, at: Place): number => {
       const mass = dualFlux(mesh, predicted.flux, normal, axis, at);
-      return mass * smoothValue(faces, lineOf(carrier.u[normal], axis, at), mass);
+      const [line, { open, inner }] = [lineOf(carrier.u[normal], axis, at), mesh[axis]];
+      const value = smoothValue(faces, line, mass);
+      // What comes in through a side has the side's own velocity.
+      return mass * (open && axis !== normal ? (inner!(at) > 0 ? value : upwind(line, mass)) : value);
     };
     const weight = gravity[normal] === undefined ? 0 : gravity[normal] * dualMean(mesh, rho, normal, at);
-    const loss = dualDivergence(mesh, normal, carried, at) + gradient(mesh, stress, normal, at) - weight;
+    const loss =
+      dualDivergence(mesh, normal, carried, at) +
+      gradient(mesh, stress, normal, at) -
+      weight -
+      force(stage, normal, at);
     const momentum = dualMean(mesh, old.rho, normal, at) * old.u[normal](at) - rule.tau * loss;
     return momentum / dualMean(mesh, predicted.rho, normal, at);
   }
@@ -111,7 +172,7 @@ export const predictMomentum = kernel('predict momentum', (stage: Stage, at) => 
 });
 
 /** The velocity that a unit of πK − πL adds: τ a |σ| / (|Dσ| ρ*σ) */
-function mobility({ mesh, rule, predicted }: Stage, axis: number, at: Place): number {
+export function mobility({ mesh, rule, predicted }: Stage, axis: number, at: Place): number {
   const { perDistance, vented } = mesh[axis];
   return (
     (rule.tau * rule.a * valueOf(perDistance, at) * (vented?.(at) ?? 1)) /
@@ -125,7 +186,7 @@ function pushed(stage: Stage, pi: Field | undefined, axis: number, at: Place): n
 }
 
 /** Θ̂ v,  with v = W + a (u* − τ a ∂π/ρ*σ) */
-function rhoThetaFlux(stage: Stage, pi?: Field): Vector {
+export function rhoThetaFlux(stage: Stage, pi?: Field): Vector {
   const { rule, known, predicted } = stage;
   return predicted.rhoTheta.map((carried, axis) => (at) => {
     const u = pushed(stage, pi, axis, at);
@@ -133,22 +194,27 @@ function rhoThetaFlux(stage: Stage, pi?: Field): Vector {
   });
 }
 
+/** S − dΘ̄/dt */
+function source({ heating }: Stage, at: Place): number {
+  return heating ? (heating.rate?.(at) ?? 0) - heating.mean : 0;
+}
+
 /** What the pressure must balance. Under gravity most of that is the fluid's weight, which πⁿ balances already. */
 export const measureImbalance = kernel('imbalance', (args: Stage & { oldPi?: Stored }, at) => {
   const { mesh, oldPi } = args;
   const squared = (pi?: Field): number =>
-    volume(mesh, at) * square(divergence(mesh, rhoThetaFlux(args, pi), at));
+    volume(mesh, at) * square(divergence(mesh, rhoThetaFlux(args, pi), at) - source(args, at));
   return { sum: { bare: squared(), ...(oldPi && { balanced: squared(oldPi) }) } };
 });
 
-/** ε² |K| (q − qⁿ)/τ + net(|σ| Θ̂ v) = 0 */
+/** ε² |K| (q − qⁿ)/τ + net(|σ| Θ̂ v) = |K| (S − dΘ̄/dt) */
 export const stageResidual = kernel('stage residual', (args: Equation & Stage, at) => {
   const conductance = args.predicted.rhoTheta.map(
     (carried, axis): Field =>
       (at) =>
         args.rule.a * carried(at) * mobility(args, axis, at),
   );
-  return residual(args, rhoThetaFlux(args, args.pi), conductance, at);
+  return residual(args, rhoThetaFlux(args, args.pi), conductance, at, source(args, at));
 });
 
 /** F = Θ̂ v χ̂(v),  ρ = ρⁿ − τ net(F)/|K|.  The last stage leaves F − F* in the place of F*. */
@@ -202,7 +268,7 @@ export const carryOld = kernel(
   'carry',
   ({ gas, old, carrier }: Pick<Stage, 'gas' | 'old' | 'carrier'>, at) => ({
     set: [
-      [carrier.chi, old.rho(at) / rhoTheta(gas, old.q(at))],
+      [carrier.chi, old.rho(at) / rhoThetaOf(gas, old, at)],
       [carrier.q, old.q(at)],
       ...each(carrier.u, (axis) => old.u[axis](at)),
     ],
@@ -219,7 +285,7 @@ export const carryOn = kernel(
     const { gas, old, carrier, bounds, reach, keep = [] } = stage;
     const onward = (from: number, to: number): number =>
       reach === undefined ? to : from + reach * (to - from);
-    const chi = onward(old.rho(at) / rhoTheta(gas, old.q(at)), stage.rho(at) / rhoTheta(gas, stage.q(at)));
+    const chi = onward(old.rho(at) / rhoThetaOf(gas, old, at), stage.rho(at) / rhoTheta(gas, stage.q(at)));
     const velocity = (axis: number): number => pushed(stage, stage.pi, axis, at);
     return {
       set: [

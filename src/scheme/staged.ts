@@ -1,16 +1,20 @@
 'use stencil';
 // The schemes of second order: a table of stages, and a rule for faces. docs/method.md gives the notation.
+import { hasSide } from '../case/physics.js';
 import { hasGravity } from '../case/problem.js';
 import { type Stored, kernel } from '../compile/stencil.js';
 import { each } from '../mesh/operators.js';
 import type { Faces } from '../terms/faces.js';
-import { measureRange } from './bounds.js';
+import { copy } from './diffusing.js';
 import { EarlierState } from './earlier-state.js';
 import { History } from './history.js';
 import type { Context, Scheme } from './scheme.js';
+import { planRanges } from './ranges.js';
+import { controlSources } from './source-control.js';
+import { Sources } from './sources.js';
 import { carryOld } from './stage-kernels.js';
-import { earlyStage, lastStage } from './stage.js';
-import { compressibility, fastestSound, meanWind, planSurvey } from './survey.js';
+import { type Slot, earlyStage, lastStage } from './stage.js';
+import { type Measures, compressibility, fastestSound, meanWind, planSurvey } from './survey.js';
 
 export interface StageTable {
   /** The stages before the last: each one's τ over δt, and how far the next one's X goes along its change. */
@@ -19,6 +23,9 @@ export interface StageTable {
   a: number;
   order: Faces['order'];
   cfl: Scheme['cfl'];
+  /** The most that δt may be, times the rate of a rotation or a forcing, and times that of explicit diffusion. */
+  turn: number;
+  decay: number;
 }
 
 const A = 1 - Math.SQRT1_2;
@@ -28,7 +35,9 @@ export const SECOND_ORDER: StageTable = {
   early: [{ name: 'first_q', span: A, reach: 1 / (2 * A) }],
   a: A,
   order: 'third',
-  cfl: { usual: 0.45, stable: 0.87 },
+  cfl: { usual: 0.8, stable: 0.87 },
+  turn: 0.15,
+  decay: 0.8,
 };
 
 /** Wicker and Skamarock's three stages, which are stable up to 1.4 with fifth-order faces, and L-stable weights. */
@@ -40,6 +49,8 @@ export const HIGH_RESOLUTION: StageTable = {
   a: 1 / 4,
   order: 'fifth',
   cfl: { usual: 1.3, stable: 1.43 },
+  turn: 0.25,
+  decay: 1,
 };
 
 /** A line. The limiters make π too rough in time for a parabola. */
@@ -48,6 +59,7 @@ const HISTORY_DEPTH = 2;
 const GENTLE = 0.05;
 /** The largest share of the kinetic energy about the mean wind that `shedEnergy` takes in a step. */
 const MOST_SHED = 0.05;
+const TIGHTEST = 1e-9;
 
 const damp = kernel('damp', ({ u, wind, factor }: { u: Stored[]; wind: number[]; factor: number }, at) => ({
   set: each(u, (axis) => wind[axis] + factor * (u[axis](at) - wind[axis])),
@@ -71,50 +83,90 @@ const extrapolateMeans = kernel(
   },
 );
 
-export function staged(context: Context, { early, a, order, cfl }: StageTable): Scheme {
+export function staged(context: Context, { early, a, order, cfl, turn, decay }: StageTable): Scheme {
   const { model, mesh, gas, state, loops, boundaries } = context;
   const earlier = new EarlierState(context, HISTORY_DEPTH);
   const histories = early.map(({ name }) => new History(context, name, HISTORY_DEPTH));
-  const velocity = (): typeof state.u => boundaries.faces('normalVelocity', 'tangentialVelocity');
-  const first = { u: velocity(), pi: boundaries.cells('pressure') };
-  const shared = {
+  const first = { u: boundaries.velocity(), pi: boundaries.pressure() };
+  const common = {
     mesh,
     gas,
     faces: { order, rough: 0 },
     gravity: model.gravity.map((g) => g || undefined),
-    old: { rho: earlier.rho, q: earlier.q, u: earlier.u },
+    old: { rho: earlier.rho, q: earlier.q, u: earlier.u, reference: 0 },
     carrier: {
-      chi: boundaries.cells('carried'),
-      q: boundaries.cells('carried'),
-      u: boundaries.faces('normalVelocity', 'carriedVelocity'),
+      chi: boundaries.cells('carried', { key: 'theta', moment: 'carrier', form: 'inverse' }),
+      q: boundaries.cells('carriedPressure'),
+      u: boundaries.velocity('normalVelocity', 'carried', 'carrier'),
+      reference: 0,
     },
     predicted: {
       rho: boundaries.cells(),
-      u: state.u,
+      u: hasSide(model.physics, 'outflow')
+        ? boundaries.velocity('predictedNormalVelocity', 'cell', 'solved', earlier.u)
+        : state.u,
       flux: boundaries.faces('flux'),
       rhoTheta: boundaries.faces('flux'),
     },
     bounds: { least: 0, most: 0, goal: 0, part: 0 },
   };
-  const { faces, old, carrier, bounds } = shared;
-  const rules = [...early.map(() => 1), a].map((a) => ({ tau: 0, a, varying: 0 }));
-  const survey = planSurvey(context, 'sweep');
-  const stages = early.map(({ reach }, index) => {
-    const [isFirst, stage] = [index === 0, { ...shared, rule: rules[index] }];
-    const own = { stage, history: histories[index], pi: isFirst ? first.pi : state.pi, isFirst };
-    return earlyStage(context, own, reach, isFirst ? first.u : undefined);
+  const { faces, old, carrier, bounds } = common;
+  const sources = model.physics && new Sources(context, common, earlier, first.u);
+  const ranges = planRanges(context, carrier.chi, bounds, sources?.tracers);
+  const slots = [...histories, earlier.history].map((history, index): Slot => {
+    const isLast = index === early.length;
+    const stage = {
+      ...common,
+      forces: sources?.forces ?? {},
+      heating: sources?.heating,
+      rule: { tau: 0, a: isLast ? a : 1, varying: 0 },
+      known: isLast ? first : undefined,
+      q: history.solutions[0],
+      pi: index === 0 ? first.pi : state.pi,
+    };
+    const moments = { carrier: 0, solved: 0, weighted: 0 };
+    return { stage, history, isFirst: index === 0, moments, reach: early[index]?.reach };
   });
-  const last = { ...shared, rule: rules.at(-1)!, known: first };
-  stages.push(
-    lastStage(context, { stage: last, history: earlier.history, pi: state.pi, isFirst: false }, survey),
+  const survey = planSurvey(context, 'sweep');
+  const stages = slots.map((slot) =>
+    slot.stage.known
+      ? lastStage(context, slot, sources?.plan(slot), survey)
+      : earlyStage(context, slot, sources?.plan(slot), slot.isFirst ? first.u : undefined),
   );
 
-  const carrying = loops.bind(carryOld, { gas, old, carrier });
-  const range = loops.bind(measureRange, { mesh, ratio: carrier.chi });
-  const ranging = loops.chain(
-    loops.bind(carryOld, { gas, old: { rho: state.rho, q: state.q, u: state.u }, carrier }),
-    range,
-  );
+  /** X = the state, or the one before it. */
+  const [carryState, carryEarlier] = [state, earlier].map(({ rho, q, u, tracers }) => {
+    const from = { rho, q, u, reference: 0 };
+    const to = [...(sources?.tracers.values() ?? [])].map(({ carried }) => carried);
+    const carrying = loops.chain(
+      loops.bind(carryOld, { gas, old: from, carrier }),
+      to.length > 0 && loops.bind(copy, { from: tracers, to }),
+    );
+    return (): void => {
+      from.reference = carrier.reference = gas.reference;
+      carrying.run();
+    };
+  });
+
+  function schedule(time: number, dt: number, varying: number): void {
+    let carried = time;
+    slots.forEach(({ stage: { rule }, history, moments, reach }, index) => {
+      Object.assign(rule, { tau: (early[index]?.span ?? 1) * dt, varying });
+      const solved = time + rule.tau;
+      Object.assign(moments, { carrier: carried, solved, weighted: reach ? solved : carried });
+      if (!reach) return;
+      history.open(solved);
+      carried = solved + (reach - 1) * rule.tau;
+    });
+  }
+
+  /** Whoever shortens the step wants its error to fall. The solver's must fall faster, or it would hide the order. */
+  function toleranceFor(dt: number, { sweepRate }: Measures): number {
+    const { tolerance } = model.scheme;
+    if ((model.time.dt ?? model.time.maxDt ?? model.time.cfl) === undefined) return tolerance;
+    return Math.min(tolerance, Math.max(tolerance * ((dt * sweepRate) / cfl.usual) ** 3, TIGHTEST));
+  }
+
   const wind = model.grid.map(() => 0);
   const damping = loops.bind(damp, { u: state.u, wind, factor: 1 });
   const means = {
@@ -131,16 +183,22 @@ export function staged(context: Context, { early, a, order, cfl }: StageTable): 
       const varying = Number(compressibility(gas, measures) >= GENTLE);
       // In an atmosphere the pressure's range is its weight, and no sign of shocks.
       faces.rough = hasGravity(model) ? Number(measures.maxMach >= 4 * GENTLE) : varying;
-      rules.forEach((rule, index) => Object.assign(rule, { tau: (early[index]?.span ?? 1) * dt, varying }));
       earlier.takeOver(time + dt);
-      histories.forEach((history, index) => history.open(time + rules[index].tau));
-      carrying.run();
-      const step = { dt, measures, work, imbalance: 0 };
+      schedule(time, dt, varying);
+      old.reference = gas.reference;
+      boundaries.moveTo({ carrier: time, solved: time + dt, weighted: time + dt / 2 });
+      ranges.widen();
+      carryEarlier();
+      sources?.open(decay / dt);
+      const step = { measures, work, tolerance: toleranceFor(dt, measures), imbalance: 0 };
       for (const run of stages) {
         const trouble = run(step);
         if (trouble) return trouble;
       }
-      return survey.measures();
+      const found = survey.measures();
+      // No limit foresees how fast a source sets fluid in motion.
+      const isSudden = sources && dt * found.sweepRate > 2 * Math.max(cfl.stable, dt * measures.sweepRate);
+      return isSudden ? { what: 'the flow sped up too much within a step' } : found;
     },
 
     undo: () => [earlier, ...histories].forEach((part) => part.undo()),
@@ -177,19 +235,20 @@ export function staged(context: Context, { early, a, order, cfl }: StageTable): 
 
     begin(scalars) {
       for (const history of [earlier.history, ...histories]) history.begin(scalars);
-      if (scalars) return void Object.assign(bounds, { least: scalars.least_chi, most: scalars.most_chi });
-      ranging.run();
-      const { least, most } = range.totals;
-      Object.assign(bounds, { least: Math.max(least, 0), most });
+      sources?.begin(scalars);
+      if (!scalars) carryState();
+      ranges.begin(scalars);
     },
 
     cfl,
-    kept: Object.assign({}, earlier.history.kept, ...histories.map(({ kept }) => kept)),
+    kept: Object.assign(
+      boundaries.held ? { held_pi: boundaries.held.pi, held_rho: boundaries.held.rho } : {},
+      sources?.pressure && { pressure_guess: sources.pressure.guess },
+      ...slots.map(({ history }) => history.kept),
+    ),
     scalars: () =>
-      Object.assign(
-        { least_chi: bounds.least, most_chi: bounds.most },
-        ...[earlier.history, ...histories].map((history) => history.scalars()),
-      ),
+      Object.assign(ranges.scalars(), sources?.memory, ...slots.map(({ history }) => history.scalars())),
+    sources: sources && controlSources(context, sources, earlier, { carryState, turn, cfl: cfl.usual }),
     survey: survey.run,
   };
 }

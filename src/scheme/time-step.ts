@@ -53,6 +53,11 @@ const rates = kernel(
   },
 );
 
+/** The step in which an acceleration moves fluid from rest across its share of a cell. */
+export function pushedStep({ leastWidth }: Context, acceleration: number): number {
+  return Math.sqrt((ACCELERATION_CFL * leastWidth) / acceleration);
+}
+
 /** The longest step that the case's rule allows for a state, given the limit of the step before. */
 export type StepLimit = (measures: Measures, lastLimit: number) => number;
 
@@ -70,7 +75,9 @@ export function planStepLimit(context: Context, scheme: Scheme): StepLimit {
     const relieved = gravity ? 0 : reach / acousticSpeed(gas, measures);
     if (!(relieved < limit) && !boundsSound) return limit;
     const { acceleration, buoyancy, acoustic } = measuring.run();
-    const pushed = Math.sqrt(reach / Math.max(acceleration, LEAST_IMBALANCE * Math.hypot(...model.gravity)));
+    // Once a viscous flow has started, much of its pressure only balances friction.
+    const unbalanced = model.physics?.viscosity && lastLimit < Infinity ? 0 : acceleration;
+    const pushed = pushedStep(context, Math.max(unbalanced, LEAST_IMBALANCE * Math.hypot(...model.gravity)));
     const resolved = boundsSound ? acousticCfl / acoustic : Infinity;
     return Math.min(limit, Math.max(pushed, relieved), BUOYANCY_CFL / Math.sqrt(buoyancy), resolved);
   };

@@ -33,9 +33,14 @@ export function parentsOf({ firstChild, widths }: CoarseAxis): Int32Array {
   return parents;
 }
 
-/** The fine over the coarse distance between the centres beside a face. A lone cell is its own neighbour, and has no link. */
-export function linkRatio(fine: Float64Array, { widths, firstChild }: CoarseAxis, face: number): number {
+/** The fine over the coarse distance across a face. A lone periodic cell is its own neighbour, and has no link. */
+export function linkRatio(
+  fine: Float64Array,
+  { widths, firstChild }: CoarseAxis,
+  face: number,
+  periodic: boolean,
+): number {
   const distance = (along: Float64Array, face: number): number =>
-    along[face] + along[(face || along.length) - 1];
-  return widths.length === 1 ? 0 : distance(fine, firstChild[face]) / distance(widths, face);
+    periodic ? along[face % along.length] + along.at(face - 1)! : (along[face] ?? 0) + (along[face - 1] ?? 0);
+  return periodic && widths.length === 1 ? 0 : distance(fine, firstChild[face]) / distance(widths, face);
 }

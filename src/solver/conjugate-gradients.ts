@@ -86,14 +86,15 @@ export interface LinearSolver {
   solve(target: number): { iterations: number; norm: number };
 }
 
-/** `scratch` is a float64 variable that a solve overwrites. */
+/** `scratch` is a float64 variable that a solve overwrites. See `planLevels` for `grounded`. */
 export function conjugateGradients(
   loops: Loops,
   layout: Layout,
   widths: Float64Array[],
   scratch: Variable,
+  grounded: boolean,
 ): LinearSolver {
-  const levels: Level[] = planLevels(layout, widths);
+  const levels: Level[] = planLevels(layout, widths, grounded);
   const [{ matrix, rhs, coupling, iterates }] = levels;
   const [z, p] = [iterates[0], singles(layout)];
   const perWidths = widths.map((along, axis) =>

@@ -4,7 +4,7 @@ import { Layout, type Variable } from '../mesh/layout.js';
 import { leastOf } from '../parallel/team.js';
 import { linkRatio, mergeThinCells, parentsOf } from './coarsening.js';
 
-/** (A x)_K = diagonal_K x_K + Σσ link_σ (x_K − x_L). No link leaves the domain. */
+/** (A x)_K = diagonal_K x_K + Σσ link_σ (x_K − x_L). Beyond a side x is 0. */
 export interface Matrix {
   links: Variable[];
   diagonal: Variable;
@@ -45,20 +45,22 @@ function thinnest(widths: Float64Array[]): number[] {
 }
 
 /** A variable of the linear solver. It needs only one layer of ghosts, whatever the layout has room for. */
-export function singles(layout: Layout, face?: number): Variable {
+export function singles(layout: Layout, face?: number, grounded = false): Variable {
   return layout.variable({
     type: 'float32',
     face,
-    sides: layout.cells.map(() => ['zero', 'zero']),
+    sides: layout.periodic.map((periodic, axis) =>
+      Array(2).fill(grounded && !periodic && axis === face ? 'own' : 'zero'),
+    ),
     layers: 1,
   });
 }
 
-function planLevel(layout: Layout, widths: Float64Array[], transfers: Transfer[]): Level {
+function planLevel(layout: Layout, widths: Float64Array[], transfers: Transfer[], grounded: boolean): Level {
   return {
     layout,
     matrix: {
-      links: widths.map((_, axis) => singles(layout, axis)),
+      links: widths.map((_, axis) => singles(layout, axis, grounded)),
       diagonal: layout.variable({ type: 'float32' }),
       inverse: singles(layout),
     },
@@ -69,9 +71,12 @@ function planLevel(layout: Layout, widths: Float64Array[], transfers: Transfer[]
   };
 }
 
-/** The level of the mesh itself, and coarser ones down to a single cell. There is at least one of those. */
-export function planLevels(finest: Layout, finestWidths: Float64Array[]): Level[] {
-  const levels = [planLevel(finest, finestWidths, [])];
+/**
+ * The level of the mesh itself, and coarser ones down to a single cell. There is at least one of those.
+ * Only a `grounded` matrix has links across the sides.
+ */
+export function planLevels(finest: Layout, finestWidths: Float64Array[], grounded: boolean): Level[] {
+  const levels = [planLevel(finest, finestWidths, [], grounded)];
   for (let widths = finestWidths, spacing = 0; levels.length === 1 || thinnest(widths).length > 0;) {
     spacing = Math.max(2 * spacing, Math.min(...thinnest(widths)));
     const fine = widths;
@@ -82,19 +87,24 @@ export function planLevels(finest: Layout, finestWidths: Float64Array[]): Level[
     const threads = Math.min(product(cells.slice(1)), Math.ceil(product(cells) / CELLS_PER_THREAD));
     const layout = new Layout(finest.heap, cells, finest.periodic, 1, threads);
     const transfers = axes.map((coarse, axis): Transfer => {
-      const table = (on: Layout, type: Stored['type'], entry: (cell: number) => number): Stored =>
-        on.table(axis, (cell) => entry(Math.min(Math.max(cell, 0), on.cells[axis] - 1)), type);
+      const table = (on: Layout, type: Stored['type'], entry: (cell: number) => number, faces = 0): Stored =>
+        on.table(axis, (cell) => entry(Math.min(Math.max(cell, 0), on.cells[axis] - 1 + faces)), type);
       const { firstChild } = coarse;
       let parents: Int32Array | undefined;
       return {
-        firstChild: table(layout, 'int32', (cell) => firstChild[cell]),
+        firstChild: table(layout, 'int32', (cell) => firstChild[cell], 1),
         hasSecond: table(layout, 'float32', (cell) => firstChild[cell + 1] - firstChild[cell] - 1),
-        linkRatio: table(layout, 'float32', (face) => linkRatio(fine[axis], coarse, face)),
+        linkRatio: table(
+          layout,
+          'float32',
+          (face) => linkRatio(fine[axis], coarse, face, finest.periodic[axis]),
+          1,
+        ),
         parent: table(finer, 'int32', (cell) => (parents ??= parentsOf(coarse))[cell]),
       };
     });
     widths = axes.map((axis) => axis.widths);
-    levels.push(planLevel(layout, widths, transfers));
+    levels.push(planLevel(layout, widths, transfers, grounded));
   }
   return levels;
 }

@@ -12,8 +12,12 @@ export function product({ links, diagonal }: Matrix, x: Field, at: Place): numbe
   return diagonal(at) * x(at) + sumOver(at, pull);
 }
 
+export function wholeDiagonal(diagonal: number, links: Vector, at: Place): number {
+  return diagonal + sumOver(at, (axis) => links[axis](at) + links[axis](step(at, axis, 1)));
+}
+
 export function inverseOf(diagonal: number, links: Vector, at: Place): number {
-  const whole = diagonal + sumOver(at, (axis) => links[axis](at) + links[axis](step(at, axis, 1)));
+  const whole = wholeDiagonal(diagonal, links, at);
   return whole > 0 ? 1 / whole : 0;
 }
 

@@ -5,7 +5,7 @@ import { type Field, type Place, type Stored, kernel } from '../compile/stencil.
 import type { Chain, Loops, Pass } from '../mesh/loops.js';
 import { each, step } from '../mesh/operators.js';
 import type { Level, Matrix, Transfer } from './levels.js';
-import { inverseOf, product } from './matrix.js';
+import { inverseOf, product, wholeDiagonal } from './matrix.js';
 
 interface Sweep {
   matrix: Matrix;
@@ -180,7 +180,8 @@ export class Multigrid {
   private dampConstantMode(): void {
     const [finer, { matrix, layout }] = this.levels.slice(-2);
     const origin = layout.cells.map(() => 0);
-    const [diagonal, negligible] = [matrix.diagonal(origin), 0.01 / finer.matrix.inverse(origin)];
+    const diagonal = wholeDiagonal(matrix.diagonal(origin), matrix.links, origin);
+    const negligible = 0.01 / finer.matrix.inverse(origin);
     matrix.inverse.values()[layout.origin] = diagonal / (diagonal ** 2 + negligible ** 2);
   }
 

@@ -3,7 +3,7 @@ import { basename, dirname } from 'node:path/posix';
 import { verticalAxis } from '../case/fields.js';
 import { observersOf } from '../case/observers.js';
 import type { Model, Problem } from '../case/problem.js';
-import { DIAGNOSTICS } from '../engine/diagnostics.js';
+import { longDiagnosticName } from '../engine/diagnostics.js';
 import { AXIS_NAMES } from '../grid/grid.js';
 import { longNameOf } from './fields.js';
 import { diagnosticUnit, fieldUnit } from './units.js';
@@ -49,7 +49,7 @@ export function attributesOf(
     const [name, observer] = [basename(path), observers.get(path)];
     if (observer) return [observer.longName, { units: observer.like && fieldUnit(observer.like) }];
     if (name === 'step' || dirname(path) === 'diagnostics') {
-      const longName = LONG_NAMES.get(name) ?? DIAGNOSTICS[name]?.[0] ?? name;
+      const longName = LONG_NAMES.get(name) ?? longDiagnosticName(name) ?? name;
       return [longName, { units: diagnosticUnit(name, model.grid.length) }];
     }
     const si = {

@@ -2,7 +2,7 @@ import { fieldIn } from '../case/fields.js';
 import { gasAbout, piOfQ, rhoThetaOfQ, type Gas } from '../case/gas.js';
 import type { Background, FlowField, Model, OutputField } from '../case/problem.js';
 import { backgroundRows, type Snapshot } from '../case/snapshot.js';
-import { type Flow, tracerKey } from '../grid/flow.js';
+import { type Flow, highFaceKey, tracerKey } from '../grid/flow.js';
 import {
   AXIS_NAMES,
   cellsPerAxis,
@@ -52,17 +52,17 @@ export interface RecordFields {
   field(name: OutputField, first?: number, end?: number): Float64Array;
 }
 
-/** Entries of a velocity with n + 1 faces along its axis, the last being the first again. */
-function faceValues(
-  grid: Grid,
-  axis: number,
-  lowFaces: Float64Array,
-  first: number,
-  end: number,
-): Float64Array {
+/** The velocity on the high face of a cell that is the last along its axis. `span` entries lie before it there. */
+function lastFace(grid: Grid, { velocity, extras }: Flow, axis: number, cell: number, span: number): number {
+  return grid[axis].periodic ? velocity[axis][cell - span] : (extras?.[highFaceKey(axis)]?.[cell] ?? 0);
+}
+
+/** Entries of a velocity with n + 1 faces along its axis. */
+function faceValues(grid: Grid, flow: Flow, axis: number, first: number, end: number): Float64Array {
   const cells = cellsPerAxis(grid);
   const block = product(cells.slice(0, axis + 1));
-  const widerBlock = block + block / cells[axis];
+  const [lowFaces, stride] = [flow.velocity[axis], block / cells[axis]];
+  const widerBlock = block + stride;
   const values = new Float64Array(end - first);
   let blockStart = Math.floor(first / widerBlock) * block;
   for (let i = 0, offset = first % widerBlock; i < values.length; i++, offset++) {
@@ -70,7 +70,10 @@ function faceValues(
       offset = 0;
       blockStart += block;
     }
-    values[i] = lowFaces[blockStart + (offset < block ? offset : offset - block)];
+    values[i] =
+      offset < block
+        ? lowFaces[blockStart + offset]
+        : lastFace(grid, flow, axis, blockStart + offset - stride, block - stride);
   }
   return values;
 }
@@ -111,7 +114,7 @@ interface Field {
 function velocityField(axis: number): Field {
   return {
     longName: `${AXIS_NAMES[axis]} velocity`,
-    values: ({ grid, velocity }, first, end) => faceValues(grid, axis, velocity[axis], first, end),
+    values: (source, first, end) => faceValues(source.grid, source, axis, first, end),
   };
 }
 
@@ -188,16 +191,17 @@ export function hasWholeVelocity(grid: Grid, fields: readonly OutputField[]): bo
 }
 
 /** The mean velocity of each cell's two faces, with three components a cell, for cells `first` to `end - 1`. */
-export function cellVelocity(grid: Grid, { velocity }: Flow, first: number, end: number): Float64Array {
+export function cellVelocity(grid: Grid, flow: Flow, first: number, end: number): Float64Array {
   const vectors = new Float64Array(3 * (end - first));
   const cells = cellsPerAxis(grid);
-  for (const [axis, lowFaces] of velocity.entries()) {
+  for (const [axis, lowFaces] of flow.velocity.entries()) {
     const stride = product(cells.slice(0, axis));
     const block = stride * cells[axis];
     for (let cell = first, offset = first % block; cell < end; cell++, offset++) {
       if (offset === block) offset = 0;
-      const next = offset + stride < block ? cell + stride : cell + stride - block;
-      vectors[3 * (cell - first) + axis] = (lowFaces[cell] + lowFaces[next]) / 2;
+      const next =
+        offset + stride < block ? lowFaces[cell + stride] : lastFace(grid, flow, axis, cell, block - stride);
+      vectors[3 * (cell - first) + axis] = (lowFaces[cell] + next) / 2;
     }
   }
   return vectors;

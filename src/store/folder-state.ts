@@ -151,7 +151,8 @@ async function inspect(problem: Problem, dir: string): Promise<FolderState> {
   const time = Math.max(...traces.map((trace) => trace.time));
   if (time > end) return { kind: 'ahead', reason: beyondTheEnd(dir, traces, time, end) };
   const summary = readSummary(dir);
-  const finished = summary?.status === 'done' && summary.time === end && solution?.time === end;
+  const finished =
+    summary?.status === 'done' && (summary.steady || summary.time === end) && solution?.time === summary.time;
   // Resumed at its end, a run takes no step and measures its errors anew.
   if (!finished || !existsSync(join(dir, XDMF)) || summary.exact_digest !== exactDigest(problem))
     return { kind: 'resumable', time, summary };

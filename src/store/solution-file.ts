@@ -85,7 +85,7 @@ export class SolutionFile {
     grid.forEach((axis, index) => {
       this.datasets.addCoordinate(AXIS_NAMES[index], centres(axis));
       const faces = this.datasets.addCoordinate(`${AXIS_NAMES[index]}_face`, axis.edges);
-      faces.create_attribute('boundary', axis.periodic ? 'periodic' : 'wall');
+      faces.create_attribute('boundary', axis.periodic ? 'periodic' : axis.open ? 'open' : 'wall');
     });
     if (this.variables.some(({ name }) => name === 'velocity')) {
       this.datasets.addCoordinate('component', Float64Array.of(0, 1, 2));

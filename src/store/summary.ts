@@ -23,6 +23,8 @@ export interface RunSummary {
   cells: number[];
   time: number;
   end: number;
+  /** With `time.steady`: whether the flow became steady, which ended the run. */
+  steady?: boolean;
   steps: number;
   records: number;
   threads: number;

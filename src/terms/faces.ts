@@ -75,11 +75,27 @@ export interface Faces {
   rough: number;
 }
 
+/** The range that a carried quantity keeps to. */
+export interface Range {
+  least: number;
+  most: number;
+}
+
+/**
+ * Suresh and Huynh let a smooth extreme grow. So, after Zhang and Shu (J. Comput. Phys. 229, 2010), what leaves a cell
+ * may differ from its mean only in proportion to its room: one at a bound cannot be driven beyond it.
+ */
+function confined({ least, most }: Range, value: number, own: number): number {
+  return clamp(value, max(least, own - 4 * (most - own)), min(most, own + 4 * (own - least)));
+}
+
 /** For what is only carried along, and should get no new extremes. */
-export function boundedValue({ order }: Faces, a: Line, wind: number): number {
+export function boundedValue({ order }: Faces, range: Range, a: Line, wind: number): number {
   // θ is often uniform over much of a flow, to round-off.
   const varies = abs(a(0) - a(-1)) > 1e-15 * abs(a(0));
-  return rarely(varies, () => (order === 'third' ? koren(a, wind, false) : monotone(a, wind)), a(-1));
+  const value = (): number =>
+    order === 'third' ? koren(a, wind, false) : confined(range, monotone(a, wind), upwind(a, wind));
+  return rarely(varies, value, a(-1));
 }
 
 /** For the velocity and the pressure, whose smooth extremes must not be clipped. */

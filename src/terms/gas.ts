@@ -41,6 +41,11 @@ export function gasLaw(model: Model, reference: number): GasLaw {
   };
 }
 
+/** Gives the gas another Θ̄, in place, since kernels hold on to it. */
+export function changeReference({ model, gas }: { model: Model; gas: GasLaw }, reference: number): void {
+  if (reference !== gas.reference) Object.assign(gas, gasLaw(model, reference));
+}
+
 /** Θ */
 export function rhoTheta({ reference, epsSquared }: GasLaw, q: number): number {
   return reference + epsSquared * q;

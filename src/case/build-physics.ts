@@ -1,0 +1,151 @@
+import { AXIS_NAMES, type Grid, VELOCITY_NAMES } from '../grid/grid.js';
+import { buildSides } from './build-sides.js';
+import { buildKeyedFormula } from './build-state.js';
+import { type Tree, mapEntries } from './document.js';
+import { ALL_FIELDS } from './fields.js';
+import { constantValue } from './formula/expression.js';
+import { describePoint, latticeEvaluator, placesOf } from './formula/lattice.js';
+import { WORD_OPERATORS } from './formula/tokens.js';
+import { type Diffusivity, type Physics, type Tracer, variesInTime } from './physics.js';
+import { canonicalFormula } from './resolved.js';
+import type { CaseSpec } from './schema.js';
+import { NOT_NEGATIVE, type Scope } from './scope.js';
+import { suggestion } from './suggest.js';
+
+/** What formulas, the keys beside a tracer's, and the datasets of solution.h5 call something else. */
+const TAKEN_NAMES = [
+  ...ALL_FIELDS.map(({ name }) => name),
+  ...AXIS_NAMES.flatMap((name) => [name, `${name}_face`]),
+  ...WORD_OPERATORS,
+  ...'pi eps gamma p0 hydrostatic type low high theta_flux mass'.split(' '),
+  ...'time step p_mean component velocity diagnostics probes profiles'.split(' '),
+];
+
+export interface BuiltPhysics {
+  /** Absent for the Euler equations between slip walls. */
+  physics?: Physics;
+  tracers?: Tracer[];
+  /** The first key that only a scheme of second order can serve. */
+  demanding?: string;
+  resolved: Tree;
+}
+
+export function buildPhysics(
+  scope: Scope,
+  spec: CaseSpec,
+  grid: Grid,
+  gravity: number[],
+  end: number,
+): BuiltPhysics {
+  const viscosity = buildDiffusivity(scope, spec, 'viscosity', 'dynamic_viscosity');
+  const conduction = buildDiffusivity(scope, spec, 'diffusivity', 'conductivity');
+  const tracers = Object.entries(spec.tracers ?? {}).map(([name, own]) =>
+    buildTracer(scope, name, own.diffusivity),
+  );
+  const coriolis = buildCoriolis(scope, spec.coriolis, grid, gravity);
+  const forcing = buildForcing(scope, spec.forcing, grid, tracers);
+  const sides = buildSides(scope, spec.grid, { grid, tracers, viscosity, conduction, end });
+
+  const coefficients = (own: Diffusivity | undefined, perMass: string, plain: string): Tree =>
+    own ? { [own.perMass ? perMass : plain]: own.value } : {};
+  const resolved: Tree = {
+    ...coefficients(viscosity, 'viscosity', 'dynamic_viscosity'),
+    ...coefficients(conduction, 'diffusivity', 'conductivity'),
+    coriolis: coriolis.some(Boolean) ? aboutAxes(spec.coriolis!).map(canonicalFormula) : undefined,
+    forcing: mapEntries(forcing, (name) => canonicalFormula(spec.forcing![name]!)),
+  };
+  const special = sides.findIndex((both) =>
+    both.some(({ type, values }) => type !== 'wall' || Object.keys(values)[0]),
+  );
+  const demanding = [
+    ...Object.keys(resolved).filter((key) => resolved[key] !== undefined),
+    ...(tracers.length > 0 ? ['tracers'] : []),
+    ...(special >= 0 ? [`grid.${AXIS_NAMES[special]}.boundary`] : []),
+    ...(spec.time.steady === undefined ? [] : ['time.steady']),
+  ].at(0);
+  return {
+    physics: demanding ? { viscosity, conduction, coriolis, forcing, sides } : undefined,
+    tracers: tracers.length > 0 ? tracers : undefined,
+    demanding,
+    resolved,
+  };
+}
+
+function buildDiffusivity(
+  scope: Scope,
+  spec: CaseSpec,
+  perMass: 'viscosity' | 'diffusivity',
+  plain: 'dynamic_viscosity' | 'conductivity',
+): Diffusivity | undefined {
+  if (spec[perMass] !== undefined && spec[plain] !== undefined)
+    throw scope.document.error(plain, `give either ${perMass} or ${plain}, not both`);
+  const key = spec[perMass] === undefined ? plain : perMass;
+  const value = scope.optionalNumber(key, spec[key], NOT_NEGATIVE);
+  return value ? { value, perMass: key === perMass } : undefined;
+}
+
+function buildTracer(scope: Scope, name: string, diffusivity?: number | string): Tracer {
+  const key = `tracers.${name}`;
+  if (!/^[a-z]\w{0,39}$/i.test(name))
+    throw scope.document.error(
+      key,
+      "a tracer's name has up to 40 letters, digits and _, and starts with a letter",
+    );
+  if (name === 't' || TAKEN_NAMES.includes(name.toLowerCase()) || name in Object.prototype)
+    throw scope.document.error(key, `"${name}" is the name of a field, or is built in. Choose another name`);
+  const value = scope.optionalNumber(`${key}.diffusivity`, diffusivity, NOT_NEGATIVE);
+  return { name, diffusivity: value ? { value, perMass: true } : undefined };
+}
+
+function aboutAxes(given: (number | string)[]): (number | string)[] {
+  return given.length === 1 ? [0, 0, given[0]] : given;
+}
+
+function buildCoriolis(
+  scope: Scope,
+  given: CaseSpec['coriolis'],
+  grid: Grid,
+  gravity: number[],
+): Physics['coriolis'] {
+  const { document } = scope;
+  const slice = 'A vertical slice that rotates is a 3D grid one cell thick';
+  if (given && aboutAxes(given).length !== 3)
+    throw document.error('coriolis', `takes f about z, or a list of three, but has ${given.length} entries`);
+  return aboutAxes(given ?? [0]).map((written, axis) => {
+    const key = given?.length === 3 ? `coriolis.${axis}` : 'coriolis';
+    const formula = buildKeyedFormula(scope, grid, key, written);
+    if (constantValue(formula.expression) === 0) return undefined;
+    if (variesInTime(formula)) throw document.error(key, 'may depend on the place, but not on t');
+    if (grid.length < (axis === 2 ? 2 : 3))
+      throw document.error(key, `this turns the velocity out of a ${grid.length}D grid. ${slice}`);
+    if (grid.length === 2 && gravity.some(Boolean))
+      document.notes.push(`The rotation is about z, which is not the vertical here. ${slice}.`);
+    const places = placesOf(grid);
+    const isConstant = Number.isFinite(constantValue(formula.expression));
+    const bad = isConstant
+      ? -1
+      : latticeEvaluator(formula.expression, places)(0).findIndex((f) => !Number.isFinite(f));
+    if (bad >= 0) throw document.error(key, `must be finite, but is not at ${describePoint(places, bad, 0)}`);
+    return formula;
+  });
+}
+
+function buildForcing(
+  scope: Scope,
+  given: CaseSpec['forcing'] = {},
+  grid: Grid,
+  tracers: Tracer[],
+): Physics['forcing'] {
+  const forced = [...VELOCITY_NAMES.slice(0, grid.length), 'theta', ...tracers.map(({ name }) => name)];
+  const entries = Object.entries(given).flatMap(([name, written]) => {
+    const key = `forcing.${name}`;
+    const formula = buildKeyedFormula(scope, grid, key, written!, [...forced, 'rho']);
+    if (constantValue(formula.expression) === 0 && [...forced, ...VELOCITY_NAMES].includes(name)) return [];
+    if (forced.includes(name)) return [[name, formula]];
+    throw scope.document.error(
+      key,
+      `this case can force only ${forced.join(', ')}. ${suggestion(name, forced)}`,
+    );
+  });
+  return Object.fromEntries(entries);
+}
