@@ -12,13 +12,16 @@ export enum Depth {
 interface Block {
   depth: Depth;
   statements: Statement[];
-  variables: Map<Node, number>;
+  /** Those whose values it works out. */
+  nodes: Node[];
 }
 
 export class Emitter {
   readonly variables: Routine['variables'] = [];
   readonly body: Statement[] = [];
-  private readonly blocks: Block[] = [{ depth: Depth.Call, statements: this.body, variables: new Map() }];
+  private readonly blocks: Block[] = [{ depth: Depth.Call, statements: this.body, nodes: [] }];
+  /** The variables of the nodes of all open blocks. */
+  private readonly held = new Map<Node, number>();
 
   private readonly depthOf: (node: Node) => Depth = memoised(({ op, operands, details }) =>
     op === 'variable' ? details[1] : Math.max(Depth.Call, ...operands.map(this.depthOf)),
@@ -32,7 +35,8 @@ export class Emitter {
   /** The variable that holds a node's value. */
   valueOf(each: Node): number {
     if (each.op === 'variable') return each.details[0];
-    for (const { variables } of this.blocks) if (variables.has(each)) return variables.get(each)!;
+    const known = this.held.get(each);
+    if (known !== undefined) return known;
     const result = this.variables.push(INTEGER_OPS.has(each.op) ? 'integer' : 'vector') - 1;
     const depth = this.depthOf(each);
     const block =
@@ -44,13 +48,14 @@ export class Emitter {
     } else {
       const operands = each.operands.map((operand) => this.valueOf(operand));
       block.statements.push({
-        op: each.op.replace('rarely', 'select'),
+        op: each.op === 'rarely' ? 'select' : each.op,
         result,
         operands,
         details: each.details,
       });
     }
-    block.variables.set(each, result);
+    block.nodes.push(each);
+    this.held.set(each, result);
     return result;
   }
 
@@ -86,8 +91,10 @@ export class Emitter {
   }
 
   private inBlock(depth: Depth, write: () => void): Statement[] {
-    this.blocks.push({ depth, statements: [], variables: new Map() });
+    this.blocks.push({ depth, statements: [], nodes: [] });
     write();
-    return this.blocks.pop()!.statements;
+    const { nodes, statements } = this.blocks.pop()!;
+    for (const each of nodes) this.held.delete(each);
+    return statements;
   }
 }

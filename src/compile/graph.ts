@@ -16,16 +16,26 @@ export class Node {
   }
 }
 
-const nodes = new Map<string, Node>();
+/** By a hash of their parts, or the next free number after it. A key of text would take most of a trace's time. */
+const nodes = new Map<number, Node>();
+
+const mix = (hash: number, part: number): number => (Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d) + part) >> 2;
+
+function areSame(a: unknown[], b: unknown[]): boolean {
+  for (let i = 0; i < a.length; i++) if (!Object.is(a[i], b[i])) return false;
+  return a.length === b.length;
+}
 
 export function node(op: string, operands: Operand[] = [], details: number[] = []): Node {
   const children = operands.map(asNode);
-  let key = op;
-  for (const { id } of children) key += ` ${id}`;
-  for (const detail of details) key += Object.is(detail, -0) ? ',-0' : `,${detail}`;
-  let found = nodes.get(key);
-  if (!found) nodes.set(key, (found = new Node(nodes.size, op, children, details)));
-  return found;
+  let key = mix(op.charCodeAt(0), 64 * op.length + 4096 * op.charCodeAt(1));
+  for (let i = 0; i < children.length; i++) key = mix(key, 4 * children[i].id);
+  for (let i = 0; i < details.length; i++) key = mix(key, (1024 * details[i]) | 0);
+  for (let found; (found = nodes.get(key)); key++)
+    if (found.op === op && areSame(found.operands, children) && areSame(found.details, details)) return found;
+  const created = new Node(nodes.size, op, children, details);
+  nodes.set(key, created);
+  return created;
 }
 
 export function asNode(operand: Operand): Node {
@@ -43,8 +53,9 @@ export function forgetNodes(): void {
 export function memoised<Result>(work: (node: Node) => Result): (node: Node) => Result {
   const results = new Map<Node, Result>();
   return (node) => {
-    if (!results.has(node)) results.set(node, work(node));
-    return results.get(node)!;
+    let result = results.get(node);
+    if (result === undefined) results.set(node, (result = work(node)));
+    return result;
   };
 }
 
@@ -58,12 +69,8 @@ export function reachable(roots: Node[], operandsOf = (node: Node): Node[] => no
 /** Gives the same expression one cell further along `axis`. A load's details are its argument, and then its offsets. */
 export function shifter(axis: number): (node: Node) => Node {
   const shift: (node: Node) => Node = memoised(({ op, operands, details }) => {
-    const moves = op === 'field' ? 1 + axis : op === 'table' && details[1] === axis ? 2 : -1;
-    return node(
-      op,
-      operands.map(shift),
-      details.map((detail, index) => detail + Number(index === moves)),
-    );
+    const moves = op === 'field' ? 1 + axis : op === 'table' && details[1] === axis ? 2 : 0;
+    return node(op, operands.map(shift), moves ? details.with(moves, details[moves] + 1) : details);
   });
   return shift;
 }

@@ -4,8 +4,8 @@ import { type Instruction, PARAMETERS, type Routine, type Statement } from './ro
 
 type Bytes = (number | Bytes)[];
 
-function unsigned(value: number): Bytes {
-  return value < 128 ? [value] : [128 | (value & 127), unsigned(value >>> 7)];
+function unsigned(value: number): number[] {
+  return value < 128 ? [value] : [128 | (value & 127), ...unsigned(value >>> 7)];
 }
 
 function signed(value: number): Bytes {
@@ -138,48 +138,48 @@ const [LOOP, IF, END, BRANCH_IF, SET, NO_RESULT, INTEGER, VECTOR] = [
   3, 4, 0x0b, 0x0d, 0x21, 0x40, 0x7f, 0x7b,
 ];
 
-function printStatement(statement: Statement, double: boolean): Bytes {
-  if (!('body' in statement)) {
-    const { result } = statement;
-    return [printInstruction(statement, double), result === undefined ? [] : [SET, unsigned(result)]];
-  }
-  const [test, body] = [get(statement.test), statement.body.map((each) => printStatement(each, double))];
-  return statement.op === 'if'
-    ? [test, IF, NO_RESULT, body, END]
-    : [LOOP, NO_RESULT, body, test, BRANCH_IF, 0, END];
-}
-
 function flatten(bytes: Bytes, into: number[] = []): number[] {
-  for (const each of bytes) {
+  for (let i = 0; i < bytes.length; i++) {
+    const each = bytes[i];
     if (typeof each === 'number') into.push(each);
     else flatten(each, into);
   }
   return into;
 }
 
-function sized(content: Bytes): Bytes {
-  const bytes = flatten(content);
-  return [unsigned(bytes.length), bytes];
+/** Each is flattened at once: a tree of a whole routine would keep the garbage collector busy. */
+function printStatements(statements: Statement[], double: boolean, into: number[]): void {
+  for (const statement of statements) {
+    if ('body' in statement) {
+      const test = get(statement.test);
+      flatten(statement.op === 'if' ? [test, IF, NO_RESULT] : [LOOP, NO_RESULT], into);
+      printStatements(statement.body, double, into);
+      flatten(statement.op === 'if' ? [END] : [test, BRANCH_IF, 0, END], into);
+    } else {
+      flatten(printInstruction(statement, double), into);
+      if (statement.result !== undefined) into.push(SET, ...unsigned(statement.result));
+    }
+  }
 }
 
-const text = (name: string): Bytes => sized([...Buffer.from(name)]);
+const sized = (bytes: number[]): number[] => unsigned(bytes.length).concat(bytes);
+
+const text = (name: string): number[] => sized([...Buffer.from(name)]);
 
 /** The module imports a shared `env.memory`, and exports the routine as `run`. */
 export function toWasm({ precision, variables, body }: Routine): Uint8Array<ArrayBuffer> {
-  const locals = variables.slice(PARAMETERS).map((type) => [1, type === 'integer' ? INTEGER : VECTOR]);
-  const code = [
-    unsigned(locals.length),
-    locals,
-    body.map((each) => printStatement(each, precision === 'float64')),
-    END,
-  ];
-  const sections: [id: number, onlyEntry: Bytes][] = [
-    [1, [0x60, PARAMETERS, Array(PARAMETERS).fill(INTEGER), 0]],
-    [2, [text('env'), text('memory'), 2, 3, 1, unsigned(65536)]],
-    [3, [0]],
-    [7, [text('run'), 0, 0]],
-    [10, sized(code)],
-  ];
-  const magic = [0, ...Buffer.from('asm'), 1, 0, 0, 0];
-  return Uint8Array.from(flatten([magic, sections.map(([id, entry]) => [id, sized([1, entry])])]));
+  const code = unsigned(variables.length - PARAMETERS);
+  for (const type of variables.slice(PARAMETERS)) code.push(1, type === 'integer' ? INTEGER : VECTOR);
+  printStatements(body, precision === 'float64', code);
+  code.push(END);
+  const section = (id: number, onlyEntry: number[]): number[] => [id].concat(sized([1].concat(onlyEntry)));
+  return new Uint8Array(
+    [0, ...Buffer.from('asm'), 1, 0, 0, 0].concat(
+      section(1, [0x60, PARAMETERS, ...Array(PARAMETERS).fill(INTEGER), 0]),
+      section(2, [...text('env'), ...text('memory'), 2, 3, 1, ...unsigned(65536)]),
+      section(3, [0]),
+      section(7, [...text('run'), 0, 0]),
+      section(10, sized(code)),
+    ),
+  );
 }
