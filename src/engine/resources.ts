@@ -1,4 +1,4 @@
-import type { Model } from '../case/problem.js';
+import type { Model, Problem } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { cellCount, cellsPerAxis, rowCount } from '../grid/grid.js';
 import { usableCores, usableMemory } from '../parallel/cores.js';
@@ -9,22 +9,35 @@ import { variablesOf } from './variables.js';
 const CELLS_PER_THREAD = 8192;
 /** Beside the copy of the state that goes to the disk: a record's own pressure, and the slabs and errors of the output. */
 const FURTHER_COPIES = 2;
-/** Node and HDF5 take this much, and each stepping thread a little more. */
-const BASE_BYTES = { process: 200e6, thread: 20e6 };
+/** Node and HDF5 take this much, each stepping thread a little more, and the garbage of a large run's output the rest. */
+const BASE_BYTES = { process: 200e6, thread: 20e6, garbage: 100e6 };
 
 export function chooseThreads({ grid }: Model, requested?: number): number {
   const worthwhile = Math.max(1, Math.floor(cellCount(grid) / CELLS_PER_THREAD));
   return Math.min(requested ?? Math.min(usableCores(), worthwhile), rowCount(grid));
 }
 
+/** The case's own arrays, and room for a flow that is sampled outside the shared memory. */
+function copiesOfCase({ grid, initial, exact }: Model & Partial<Problem>): number {
+  const given = Object.values(initial?.fields ?? {}).map(({ data }) => data);
+  const samples = exact || given.some((data) => typeof data === 'function');
+  return given.filter((data) => data instanceof Float64Array).length + (samples ? 2 + grid.length : 0);
+}
+
 /** In bytes, beyond what Node itself takes. */
 export function memoryNeeded(model: Model, engine = buildEngine(model, 1)): number {
   const copies = Object.keys(variablesOf(engine)).length + FURTHER_COPIES + (model.watch?.background ? 3 : 0);
-  return engine.heap.bytes + 8 * copies * cellCount(model.grid);
+  return engine.heap.bytes + 8 * (copies + copiesOfCase(model)) * cellCount(model.grid);
 }
 
 export function processBytes(model: Model, engine: Engine): number {
-  return memoryNeeded(model, engine) + BASE_BYTES.process + BASE_BYTES.thread * engine.loops.team.size;
+  const needed = memoryNeeded(model, engine);
+  return (
+    needed +
+    Math.min(needed, BASE_BYTES.garbage) +
+    BASE_BYTES.process +
+    BASE_BYTES.thread * engine.loops.team.size
+  );
 }
 
 const gibibytes = (bytes: number): string => `${(bytes / 2 ** 30).toFixed(1)} GiB`;

@@ -49,7 +49,7 @@ export class Simulation {
   private static async prepare(given: Model, crew: Crew, settings: BackendSettings): Promise<Simulation> {
     const model = modelOf(given);
     const engine = buildEngine(model, crew.size);
-    checkFits(model, engine);
+    checkFits(given, engine);
     const backends = await BackendSwitch.open(engine, settings);
     const memory = crew.clearMemory(engine.heap.bytes);
     engine.heap.buffer = memory.buffer;
