@@ -215,3 +215,42 @@ test('a result says why it lacks a field, a probe or a profile', async () => {
   expect(() => result.probe('mast', 'u')).toThrow(/no probe "mast"/);
   expect(() => result.profile('flux')).toThrow(/no profile "flux"/);
 });
+
+const CHANNEL = {
+  eps: 0.01,
+  grid: {
+    x: {
+      from: 0,
+      to: 2,
+      cells: 8,
+      boundary: { low: { type: 'inflow', u: 1, theta: 1, dye: 1 }, high: 'outflow' },
+    },
+    y: { from: 0, to: 1, cells: 4, boundary: 'no-slip' },
+  },
+  viscosity: 0.01,
+  tracers: { dye: { initial: 'x + 2*y' } },
+  initial: { rho: 1, p2: 0, u: 1 },
+  time: { end: 0.3 },
+  output: {
+    probes: { exit: { x: 2, y: 0.375 }, inside: { x: 0.7, y: 0.3 } },
+    integrals: { amount: 'rho*dye', swelling: 'divergence^2', spin: 'vorticity^2' },
+    profiles: { dye: 'dye' },
+  },
+};
+
+test('observers see tracers, and the faces of an open side', async () => {
+  const result = await resultOf(CHANNEL);
+  expect(result.probe('inside', 'dye')[0]).toBeCloseTo(1.3, 13);
+  expect([...result.profile('dye', 0)]).toEqual(close([1.25, 1.75, 2.25, 2.75]));
+  expect([...result.diagnostic('amount')]).toEqual(close(result.diagnostic('dye_total')));
+  expect(result.probe('exit', 'u').at(-1)).toBe(result.field('u')[17]);
+  expect(result.probe('exit', 'u').at(-1)).toBeGreaterThan(1);
+  for (const field of ['dye', 'p2', 'theta'])
+    expect(result.probe('exit', field).at(-1), field).toBeCloseTo(result.field(field)[15], 11);
+  for (const [name, field] of Object.entries({ swelling: 'divergence', spin: 'vorticity' })) {
+    const total = result.field(field).reduce((sum, value) => sum + value ** 2 / 16, 0);
+    expect(result.diagnostic(name).at(-1)).toBeCloseTo(total, 12);
+  }
+  const clashing = { set: { 'output.integrals.dye_total': 'dye' } };
+  await expect(runHere(scratch(), clashing, CHANNEL)).rejects.toThrow(/"dye_total" is a diagnostic/);
+});
