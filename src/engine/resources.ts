@@ -18,10 +18,13 @@ export function chooseThreads({ grid }: Model, requested?: number): number {
 }
 
 /** The case's own arrays, and room for a flow that is sampled outside the shared memory. */
-function copiesOfCase({ grid, initial, exact }: Model & Partial<Problem>): number {
+function copiesOfCase({ grid, tracers = [], initial, exact }: Model & Partial<Problem>): number {
   const given = Object.values(initial?.fields ?? {}).map(({ data }) => data);
   const samples = exact || given.some((data) => typeof data === 'function');
-  return given.filter((data) => data instanceof Float64Array).length + (samples ? 2 + grid.length : 0);
+  return (
+    given.filter((data) => data instanceof Float64Array).length +
+    (samples ? 2 + grid.length + tracers.length : 0)
+  );
 }
 
 /** In bytes, beyond what Node itself takes. */

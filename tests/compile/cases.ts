@@ -2,6 +2,9 @@
 const axis = (cells, rest = {}) => ({ from: 0, to: 1, cells, ...rest });
 const wall = (cells, rest = {}) => axis(cells, { boundary: 'wall', ...rest });
 const stretch = 's^1.3';
+const between = (cells, low, high, rest = {}) => axis(cells, { boundary: { low, high }, ...rest });
+const inflow = (velocity) => ({ type: 'inflow', ...velocity, theta: '0.5 + 0.1*t', dye: 1 });
+const dye = { initial: 'x', diffusivity: 0.01 };
 
 function swirl(scheme, grid, rest = {}) {
   const names = Object.keys(grid);
@@ -42,6 +45,26 @@ export const CASES = {
     'high-resolution',
     { x: axis(3), y: wall(2), z: wall(3) },
     { gravity: [0, 0, -1] },
+  ),
+  'second-order, 2D, a heated channel': swirl(
+    'second-order',
+    {
+      x: between(9, inflow({ u: 1 }), 'outflow'),
+      y: between(3, { type: 'no-slip', u: 'x', theta: 0.6 }, { type: 'wall', theta_flux: 0.01 }, { stretch }),
+    },
+    {
+      viscosity: 0.01,
+      diffusivity: 0.01,
+      coriolis: ['1 + y'],
+      tracers: { dye },
+      forcing: { u: '-u*abs(v)', theta: '0.1*exp(-theta)*sin(x + t)', dye: '-dye' },
+      time: { end: 1, steady: 1e-9 },
+    },
+  ),
+  'high-resolution, 3D, open at the top': swirl(
+    'high-resolution',
+    { x: axis(3), y: axis(2), z: between(3, inflow({ w: 1 }), 'outflow') },
+    { eps: 0, coriolis: [0.1, 0.2, 1], tracers: { dye: { initial: 'z' } } },
   ),
   'rusanov, 1D, one cell': swirl('rusanov', { x: axis(1) }),
   'rusanov, 2D, stretched': swirl('rusanov', { x: wall(19, { stretch }), y: axis(3) }),
