@@ -65,6 +65,8 @@ export interface Scheme {
   survey(): Measures;
   /** Steps the state that has these measures, and adds to `work`. Gives the new state's, or says why it could not. */
   step(time: number, dt: number, measures: Measures, work: Work): Measures | Trouble;
+  /** What shocks add to the inverse of the step. */
+  shockRate?(measures: Measures): number;
   /** Goes back to the state before the last step, also one that failed. */
   undo?(): void;
   /** Absent where the pressure does not depend on the length of the steps. */

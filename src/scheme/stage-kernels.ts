@@ -7,8 +7,8 @@ import {
   type Vector,
   kernel,
   max,
-  min,
   rarely,
+  sqrt,
 } from '../compile/stencil.js';
 import { type Metrics, valueOf } from '../mesh/metrics.js';
 import {
@@ -25,7 +25,8 @@ import {
 } from '../mesh/operators.js';
 import { type Rotation, coriolisForce } from '../terms/coriolis.js';
 import { type Faces, boundedValue, clamp, lineOf, smoothValue, upwind } from '../terms/faces.js';
-import { type GasLaw, rhoTheta } from '../terms/gas.js';
+import { type GasLaw, rhoTheta, toGamma } from '../terms/gas.js';
+import { type Shocked, shockJump } from '../terms/shocks.js';
 import { type Viscous, viscousForce } from '../terms/viscosity.js';
 import { type Bounds, clip, surveyClipping } from './bounds.js';
 import { type Equation, residual } from './pressure.js';
@@ -50,7 +51,7 @@ export interface Stage {
   gas: GasLaw;
   faces: Faces;
   /** `a` is the implicit weight. `varying` is 0 while Θ is so nearly uniform that it needs no upwinding, and else 1. */
-  rule: { tau: number; a: number; varying: number };
+  rule: { tau: number; a: number; varying: number } & Pick<Shocked, 'dt' | 'damping'>;
   /** One component an axis, without those that are 0. */
   gravity: (number | undefined)[];
   /** The state at tⁿ. */
@@ -127,12 +128,6 @@ export const predictMass = kernel('predict mass', (stage: Stage, at) => {
   };
 });
 
-/** Q = ½ ρ_X (h min(0, div u_X))², with h the cell's least width */
-function shockViscosity({ mesh, carrier }: Stage, rho: number, at: Place): number {
-  const least = mesh.map(({ width }) => valueOf(width, at)).reduce((a, b) => min(a, b));
-  return 0.5 * rho * square(least * min(divergence(mesh, carrier.u, at), 0));
-}
-
 /** −f × ρu + div τ + ρ s_u */
 function force(stage: Stage, normal: number, at: Place): number {
   const { mesh, carrier, forces } = stage;
@@ -148,9 +143,12 @@ function force(stage: Stage, normal: number, at: Place): number {
 export const predictMomentum = kernel('predict momentum', (stage: Stage, at) => {
   const { mesh, gas, faces, rule, gravity, old, carrier, known, predicted } = stage;
   const rho: Field = (at) => carrier.chi(at) * rhoThetaOf(gas, carrier, at);
-  const stress: Field = (at) =>
-    rarely(faces.rough > 0, () => shockViscosity(stage, rho(at), at), 0) +
-    (known ? (1 - rule.a) * known.pi(at) : 0);
+  const soundSpeed: Field = (at) =>
+    sqrt(
+      (gas.stiffness * toGamma(gas, rhoThetaOf(gas, carrier, at) / gas.reference) * gas.reference) /
+        (rho(at) * gas.epsSquared),
+    );
+  const shocked = { mesh, u: carrier.u, rho, soundSpeed, dt: rule.dt, damping: rule.damping };
   function velocity(normal: number): number {
     const carried = (axis: number, at: Place): number => {
       const mass = dualFlux(mesh, predicted.flux, normal, axis, at);
@@ -159,12 +157,12 @@ export const predictMomentum = kernel('predict momentum', (stage: Stage, at) => 
       // What comes in through a side has the side's own velocity.
       return mass * (open && axis !== normal ? (inner!(at) > 0 ? value : upwind(line, mass)) : value);
     };
+    const spreading = (): number => shockJump(shocked, normal, at) * valueOf(mesh[normal].perDistance, at);
+    const push =
+      rarely(faces.rough > 0, spreading, 0) +
+      (known ? (1 - rule.a) * gradient(mesh, known.pi, normal, at) : 0);
     const weight = gravity[normal] === undefined ? 0 : gravity[normal] * dualMean(mesh, rho, normal, at);
-    const loss =
-      dualDivergence(mesh, normal, carried, at) +
-      gradient(mesh, stress, normal, at) -
-      weight -
-      force(stage, normal, at);
+    const loss = dualDivergence(mesh, normal, carried, at) + push - weight - force(stage, normal, at);
     const momentum = dualMean(mesh, old.rho, normal, at) * old.u[normal](at) - rule.tau * loss;
     return momentum / dualMean(mesh, predicted.rho, normal, at);
   }

@@ -14,7 +14,14 @@ import { controlSources } from './source-control.js';
 import { Sources } from './sources.js';
 import { carryOld } from './stage-kernels.js';
 import { type Slot, earlyStage, lastStage } from './stage.js';
-import { type Measures, compressibility, fastestSound, meanWind, planSurvey } from './survey.js';
+import {
+  type Measures,
+  compressibility,
+  fastestSound,
+  meanWind,
+  planSurvey,
+  ringingWeight,
+} from './survey.js';
 
 export interface StageTable {
   /** The stages before the last: each one's τ over δt, and how far the next one's X goes along its change. */
@@ -59,6 +66,8 @@ const HISTORY_DEPTH = 2;
 const GENTLE = 0.05;
 /** The largest share of the kinetic energy about the mean wind that `shedEnergy` takes in a step. */
 const MOST_SHED = 0.05;
+/** A shock gets this many steps in the time 1/|div u|. */
+const SHOCK_STEPS = 7.5;
 const TIGHTEST = 1e-9;
 
 const damp = kernel('damp', ({ u, wind, factor }: { u: Stored[]; wind: number[]; factor: number }, at) => ({
@@ -119,7 +128,7 @@ export function staged(context: Context, { early, a, order, cfl, turn, decay }: 
       ...common,
       forces: sources?.forces ?? {},
       heating: sources?.heating,
-      rule: { tau: 0, a: isLast ? a : 1, varying: 0 },
+      rule: { dt: 0, damping: 0, tau: 0, a: isLast ? a : 1, varying: 0 },
       known: isLast ? first : undefined,
       q: history.solutions[0],
       pi: index === 0 ? first.pi : state.pi,
@@ -148,16 +157,21 @@ export function staged(context: Context, { early, a, order, cfl, turn, decay }: 
     };
   });
 
-  function schedule(time: number, dt: number, varying: number): void {
+  function schedule(time: number, dt: number, flow: { varying: number; damping: number }): void {
     let carried = time;
     slots.forEach(({ stage: { rule }, history, moments, reach }, index) => {
-      Object.assign(rule, { tau: (early[index]?.span ?? 1) * dt, varying });
+      Object.assign(rule, { dt, tau: (early[index]?.span ?? 1) * dt, ...flow });
       const solved = time + rule.tau;
       Object.assign(moments, { carrier: carried, solved, weighted: reach ? solved : carried });
       if (!reach) return;
       history.open(solved);
       carried = solved + (reach - 1) * rule.tau;
     });
+  }
+
+  /** In an atmosphere the pressure's range is its weight, and no sign of shocks. */
+  function mayHoldShocks(measures: Measures): boolean {
+    return hasGravity(model) ? measures.maxMach >= 4 * GENTLE : compressibility(gas, measures) >= GENTLE;
   }
 
   /** Whoever shortens the step wants its error to fall. The solver's must fall faster, or it would hide the order. */
@@ -181,10 +195,9 @@ export function staged(context: Context, { early, a, order, cfl, turn, decay }: 
   return {
     step(time, dt, measures, work) {
       const varying = Number(compressibility(gas, measures) >= GENTLE);
-      // In an atmosphere the pressure's range is its weight, and no sign of shocks.
-      faces.rough = hasGravity(model) ? Number(measures.maxMach >= 4 * GENTLE) : varying;
+      faces.rough = Number(mayHoldShocks(measures));
       earlier.takeOver(time + dt);
-      schedule(time, dt, varying);
+      schedule(time, dt, { varying, damping: ringingWeight(model.grid, measures) });
       old.reference = gas.reference;
       boundaries.moveTo({ carrier: time, solved: time + dt, weighted: time + dt / 2 });
       ranges.widen();
@@ -200,6 +213,8 @@ export function staged(context: Context, { early, a, order, cfl, turn, decay }: 
       const isSudden = sources && dt * found.sweepRate > 2 * Math.max(cfl.stable, dt * measures.sweepRate);
       return isSudden ? { what: 'the flow sped up too much within a step' } : found;
     },
+
+    shockRate: (measures) => (mayHoldShocks(measures) ? SHOCK_STEPS * measures.maxDivergence : 0),
 
     undo: () => [earlier, ...histories].forEach((part) => part.undo()),
 

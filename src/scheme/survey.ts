@@ -12,11 +12,11 @@ import {
   max,
   min,
 } from '../compile/stencil.js';
-import { AXIS_NAMES, type Grid } from '../grid/grid.js';
+import { AXIS_NAMES, type Grid, domainVolume } from '../grid/grid.js';
 import type { Pass } from '../mesh/loops.js';
 import { type Metrics, valueOf } from '../mesh/metrics.js';
 import { divergence, square, step, sumOver, volume } from '../mesh/operators.js';
-import { lineOf, upwind } from '../terms/faces.js';
+import { clamp, lineOf, upwind } from '../terms/faces.js';
 import { type GasLaw, bulkModulus, internalEnergy, rhoTheta, soundSpeed, toGamma } from '../terms/gas.js';
 import type { Context, State } from './scheme.js';
 
@@ -178,4 +178,14 @@ export function fastestSound({ eps, gamma, referencePressure }: Gas, { maxPi, mi
 /** The speed that sound gives the fluid as it relieves the range of the pressure. */
 export function acousticSpeed({ eps }: Gas, { maxPi, minPi, impedanceSquared }: Measures): number {
   return (eps * (maxPi - minPi)) / Math.sqrt(impedanceSquared);
+}
+
+/**
+ * From 0 for a smooth flow to 1 for one with shocks. There the largest |div u| is a good part of the largest |u|/width,
+ * and stands far above its root mean square.
+ */
+export function ringingWeight(grid: Grid, { maxDivergence, divergenceSquared, sweepRate }: Measures): number {
+  const beyond = (ratio: number, threshold: number): number => clamp(ratio / threshold - 1 || 0, 0, 1);
+  const peak = (maxDivergence ** 2 * domainVolume(grid)) / divergenceSquared;
+  return beyond(maxDivergence / sweepRate, 0.03) * beyond(peak, 8);
 }

@@ -70,7 +70,11 @@ export function planStepLimit(context: Context, scheme: Scheme): StepLimit {
   const boundsSound = acousticCfl !== undefined && model.eps > 0;
 
   return (measures, lastLimit) => {
-    const limit = Math.min(cfl / measures.stepRate, maxDt, GROWTH * lastLimit);
+    const limit = Math.min(
+      cfl / (measures.stepRate + cfl * (scheme.shockRate?.(measures) ?? 0)),
+      maxDt,
+      GROWTH * lastLimit,
+    );
     // δt ≤ max(√(C h/a), C h/s): sound, if it is fast enough, relieves a pressure jump before it moves the fluid far.
     const relieved = gravity ? 0 : reach / acousticSpeed(gas, measures);
     if (!(relieved < limit) && !boundsSound) return limit;

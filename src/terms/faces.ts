@@ -24,7 +24,7 @@ export function clamp(a: number, least: number, most: number): number {
 }
 
 /** The one nearer to 0, or 0 if their signs differ. */
-function minmod(a: number, b: number): number {
+export function minmod(a: number, b: number): number {
   return clamp(a, min(b, 0), max(b, 0));
 }
 

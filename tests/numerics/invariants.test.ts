@@ -15,7 +15,7 @@ function expectInvariants({ history, redoneSteps }, periodic: string[]) {
   return redoneSteps;
 }
 
-describe.each(['first-order', 'second-order'])(
+describe.each(['first-order', 'second-order', 'high-resolution'])(
   '%s keeps positivity, the totals and the energy bound',
   (scheme) => {
     it.each([

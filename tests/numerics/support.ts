@@ -8,6 +8,7 @@ import { exactErrors } from '../../src/run/norms.js';
 const inline = Crew.inline();
 
 export const SECOND = { scheme: 'second-order' };
+export const STAGED = ['second-order', 'high-resolution'];
 export const axis = (cells, rest = {}) => ({ from: 0, to: 1, cells, ...rest });
 export const wall = (cells, rest = {}) => axis(cells, { boundary: 'wall', ...rest });
 

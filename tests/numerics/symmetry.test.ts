@@ -2,7 +2,7 @@ import { afterAll, describe, expect, it } from 'vitest';
 import { Crew } from '../../src/parallel/crew.js';
 import { axis, distance, simulate, wall } from './support.js';
 
-const SCHEMES = ['first-order', 'second-order', 'rusanov'];
+const SCHEMES = ['first-order', 'second-order', 'high-resolution', 'rusanov'];
 const FIELDS = ['rho', 'theta', 'p2'];
 
 describe.each(SCHEMES)('%s does not care which axes a flow lies along', (name) => {
