@@ -37,6 +37,28 @@ export function loadKoffi(): typeof Koffi {
   return createRequire(import.meta.url)('koffi');
 }
 
+const HUGE_PAGE = 2n ** 21n;
+const MADV_HUGEPAGE = 14;
+
+/** Asks Linux for huge pages, which are quicker to hand out and to find. Where it cannot, nothing changes. */
+export function adviseHugePages(buffer: SharedArrayBuffer): void {
+  if (process.platform !== 'linux' || buffer.byteLength < 8n * HUGE_PAGE) return;
+  try {
+    const koffi = loadKoffi();
+    const start = BigInt(koffi.address(new Uint8Array(buffer, 0, 1)));
+    const [from, to] = [start + HUGE_PAGE - 1n, start + BigInt(buffer.byteLength)].map(
+      (at) => at - (at % HUGE_PAGE),
+    );
+    koffi.load('libc.so.6').func('madvise', 'int', ['uintptr_t', 'size_t', 'int'])(
+      from,
+      to - from,
+      MADV_HUGEPAGE,
+    );
+  } catch {
+    // No koffi, or another C library.
+  }
+}
+
 type NativeCall = (memory: bigint, ...rest: Parameters<Call>) => void;
 
 const opened = new Map<string, NativeCall[]>();

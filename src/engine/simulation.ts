@@ -1,5 +1,6 @@
 import type { BackendName } from '../backend-names.js';
 import { type Model, type Problem, modelOf } from '../case/problem.js';
+import { adviseHugePages } from '../compile/backend.js';
 import { type Flow, flowOf, namedArrays } from '../grid/flow.js';
 import { cellCount } from '../grid/grid.js';
 import { type Sampled, needsCallerThread, sampleFlow } from '../initial/sample.js';
@@ -52,6 +53,7 @@ export class Simulation {
     checkFits(given, engine);
     const backends = await BackendSwitch.open(engine, settings);
     const memory = crew.clearMemory(engine.heap.bytes);
+    if (settings.backend !== 'wasm') adviseHugePages(memory.buffer);
     engine.heap.buffer = memory.buffer;
     engine.heap.writeConstants();
     return new Simulation(engine, crew, backends, { model, memory, size: crew.size, cores: usableCores() });

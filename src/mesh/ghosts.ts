@@ -3,7 +3,7 @@ import type { Layout, Variable } from './layout.js';
 
 /** Values that are prescribed on a side. The ghosts hold them, as if they were cells of no width. */
 export interface Given {
-  /** An entry for each place on the side and its ghosts, at `origin` + Σ place · `strides`. */
+  /** An entry for each place on the side and its ghosts, at `origin` + Σ place · `strides`, of which there are three. */
   values: Float64Array;
   origin: number;
   strides: readonly number[];
@@ -24,137 +24,148 @@ export type Rule = 'even' | 'odd' | 'zero' | 'nearest' | 'own' | 'slope' | Given
 /** The rules at the low and the high end of each axis. Those of a periodic axis are not used. */
 export type Sides = readonly (readonly Rule[])[];
 
-/** One layer of ghosts: `weight` times the layer `source`, and what the further keys add. */
+/** One layer of ghosts: `weight` times the layer `source`, and what the further keys add. All have one shape, for speed. */
 interface Layer {
   index: number;
   source: number;
   weight: number;
   /** The cell whose row's thread fills it. */
   owner: number;
-  /** 1 or −1: the way to the further entries that give a slope. */
-  slope?: number;
-  given?: Given;
-  changedFrom?: Variable;
+  /** 1 or −1: the way to the further entries that give a slope. Otherwise 0. */
+  slope: number;
+  given: Given | undefined;
+  changedFrom: Variable | undefined;
 }
 
-export interface Ghosts {
-  layers: Layer[][];
-  /** Along each axis, the number of entries that kernels set. */
-  counts: number[];
-  /** Whether a ghost depends on several rows, so that all threads must be done before any is filled. */
-  late: boolean;
-}
+type Values = Float64Array | Float32Array;
 
-function layerOf(
-  index: number,
-  cells: number,
-  onFaces: boolean,
-  rule: Rule | 'periodic',
-): Omit<Layer, 'owner'> {
+function layerOf(index: number, cells: number, onFaces: boolean, rule: Rule | 'periodic'): Layer {
   const high = index > 0;
   const inside = (source: number): number => Math.min(Math.max(source, Number(onFaces)), cells - 1);
-  if (rule === 'periodic') return { index, source: ((index % cells) + cells) % cells, weight: 1 };
-  if (rule === 'own') return { index, source: high ? cells : 0, weight: 1 };
-  const source = inside(index);
+  const layer = (
+    source: number,
+    weight: number,
+    { slope = 0, given, changedFrom }: Partial<Layer> = {},
+  ): Layer => {
+    const owner = Math.min(index === 0 ? 0 : source, cells - 1);
+    return { index, source, weight, owner, slope, given, changedFrom };
+  };
+  if (rule === 'periodic') return layer(((index % cells) + cells) % cells, 1);
+  if (rule === 'own') return layer(high ? cells : 0, 1);
+  const nearest = inside(index);
   if (typeof rule === 'object')
-    return 'values' in rule
-      ? { index, source, weight: 0, given: rule }
-      : { index, source, weight: 1, ...rule };
-  if (rule === 'slope') return { index, source, weight: 1, slope: cells < 3 ? undefined : high ? -1 : 1 };
-  if (rule === 'nearest' || rule === 'zero') return { index, source, weight: Number(rule === 'nearest') };
+    return 'values' in rule ? layer(nearest, 0, { given: rule }) : layer(nearest, 1, rule);
+  if (rule === 'slope') return layer(nearest, 1, { slope: cells < 3 ? 0 : high ? -1 : 1 });
+  if (rule === 'nearest' || rule === 'zero') return layer(nearest, Number(rule === 'nearest'));
   const image = (high ? 2 * cells : 0) - index - Number(!onFaces);
-  if (rule === 'even') return { index, source: inside(image), weight: 1 };
-  return { index, source: inside(image), weight: onFaces && (image <= 0 || image >= cells) ? 0 : -1 };
-}
-
-export function ghostsOf(layout: Layout, sides: Sides, depth: number, face?: number): Ghosts {
-  const counts = layout.cells.map((cells, axis) => cells + Number(axis === face && sides[axis][1] === 'own'));
-  const layers = layout.cells.map((cells, axis) => {
-    if (layout.strides[axis] === 0) return [];
-    const onFaces = axis === face;
-    const [low, high] = layout.periodic[axis] ? (['periodic', 'periodic'] as const) : sides[axis];
-    const found = [];
-    for (let index = -depth; index < Number(onFaces && low !== 'periodic' && low !== 'own'); index++)
-      found.push(layerOf(index, cells, onFaces, low));
-    for (let index = counts[axis]; index < cells + depth + Number(onFaces); index++)
-      found.push(layerOf(index, cells, onFaces, high));
-    // A spread would give each run's layers shapes of their own, and slow every fill.
-    return found.map((layer) =>
-      Object.assign(layer, { owner: Math.min(layer.index === 0 ? 0 : layer.source, cells - 1) }),
-    );
-  });
-  const readsOtherRow = ({ slope, index, weight }: Layer): boolean =>
-    Boolean(slope) || (index === 0 && weight !== 0);
-  return { layers, counts, late: layers.slice(1).flat().some(readsOtherRow) };
-}
-
-/** Fills `count` ghosts of a layer along `axis`, going from the place (i, j, k) in the direction `run`. */
-function fillRun(
-  variable: Variable,
-  axis: number,
-  layer: Layer,
-  run: number,
-  count: number,
-  i: number,
-  j: number,
-  k: number,
-): void {
-  const { origin, strides } = variable.layout;
-  const values = variable.values();
-  const { weight, slope, given, changedFrom } = layer;
-  const step = strides[run] ?? 0;
-  const base = origin + i + j * (strides[1] ?? 0) + k * (strides[2] ?? 0);
-  const [start, back] = [base + layer.index * strides[axis], (layer.source - layer.index) * strides[axis]];
-  if (weight === 0) for (let n = 0, to = start; n < count; n++, to += step) values[to] = 0;
-  else for (let n = 0, to = start; n < count; n++, to += step) values[to] = weight * values[to + back];
-  if (slope) {
-    const [inward, distance] = [slope * strides[axis], Math.abs(layer.index - layer.source)];
-    for (let n = 0, to = start; n < count; n++, to += step) {
-      const next = values[to + back + inward];
-      values[to] += distance * smoothSlope(values[to] - next, next - values[to + back + 2 * inward]);
-    }
-  }
-  if (given) {
-    const [alongX, alongY = 0, alongZ = 0] = given.strides;
-    let from = given.origin + i * alongX + j * alongY + k * alongZ;
-    for (let n = 0, to = start; n < count; n++, to += step, from += given.strides[run] ?? 0)
-      values[to] = given.values[from];
-  }
-  if (changedFrom) {
-    const before = changedFrom.values();
-    for (let n = 0, to = start; n < count; n++, to += step) values[to] += before[to] - before[to + back];
-  }
+  return layer(inside(image), rule === 'even' ? 1 : onFaces && (image <= 0 || image >= cells) ? 0 : -1);
 }
 
 /** The difference next to a side, unless the one behind it shows a jump or a turn. */
-export function smoothSlope(near: number, behind: number): number {
+function smoothSlope(near: number, behind: number): number {
   return near * behind > 0 ? Math.sign(near) * Math.min(Math.abs(near), 2 * Math.abs(behind)) : 0;
 }
 
-/** Fills the ghosts along `axis` that follow from the rows `first` to `end - 1`. Lower axes must come first. */
-export function fillGhosts(variable: Variable, axis: number, first: number, end: number): void {
-  const { layers, counts } = variable.ghosts!;
-  const { cells, layers: depth } = variable.layout;
-  const [nx, ny = 1, nz = 1] = cells;
-  const line = nx + 2 * depth + 1;
-  for (let k = Math.floor(first / ny); k * ny < end; k++) {
-    const from = Math.max(first - k * ny, 0);
-    // The last row and the last plane bring the side's own faces with them.
-    const to = end - k * ny >= ny ? (counts[1] ?? 1) : end - k * ny;
-    const lastPlane = k === nz - 1 ? (counts[2] ?? 1) - 1 : k;
-    for (const layer of layers[axis]) {
-      if (axis === 2) {
-        if (layer.owner !== k) continue;
-        for (let j = from; j < to; j++) fillRun(variable, 2, layer, 0, line, -depth, j, 0);
-        for (const { index, owner } of layers[1])
-          if (owner >= from && owner < to) fillRun(variable, 2, layer, 0, line, -depth, index, 0);
-        continue;
+/** Fills a variable's ghosts. */
+export class Ghosts {
+  readonly layers: Layer[][];
+  /** Along each axis, the number of entries that kernels set. */
+  readonly counts: number[];
+  /** Whether a ghost depends on several rows, so that all threads must be done before any is filled. */
+  readonly late: boolean;
+  private readonly strides: number[];
+
+  constructor(
+    private readonly layout: Layout,
+    sides: Sides,
+    depth: number,
+    face?: number,
+  ) {
+    this.strides = [0, 1, 2].map((axis) => layout.strides[axis] ?? 0);
+    this.counts = layout.cells.map(
+      (cells, axis) => cells + Number(axis === face && sides[axis][1] === 'own'),
+    );
+    this.layers = layout.cells.map((cells, axis) => {
+      if (layout.strides[axis] === 0) return [];
+      const onFaces = axis === face;
+      const [low, high] = layout.periodic[axis] ? (['periodic', 'periodic'] as const) : sides[axis];
+      const found = [];
+      for (let index = -depth; index < Number(onFaces && low !== 'periodic' && low !== 'own'); index++)
+        found.push(layerOf(index, cells, onFaces, low));
+      for (let index = this.counts[axis]; index < cells + depth + Number(onFaces); index++)
+        found.push(layerOf(index, cells, onFaces, high));
+      return found;
+    });
+    const readsOtherRow = ({ slope, index, weight }: Layer): boolean =>
+      slope !== 0 || (index === 0 && weight !== 0);
+    this.late = this.layers.slice(1).flat().some(readsOtherRow);
+  }
+
+  /** Fills those along the axes `fromAxis` to `toAxis` that follow from the rows `first` to `end - 1`. Lower axes must come first. */
+  fill(values: Values, first: number, end: number, fromAxis = 0, toAxis = this.layers.length - 1): void {
+    const { counts, layers } = this;
+    const { cells, layers: depth } = this.layout;
+    const ny = cells.length > 1 ? cells[1] : 1;
+    const line = cells[0] + 2 * depth + 1;
+    for (let k = Math.floor(first / ny); k * ny < end; k++) {
+      const from = Math.max(first - k * ny, 0);
+      // The last row and the last plane bring the side's own faces with them.
+      const to = end - k * ny < ny ? end - k * ny : cells.length > 1 ? counts[1] : 1;
+      const lastPlane = cells.length > 2 && k === cells[2] - 1 ? counts[2] - 1 : k;
+      for (let axis = fromAxis; axis <= toAxis; axis++) {
+        for (let position = 0; position < layers[axis].length; position++) {
+          const layer = layers[axis][position];
+          for (let plane = k; axis < 2 && plane <= lastPlane; plane++) {
+            if (axis === 0) this.fillRun(values, 0, layer, to - from, 0, from, plane);
+            else if (layer.owner >= from && layer.owner < to)
+              this.fillRun(values, 1, layer, line, -depth, 0, plane);
+          }
+          if (axis < 2 || layer.owner !== k) continue;
+          for (let j = from; j < to; j++) this.fillRun(values, 2, layer, line, -depth, j, 0);
+          for (const { index, owner } of layers[1])
+            if (owner >= from && owner < to) this.fillRun(values, 2, layer, line, -depth, index, 0);
+        }
       }
-      for (let plane = k; plane <= lastPlane; plane++) {
-        if (axis === 0) fillRun(variable, 0, layer, 1, to - from, 0, from, plane);
-        else if (layer.owner >= from && layer.owner < to)
-          fillRun(variable, 1, layer, 0, line, -depth, 0, plane);
+    }
+  }
+
+  /** Fills `count` ghosts of a layer along `axis`, from the place (i, j, k) on: along y for x, and otherwise along x. */
+  private fillRun(
+    values: Values,
+    axis: number,
+    layer: Layer,
+    count: number,
+    i: number,
+    j: number,
+    k: number,
+  ): void {
+    const { strides } = this;
+    const { weight, slope, given, changedFrom } = layer;
+    const run = axis === 0 ? 1 : 0;
+    const step = strides[run];
+    const start = this.layout.origin + i + j * strides[1] + k * strides[2] + layer.index * strides[axis];
+    const back = (layer.source - layer.index) * strides[axis];
+    if (given) {
+      const along = given.strides;
+      let from = given.origin + i * along[0] + j * along[1] + k * along[2];
+      for (let n = 0, to = start; n < count; n++, to += step, from += along[run])
+        values[to] = given.values[from];
+    } else if (weight === 0) {
+      for (let n = 0, to = start; n < count; n++, to += step) values[to] = 0;
+    } else {
+      for (let n = 0, to = start; n < count; n++, to += step) values[to] = weight * values[to + back];
+    }
+    if (slope !== 0) {
+      const inward = slope * strides[axis];
+      const distance = Math.abs(layer.index - layer.source);
+      for (let n = 0, to = start; n < count; n++, to += step) {
+        const next = values[to + back + inward];
+        values[to] += distance * smoothSlope(values[to] - next, next - values[to + back + 2 * inward]);
       }
+    }
+    if (changedFrom) {
+      const before = changedFrom.values();
+      for (let n = 0, to = start; n < count; n++, to += step) values[to] += before[to] - before[to + back];
     }
   }
 }

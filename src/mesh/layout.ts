@@ -3,7 +3,7 @@ import type { Place, Stored } from '../compile/stencil.js';
 import { rowOffset } from '../grid/flow.js';
 import { product } from '../grid/grid.js';
 import type { Address, Heap } from '../parallel/heap.js';
-import { type Ghosts, type Sides, ghostsOf } from './ghosts.js';
+import { Ghosts, type Sides } from './ghosts.js';
 
 /** The widest vector of any back end, in float32. A kernel may store up to its end. */
 const WIDEST = 16;
@@ -59,7 +59,7 @@ export class Layout implements Box {
   ) {
     this.rows = product(cells.slice(1));
     const stored = WIDEST * Math.ceil((cells[0] + Number(!periodic[0])) / WIDEST);
-    let size = 8 * Math.ceil((Math.max(stored, cells[0] + layers + 1) + layers) / 8);
+    let size = WIDEST * Math.ceil((Math.max(stored, cells[0] + layers + 1) + layers) / WIDEST);
     let origin = WIDEST;
     for (let axis = 1; axis < cells.length; axis++) {
       this.strides.push(this.isLone(axis) ? 0 : size);
@@ -117,7 +117,7 @@ export class Layout implements Box {
       strides,
       layout: this,
       sides,
-      ghosts: sides && ghostsOf(this, sides, layers, face),
+      ghosts: sides && new Ghosts(this, sides, layers, face),
       view: undefined,
       values: () => (variable.view ??= viewOf(heap, type, variable.address - before, size)),
     });

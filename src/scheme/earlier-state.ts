@@ -2,7 +2,7 @@
 // The state at the start of a step, which the step reads while it writes the new one.
 import { kernel } from '../compile/stencil.js';
 import { type Variable, rotate } from '../mesh/layout.js';
-import type { Chain } from '../mesh/loops.js';
+import type { Chain } from '../mesh/chain.js';
 import type { Metrics } from '../mesh/metrics.js';
 import { dualMean, each } from '../mesh/operators.js';
 import { changeReference } from '../terms/gas.js';

@@ -2,7 +2,8 @@
 // One symmetric V-cycle, as the preconditioner of conjugate gradients. It smooths by Jacobi sweeps with
 // Chebyshev weights, which vectorise, need no colouring, and give the same bits however the rows are shared.
 import { type Field, type Place, type Stored, kernel } from '../compile/stencil.js';
-import type { Chain, Loops, Pass } from '../mesh/loops.js';
+import type { Chain } from '../mesh/chain.js';
+import type { Loops, Pass } from '../mesh/loops.js';
 import { each, step } from '../mesh/operators.js';
 import type { Level, Matrix, Transfer } from './levels.js';
 import { inverseOf, product, wholeDiagonal } from './matrix.js';
@@ -120,6 +121,7 @@ export class Multigrid {
     private readonly levels: Level[],
     then: Pick<Pass, 'traced' | 'box'>,
   ) {
+    const before = loops.passes.length;
     this.visits = levels.map(({ layout, matrix, rhs, iterates: [a, b], transfers }, index): Visit => {
       const [finer, coarser] = [levels[index - 1], levels[index + 1]];
       const sweep = (x: Stored | undefined, out: Stored, weights: Sweep['weights']): Pass<Sweep> =>
@@ -158,6 +160,8 @@ export class Multigrid {
         bottom: loops.chain(sweep(undefined, a, this.bottomWeights), last),
       };
     });
+    for (const pass of loops.passes.slice(before))
+      pass.fixed = !Object.values(pass.args).includes(this.bottomWeights);
   }
 
   /** Forms the coarse matrices from the finest. Beyond the length `screening`, its diagonal outweighs its links. */

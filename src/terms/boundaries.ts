@@ -163,7 +163,9 @@ export class Boundaries {
     // Along the side, a ghost has the value of the nearest place or of its periodic image.
     const counts = cells.map((count, other) => (other === axis ? 1 : count + 2 * layers + 1));
     const padded = counts.map((count) => new Float64Array(count));
-    const strides = counts.map((_, other) => (other === axis ? 0 : product(counts.slice(0, other))));
+    const strides = [0, 1, 2].map((other) =>
+      other === axis || other >= counts.length ? 0 : product(counts.slice(0, other)),
+    );
     const values = new Float64Array(product(counts));
     const inside = (index: number, other: number): number => {
       const count = places[other].length;
