@@ -2,7 +2,7 @@
 // what it stores there lands in the row's padding and ghosts, and its terms in totals are masked.
 import { type Carry, findCarries } from './carries.js';
 import { Depth, Emitter } from './emitter.js';
-import { type Node, memoised, node, shifter } from './graph.js';
+import { type Node, memoised, node, reachable, shifter } from './graph.js';
 import { Header, type Routine, TOTAL_BYTES } from './routine.js';
 import type { Graph, TotalKind } from './trace.js';
 
@@ -90,10 +90,8 @@ export function lower(graph: Graph): Routine {
   const ownLanes = plus(lanesOf(0), node('both', [times(cell, laneBytes), integer(TOTAL_BYTES - 1)]));
 
   // Along x a variable holds the previous vector. Along y and z lines of scratch hold the previous row or plane.
-  const found = findCarries(
-    [...stores.map(({ value }) => value), ...totals.map(({ term }) => term)],
-    dimensions,
-  );
+  const roots = [...stores.map(({ value }) => value), ...totals.map(({ term }) => term)];
+  const found = findCarries(roots, dimensions);
   let [lines, planes] = [0, 0];
   const holderOf = ({ axis }: Carry): Node => {
     if (axis === 0) return code.variable('vector', Depth.Cell);
@@ -138,7 +136,17 @@ export function lower(graph: Graph): Routine {
     );
   }
 
+  // Each array comes in from memory along the foremost row that is used in each plane.
+  const touched = [
+    ...[...reachable(roots)].flatMap(({ op, details }) => (op === 'field' ? [details] : [])),
+    ...stores.map(({ argument }) => [argument, ...Array(dimensions).fill(0)]),
+  ].sort((a, b) => (a[2] ?? 0) - (b[2] ?? 0));
+  const streams = new Map(
+    touched.map(([argument, , ...across]): [string, [number, number[]]] => [`${argument} ${across[1]}`, [argument, [0, ...across]]]),
+  );
+
   function mainLoop(): void {
+    for (const [argument, offsets] of streams.values()) code.perform('prefetch', [entry(argument, offsets)[0]]);
     const beyond = node('beyond', [minus(counts[0], cell)]);
     totals.forEach(({ kind, term }, total) => {
       const access = [total * TOTAL_BYTES, laneBytes];

@@ -84,6 +84,9 @@ const OPERATORS: Record<string, string> = {
 };
 const COMPARISONS: Record<string, string> = { less: '<', atMost: '<=', equal: '==' };
 
+/** Far enough ahead for memory to answer. The processor's own guesses lose track of so many arrays. */
+const PREFETCH_BYTES = 768;
+
 function literal(value: number): string {
   if (Number.isNaN(value)) return '__builtin_nan("")';
   if (!Number.isFinite(value)) return `${value < 0 ? '-' : ''}__builtin_inf()`;
@@ -125,6 +128,8 @@ function printInstruction({ op, operands, details }: Instruction, vector: 'd' | 
       return converts
         ? `${entry('halves')} = __builtin_convertvector(${b}, halves)`
         : `${entry(vector)} = ${b}`;
+    case 'prefetch':
+      return `__builtin_prefetch(memory + ${a} + ${PREFETCH_BYTES})`;
     case 'storeFirst':
       return `${entry('double')} = ${b}[0]`;
   }

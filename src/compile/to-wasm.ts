@@ -67,6 +67,8 @@ function printInstruction({ op, operands, details }: Instruction, double: boolea
   if (op in VECTOR_CODES) return [values, vector(op)];
   const converts = double !== (bytes === 8);
   switch (op) {
+    case 'prefetch':
+      return [];
     case 'copy':
       return a;
     case 'integer':

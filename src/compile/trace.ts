@@ -26,8 +26,8 @@ export interface Traced {
   /** The arguments that it needs. */
   used: number[];
   writes: number[];
-  /** For each array that it reads around its own place, how many cells it reaches along each axis. */
-  reads: Map<number, number[]>;
+  /** For each array that it reads around its own place, the offsets of those entries. */
+  reads: Map<number, Place[]>;
   /** An array on another grid, which it reads through tables of indices. */
   gathered?: number;
   totals: { name: string; kind: TotalKind }[];
@@ -88,7 +88,7 @@ function graphOf(kernel: Kernel<object>, args: object, dimensions: number): Grap
 function summarise(name: string, graph: Graph): Traced {
   const writes = graph.stores.map(({ argument }) => argument);
   const used = new Set(writes);
-  const reads = new Map<number, number[]>();
+  const reads = new Map<number, Place[]>();
   let gathered: number | undefined;
   const roots = [...graph.stores.map(({ value }) => value), ...graph.totals.map(({ term }) => term)];
   for (const { op, details } of reachable(roots)) {
@@ -96,10 +96,7 @@ function summarise(name: string, graph: Graph): Traced {
     if (['scalar', 'table', 'field', 'gather'].includes(op)) used.add(argument);
     if (op === 'gather') gathered = argument;
     if (op !== 'field') continue;
-    const farthest = offsets.map((offset, axis) =>
-      Math.max(Math.abs(offset), reads.get(argument)?.[axis] ?? 0),
-    );
-    reads.set(argument, farthest);
+    reads.set(argument, [...(reads.get(argument) ?? []), offsets]);
   }
   const totals = graph.totals.map(({ name, kind }) => ({ name, kind }));
   return { name, routine: lower(graph), used: [...used], writes, reads, gathered, totals };

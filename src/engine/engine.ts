@@ -19,12 +19,12 @@ import { Boundaries } from '../terms/boundaries.js';
 import { gasLaw } from '../terms/gas.js';
 import { type Watcher, planWatcher } from './watch.js';
 
-/** Each scheme, with the layers of ghosts that its widest stencil needs. */
-const SCHEMES: Record<SchemeName, [layers: number, create: (context: Context) => Scheme]> = {
-  'first-order': [2, firstOrder],
-  'second-order': [2, (context) => staged(context, SECOND_ORDER)],
-  'high-resolution': [3, (context) => staged(context, HIGH_RESOLUTION)],
-  rusanov: [2, rusanov],
+/** Each scheme, with the layers of ghosts that its widest stencil needs, and those that all others need. */
+const SCHEMES: Record<SchemeName, [layers: number, nearLayers: number, create: (context: Context) => Scheme]> = {
+  'first-order': [2, 2, firstOrder],
+  'second-order': [2, 1, (context) => staged(context, SECOND_ORDER)],
+  'high-resolution': [3, 1, (context) => staged(context, HIGH_RESOLUTION)],
+  rusanov: [2, 2, rusanov],
 };
 
 export interface Engine extends Context {
@@ -39,7 +39,7 @@ export interface Engine extends Context {
 
 export function buildEngine(model: Model, threads: number): Engine {
   const { grid } = model;
-  const [layers, createScheme] = SCHEMES[model.scheme.name];
+  const [layers, nearLayers, createScheme] = SCHEMES[model.scheme.name];
   const heap = new Heap();
   const layout = new Layout(
     heap,
@@ -48,7 +48,7 @@ export function buildEngine(model: Model, threads: number): Engine {
     layers,
   );
   const loops = new Loops(layout, new Team(heap, threads, layout.rows));
-  const boundaries = new Boundaries(layout, model);
+  const boundaries = new Boundaries(layout, model, nearLayers);
   const gas = gasLaw(model, 1);
   const state = {
     rho: boundaries.cells(),

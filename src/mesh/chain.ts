@@ -1,7 +1,7 @@
 // Runs kernels on a thread's rows. Ghosts and barriers follow from what each kernel reads and writes.
 import type { Backend, Call } from '../compile/backend.js';
 import { Header, TOTAL_BYTES } from '../compile/routine.js';
-import type { Stored } from '../compile/stencil.js';
+import type { Place, Stored } from '../compile/stencil.js';
 import type { Traced } from '../compile/trace.js';
 import { product } from '../grid/grid.js';
 import type { Address } from '../parallel/heap.js';
@@ -177,10 +177,11 @@ export class Chain {
       writes: pass.traced.writes.map((position) => pass.argument(position)),
     }));
     // In 3D a ghost row may be the image of any row of its plane.
-    const rowsOf = ([, y = 0, z]: number[]): number => (z === undefined ? y : (z + Math.sign(y)) * cells[1]);
-    const reachesOf = (reader: number, writer: number): number[][] =>
+    const rowsOf = ([, y = 0, z]: Place): number =>
+      z === undefined ? Math.abs(y) : (Math.abs(z) + Number(y !== 0)) * cells[1];
+    const reachesOf = (reader: number, writer: number): Place[] =>
       arrays[reader].reads.flatMap(([array, reach]) =>
-        arrays[writer].writes.includes(array) ? [reach] : [],
+        arrays[writer].writes.includes(array) ? reach : [],
       );
     const scratches = passes.map(
       ({ traced: { totals, routine } }) =>

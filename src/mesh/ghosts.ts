@@ -66,6 +66,16 @@ function smoothSlope(near: number, behind: number): number {
   return near * behind > 0 ? Math.sign(near) * Math.min(Math.abs(near), 2 * Math.abs(behind)) : 0;
 }
 
+// V8 makes a loop that meets only one type of array much faster.
+
+function mirrorDoubles(values: Float64Array, start: number, end: number, step: number, back: number, weight: number): void {
+  for (let to = start; to < end; to += step) values[to] = weight * values[to + back];
+}
+
+function mirrorSingles(values: Float32Array, start: number, end: number, step: number, back: number, weight: number): void {
+  for (let to = start; to < end; to += step) values[to] = weight * values[to + back];
+}
+
 /** Fills a variable's ghosts. */
 export class Ghosts {
   readonly layers: Layer[][];
@@ -142,7 +152,7 @@ export class Ghosts {
     const { strides } = this;
     const { weight, slope, given, changedFrom } = layer;
     const run = axis === 0 ? 1 : 0;
-    const step = strides[run];
+    const step = strides[run] || 1;
     const start = this.layout.origin + i + j * strides[1] + k * strides[2] + layer.index * strides[axis];
     const back = (layer.source - layer.index) * strides[axis];
     if (given) {
@@ -152,8 +162,10 @@ export class Ghosts {
         values[to] = given.values[from];
     } else if (weight === 0) {
       for (let n = 0, to = start; n < count; n++, to += step) values[to] = 0;
+    } else if (values instanceof Float64Array) {
+      mirrorDoubles(values, start, start + count * step, step, back, weight);
     } else {
-      for (let n = 0, to = start; n < count; n++, to += step) values[to] = weight * values[to + back];
+      mirrorSingles(values, start, start + count * step, step, back, weight);
     }
     if (slope !== 0) {
       const inward = slope * strides[axis];

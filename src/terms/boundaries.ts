@@ -75,6 +75,8 @@ export class Boundaries {
   constructor(
     private readonly layout: Layout,
     private readonly model: Model,
+    /** The layers of ghosts to fill where no face values are taken from a variable. */
+    private readonly nearLayers: number,
   ) {
     const wall: Side = { type: 'wall', values: {} };
     this.sides = model.grid.map(({ periodic }, axis) =>
@@ -131,7 +133,7 @@ export class Boundaries {
     const sides = this.sides.map((both, axis) =>
       both.map((_, end) => this.rule(roles[axis], content, axis, end)),
     );
-    return this.layout.variable({ face, sides, layers: wide ? undefined : 2 });
+    return this.layout.variable({ face, sides, layers: wide ? undefined : this.nearLayers });
   }
 
   private rule(role: Role, content: Content, axis: number, end: number): Rule {
