@@ -142,11 +142,15 @@ export function lower(graph: Graph): Routine {
     ...stores.map(({ argument }) => [argument, ...Array(dimensions).fill(0)]),
   ].sort((a, b) => (a[2] ?? 0) - (b[2] ?? 0));
   const streams = new Map(
-    touched.map(([argument, , ...across]): [string, [number, number[]]] => [`${argument} ${across[1]}`, [argument, [0, ...across]]]),
+    touched.map(([argument, , ...across]): [string, [number, number[]]] => [
+      `${argument} ${across[1]}`,
+      [argument, [0, ...across]],
+    ]),
   );
 
   function mainLoop(): void {
-    for (const [argument, offsets] of streams.values()) code.perform('prefetch', [entry(argument, offsets)[0]]);
+    for (const [argument, offsets] of streams.values())
+      code.perform('prefetch', [entry(argument, offsets)[0]]);
     const beyond = node('beyond', [minus(counts[0], cell)]);
     totals.forEach(({ kind, term }, total) => {
       const access = [total * TOTAL_BYTES, laneBytes];

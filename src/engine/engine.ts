@@ -20,7 +20,10 @@ import { gasLaw } from '../terms/gas.js';
 import { type Watcher, planWatcher } from './watch.js';
 
 /** Each scheme, with the layers of ghosts that its widest stencil needs, and those that all others need. */
-const SCHEMES: Record<SchemeName, [layers: number, nearLayers: number, create: (context: Context) => Scheme]> = {
+const SCHEMES: Record<
+  SchemeName,
+  [layers: number, nearLayers: number, create: (context: Context) => Scheme]
+> = {
   'first-order': [2, 2, firstOrder],
   'second-order': [2, 1, (context) => staged(context, SECOND_ORDER)],
   'high-resolution': [3, 1, (context) => staged(context, HIGH_RESOLUTION)],

@@ -6,6 +6,7 @@ import { cellCount } from '../grid/grid.js';
 import { type Sampled, needsCallerThread, sampleFlow } from '../initial/sample.js';
 import { usableCores } from '../parallel/cores.js';
 import type { Crew } from '../parallel/crew.js';
+import { MOST_PADDING } from '../parallel/heap.js';
 import { type BackendSettings, BackendSwitch } from './backend-switch.js';
 import { type Engine, buildEngine } from './engine.js';
 import { checkFits } from './resources.js';
@@ -130,13 +131,19 @@ export class Simulation {
   /** Arrays of a value a cell, in the variables that hold nothing of the flow. */
   private spareArrays(): Float64Array[] {
     const taken = this.flowNames().map((name) => this.standing.addresses[name]);
-    return this.engine.layout.variables
+    const { heap, layout, model } = this.engine;
+    const free = layout.variables
       .map((variable) => variable.values())
-      .filter((values) => values instanceof Float64Array)
       .filter(
         ({ byteOffset, byteLength }) => !taken.some((at) => at >= byteOffset && at < byteOffset + byteLength),
-      )
-      .map((values) => values.subarray(0, cellCount(this.engine.model.grid)));
+      );
+    // Two float32 variables that lie side by side make one.
+    const starts = free.filter((values, index) => {
+      if (values instanceof Float64Array) return true;
+      const [own, next] = [values.byteOffset + values.byteLength, free[index + 1]];
+      return index % 2 === 0 && next instanceof Float32Array && next.byteOffset - own <= MOST_PADDING;
+    });
+    return starts.map(({ byteOffset }) => new Float64Array(heap.buffer, byteOffset, cellCount(model.grid)));
   }
 
   private async run<Result>(task: Task): Promise<Result> {

@@ -51,7 +51,12 @@ export function sampleFlow(problem: Problem, state: 'initial' | 'exact', time = 
   if (!source) throw new Error('The case has no exact solution.');
   const array = (): Float64Array => new Float64Array(cellCount(grid));
   const extras = Object.fromEntries(extraKeys(problem).map((key) => [key, array()]));
-  const flow = { rho: array(), q: array(), velocity: grid.map(array), extras };
+  const flow = {
+    rho: array(),
+    q: array(),
+    velocity: grid.map(array),
+    ...(extraKeys(problem)[0] && { extras }),
+  };
   const strides = grid.map((_, axis) => cellCount(grid.slice(0, axis)));
   return { ...flow, ...sampleState(problem, source, time, { ...flow, strides }, alone(rowCount(grid))) };
 }

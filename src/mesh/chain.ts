@@ -180,9 +180,7 @@ export class Chain {
     const rowsOf = ([, y = 0, z]: Place): number =>
       z === undefined ? Math.abs(y) : (Math.abs(z) + Number(y !== 0)) * cells[1];
     const reachesOf = (reader: number, writer: number): Place[] =>
-      arrays[reader].reads.flatMap(([array, reach]) =>
-        arrays[writer].writes.includes(array) ? reach : [],
-      );
+      arrays[reader].reads.flatMap(([array, reach]) => (arrays[writer].writes.includes(array) ? reach : []));
     const scratches = passes.map(
       ({ traced: { totals, routine } }) =>
         totals.length * TOTAL_BYTES + (routine.lines + routine.planes * (cells[1] ?? 0)) * loops.lineBytes,

@@ -68,11 +68,25 @@ function smoothSlope(near: number, behind: number): number {
 
 // V8 makes a loop that meets only one type of array much faster.
 
-function mirrorDoubles(values: Float64Array, start: number, end: number, step: number, back: number, weight: number): void {
+function mirrorDoubles(
+  values: Float64Array,
+  start: number,
+  end: number,
+  step: number,
+  back: number,
+  weight: number,
+): void {
   for (let to = start; to < end; to += step) values[to] = weight * values[to + back];
 }
 
-function mirrorSingles(values: Float32Array, start: number, end: number, step: number, back: number, weight: number): void {
+function mirrorSingles(
+  values: Float32Array,
+  start: number,
+  end: number,
+  step: number,
+  back: number,
+  weight: number,
+): void {
   for (let to = start; to < end; to += step) values[to] = weight * values[to + back];
 }
 

@@ -8,6 +8,8 @@ export const WASM_BYTES = 65536 * PAGE_BYTES;
 const CACHE_LINE = 64;
 /** Kernels may read a little beyond both ends of an array. */
 const MARGIN = 256;
+/** Between two allocations in a row. */
+export const MOST_PADDING = MARGIN + 3 * CACHE_LINE;
 
 /**
  * The layout of the shared memory, made before that memory exists. Every thread lays out the same run

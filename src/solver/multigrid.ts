@@ -1,6 +1,6 @@
 'use stencil';
-// One symmetric V-cycle, as the preconditioner of conjugate gradients. It smooths by Jacobi sweeps with
-// Chebyshev weights, which vectorise, need no colouring, and give the same bits however the rows are shared.
+// One symmetric V-cycle, as the preconditioner of conjugate gradients. It smooths by weighted Jacobi sweeps,
+// which vectorise, need no colouring, and give the same bits however the rows are shared.
 import { type Field, type Place, type Stored, kernel } from '../compile/stencil.js';
 import type { Chain } from '../mesh/chain.js';
 import type { Loops, Pass } from '../mesh/loops.js';
@@ -95,8 +95,11 @@ function chebyshevWeights(degree: number, low: number, high: number): number[] {
   );
 }
 
-/** Three sweeps, for the part of the spectrum that a coarser level cannot see. Two would need a third more cycles. */
-const SMOOTHER = chebyshevWeights(3, 0.4, 2);
+/**
+ * A coarse correction leaves steps between pairs of cells. On a regular grid those have the eigenvalues 2/3, 1 and 2 of
+ * D⁻¹A, so a sweep takes out each. With Chebyshev's weights, what they leave grows with the grid.
+ */
+const SMOOTHER = [1 / 1.93, 1, 3 / 2];
 /** A level on which the links add at most this much to the diagonal needs no coarser one. */
 const DOMINANCE = 1;
 
