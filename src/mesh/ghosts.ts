@@ -66,6 +66,11 @@ function smoothSlope(near: number, behind: number): number {
   return near * behind > 0 ? Math.sign(near) * Math.min(Math.abs(near), 2 * Math.abs(behind)) : 0;
 }
 
+/** Kernels run past the end of a row, but write no row beyond a side. */
+function staysZero({ weight, given, index }: Layer): boolean {
+  return weight === 0 && given === undefined && index !== 0;
+}
+
 // V8 makes a loop that meets only one type of array much faster.
 
 function mirrorDoubles(
@@ -139,13 +144,16 @@ export class Ghosts {
       for (let axis = fromAxis; axis <= toAxis; axis++) {
         for (let position = 0; position < layers[axis].length; position++) {
           const layer = layers[axis][position];
+          if (axis > 0 && staysZero(layer)) continue;
           for (let plane = k; axis < 2 && plane <= lastPlane; plane++) {
             if (axis === 0) this.fillRun(values, 0, layer, to - from, 0, from, plane);
             else if (layer.owner >= from && layer.owner < to)
               this.fillRun(values, 1, layer, line, -depth, 0, plane);
           }
           if (axis < 2 || layer.owner !== k) continue;
-          for (let j = from; j < to; j++) this.fillRun(values, 2, layer, line, -depth, j, 0);
+          // Unless they are given, the rows make one run with the gaps between them.
+          if (!layer.given) this.fillRun(values, 2, layer, (to - from - 1) * this.strides[1] + line, -depth, from, 0);
+          else for (let j = from; j < to; j++) this.fillRun(values, 2, layer, line, -depth, j, 0);
           for (const { index, owner } of layers[1])
             if (owner >= from && owner < to) this.fillRun(values, 2, layer, line, -depth, index, 0);
         }
@@ -176,6 +184,8 @@ export class Ghosts {
         values[to] = given.values[from];
     } else if (weight === 0) {
       for (let n = 0, to = start; n < count; n++, to += step) values[to] = 0;
+    } else if (weight === 1 && axis > 0 && count > 24) {
+      values.copyWithin(start, start + back, start + back + count);
     } else if (values instanceof Float64Array) {
       mirrorDoubles(values, start, start + count * step, step, back, weight);
     } else {
