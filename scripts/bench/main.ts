@@ -8,11 +8,12 @@ import { COMPARISONS } from './comparisons.js';
 import { printPhases } from './phases.js';
 import { medians, printFigures } from './rounds.js';
 import { WORK } from './runs.js';
-import { drawErrorAgainstTime, printExplicitCost } from './schemes.js';
+import { drawErrorAgainstTime, printCflChoice, printExplicitCost } from './schemes.js';
 
 const REPORTS: Record<string, () => void | Promise<void>> = {
   phases: printPhases,
   explicit: printExplicitCost,
+  cfl: printCflChoice,
   schemes: drawErrorAgainstTime,
 };
 const PARTS = [...Object.keys(COMPARISONS), ...Object.keys(REPORTS)];
@@ -26,7 +27,7 @@ async function bench(): Promise<void> {
   if (!(Number.isInteger(rounds) && rounds > 0) || positionals.some((part) => !PARTS.includes(part))) {
     throw new Error(`Usage: npm run bench -- [--rounds N] [PART...]\nThe parts: ${PARTS.join(', ')}`);
   }
-  mkdirSync(WORK, { recursive: true });
+  mkdirSync(join(WORK, 'runs'), { recursive: true });
   console.log(
     `${cpus()[0].model}, ${usableCores()} cores, Node ${process.version}; medians of ${rounds} rounds\n`,
   );

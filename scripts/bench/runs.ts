@@ -1,5 +1,6 @@
 // Runs of the command, each in a fresh process as a user's would be.
 import { execFile, spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { product } from '../../src/grid/grid.js';
@@ -7,7 +8,8 @@ import type { RunSummary } from '../../src/index.js';
 import { packagePath } from '../../src/package.js';
 
 export const WORK = join('runs', 'bench');
-const COMMAND = packagePath('dist/bundle/allmach.js');
+const BUNDLE = 'dist/bundle/allmach.js';
+const RELEASE = 'f2539a1';
 const REPORT_MEMORY =
   'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
 
@@ -26,45 +28,56 @@ export function execute(file: string, args: string[]): { stdout: string; stderr:
   return { stdout, stderr, seconds: (performance.now() - started) / 1000 };
 }
 
-/** The mean stepping time of two one-thread runs that go side by side, per cell and step. */
-export async function sideBySide(flags: string): Promise<number> {
-  const runs = ['run', 'beside'].map((dir) =>
-    promisify(execFile)(process.execPath, [COMMAND, ...runArguments(flags, 1, dir)]),
-  );
-  const [one, other] = (await Promise.all(runs)).map(({ stdout }) => nsOf(JSON.parse(stdout)));
-  return (one + other) / 2;
+/** What runs: this checkout on a back end, or release 1.0.0. */
+export type Program = 'native' | 'wasm' | 'auto' | '1.0.0';
+
+/** It is built on first use, beside the runs. */
+function release(): string {
+  const folder = join(WORK, '1.0.0');
+  const command = join(folder, BUNDLE);
+  if (existsSync(command)) return command;
+  mkdirSync(folder, { recursive: true });
+  execute('git', ['archive', '--output', `${folder}.tar`, RELEASE]);
+  execute('tar', ['-xf', `${folder}.tar`, '-C', folder]);
+  execute('npm', ['ci', '--prefix', folder]);
+  return command;
 }
 
-function runArguments(flags: string, threads: number, dir = 'run'): string[] {
-  return [
-    'run',
-    ...flags.split(' '),
-    '--threads',
-    String(threads),
-    '--out',
-    join(WORK, 'runs', dir),
-    '--overwrite',
-    '--json',
-  ];
+/** `words` follow `allmach`, and are split at spaces. */
+function argumentsOf(words: string, program: Program): string[] {
+  const backend = program === 'native' || program === 'wasm' ? ['--backend', program] : [];
+  return [program === '1.0.0' ? release() : packagePath(BUNDLE), ...words.split(' '), ...backend];
+}
+
+function runWords(flags: string, threads?: number, dir = 'run'): string {
+  return `run ${flags}${threads ? ` --threads ${threads}` : ''} --out ${join(WORK, 'runs', dir)} --overwrite --json`;
 }
 
 function nsOf({ stepping_seconds, steps, cells }: RunSummary): number {
   return (1e9 * stepping_seconds) / steps / product(cells);
 }
 
-/** `words` follow `allmach`. */
-export function command(words: string): { stdout: string; seconds: number } {
-  return execute(process.execPath, [COMMAND, ...words.split(' ')]);
+/** The mean stepping time of two one-thread runs that go side by side, per cell and step. */
+export async function sideBySide(flags: string): Promise<number> {
+  const runs = ['run', 'beside'].map((dir) =>
+    promisify(execFile)(process.execPath, argumentsOf(runWords(flags, 1, dir), 'native')),
+  );
+  const [one, other] = (await Promise.all(runs)).map(({ stdout }) => nsOf(JSON.parse(stdout)));
+  return (one + other) / 2;
 }
 
-/** `flags` is the rest of `allmach run`, split at spaces. */
-export function timed(flags: string, threads = 1): Timed {
-  const { stdout, stderr, seconds } = execute(process.execPath, [
-    '--import',
-    REPORT_MEMORY,
-    COMMAND,
-    ...runArguments(flags, threads),
-  ]);
+/** The seconds of a whole process that writes into an empty folder. */
+export function wholeCommand(words: string, program: Program = 'auto'): number {
+  const out = join(WORK, 'runs', 'whole');
+  rmSync(out, { recursive: true, force: true });
+  return execute(process.execPath, argumentsOf(`${words} --out ${out}`, program)).seconds;
+}
+
+/** `flags` is the rest of `allmach run`. */
+export function timed(flags: string, program: Program = 'native', threads = 1): Timed {
+  const words = argumentsOf(runWords(flags, threads), program);
+  rmSync(join(WORK, 'runs', 'run'), { recursive: true, force: true });
+  const { stdout, stderr, seconds } = execute(process.execPath, ['--import', REPORT_MEMORY, ...words]);
   const summary: RunSummary = JSON.parse(stdout);
   return {
     ...summary,
@@ -76,6 +89,8 @@ export function timed(flags: string, threads = 1): Timed {
 
 /** No output before the end. */
 export const QUIET = '--set output.every=1e9';
+
+export const GRESHO = `vortex --eps 1e-3 --set parameters.a=1 --set parameters.wind=1 ${QUIET}`;
 
 /** The moving vortex's fixed step: 0.00125 at 512², and the same Courant number on other grids. */
 export function stepOf(cells: number): number {

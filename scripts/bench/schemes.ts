@@ -4,11 +4,12 @@ import { writeAtomically } from '../../src/store/files.js';
 import { drawLineChart } from '../../src/plot/draw/line-chart.js';
 import { svgToPng } from '../../src/plot/draw/png.js';
 import { printTable } from './rounds.js';
-import { QUIET, WORK, timed } from './runs.js';
+import { GRESHO, QUIET, WORK, timed } from './runs.js';
 
 const GRIDS = {
   'first-order': [64, 128, 256, 512],
   'second-order': [32, 64, 128, 256, 512],
+  'high-resolution': [32, 64, 128, 256, 512],
   rusanov: [32, 64, 128],
 };
 
@@ -36,6 +37,22 @@ export async function drawErrorAgainstTime(): Promise<void> {
     grids.map((cells, i) => [label, `${cells}²`, x[i], y[i]]),
   );
   printTable(`Error against time, drawn in ${path}`, ['scheme', 'cells', 'seconds', 'L1 error in u'], rows);
+}
+
+/** The default `cfl` is the one that reaches an error soonest. */
+export function printCflChoice(): void {
+  const choices = { 'second-order': [0.45, 0.6, 0.8], 'high-resolution': [0.8, 1, 1.3] };
+  const rows = Object.entries(choices).flatMap(([scheme, cfls]) =>
+    cfls.map((cfl) => {
+      const run = timed(`${GRESHO} --scheme ${scheme} --cells 256 --set time.cfl=${cfl}`);
+      return [scheme, cfl, String(run.steps), run.stepping_seconds, run.errors?.u?.l1 ?? null];
+    }),
+  );
+  printTable(
+    'The Gresho vortex in a wind at 256²',
+    ['scheme', 'cfl', 'steps', 'seconds', 'L1 error in u'],
+    rows,
+  );
 }
 
 export function printExplicitCost(): void {

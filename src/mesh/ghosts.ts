@@ -152,7 +152,8 @@ export class Ghosts {
           }
           if (axis < 2 || layer.owner !== k) continue;
           // Unless they are given, the rows make one run with the gaps between them.
-          if (!layer.given) this.fillRun(values, 2, layer, (to - from - 1) * this.strides[1] + line, -depth, from, 0);
+          if (!layer.given)
+            this.fillRun(values, 2, layer, (to - from - 1) * this.strides[1] + line, -depth, from, 0);
           else for (let j = from; j < to; j++) this.fillRun(values, 2, layer, line, -depth, j, 0);
           for (const { index, owner } of layers[1])
             if (owner >= from && owner < to) this.fillRun(values, 2, layer, line, -depth, index, 0);
