@@ -76,6 +76,6 @@ export class BackendSwitch {
     code.secondsWithout += seconds;
     if (!code.obstacle || code.secondsWithout < ADVISE_AFTER_SECONDS || advised.has(code)) return;
     advised.add(code);
-    this.onAdvice?.(`Native code would run about three times as fast, but ${code.obstacle}.`);
+    this.onAdvice?.(`Native code would run about twice as fast, but ${code.obstacle}.`);
   }
 }

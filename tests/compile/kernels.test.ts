@@ -102,6 +102,7 @@ function runCompiled(pass, variables) {
   const before = variables.map((variable) => variable.values().slice());
   // Filling the ghosts after the pass would hide what it wrote on a wall.
   for (const variable of variables) variable.ghosts = undefined;
+  pass.fixed = false;
   const totals = pass.run();
   const results = variables.flatMap((variable) => ownEntries(variable, variable.values()));
   variables.forEach((variable, index) => variable.values().set(before[index]));
