@@ -1,4 +1,4 @@
-// Regenerates the tables and figures of Arun and Ghorai, arXiv 2508.15416, through allmach's commands.
+// Regenerates the tables and figures of docs/validation.md, through allmach's commands.
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -8,28 +8,60 @@ import { usableCores } from '../../src/parallel/cores.js';
 import { figuresHtml, pageHtml, tableHtml, textHtml } from '../../src/plot/html.js';
 import { tableMarkdown } from '../../src/study/table/markdown.js';
 import { baroclinic, explosion, extremeRiemann, pulses, riemann } from './cases.js';
+import { cavity, densityCurrent, heatedCavity, manufactured, step, taylorGreen } from './flows.js';
 import { type NewSection, Section } from './section.js';
 import { vortexErrors, vortexLimit } from './vortex.js';
 
-/** The files in docs/figures, and where among the figures each comes from. */
-const DOCS_FIGURES = {
-  'baroclinic.png': 'baroclinic/rho-t1.png',
-  'explosion.png': 'explosion-1/rho-t0.25.png',
-  'pulses.png': 'pulses/p.png',
-  'riemann.png': 'riemann-1/rho.png',
-  'vortex-errors.png': 'vortex-errors/error-rho.png',
-  'vortex-limit.png': 'vortex-limit/limit-by-eps.png',
+interface Part {
+  make(newSection: NewSection): Section | Promise<Section>;
+  /** Which of its figures is docs/figures/NAME.png. */
+  figure?: string;
+}
+
+const PAPER: Record<string, Part> = {
+  pulses: { make: pulses, figure: 'pulses/p.png' },
+  'extreme-riemann': { make: extremeRiemann },
+  riemann: { make: riemann, figure: 'riemann-1/rho.png' },
+  'vortex-errors': { make: vortexErrors, figure: 'vortex-errors/error-rho.png' },
+  'vortex-limit': { make: vortexLimit, figure: 'vortex-limit/limit-by-eps.png' },
+  explosion: { make: explosion, figure: 'explosion-1/rho-t0.25.png' },
+  baroclinic: { make: baroclinic, figure: 'baroclinic/rho-t1.png' },
 };
 
+const FLOWS: Record<string, Part> = {
+  cavity: { make: cavity, figure: 'cavity/speed.png' },
+  'heated-cavity': { make: heatedCavity, figure: 'heated-cavity/theta.png' },
+  'density-current': { make: densityCurrent, figure: 'density-current/theta_prime.png' },
+  'taylor-green': { make: taylorGreen, figure: 'taylor-green/history-kinetic_energy.png' },
+  step: { make: step, figure: 'step/u.png' },
+  manufactured: { make: manufactured, figure: 'manufactured-high-resolution/error-theta.png' },
+};
+
+const PARTS = { ...PAPER, ...FLOWS };
+
+/** What the command line may name. */
+const CHOICES = new Map([
+  ['paper', Object.keys(PAPER)],
+  ['flows', Object.keys(FLOWS)],
+  ...Object.keys(PARTS).map((name): [string, string[]] => [name, [name]]),
+]);
+
 const INTRODUCTION =
-  'The tables and figures of K. R. Arun and R. Ghorai, "A Structure-Preserving Scheme for the Euler System with ' +
-  'Potential Temperature Transport", arXiv 2508.15416, as allmach computes them. Each section ends with its ' +
+  'Published results as allmach computes them. "The paper" is K. R. Arun and R. Ghorai, "A Structure-Preserving ' +
+  'Scheme for the Euler System with Potential Temperature Transport", arXiv 2508.15416. Each section ends with its ' +
   "commands. docs/validation.md says where the numbers differ from the paper's, and why.";
 
-function sectionHtml({ title, paper, tables, figures, commands }: Section): string[] {
+function chosenParts(words: string[]): [string, Part][] {
+  const stray = words.find((word) => !CHOICES.has(word));
+  if (stray !== undefined) throw new Error(`No section is called "${stray}".`);
+  const names = words.flatMap((word) => CHOICES.get(word)!);
+  return Object.entries(PARTS).filter(([name]) => names.length === 0 || names.includes(name));
+}
+
+function sectionHtml({ title, published, tables, figures, commands }: Section): string[] {
   return [
     textHtml('h2', title),
-    textHtml('p', `In the paper: ${paper}`),
+    textHtml('p', `Published: ${published}`),
     ...tables.map(tableHtml),
     figuresHtml(figures),
     textHtml('pre', commands.join('\n')),
@@ -42,35 +74,37 @@ async function reproduce(): Promise<void> {
     resume: { type: 'boolean', default: false },
     docs: { type: 'boolean', default: false },
   } as const;
-  const { out, resume, docs } = parseArgs({ options }).values;
+  const { values, positionals } = parseArgs({ options, allowPositionals: true });
+  const { out, resume, docs } = values;
+  const chosen = chosenParts(positionals);
   makeFolder(out);
-  const newSection: NewSection = (title, paper) => new Section(title, paper, out, resume);
 
   const sections: Section[] = [];
-  for (const part of [pulses, extremeRiemann, riemann]) sections.push(await part(newSection));
-  const firstTable = vortexErrors(newSection);
-  sections.push(firstTable.section);
-  for (const part of [vortexLimit, explosion, baroclinic]) sections.push(await part(newSection));
+  for (const [name, { make, figure }] of chosen) {
+    sections.push(await make((title, published) => new Section(title, published, out, resume)));
+    if (docs && figure) copyFileSync(join(out, 'figures', figure), join('docs', 'figures', `${name}.png`));
+  }
 
   const timing =
-    `The first table's 16 runs took ${formatDuration(firstTable.seconds)}, and the whole ` +
-    `${formatDuration(process.uptime())}, on ${formatCount(usableCores(), 'core')}` +
+    `This took ${formatDuration(process.uptime())} on ${formatCount(usableCores(), 'core')}` +
     (resume ? ', with finished runs reused.' : '.');
   const parts = [textHtml('p', INTRODUCTION), textHtml('p', timing), ...sections.flatMap(sectionHtml)];
   const tables = sections.flatMap((section) => section.tables).map(tableMarkdown);
-  writeAtomically(join(out, 'report.html'), pageHtml('The paper, reproduced', parts));
+  writeAtomically(join(out, 'report.html'), pageHtml('Published results, reproduced', parts));
   writeAtomically(join(out, 'tables.md'), tables.join('\n'));
-  for (const [name, source] of docs ? Object.entries(DOCS_FIGURES) : []) {
-    copyFileSync(join(out, 'figures', source), join('docs', 'figures', name));
-  }
   console.log(`${tables.join('\n')}\n${timing}\nThe report is ${join(out, 'report.html')}`);
+  for (const miss of sections.flatMap(({ misses }) => misses)) {
+    console.error(`Out of bounds: ${miss}.`);
+    process.exitCode = 1;
+  }
 }
 
 try {
   await reproduce();
 } catch (error) {
   console.error(
-    `Error: ${(error as Error).message}\nUsage: npm run reproduce -- [--out DIR] [--resume] [--docs]`,
+    `Error: ${(error as Error).message}\nUsage: npm run reproduce -- [SECTION...] [--out DIR] [--resume] [--docs]\n` +
+ `Sections: ${[...CHOICES.keys()].join(', ')}`,
   );
   process.exitCode = 1;
 }

@@ -11,11 +11,13 @@ export class Section {
   readonly commands: string[] = [];
   readonly figures: DrawnFigure[] = [];
   readonly tables: Table[] = [];
+  /** The figures that are out of their bounds. */
+  readonly misses: string[] = [];
 
   constructor(
     readonly title: string,
-    /** What the paper reports. */
-    readonly paper: string,
+    /** What was published. */
+    readonly published: string,
     /** Where the commands run. */
     readonly dir: string,
     private readonly resume: boolean,
@@ -50,4 +52,4 @@ export class Section {
   }
 }
 
-export type NewSection = (title: string, paper: string) => Section;
+export type NewSection = (title: string, published: string) => Section;

@@ -67,18 +67,16 @@ function errorTable(title: string, rows: ConvergenceRow[]): Table {
   };
 }
 
-/** The paper's first table, and the seconds that its 16 runs took. */
-export function vortexErrors(newSection: NewSection): { section: Section; seconds: number } {
+/** The paper's first table. */
+export function vortexErrors(newSection: NewSection): Section {
   const section = newSection(
     'Vortex: errors',
     'The L1 errors at t = 1 fall at an order near 1, and are the same to three digits for ε = 0.1 to 1e-4. ' +
       'The paper does not give η, the size of its velocity shift; the second table shows what a larger one does.',
   );
-  const started = performance.now();
   const { rows } = section.compute<ConvergenceResult>(
     `converge vortex --eps ${EPS} --cells ${CELLS} --out vortex-errors`,
   );
-  const seconds = (performance.now() - started) / 1000;
   const damped = section.compute<ConvergenceResult>(
     'converge vortex --eps 1e-2 --cells 50,100,200 --set scheme.eta=3 --set time.rule=sufficient --out vortex-eta-3',
   );
@@ -87,7 +85,7 @@ export function vortexErrors(newSection: NewSection): { section: Section; second
     errorTable('The same with eta = 3 and the sufficient rule', damped.rows),
   );
   section.plot('vortex-errors', 'vortex-errors --field rho,u,theta --norm l1');
-  return { section, seconds };
+  return section;
 }
 
 /**
