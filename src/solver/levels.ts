@@ -61,7 +61,7 @@ function planLevel(layout: Layout, widths: Float64Array[], transfers: Transfer[]
     layout,
     matrix: {
       links: widths.map((_, axis) => singles(layout, axis, grounded)),
-      diagonal: layout.variable({ type: 'float32' }),
+      diagonal: singles(layout),
       inverse: singles(layout),
     },
     rhs: singles(layout),
