@@ -11,7 +11,7 @@ import type { Context, Scalars } from './scheme.js';
 import { type TracerVariables, surveyTracer } from './tracer.js';
 
 /** No bound. Sums of it are still finite. */
-const FAR = 1e100;
+export const FAR = 1e100;
 
 /**
  * The range of a carried quantity, over the cells and the sides. Where it slopes up to a wall, as θ does in an

@@ -5,20 +5,25 @@ import { isHeated, isOpen } from '../case/physics.js';
 import { type Field, type Stored, abs, kernel, max } from '../compile/stencil.js';
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
-import { describeCell, faceAxis } from '../grid/grid.js';
+import { describeCell, domainVolume, faceAxis } from '../grid/grid.js';
 import type { FormulaField } from '../terms/forcing.js';
 import type { EarlierState } from './earlier-state.js';
+import { FAR } from './ranges.js';
 import type { Context, SourceControl } from './scheme.js';
 import type { Sources } from './sources.js';
 import type { Measures } from './survey.js';
 import { pushedStep } from './time-step.js';
-import { TimeVariation } from './time-variation.js';
+import { SHORTEST, TimeVariation } from './time-variation.js';
 import { surveyTracer } from './tracer.js';
 
 /** A forcing may change θ by this share in a step. */
 const MOST_HEATING = 0.1;
 /** A forcing that asks for more steps than this stops the run. */
 const MOST_STEPS = 1e8;
+/** Of a field's size: the error that a step may make where it crosses a jump or a sharp bend in the field's forcing. */
+const MOST_OVERSHOOT = 0.002;
+/** A velocity has no size to speak of if it is below this times `time.steady` times the domain's length. */
+const AT_REST = 1e-7;
 
 /** The largest change and the largest size of a field, or of a vector's components. */
 const change = kernel('change', ({ now, before }: { now: Stored[]; before: Stored[] }, at) => {
@@ -72,6 +77,7 @@ export function controlSources(
   ];
   const changes = model.time.steady === undefined ? [] : pairs.map((pair) => loops.bind(change, pair));
   const steadyTurn = physics.coriolis.map((formula) => (formula && constantValue(formula.expression)) ?? 0);
+  const length = Math.min(...model.grid.map((axis) => domainVolume([axis])));
   let stiffest = 0;
 
   function demandFinite(field: FormulaField, time: number): void {
@@ -84,6 +90,16 @@ export function controlSources(
     return field === 'rho' ? minRho : field === 'theta' ? minTheta : surveys.get(field)!.run().size || 1;
   }
 
+  /** Shortens a step until no forcing carries its own field far past the point where it changes. */
+  function withoutOvershoot(time: number, limit: number, measures: Measures): number {
+    let dt = Math.min(limit, model.time.end);
+    for (const field of forcing.filter(({ name, fields }) => fields.includes(name))) {
+      const allowed = MOST_OVERSHOOT * sizeOf(field.name, measures);
+      while (dt > SHORTEST * model.time.end && dt * field.swing(time, sources.local, dt) > allowed) dt /= 2;
+    }
+    return dt < Math.min(limit, model.time.end) ? dt : limit;
+  }
+
   /** How fast the forcings feed back on themselves and on each other. ρ falls as θ rises. */
   function feedback(time: number, measures: Measures): number {
     if (forcing.some(({ fields }) => fields.length > 0)) {
@@ -92,6 +108,8 @@ export function controlSources(
     }
     const matrix = forcing.map((row) => {
       demandFinite(row, time);
+      if (surveys.has(row.name) && sizeOf(row.name, measures) > FAR / 2)
+        throw new InputError(`${row.formula.label} makes ${row.name} grow without bound.`);
       const slope = (field: string): number =>
         row.fields.includes(field) ? row.slope(time, sources.local, field, sizeOf(field, measures)) : 0;
       const byDensity = gas.reference / measures.minTheta ** 2;
@@ -126,16 +144,16 @@ export function controlSources(
     stiffness: (time, measures) =>
       (stiffest = feedback(time, measures) + Math.hypot(...steadyTurn, ...rotation.map(({ size }) => size))),
 
-    limit(time, limit, { minTheta }) {
+    limit(time, limit, measures) {
       const push = Math.hypot(0, ...forcing.flatMap(({ name, size }) => (faceAxis(name) < 0 ? [] : [size])));
       const bounds = [
         turn / stiffest,
         (model.time.cfl ?? cfl) / boundaries.sweepRate,
-        (MOST_HEATING * minTheta) / (sources.forcingOf('theta')?.size ?? 0),
+        (MOST_HEATING * measures.minTheta) / (sources.forcingOf('theta')?.size ?? 0),
         // Later on, the flow's own speed shows what a force does.
         time === 0 ? pushedStep(context, push) : Infinity,
       ];
-      return variation.limit(time, Math.min(limit, ...bounds));
+      return variation.limit(time, withoutOvershoot(time, Math.min(limit, ...bounds), measures));
     },
 
     isSteady(time, dt, share) {
@@ -144,8 +162,14 @@ export function controlSources(
       const [velocity, rho, q, ...tracers] = changes;
       const ofRhoTheta = (): number =>
         Math.abs(gas.reference - earlier.reference) + gas.epsSquared * q.run().change;
+      const ranges = [...sources.tracers.values()].map(({ range }) => Math.max(-range.least, range.most));
+      // A tracer that is flushed out would never change slowly beside what is left of it.
+      const isSettled = (pass: typeof rho, index: number): boolean =>
+        isSlow(ranges[index] < FAR ? { change: pass.run().change, size: ranges[index] } : pass.run());
       return (
-        [velocity, rho, ...tracers].every((pass) => isSlow(pass.run())) &&
+        (isSlow(velocity.run()) || velocity.totals.size <= AT_REST * share * length) &&
+        isSlow(rho.run()) &&
+        tracers.every(isSettled) &&
         isSlow({ change: ofRhoTheta(), size: gas.reference }) &&
         variation.isSettled(time, share)
       );

@@ -9,10 +9,12 @@ import { formatNumber } from '../format.js';
 const PLACES = 256;
 const TIMES = 64;
 /** Of the run: the longest step, and the shortest, with which a jump in time is crossed. */
-const [LONGEST, SHORTEST] = [1 / 50, 1e-5];
+export const [LONGEST, SHORTEST] = [1 / 50, 1e-5];
+/** Of the run: the widest gap between the times at which a formula is looked at. A shorter pulse can be missed. */
+const WIDEST_GAP = 1e-3;
 /** Within a step a formula may leave its chord by this share of its range. A sine then gets about 30 steps. */
 const MOST_BEND = 0.002;
-/** Shares of a step that no period divides. */
+/** Where in each part of a step a formula is looked at. No period divides these. */
 const WITHIN = [0.382, 0.707];
 /** Any value does for a field that is not special to formulas. */
 const ANY_FIELD = 1.2345;
@@ -66,7 +68,9 @@ class Varying {
   isResolved(time: number, dt: number): boolean {
     const [from, to] = [time, time + dt].map((t) => this.evaluate(t).slice());
     const range = Math.max((this.range ??= this.changeAfter(0)), 1e-9 * this.sizeAt(time));
-    return WITHIN.every((share) => {
+    const parts = Math.ceil((WITHIN[0] + 1 - WITHIN[1]) * (dt / (WIDEST_GAP * this.end)));
+    const shares = Array.from({ length: parts }, (_, part) => WITHIN.map((share) => (part + share) / parts));
+    return shares.flat().every((share) => {
       const values = this.evaluate(time + share * dt);
       const bend = largest(
         from.length,

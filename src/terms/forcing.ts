@@ -36,6 +36,16 @@ function largestChange([own, up, down]: Float64Array[], from: number, end: numbe
   return most;
 }
 
+/** Where a rate changes by more than half of itself, the largest such change. NaN counts as all of the rate. */
+function largestSwing(own: Float64Array, ahead: Float64Array, from: number, end: number): number {
+  let most = 0;
+  for (let i = from; i < end; i++) {
+    const swing = Math.abs(Number.isNaN(ahead[i]) ? own[i] : ahead[i] - own[i]);
+    if (swing > 0.5 * Math.abs(own[i])) most = Math.max(most, swing);
+  }
+  return most;
+}
+
 /** A formula's values in the cells, or on the faces of the velocity that it belongs to. */
 export class FormulaField {
   /** The local fields that it uses. */
@@ -93,6 +103,17 @@ export class FormulaField {
       return largestChange([values.subarray(start), this.nudged, this.onRow(row, time)], from, end);
     });
     return change / nudge;
+  }
+
+  /** How far the rate swings if it acts on its own field for the time `dt`. That shows what no slope does, as a threshold. */
+  swing(time: number, local: LocalFields, dt: number): number {
+    const line = this.lines[this.name];
+    const values = this.values.values() as Float64Array;
+    return this.largestOfRows((row, start, from, end) => {
+      this.gather(local, start);
+      for (let i = from; i < end; i++) line[i] += dt * values[start + i];
+      return largestSwing(values.subarray(start), this.onRow(row, time), from, end);
+    });
   }
 
   private get layout(): Layout {
