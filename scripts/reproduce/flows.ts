@@ -21,16 +21,18 @@ async function compare(
   const found = await measure(`${section.dir}/${run.dir}`, of);
   const rows = published.map(([quantity, value, bound, unit], index) => {
     const difference = (found[index] - value) / (unit ? 1 : value);
-    const shown = (size: number): string => `${+((unit ? 1 : 100) * size).toFixed(2)}${unit ? ` ${unit}` : '%'}`;
+    const shown = (size: number): string =>
+      `${+((unit ? 1 : 100) * size).toFixed(2)}${unit ? ` ${unit}` : '%'}`;
     if (!(Math.abs(difference) <= bound)) section.misses.push(`${quantity} of ${run.dir}`);
     return [quantity, `${value}`, found[index]?.toPrecision(5), shown(difference), shown(bound)];
   });
-  const [key, ...columns] = ['quantity', 'published', 'allmach', 'difference', 'bound'].map((heading, index) =>
-    column(
-      heading,
-      rows.map((row) => row[index]),
-      'plain',
-    ),
+  const [key, ...columns] = ['quantity', 'published', 'allmach', 'difference', 'bound'].map(
+    (heading, index) =>
+      column(
+        heading,
+        rows.map((row) => row[index]),
+        'plain',
+      ),
   );
   section.tables.push({
     title: `${run.case} at ε = ${run.eps} on ${run.cells.join('×')} cells, after ${run.steps} steps`,
@@ -44,13 +46,18 @@ async function compare(
 /** Row `j` of a 2D field's last record. Negative numbers count from the top. */
 function rowOf(result: Result, field: string, j: number): Float64Array {
   const [rows, length] = result.shape(field);
-  return result.field(field).subarray(((j + rows) % rows) * length).subarray(0, length);
+  return result
+    .field(field)
+    .subarray(((j + rows) % rows) * length)
+    .subarray(0, length);
 }
 
 /** Where the lines between these values cross 0. */
 function zerosOf(places: Float64Array, values: Float64Array): number[] {
   return [...values].flatMap((value, i) =>
-    value * values[i + 1] < 0 ? [places[i] + ((places[i + 1] - places[i]) * value) / (value - values[i + 1])] : [],
+    value * values[i + 1] < 0
+      ? [places[i] + ((places[i + 1] - places[i]) * value) / (value - values[i + 1])]
+      : [],
   );
 }
 
@@ -151,7 +158,8 @@ export async function manufactured(newSection: NewSection): Promise<Section> {
     section.tables.push({ ...studyTables(study)[0], title: `L1 errors of ${scheme}` });
     for (const { eps, orders } of study.rows.filter(({ cells }) => cells[0] === 128))
       for (const field of ['rho', 'u', 'v', 'theta', 'dye'])
-        if (!((orders[field]?.l1 ?? 0) >= 1.9)) section.misses.push(`the order of ${field} in ${out} at ε = ${eps}`);
+        if (!((orders[field]?.l1 ?? 0) >= 1.9))
+          section.misses.push(`the order of ${field} in ${out} at ε = ${eps}`);
     section.plot(out, `${out} --field u,theta,dye --norm l1`, /^error/);
   }
   return section;

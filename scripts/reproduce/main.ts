@@ -104,7 +104,7 @@ try {
 } catch (error) {
   console.error(
     `Error: ${(error as Error).message}\nUsage: npm run reproduce -- [SECTION...] [--out DIR] [--resume] [--docs]\n` +
- `Sections: ${[...CHOICES.keys()].join(', ')}`,
+      `Sections: ${[...CHOICES.keys()].join(', ')}`,
   );
   process.exitCode = 1;
 }

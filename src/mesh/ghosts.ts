@@ -9,6 +9,12 @@ export interface Given {
   strides: readonly number[];
 }
 
+export interface Change {
+  velocity: Variable;
+  /** An entry that points inwards loses `brake` times its square. `kept` is a share of its lead over the nearest one. */
+  drag: { brake: number; kept: number };
+}
+
 /**
  * What a variable does at one end of an axis that is not periodic. For one on that axis's faces, the side's own face
  * counts as a ghost, except with `own`.
@@ -17,9 +23,9 @@ export interface Given {
  * - `nearest`: the nearest entry inside.
  * - `own`: the side's face, which kernels set like any other.
  * - `slope`: the line through the nearest entries, if they are smooth.
- * - `changedFrom`: that variable's entry, plus the difference between the two at the nearest entry inside.
+ * - `changedFrom`: that velocity's entry, plus the difference between the two at the nearest entry inside.
  */
-export type Rule = 'even' | 'odd' | 'zero' | 'nearest' | 'own' | 'slope' | Given | { changedFrom: Variable };
+export type Rule = 'even' | 'odd' | 'zero' | 'nearest' | 'own' | 'slope' | Given | { changedFrom: Change };
 
 /** The rules at the low and the high end of each axis. Those of a periodic axis are not used. */
 export type Sides = readonly (readonly Rule[])[];
@@ -34,7 +40,7 @@ interface Layer {
   /** 1 or −1: the way to the further entries that give a slope. Otherwise 0. */
   slope: number;
   given: Given | undefined;
-  changedFrom: Variable | undefined;
+  changedFrom: Change | undefined;
 }
 
 type Values = Float64Array | Float32Array;
@@ -201,8 +207,13 @@ export class Ghosts {
       }
     }
     if (changedFrom) {
-      const before = changedFrom.values();
-      for (let n = 0, to = start; n < count; n++, to += step) values[to] += before[to] - before[to + back];
+      const before = changedFrom.velocity.values();
+      const brake = Math.sign(back) * changedFrom.drag.brake;
+      const { kept } = changedFrom.drag;
+      for (let n = 0, to = start; n < count; n++, to += step) {
+        const lost = Math.min(Math.max(brake * before[to], 0), 1);
+        values[to] += kept * (before[to] - before[to + back]) - lost * before[to];
+      }
     }
   }
 }

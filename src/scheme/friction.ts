@@ -6,10 +6,11 @@
 // then adds to the velocity has met no friction. The next guess makes up for it, as in a rotational projection
 // (Timmermans, Minev and van de Vosse 1996): without that, a stiff flow would take many steps to find its pressure.
 import type { Diffusivity } from '../case/physics.js';
-import { type Field, type Stored, kernel, min } from '../compile/stencil.js';
+import { type Field, type Place, type Stored, kernel, min } from '../compile/stencil.js';
 import { VELOCITY_NAMES } from '../grid/grid.js';
 import type { Variable } from '../mesh/layout.js';
-import { divergence, dualMean, gradient } from '../mesh/operators.js';
+import { type Metrics, valueOf } from '../mesh/metrics.js';
+import { divergence, dualMean, gradient, step } from '../mesh/operators.js';
 import { coefficient } from '../terms/diffusion.js';
 import { bulkModulus } from '../terms/gas.js';
 import { type Quantity, planDiffuser } from './diffusing.js';
@@ -27,6 +28,25 @@ const findMiss = kernel('pressure miss', (stage: Solved & { guess: Stored; miss:
   set: [[stage.miss, meanPressure(stage, at) - stage.guess(at)]],
 }));
 
+/**
+ * In the cell beside an outflow, the line from the next cell's value to 0 on the side. A guess that missed the side's
+ * pressure would drive a flow without friction, and the next guess would make far too much of that.
+ */
+function fadingToOutflows(mesh: Metrics, field: Field, axis: number): Field {
+  const { inner, vented, width, perDistance } = mesh[axis];
+  const isOutflow = (face: Place): boolean => vented!(face) > inner!(face);
+  return (at) => {
+    const [before, after] = [step(at, axis, -1), step(at, axis, 1)];
+    const share = (face: Place): number =>
+      1 - 1 / (1 + 0.5 * valueOf(width, at) * valueOf(perDistance, face));
+    return isOutflow(at)
+      ? share(after) * field(after)
+      : isOutflow(after)
+        ? share(at) * field(before)
+        : field(at);
+  };
+}
+
 /** g = m − τ a μ div(∂(m − g)/ρ*σ). Where sound is resolved the pressure is not so free, and μ counts for less. */
 const guessAgain = kernel(
   'guess pressure',
@@ -38,11 +58,16 @@ const guessAgain = kernel(
           (gradient(mesh, miss, axis, at) * (inner?.(at) ?? 1)) / dualMean(mesh, predicted.rho, axis, at),
     );
     const span = rule.tau * rule.a;
-    const mu = min(
-      coefficient(mesh, viscosity, predicted.rho, [], at),
-      (0.5 * span * bulkModulus(gas, stage.pi(at))) / gas.epsSquared,
+    const mu: Field = (at) =>
+      min(
+        coefficient(mesh, viscosity, predicted.rho, [], at),
+        (0.5 * span * bulkModulus(gas, stage.pi(at))) / gas.epsSquared,
+      );
+    const lag = mesh.reduce(
+      (field: Field, { open }, axis) => (open ? fadingToOutflows(mesh, field, axis) : field),
+      (at) => span * mu(at) * divergence(mesh, push, at),
     );
-    return { set: [[stage.guess, meanPressure(stage, at) - span * mu * divergence(mesh, push, at)]] };
+    return { set: [[stage.guess, meanPressure(stage, at) - lag(at)]] };
   },
 );
 

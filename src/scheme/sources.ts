@@ -13,11 +13,15 @@ import { type Quantity, copy, decayRates, linkFactors } from './diffusing.js';
 import type { EarlierState } from './earlier-state.js';
 import { type PressureGuess, planFriction } from './friction.js';
 import { planHeating } from './heating.js';
+import { type Outflows, planOutflows } from './outflows.js';
 import { type Context, type Scalars, untilTrouble } from './scheme.js';
 import { planBalance, planCrossings } from './sides.js';
 import { type Forces, type Stage, density, rhoThetaOf } from './stage-kernels.js';
 import type { Slot, Sourcing } from './stage.js';
 import { type TracerVariables, planTracer } from './tracer.js';
+
+/** Up to this stiffness of friction, the pressure solve needs no tighter tolerance. */
+const MILD_STIFFNESS = 10;
 
 /** θ and ρ of X */
 const unpack = kernel(
@@ -63,6 +67,7 @@ export class Sources {
   readonly memory = { growth: 0, has_guess: 0 };
   readonly pressure?: PressureGuess;
   private readonly guessing?: { run(): void };
+  private readonly outflows: Outflows;
   private readonly velocity: Quantity[];
   private readonly theta?: Omit<Quantity, 'diffusion'> & Partial<Quantity>;
   private readonly decay?: { run(): { constant: number; perMass: number } };
@@ -168,6 +173,7 @@ export class Sources {
         }),
     ];
     this.unpacking = passes.some(Boolean) ? loops.chain(...passes) : { run() {} };
+    this.outflows = planOutflows(context, earlier.u);
     const lone = mesh.map((_, axis) => layout.isLone(axis));
     if (conduction ?? diffused.length > 0)
       this.decay = loops.bind(decayRates, { mesh, rho: earlier.rho, lone });
@@ -187,6 +193,7 @@ export class Sources {
   /** At the start of a step. Diffusion is explicit while its fastest decay is at most `mostExplicit`. */
   open(mostExplicit: number): void {
     if (this.decay) this.decayed = { ...this.decay.run(), mostExplicit };
+    this.outflows.open(this.stiffness);
     if (this.frictionRate && !this.memory.has_guess) this.guessing!.run();
     // A step that fails leaves no guess.
     this.memory.has_guess = 0;
@@ -194,6 +201,11 @@ export class Sources {
 
   private get frictionRate(): number | undefined {
     return this.stiffRate(this.context.model.physics!.viscosity, 4 / 3);
+  }
+
+  /** Of friction: about δt times its fastest decay, or 0 while it is explicit. */
+  private get stiffness(): number {
+    return this.frictionRate ? this.frictionRate / this.decayed.mostExplicit : 0;
   }
 
   /** The fastest decay, if that is too fast to be explicit. */
@@ -220,6 +232,7 @@ export class Sources {
     const heat = theta?.diffusion && { diffusion: theta.diffusion, theta: theta.diffusing };
     const crossings = stage.known && planCrossings(context, stage, heat, this.tracers, rates);
     const dissipating = stage.known && viscosity && loops.bind(dissipate, stage);
+    const stiffness = (): number => this.stiffness;
     const totalHeat = (): number => heating?.totals.total ?? 0;
 
     const report = (): void => {
@@ -234,6 +247,7 @@ export class Sources {
         // As ε → 0 the stage's velocity answers to S/Θ̄, and both must be those of its end.
         if (!stage.known) stage.carrier.reference = stage.old.reference + stage.rule.tau * this.memory.growth;
         boundaries.moveTo({ solved: moments.solved, weighted: moments.weighted });
+        this.outflows.brakeFor(stage.rule.tau);
         if (givenFlux.length > 0) loops.complete(givenFlux);
         this.unpacking.run();
         return untilTrouble(this.forcing, (field) => field.fill(moments.carrier, this.local));
@@ -250,6 +264,10 @@ export class Sources {
       },
       get sourceNorm() {
         return Math.sqrt(heating?.totals.squared ?? 0);
+      },
+      // Stiff friction asks for a pressure that would by itself move the gas far faster than it flows.
+      get flowShare() {
+        return Math.min(1, MILD_STIFFNESS / stiffness());
       },
       close: ({ measures }, solver) => balance.close(totalHeat(), measures, solver),
       finish: () => {

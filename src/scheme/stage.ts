@@ -49,6 +49,8 @@ export interface Sourcing {
   predict(step: Step): Trouble | undefined;
   /** Of the source of Θ. */
   readonly sourceNorm: number;
+  /** The share of what the pressure balances that is on the flow's own scale. */
+  readonly flowShare: number;
   close(step: Step, solver: PressureSolver): void;
   /** Once the stage has set the next X, or the new state. */
   finish(): void;
@@ -97,7 +99,9 @@ function planSolve(
     trouble = checkPositive(context, mass.totals.rho, predicted.rho) ?? sourcing?.predict(step);
     if (trouble) return trouble;
     if (imbalance)
-      step.imbalance = Math.sqrt(Math.min(...Object.values(sourcing ? imbalance.run() : imbalance.totals)));
+      step.imbalance =
+        (sourcing?.flowShare ?? 1) *
+        Math.sqrt(Math.min(...Object.values(sourcing ? imbalance.run() : imbalance.totals)));
     const accuracy = {
       ...step,
       acousticMargin: ACOUSTIC_MARGIN,

@@ -104,7 +104,7 @@ export function staged(context: Context, { early, a, order, cfl, turn, decay }: 
     gravity: model.gravity.map((g) => g || undefined),
     old: { rho: earlier.rho, q: earlier.q, u: earlier.u, reference: 0 },
     carrier: {
-      chi: boundaries.cells('carried', { key: 'theta', moment: 'carrier', form: 'inverse' }),
+      chi: boundaries.chi(),
       q: boundaries.cells('carriedPressure'),
       u: boundaries.velocity('normalVelocity', 'carried', 'carrier'),
       reference: 0,

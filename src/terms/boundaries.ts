@@ -4,7 +4,7 @@ import { type Side, type SideType, variesInTime } from '../case/physics.js';
 import type { Model } from '../case/problem.js';
 import { sideEvaluator } from '../case/side-values.js';
 import { VELOCITY_NAMES, faceAxis, product } from '../grid/grid.js';
-import type { Given, Rule } from '../mesh/ghosts.js';
+import type { Change, Given, Rule } from '../mesh/ghosts.js';
 import type { Layout, Variable } from '../mesh/layout.js';
 import { exactWidths } from '../mesh/metrics.js';
 import { leastOf, mostOf } from '../parallel/team.js';
@@ -19,6 +19,8 @@ const ROLES = {
   pressure: ['even', 'even', 'even', 'given'],
   /** What face values are taken from. */
   carried: ['slope', 'slope', 'given', 'nearest'],
+  /** The same for θ along gravity, where a flat ghost would mix the air beside an outflow, and so drive waves. */
+  carriedLayers: ['slope', 'slope', 'given', 'slope'],
   carriedPressure: ['slope', 'slope', 'nearest', 'slope'],
   /** What a diffusive flux is taken from. */
   diffusing: ['given, or even', 'given', 'given', 'even'],
@@ -67,6 +69,8 @@ export class Boundaries {
   /** The low and the high side of each axis. */
   readonly sides: Side[][];
   readonly varyInTime: boolean;
+  /** By axis and end: what holds back the velocity on an outflow. */
+  readonly drags: Change['drag'][][];
   /** The initial state, whose pressure an outflow without `p2` holds. */
   readonly held?: { pi: Variable; rho: Variable };
   private readonly prescribed: Prescribed[] = [];
@@ -82,6 +86,7 @@ export class Boundaries {
     this.sides = model.grid.map(({ periodic }, axis) =>
       periodic ? [] : (model.physics?.sides[axis] ?? [wall, wall]),
     );
+    this.drags = this.sides.map((both) => both.map(() => ({ brake: 0, kept: 1 })));
     this.varyInTime = this.sides.flat().some(({ values }) => Object.values(values).some(variesInTime));
     if (this.sides.flat().some(({ type, values }) => type === 'outflow' && !values.p2))
       this.held = { pi: this.cells(), rho: this.cells() };
@@ -89,6 +94,12 @@ export class Boundaries {
 
   cells(role: Role = 'cell', content: Content = {}): Variable {
     return this.variable(() => role, content);
+  }
+
+  /** 1/θ of X */
+  chi(): Variable {
+    const content: Content = { key: 'theta', moment: 'carrier', form: 'inverse' };
+    return this.variable((axis) => (this.model.gravity[axis] ? 'carriedLayers' : 'carried'), content);
   }
 
   pressure(): Variable {
@@ -139,7 +150,8 @@ export class Boundaries {
   private rule(role: Role, content: Content, axis: number, end: number): Rule {
     const side = this.sides[axis][end];
     const behaviour: Behaviour = ROLES[role][TYPES.indexOf(side.type)];
-    if (behaviour === 'changing') return { changedFrom: content.from! };
+    if (behaviour === 'changing')
+      return { changedFrom: { velocity: content.from!, drag: this.drags[axis][end] } };
     if (!behaviour.startsWith('given')) return behaviour as Rule;
     const isGiven = content.key! in side.values || side.type === 'outflow';
     if (!isGiven) return behaviour === 'given, or zero' ? 'zero' : 'even';
