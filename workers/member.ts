@@ -7,9 +7,16 @@ import { MEMBER_WORK } from '../src/study/member-work.js';
 /** Each report wakes the calling thread. */
 const REPORT_EVERY_MS = 150;
 
-const crews: Crew[] = [];
+/** So many members may wait for the disk while the thread steps another. */
+const MOST_UNSAVED = 3;
 
-export default async function work({ work, member, settings, stop, port }: PoolTask): Promise<PoolReply> {
+const crews: Crew[] = [];
+const unfinished = new Set<Promise<void>>();
+
+async function perform(
+  { work, member, settings, stop, port }: PoolTask,
+  onComputed: () => void,
+): Promise<PoolReply> {
   const stopper = new AbortController();
   let reportedAt = -Infinity;
   const heedStop = (): void => void (Atomics.load(stop, 0) && stopper.abort());
@@ -28,6 +35,7 @@ export default async function work({ work, member, settings, stop, port }: PoolT
         }
         heedStop();
       },
+      onComputed,
       onWarning: (text) => port.postMessage(text),
       onAdvice: (advice) => port.postMessage({ advice }),
     });
@@ -40,4 +48,19 @@ export default async function work({ work, member, settings, stop, port }: PoolT
   } finally {
     clearInterval(timer);
   }
+}
+
+/** Resolves when the thread is free for the next member, which may be before the reply. */
+export default async function work(task: PoolTask): Promise<void> {
+  await new Promise<void>((free, fail) => {
+    const replying: Promise<void> = perform(task, free)
+      .then((reply) => task.port.postMessage(reply))
+      .then(free, fail)
+      .finally(() => {
+        task.port.close();
+        unfinished.delete(replying);
+      });
+    unfinished.add(replying);
+  });
+  if (unfinished.size > MOST_UNSAVED) await Promise.race(unfinished);
 }

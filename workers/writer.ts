@@ -11,9 +11,9 @@ const hdf5 = await loadHdf5();
 port.once('message', (plan: WriterPlan) => {
   const writer = new FolderWriter(hdf5, plan);
   port.postMessage({ receipt: { records: plan.published.length } } satisfies Answer);
-  port.on('message', (delivery: Delivery) => {
+  port.on('message', async (delivery: Delivery) => {
     try {
-      const receipt = writer.deliver(delivery);
+      const receipt = await writer.deliver(delivery);
       port.postMessage({ receipt } satisfies Answer, buffersOf(receipt.state));
     } catch (error) {
       port.postMessage({ error: packError(error) } satisfies Answer);

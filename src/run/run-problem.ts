@@ -30,6 +30,8 @@ export interface ProblemRun extends RunSettings, Observer {
   writeInline?: boolean;
   /** A writer that the caller has started already. The run may close it. */
   writer?: Writer;
+  /** Called when the run is done with its crew, and only waits for the disk. */
+  onComputed?: () => void;
 }
 
 interface Sitting extends ProblemRun {
@@ -111,7 +113,8 @@ async function runLocked(sitting: Sitting, lock: FolderLock, fresh?: Simulation)
     const status = await new TimeLoop(problem, simulation, outbox, ledger, settings, mark).run();
     // The errors are measured while the last record is being written.
     const measuring = status === 'done' ? finalErrors(problem, simulation, ledger) : undefined;
-    ending = { status, errors: await Promise.resolve(measuring).finally(() => outbox.drain()) };
+    const measured = Promise.resolve(measuring).finally(sitting.onComputed);
+    ending = { status, errors: await measured.finally(() => outbox.drain()) };
   } catch (error) {
     if (!(error instanceof RunError)) throw error;
     ending = { status: 'failed', error: error.message };

@@ -4,7 +4,7 @@ import type { Simulation } from '../engine/simulation.js';
 import { InputError } from '../errors.js';
 import { cellsPerAxis } from '../grid/grid.js';
 import { exactDigest, type SummaryWithDigest } from '../store/exact-digest.js';
-import { writeAtomically } from '../store/files.js';
+import { writeInBackground } from '../store/files.js';
 import { SUMMARY } from '../store/folder.js';
 import type { FolderLock } from '../store/lock.js';
 import { VERSION } from '../package.js';
@@ -67,10 +67,10 @@ export function summarise(
 }
 
 /** Writes `summary.json`. If that fails, the run has failed, for this reason unless it had another. */
-export function saveSummary(summary: RunSummary, lock: FolderLock): RunSummary {
+export async function saveSummary(summary: RunSummary, lock: FolderLock): Promise<RunSummary> {
   try {
     lock.renew();
-    writeAtomically(join(summary.dir, SUMMARY), `${JSON.stringify(summary, null, 2)}\n`);
+    await writeInBackground(join(summary.dir, SUMMARY), `${JSON.stringify(summary, null, 2)}\n`);
     return summary;
   } catch (error) {
     return { ...summary, status: 'failed', error: summary.error ?? (error as Error).message };

@@ -28,12 +28,16 @@ function checksum(arrays: readonly Float64Array[]): number {
   return arrays.reduce((sum, array) => (array.length > 0 ? crc32(bytesOf(array), sum) : sum), 0);
 }
 
-export function writeArchive<Header>(path: string, { header, arrays }: Archive<Header>): void {
+export function archiveContent<Header>({ header, arrays }: Archive<Header>): Uint8Array[] {
   const lengths = arrays.map((array) => array.length);
   const envelope: Envelope<Header> = { format_version: CHECKPOINT_FORMAT, lengths, header };
   const json = Buffer.from(JSON.stringify(envelope));
   const head = Buffer.concat([Buffer.from(MAGIC), bytesOf(Uint32Array.of(json.length, crc32(json))), json]);
-  writeAtomically(path, [head, ...arrays.map(bytesOf), bytesOf(Uint32Array.of(checksum(arrays)))]);
+  return [head, ...arrays.map(bytesOf), bytesOf(Uint32Array.of(checksum(arrays)))];
+}
+
+export function writeArchive<Header>(path: string, archive: Archive<Header>): void {
+  writeAtomically(path, archiveContent(archive));
 }
 
 function fill<Bytes extends Uint8Array>(descriptor: number, bytes: Bytes): Bytes {

@@ -4,8 +4,8 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { DiagnosticColumns, SavedState, Tally } from '../engine/types.js';
 import { type Flow, flowOf, namedArrays } from '../grid/flow.js';
-import { type Archive, readArchive, writeArchive } from './archive.js';
-import { makeFolder, namesIn, writing } from './files.js';
+import { type Archive, archiveContent, readArchive, writeArchive } from './archive.js';
+import { makeFolder, namesIn, writeInBackground, writing } from './files.js';
 import { CHECKPOINTS } from './folder.js';
 import type { FlowRecord } from './solution-file.js';
 
@@ -128,11 +128,17 @@ export function unpackState(names: StateNames, stored: Float64Array[]): SavedSta
   return { flow, arrays, scalars: named(names.scalarNames, numbers.subarray(1)) };
 }
 
-/** Writes a state, and only then drops the oldest. */
-export function writeState(dir: string, state: SavedState, about: Omit<StateHeader, keyof StateNames>): void {
+/** Writes a state, which takes its name once its `history` is on the disk, and only then drops the oldest. */
+export async function writeState(
+  dir: string,
+  state: SavedState,
+  about: Omit<StateHeader, keyof StateNames>,
+  history?: Promise<void>,
+): Promise<void> {
   makeCheckpointFolder(dir);
   const { header, arrays } = packState(state);
-  writeArchive<StateHeader>(pathOf(dir, 'state', about.mark), { header: { ...about, ...header }, arrays });
+  const content = archiveContent<StateHeader>({ header: { ...about, ...header }, arrays });
+  await writeInBackground(pathOf(dir, 'state', about.mark), content, history);
   removeFiles(statePaths(dir).slice(STATES_KEPT));
 }
 

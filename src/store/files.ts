@@ -1,6 +1,7 @@
 import {
   closeSync,
   existsSync,
+  fsync,
   fsyncSync,
   mkdirSync,
   openSync,
@@ -11,6 +12,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { promisify } from 'node:util';
 import { InputError, RunError } from '../errors.js';
 import { isPassingReadError, retrying, systemReason } from '../retry.js';
 
@@ -60,15 +62,19 @@ function probe(path: string): unknown {
   }
 }
 
-/** Runs `work`, and words its failure as a failure to write `path`. */
+/** Words an error as a failure to write `path`. */
+export function writeFailure(path: string, error: unknown): RunError {
+  if (error instanceof RunError) return error;
+  // h5wasm passes its messages through a temporary file, so on a full disk they are empty.
+  const trouble = fileTrouble(error) || fileTrouble(probe(path) ?? 'HDF5 gave no reason');
+  return new RunError(`Cannot write ${path}: ${trouble}.`);
+}
+
 export function writing<T>(path: string, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    if (error instanceof RunError) throw error;
-    // h5wasm passes its messages through a temporary file, so on a full disk they are empty.
-    const trouble = fileTrouble(error) || fileTrouble(probe(path) ?? 'HDF5 gave no reason');
-    throw new RunError(`Cannot write ${path}: ${trouble}.`);
+    throw writeFailure(path, error);
   }
 }
 
@@ -173,32 +179,65 @@ export function restoreDisplaced(path: string): void {
   if (newest) renameSync(newest, path);
 }
 
-/** Gives a complete file its name, so that even after a power cut the name holds the old file or the new one. */
-export function commitFile(temporary: string, path: string): void {
-  syncFile(temporary);
-  replace(temporary, path);
-  try {
-    withFile(dirname(path), 'r', fsyncSync);
-  } catch {
-    // Windows and some network file systems cannot sync a folder.
-  }
+/** As `syncFile`, while this thread does other work. */
+async function syncInBackground(path: string, flags = 'r+'): Promise<void> {
+  const descriptor = openSync(path, flags);
+  await promisify(fsync)(descriptor).finally(() => closeSync(descriptor));
 }
 
-/** Writes the whole file or, with a RunError, nothing. Content that is large may come in pieces. */
-export function writeAtomically(
-  path: string,
-  content: string | Uint8Array | Iterable<string | Uint8Array>,
-): void {
+/**
+ * Gives a complete file its name, so that even after a power cut the name holds the old file or the new one.
+ * It is synced at once, but named only after `basis` has resolved.
+ */
+export async function commitFile(temporary: string, path: string, basis?: Promise<unknown>): Promise<void> {
+  await syncInBackground(temporary);
+  await basis;
+  replace(temporary, path);
+  // Windows and some network file systems cannot sync a folder.
+  await syncInBackground(dirname(path), 'r').catch(() => {});
+}
+
+/** Content that is large may come in pieces. */
+export type Content = string | Uint8Array | Iterable<string | Uint8Array>;
+
+function create(path: string, content: Content): void {
   const pieces = typeof content === 'string' || content instanceof Uint8Array ? [content] : content;
+  withFile(path, 'wx', (descriptor) => {
+    for (const piece of pieces) writeFileSync(descriptor, piece);
+  });
+}
+
+/** Writes the whole file or, with a RunError, nothing. */
+export function writeAtomically(path: string, content: Content): void {
   const temporary = temporaryPath(path);
   writing(path, () => {
     try {
-      withFile(temporary, 'wx', (descriptor) => {
-        for (const piece of pieces) writeFileSync(descriptor, piece);
-      });
-      commitFile(temporary, path);
+      create(temporary, content);
+      syncFile(temporary);
+      replace(temporary, path);
     } finally {
       rmSync(temporary, { force: true });
     }
   });
+  try {
+    withFile(dirname(path), 'r', fsyncSync);
+  } catch {
+    // As in `commitFile`.
+  }
+}
+
+/** As `writeAtomically`, but the thread does not wait for the disk. `basis` is that of `commitFile`. */
+export async function writeInBackground(
+  path: string,
+  content: Content,
+  basis?: Promise<unknown>,
+): Promise<void> {
+  const temporary = temporaryPath(path);
+  try {
+    create(temporary, content);
+    await commitFile(temporary, path, basis);
+  } catch (error) {
+    writing(path, () => rmSync(temporary, { force: true }));
+    throw writeFailure(path, error);
+  }
 }

@@ -2,6 +2,7 @@
 // after a crash, and solution.h5 is only ever replaced by a complete draft. Parts cover the time in between.
 import { constants, copyFileSync, existsSync, rmSync, truncateSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { DiagnosticColumns, SavedState } from '../engine/types.js';
 import { RunError } from '../errors.js';
 import { cellCount } from '../grid/grid.js';
@@ -12,8 +13,8 @@ import {
   isRefusal,
   syncFile,
   temporaryPath,
-  writeAtomically,
-  writing,
+  writeFailure,
+  writeInBackground,
 } from './files.js';
 import { blankSolution } from './blank-solution.js';
 import { SOLUTION, XDMF } from './folder.js';
@@ -100,6 +101,7 @@ export class FolderWriter {
   private secured: Mark;
   private batch: { from: Mark; records: FlowRecord[]; diagnostics: DiagnosticColumns[]; bytes: number };
   private failure?: unknown;
+  private latest: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly hdf5: Hdf5,
@@ -113,21 +115,26 @@ export class FolderWriter {
     this.batch = { from: plan.mark, records: [], diagnostics: [], bytes: 0 };
   }
 
-  /** Throws a RunError if it cannot write, and then on every later call. */
-  deliver(delivery: Delivery): Receipt {
+  /** Takes deliveries in turn. Rejects with a RunError if it cannot write, and then on every later call. */
+  deliver(delivery: Delivery): Promise<Receipt> {
+    const receipt = this.latest.then(() => this.receive(delivery));
+    this.latest = receipt.catch(() => {});
+    return receipt;
+  }
+
+  private async receive(delivery: Delivery): Promise<Receipt> {
     if (this.failure) throw this.failure;
     try {
-      writing(this.solutionPath, () => this.write(delivery));
+      await this.write(delivery);
     } catch (error) {
-      this.failure = error;
-      throw error;
+      throw (this.failure = writeFailure(this.solutionPath, error));
     } finally {
       if (this.failure || delivery.last) this.dropDraft();
     }
     return { state: delivery.last ? undefined : delivery.state, records: this.published.length };
   }
 
-  private write(delivery: Delivery): void {
+  private async write(delivery: Delivery): Promise<void> {
     const { dir, description } = this.plan;
     const { state, totals, last, mark } = delivery;
     if (!this.draft && this.plan.mark.entries > 0) this.openDraft(this.plan);
@@ -136,22 +143,20 @@ export class FolderWriter {
     // Until a resumed run has caught up with solution.h5, replacing that would lose records.
     const publishing = (last || began >= this.nextRefresh) && mark.recordTime >= (this.published.at(-1) ?? 0);
 
-    try {
-      if (publishing) this.publish();
+    const store = async (): Promise<void> => {
+      if (publishing) await this.publish();
       else if (totals || this.batch.bytes >= (mark.records > 1 ? BATCH_BYTES : FIRST_BATCH_BYTES))
         this.storePart();
       else if (borrowed) borrowed.flow = structuredClone(borrowed.flow);
-    } finally {
-      // Whatever has become of solution.h5, a state whose history is on the disk can be resumed.
-      if (totals && this.isSecured())
-        writeState(dir, state!, {
-          totals,
-          mark,
-          settings: description.resolved,
-          edition: description.edition,
-        });
-    }
-    if (this.waiting && last) this.commitPatiently();
+    };
+    const storing = store();
+    // Whatever has become of solution.h5, a state whose history is on the disk can be resumed.
+    const history = storing.catch(() => (this.isSecured() ? undefined : storing));
+    const about = totals && { totals, mark, settings: description.resolved, edition: description.edition };
+    const saving = about && writeState(dir, state!, about, history);
+    for (const end of await Promise.allSettled([history, saving, storing]))
+      if (end.status === 'rejected') throw end.reason;
+    if (this.waiting && last) await this.commitPatiently();
     if (publishing && !last) {
       if (this.waiting) this.defer();
       else this.openDraft({ base: mark, parts: [], mark });
@@ -207,7 +212,7 @@ export class FolderWriter {
   }
 
   /** Completes the draft and puts it in the place of solution.h5. If that fails, the batch becomes a part. */
-  private publish(): void {
+  private async publish(): Promise<void> {
     const part = this.takeBatch();
     try {
       this.append(part);
@@ -215,28 +220,32 @@ export class FolderWriter {
       this.draft!.close();
       this.draft = undefined;
       this.waiting = times;
-      this.commit();
+      await this.commit();
     } catch (error) {
       this.secure(part);
       if (!this.waiting || !isRefusal(error)) throw error;
     }
   }
 
-  private commit(): void {
+  private async commit(): Promise<void> {
     const { dir, description } = this.plan;
-    commitFile(this.draftPath, this.solutionPath);
+    await commitFile(this.draftPath, this.solutionPath);
     this.published = this.waiting!;
     this.waiting = undefined;
     this.secured = this.mark;
     removeFiles(partPaths(dir));
-    writeAtomically(join(dir, XDMF), xdmfText(description.grid, description.output.fields, this.published));
+    await writeInBackground(
+      join(dir, XDMF),
+      xdmfText(description.grid, description.output.fields, this.published),
+    );
   }
 
   /** No later refresh will come, so this one waits a while for the reader. */
-  private commitPatiently(): void {
+  private async commitPatiently([pause, ...pauses] = LAST_PAUSES): Promise<void> {
     try {
-      retrying(() => this.commit(), isRefusal, LAST_PAUSES);
+      await this.commit();
     } catch (error) {
+      if (pause && isRefusal(error)) return sleep(pause).then(() => this.commitPatiently(pauses));
       throw new RunError(
         `Cannot replace ${this.solutionPath}: ${fileTrouble(error)}. Close any program that has it open, ` +
           'and give the same command again: the checkpoint and the records are saved.',

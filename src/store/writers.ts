@@ -28,7 +28,7 @@ export function inlineWriter(): Writer {
     async open(plan) {
       writer = new FolderWriter(await loadHdf5(), plan);
     },
-    deliver: async (delivery) => writer.deliver(delivery),
+    deliver: (delivery) => writer.deliver(delivery),
     async close() {},
   };
 }

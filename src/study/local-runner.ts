@@ -101,11 +101,12 @@ export class LocalRunner {
     onEnd: (member: Member, outcome: Outcome) => void,
   ): Promise<void> {
     const progress = new ProgressMeter(jobs, total, (now) => this.tell(this.options.onProgress, now));
-    const run = async (job: MemberJob, threads: number): Promise<void> => {
+    const run = async (job: MemberJob, threads: number, vacate: () => void): Promise<void> => {
       progress.start(job);
-      const outcome = await this.work('run', job, threads, (fraction) =>
-        progress.update(job, fraction),
-      ).catch((error): Outcome => ({ status: 'failed', error: packError(error).message }));
+      const onFraction = (fraction: number): void => progress.update(job, fraction);
+      const outcome = await this.work('run', job, threads, { onFraction, onComputed: vacate }).catch(
+        (error): Outcome => ({ status: 'failed', error: packError(error).message }),
+      );
       onEnd(job.member, outcome);
       progress.end(job, outcome.status);
     };
@@ -146,7 +147,7 @@ export class LocalRunner {
 
   private async schedule(
     jobs: MemberJob[],
-    start: (job: MemberJob, threads: number) => Promise<void>,
+    start: (job: MemberJob, threads: number, vacate: () => void) => Promise<void>,
   ): Promise<void> {
     await schedule(jobs, this.machine, start, this.signal);
     this.trouble.signal.throwIfAborted();
@@ -165,13 +166,13 @@ export class LocalRunner {
     name: Name,
     job: MemberJob,
     threads: number,
-    onFraction?: WorkSettings['onFraction'],
+    listeners: Pick<WorkSettings, 'onFraction' | 'onComputed'> = {},
   ): Promise<WorkResult<Name>> {
     const { member } = job;
     const settings = {
       signal: this.signal,
       ...memberSettings(this.options),
-      onFraction,
+      ...listeners,
       onWarning: (text: string) => this.warn(member, text),
       onAdvice: (text: string) => {
         if (!this.warned.has(text)) this.tell(this.options.onNote, text);

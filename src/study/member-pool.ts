@@ -1,4 +1,4 @@
-import { MessageChannel, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
+import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import { SMALL_CODE_RANGE } from '../address-space.js';
 import { packError, RunError, unpackError, type PackedError } from '../errors.js';
@@ -22,7 +22,7 @@ export interface PoolTask {
   settings: MemberSettings;
   /** Shared, because a thread that is stepping reads no messages. Its one entry becomes 1 for a stop. */
   stop: Int32Array;
-  /** Takes the fraction done, as a number, warnings, as texts, and `{ advice }`. */
+  /** Takes the fraction done, as a number, warnings, as texts, `{ advice }`, and at last the reply. */
   port: MessagePort;
 }
 
@@ -38,7 +38,12 @@ export async function workWithStrips<Name extends WorkName>(
   const crews: Crew[] = [];
   const crew = (index: number): Crew => (crews[index] ??= Crew.workers(threads));
   try {
-    return (await MEMBER_WORK[work](member, { ...settings, crew, writeInline: false })) as WorkResult<Name>;
+    return (await MEMBER_WORK[work](member, {
+      ...settings,
+      crew,
+      writeInline: false,
+      onComputed: undefined,
+    })) as WorkResult<Name>;
   } finally {
     await Promise.all(crews.map((each) => each.close()));
   }
@@ -46,7 +51,7 @@ export async function workWithStrips<Name extends WorkName>(
 
 /** Threads that each take one whole member after another, and keep their kernels and memory in between. */
 export class MemberPool {
-  private piscina?: Piscina<PoolTask, PoolReply>;
+  private piscina?: Piscina<PoolTask, void>;
 
   constructor(private readonly size: number) {}
 
@@ -55,20 +60,24 @@ export class MemberPool {
     member: Member,
     settings: WorkSettings,
   ): Promise<WorkResult<Name>> {
-    const { signal, onFraction, onWarning, onAdvice } = settings;
+    const { signal, onFraction, onWarning, onAdvice, onComputed } = settings;
     const stop = new Int32Array(new SharedArrayBuffer(4));
     const requestStop = (): number => Atomics.store(stop, 0, 1);
     const { port1, port2: port } = new MessageChannel();
-    const hear = (news: number | string | { advice: string }): void => {
-      if (typeof news === 'number') onFraction?.(news);
-      else if (typeof news === 'string') onWarning?.(news);
-      else onAdvice?.(news.advice);
-    };
-    port1.on('message', hear);
+    const replied = new Promise<PoolReply>((resolve) => {
+      port1.on('message', (news: number | string | { advice: string } | PoolReply) => {
+        if (typeof news === 'number') onFraction?.(news);
+        else if (typeof news === 'string') onWarning?.(news);
+        else if ('advice' in news) onAdvice?.(news.advice);
+        else resolve(news);
+      });
+      port1.on('close', () => resolve({ error: packError(new RunError('Its thread died.')) }));
+    });
     signal?.addEventListener('abort', requestStop);
     try {
-      const reply = await this.send({ work, member, settings: memberSettings(settings), stop, port });
-      for (let left; (left = receiveMessageOnPort(port1));) hear(left.message);
+      await this.send({ work, member, settings: memberSettings(settings), stop, port });
+      onComputed?.();
+      const reply = await replied;
       if ('error' in reply) throw unpackError(reply.error);
       return reply.result as WorkResult<Name>;
     } finally {
@@ -81,16 +90,19 @@ export class MemberPool {
     await this.piscina?.destroy();
   }
 
-  private async send(task: PoolTask): Promise<PoolReply> {
+  /** Resolves when the thread is free again. */
+  private async send(task: PoolTask): Promise<void> {
     // An idle thread that dies is replaced, and needs no report.
-    this.piscina ??= new Piscina<PoolTask, PoolReply>({
+    this.piscina ??= new Piscina<PoolTask, void>({
       filename: packagePath('dist/bundle/member.js'),
       minThreads: this.size,
       maxThreads: this.size,
+      // A thread that is free may still be finishing a member's files.
+      atomics: 'disabled',
       resourceLimits: SMALL_CODE_RANGE,
     }).on('error', () => {});
     try {
-      return await this.piscina.run(task, { transferList: [task.port] });
+      await this.piscina.run(task, { transferList: [task.port] });
     } catch (error) {
       throw new RunError(`Its thread died: ${packError(error).message}`);
     }

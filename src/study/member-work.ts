@@ -27,6 +27,8 @@ export interface Workplace extends MemberSettings {
   writeInline: boolean;
   signal?: AbortSignal;
   onFraction?(fraction: number): void;
+  /** The crews are free for the next member, while this one's files reach the disk. */
+  onComputed?(): void;
   onWarning?(text: string): void;
   onNote?(text: string): void;
   onAdvice?(text: string): void;
@@ -77,6 +79,7 @@ async function run(member: Member, place: Workplace): Promise<Outcome> {
     dir,
     crew: place.crew(0),
     writeInline,
+    onComputed: companion ? undefined : place.onComputed,
     onProgress: ({ time }) => report(0, 1, time),
     onDiagnostics: (columns) => history.add(columns),
   });

@@ -27,16 +27,17 @@ function threadsWanted(job: Job, costLeft: number, machine: Machine): number {
 
 /**
  * Runs the longest jobs first, as many at once as the cores and the memory allow. After an abort or an error it
- * starts no more, and waits for those that are running.
+ * starts no more, and waits for those that are running. A job may `vacate` its share of the machine before it ends.
  */
 export async function schedule<J extends Job>(
   jobs: J[],
   machine: Machine,
-  start: (job: J, threads: number) => Promise<void>,
+  start: (job: J, threads: number, vacate: () => void) => Promise<void>,
   signal?: AbortSignal,
 ): Promise<void> {
   const waiting = jobs.toSorted((a, b) => b.cost - a.cost);
   const running = new Set<Promise<unknown>>();
+  const ends: Promise<unknown>[] = [];
   const free = { ...machine };
   const errors: unknown[] = [];
   let costLeft = jobs.reduce((sum, job) => sum + job.cost, 0);
@@ -45,15 +46,19 @@ export async function schedule<J extends Job>(
     const threads = Math.min(free.cores, threadsWanted(job, costLeft, machine));
     free.cores -= threads;
     free.memory -= job.memory;
-    const finished: Promise<unknown> = start(job, threads)
-      .catch((error) => errors.push(error))
-      .finally(() => {
-        free.cores += threads;
-        free.memory += job.memory;
-        costLeft -= job.cost;
-        running.delete(finished);
-      });
-    running.add(finished);
+    const vacated: Promise<unknown> = new Promise<void>((vacate) => {
+      ends.push(
+        start(job, threads, vacate)
+          .catch((error) => errors.push(error))
+          .finally(vacate),
+      );
+    }).finally(() => {
+      free.cores += threads;
+      free.memory += job.memory;
+      costLeft -= job.cost;
+      running.delete(vacated);
+    });
+    running.add(vacated);
   }
 
   while (waiting.length > 0 && errors.length === 0 && !signal?.aborted) {
@@ -62,6 +67,6 @@ export async function schedule<J extends Job>(
       launch(waiting.splice(next, 1)[0]);
     else await Promise.race(running);
   }
-  await Promise.all(running);
+  await Promise.all(ends);
   if (errors.length > 0) throw errors[0];
 }

@@ -13,6 +13,7 @@ const CHANGES = [
   'writeFileSync',
   'copyFileSync',
   'ftruncateSync',
+  'fsync',
   'fsyncSync',
   'renameSync',
   'rmSync',
@@ -89,8 +90,6 @@ test('a kill before any write of a checkpoint, a refresh or the final assembly l
   restore();
   expect(calls.filter((call) => call === 'writeSync').length).toBeGreaterThan(100);
   expect(calls).toContain('copyFileSync');
-  // Or else a power cut could leave a name with half its content.
-  calls.forEach((call, index) => call === 'renameSync' && expect(calls[index - 1]).toBe('fsyncSync'));
 
   for (const cut of cuts.values()) {
     if (fs.existsSync(join(cut, 'solution.h5'))) expect(await datasetsOf(cut)).toHaveProperty(['/rho']);
@@ -101,6 +100,39 @@ test('a kill before any write of a checkpoint, a refresh or the final assembly l
     expect(await datasetsOf(cut)).toEqual(expected);
     expect(Object.keys(filesOf(cut)).filter((path) => basename(path).startsWith('.'))).toEqual([]);
   }
+});
+
+test('a file is named only once it is synced, and a checkpoint or summary only once what it rests on is', async () => {
+  const { fsync, fsyncSync, renameSync } = fs;
+  const dir = scratch();
+  const synced = new Set<number>();
+  /** Names that a power cut could still undo, with the inodes of their folders. */
+  const loose = new Map<string, number>();
+  const named: { name: string; whole: boolean; loose: string[] }[] = [];
+  function beginSync(descriptor: number): () => void {
+    const { ino } = fs.fstatSync(descriptor);
+    const names = [...loose.keys()].filter((name) => loose.get(name) === ino);
+    return () => [synced.add(ino), names.forEach((name) => loose.delete(name))];
+  }
+  vi.spyOn(fs, 'fsyncSync').mockImplementation(
+    (descriptor) => (fsyncSync(descriptor), beginSync(descriptor)()),
+  );
+  vi.spyOn(fs, 'fsync').mockImplementation((descriptor, done) => {
+    const end = beginSync(descriptor);
+    fsync(descriptor, (error) => (end(), done(error)));
+  });
+  vi.spyOn(fs, 'renameSync').mockImplementation((from, to) => {
+    const name = basename(String(to));
+    named.push({ name, whole: synced.delete(fs.statSync(from).ino), loose: [...loose.keys()] });
+    renameSync(from, to);
+    loose.set(name, fs.statSync(dirname(String(to))).ino);
+  });
+  syncBuiltinESMExports();
+  await runHere(dir, busyRun());
+  expect(named.filter(({ name }) => name.startsWith('state-'))).toHaveLength(4);
+  expect(named.at(-1)!.name).toBe('summary.json');
+  expect(named.filter(({ whole, loose }) => !whole || loose.length > 0)).toEqual([]);
+  expect(loose.size).toBe(0);
 });
 
 function systemError(code: string): Error {
