@@ -1,5 +1,7 @@
 // A thread of a study's pool. It takes whole members, one after another, output included.
+import { workerData } from 'piscina';
 import { packError } from '../src/errors.js';
+import { loadHdf5 } from '../src/hdf5.js';
 import { Crew } from '../src/parallel/crew.js';
 import type { PoolReply, PoolTask } from '../src/study/member-pool.js';
 import { MEMBER_WORK } from '../src/study/member-work.js';
@@ -12,6 +14,9 @@ const MOST_UNSAVED = 3;
 
 const crews: Crew[] = [];
 const unfinished = new Set<Promise<void>>();
+
+// The first member meets a failure again, and reports it.
+if (workerData.writes) loadHdf5().catch(() => {});
 
 async function perform(
   { work, member, settings, stop, port }: PoolTask,

@@ -33,7 +33,9 @@ export class BackendSwitch {
       `${describeNeed(engine.model, engine)}, and WebAssembly can share only 4 GiB.`;
     if (backend === 'wasm' && tooLarge)
       throw new InputError(`${refusal()} With a C compiler, --backend native lifts that limit.`);
-    if (backend === 'wasm') return new BackendSwitch();
+    // Finding the library traces every kernel, and a run without a step needs few of them.
+    const isIdle = backend === 'auto' && !tooLarge && engine.model.time.end === 0;
+    if (backend === 'wasm' || isIdle) return new BackendSwitch();
 
     const code = NativeCode.of(engine.loops.passes);
     if (backend === 'native' || tooLarge) {

@@ -19,7 +19,7 @@ export interface GaussLine extends Line {
 export type LineField = (line: GaussLine) => Float64Array;
 
 /** The same for one or two fields. */
-type Integrand = (line: GaussLine) => Float64Array[];
+export type Integrand = (line: GaussLine) => Float64Array[];
 
 /** Two Gauss points between a side and the centre of the cell that goes from there to `next`. */
 function halfCellPoints(side: number, next: number): number[] {

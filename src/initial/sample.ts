@@ -15,12 +15,15 @@ import { InputError } from '../errors.js';
 import { type Flow, type FlowArrays, type Share, extraKeys, highFaceKey, tracerKey } from '../grid/flow.js';
 import { cellCount, describeCell, rowCount, VELOCITY_NAMES } from '../grid/grid.js';
 import { sampleHydrostatic } from './hydrostatic.js';
+import { fillOnce } from './known-means.js';
 import {
   checkedField,
   describeValue,
   firstBeyond,
   firstNotAbove,
   type GaussLine,
+  type Integrand,
+  type LineField,
   POINTS_IN_PIECE,
   Sampling,
 } from './quadrature.js';
@@ -122,9 +125,11 @@ function sampleState(
   const reference = sampleGas(sampling, source);
   into.velocity.forEach((velocity, axis) => {
     const field = source.fields[VELOCITY_NAMES[axis]];
-    const values = isZero(field) ? undefined : checkedField(field!, 'finite');
-    sampling.fillFaceMeans(velocity, axis, values);
-    if (problem.grid[axis].open?.[1]) sampling.fillHighMeans(into.extras![highFaceKey(axis)], axis, values);
+    const values = (): LineField | undefined => (isZero(field) ? undefined : checkedField(field!, 'finite'));
+    fillOnce(sampling, [velocity], [field], ['faces', axis], () =>
+      sampling.fillFaceMeans(velocity, axis, values()),
+    );
+    if (problem.grid[axis].open?.[1]) sampling.fillHighMeans(into.extras![highFaceKey(axis)], axis, values());
   });
   for (const [name, field] of Object.entries(source.tracers ?? {})) {
     const values = checkedField(field, 'finite');
@@ -143,14 +148,28 @@ function alone(rows: number): Share {
   return { rank: 0, size: 1, firstRow: 0, endRow: rows, barrier: () => {}, sumRows };
 }
 
+function fillGas(sampling: Sampling, { fields, p0 }: StateSource, integrand: () => Integrand): void {
+  const { eps, gamma, pressureConstant } = sampling.model;
+  const targets = [sampling.flow.rho, sampling.flow.q];
+  const given = [fields.rho, fields.theta, ...PRESSURE_FIELDS.map((name) => fields[name])];
+  fillOnce(sampling, targets, given, ['gas', eps, gamma, pressureConstant, p0], () =>
+    sampling.fillMeans(targets, integrand()),
+  );
+}
+
 /** Fills ρ and q from a state that gives `p2`, and returns Θ̄. No digits are lost at any ε. */
-function sampleFromP2(sampling: Sampling, { fields, p0 }: StateSource): number {
-  const { model, flow } = sampling;
-  const gas = gasAbout(model, rhoThetaOfPressure(model, p0));
+function sampleFromP2(sampling: Sampling, source: StateSource): number {
+  const { model } = sampling;
+  const gas = gasAbout(model, rhoThetaOfPressure(model, source.p0));
+  fillGas(sampling, source, () => integrandOfP2(model, gas, source));
+  return gas.reference;
+}
+
+function integrandOfP2(model: Model, gas: Gas, { fields, p0 }: StateSource): Integrand {
   const p2Of = checkedField(fields.p2!, 'finite');
   const densityOf = density(fields);
   const [q, rhoTheta] = [new Float64Array(POINTS_IN_PIECE), new Float64Array(POINTS_IN_PIECE)];
-  sampling.fillMeans([flow.rho, flow.q], (line) => {
+  return (line) => {
     const p2 = p2Of(line);
     fromP2(line.x.length, gas, p2, q, rhoTheta);
     const bad = firstNotAbove(line.x.length, rhoTheta, 0);
@@ -159,8 +178,7 @@ function sampleFromP2(sampling: Sampling, { fields, p0 }: StateSource): number {
     throw new InputError(
       `${fields.p2!.label}: the pressure p0 + eps² p2 must be positive and finite, but is ${found}.`,
     );
-  });
-  return gas.reference;
+  };
 }
 
 function fromP2(count: number, gas: Gas, p2: Float64Array, q: Float64Array, rhoTheta: Float64Array): void {
@@ -171,15 +189,15 @@ function fromP2(count: number, gas: Gas, p2: Float64Array, q: Float64Array, rhoT
 }
 
 /** Fills ρ and q from a state that gives ρθ in full, as `p`, `rho_theta`, or `rho` and `theta`. Returns Θ̄. */
-function sampleFromRhoTheta(sampling: Sampling, { fields }: StateSource): number {
-  const { model, flow } = sampling;
+function sampleFromRhoTheta(sampling: Sampling, source: StateSource): number {
+  const [{ model }, { fields }] = [sampling, source];
   const { rho, theta, p, rho_theta } = fields;
   const pressure = p ?? rho_theta;
   const sources = pressure ? [pressure] : rho && theta ? [rho, theta] : [];
   const [first, second] = sources.map((source) => checkedField(source, 'positive'));
   const densityOf = density(fields);
   const values = new Float64Array(POINTS_IN_PIECE).fill(1);
-  sampling.fillMeans([flow.rho, flow.q], (line) => {
+  fillGas(sampling, source, () => (line) => {
     const [a, b] = [first?.(line), second?.(line)];
     if (b) return [a, multiply(line.x.length, a, b, values)];
     const rhoTheta = p ? fromPressure(line.x.length, model, a, values) : (a ?? values);

@@ -48,6 +48,11 @@ export function errorNorms(
   return normsOf(grid, field, subtract(new Float64Array(values.length), values, reference));
 }
 
+/** The errors of the exact solution itself. */
+export function noErrors(problem: Problem): FieldErrors {
+  return Object.fromEntries(exactFields(problem).map((field) => [field, { l1: 0, l2: 0, max: 0 }]));
+}
+
 /** The errors of a flow, for each field that the case's exact solution determines. */
 export function exactErrors(problem: Problem, flow: Flow, exact: Flow): FieldErrors {
   const { grid } = problem;

@@ -3,6 +3,7 @@ import type { Problem } from '../case/problem.js';
 import type { Simulation } from '../engine/simulation.js';
 import { InputError } from '../errors.js';
 import { cellsPerAxis } from '../grid/grid.js';
+import { startAlike } from '../initial/known-means.js';
 import { exactDigest, type SummaryWithDigest } from '../store/exact-digest.js';
 import { writeInBackground } from '../store/files.js';
 import { SUMMARY } from '../store/folder.js';
@@ -10,10 +11,15 @@ import type { FolderLock } from '../store/lock.js';
 import { VERSION } from '../package.js';
 import type { Totals } from '../store/checkpoint.js';
 import type { Ledger } from './ledger.js';
-import { exactErrors } from './norms.js';
+import { exactErrors, noErrors } from './norms.js';
 import type { FieldErrors, RunSummary } from '../store/summary.js';
 
 export type Ending = Pick<RunSummary, 'status' | 'error' | 'errors'>;
+
+/** Whether the flow at t = 0 is the sampled exact solution. A projection or a side may change it first. */
+function startsExact({ initial, exact, project, physics }: Problem): boolean {
+  return !project && !physics && startAlike(initial, exact!);
+}
 
 /** An exact solution that cannot be evaluated at the end costs the run only its errors. */
 export async function finalErrors(
@@ -22,6 +28,7 @@ export async function finalErrors(
   ledger: Ledger,
 ): Promise<FieldErrors | undefined> {
   if (!problem.exact) return undefined;
+  if (simulation.initial && simulation.tally.steps === 0 && startsExact(problem)) return noErrors(problem);
   try {
     return exactErrors(problem, ...(await simulation.finishWithExact(problem)));
   } catch (error) {

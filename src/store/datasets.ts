@@ -1,5 +1,6 @@
-import { basename, dirname } from 'node:path/posix';
+import { basename, dirname, join } from 'node:path/posix';
 import type { Dataset, File, Group } from 'h5wasm/node';
+import type { Hdf5 } from '../hdf5.js';
 import type { Attributes } from './attributes.js';
 
 export const FLOAT64 = '<d';
@@ -11,12 +12,15 @@ export class Datasets {
   private readonly known = new Map<string, Dataset>();
 
   constructor(
+    private readonly hdf5: Hdf5,
     private readonly file: File,
     private readonly attributesOf: (path: string) => Attributes,
   ) {}
 
+  /** It must exist: asking HDF5 whether it does costs as much as a small write. */
   get(path: string): Dataset {
-    if (!this.known.has(path)) this.known.set(path, this.file.get(path) as Dataset);
+    if (!this.known.has(path))
+      this.known.set(path, new this.hdf5.Dataset(this.file.file_id, join('/', path)));
     return this.known.get(path)!;
   }
 

@@ -64,6 +64,7 @@ export class SolutionFile {
   private readonly series = new Set<string>();
 
   private constructor(
+    hdf5: Hdf5,
     private readonly file: File,
     private readonly description: Description,
   ) {
@@ -71,11 +72,11 @@ export class SolutionFile {
     this.variables = variablesOf(description);
     this.profiles = observersOf(output).filter((observer) => observer.schedule === 'record');
     this.histories = ['diagnostics', ...output.probes.map(({ name }) => probeGroup(name))];
-    this.datasets = new Datasets(file, attributesOf(description));
+    this.datasets = new Datasets(hdf5, file, attributesOf(description));
   }
 
   static open(hdf5: Hdf5, path: string, mode: 'w' | 'a', description: Description): SolutionFile {
-    return new SolutionFile(new hdf5.File(path, mode, { track_order: true }), description);
+    return new SolutionFile(hdf5, new hdf5.File(path, mode, { track_order: true }), description);
   }
 
   /** Lays out a new file, but for its own attributes. */

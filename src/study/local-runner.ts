@@ -59,6 +59,7 @@ export class LocalRunner {
   constructor(
     members: Member[],
     private readonly options: AnyStudyOptions,
+    started?: MemberPool,
   ) {
     const memories = memoryOfEach(members);
     this.jobs = members.map((member, index) => ({
@@ -74,7 +75,7 @@ export class LocalRunner {
       options.onNote?.(`ulimit -v leaves room for ${formatCount(places, 'run')} at a time.`);
     // The pool's threads keep their places while other members run beside them.
     if (places >= 2 * atOnce || this.jobs.every((job) => job.usefulThreads === 1 && this.isSmall(job)))
-      this.pool = new MemberPool(Math.min(atOnce, places));
+      this.pool = started ?? new MemberPool(Math.min(atOnce, places));
     this.signal = AbortSignal.any([this.trouble.signal, ...(options.signal ? [options.signal] : [])]);
     // Every running member listens.
     setMaxListeners(0, this.signal);
@@ -103,8 +104,12 @@ export class LocalRunner {
     const progress = new ProgressMeter(jobs, total, (now) => this.tell(this.options.onProgress, now));
     const run = async (job: MemberJob, threads: number, vacate: () => void): Promise<void> => {
       progress.start(job);
+      const onComputed = (): void => {
+        progress.vacate(job);
+        vacate();
+      };
       const onFraction = (fraction: number): void => progress.update(job, fraction);
-      const outcome = await this.work('run', job, threads, { onFraction, onComputed: vacate }).catch(
+      const outcome = await this.work('run', job, threads, { onFraction, onComputed }).catch(
         (error): Outcome => ({ status: 'failed', error: packError(error).message }),
       );
       onEnd(job.member, outcome);

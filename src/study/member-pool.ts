@@ -1,8 +1,9 @@
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
-import { SMALL_CODE_RANGE } from '../address-space.js';
+import { ADDRESS_LIMIT, SMALL_CODE_RANGE } from '../address-space.js';
 import { packError, RunError, unpackError, type PackedError } from '../errors.js';
 import { packagePath } from '../package.js';
+import { usableCores } from '../parallel/cores.js';
 import { Crew } from '../parallel/crew.js';
 import {
   MEMBER_WORK,
@@ -13,6 +14,7 @@ import {
   type WorkResult,
 } from './member-work.js';
 import type { Member } from './member.js';
+import type { AnyStudyOptions } from './options.js';
 
 export type WorkSettings = Omit<Workplace, 'crew' | 'writeInline'>;
 
@@ -53,6 +55,14 @@ export async function workWithStrips<Name extends WorkName>(
 export class MemberPool {
   private piscina?: Piscina<PoolTask, void>;
 
+  /** Threads that get ready while so many members are being loaded, if those are likely to need them all. */
+  static early(members: number, { threads = usableCores(), slurm }: AnyStudyOptions): MemberPool | undefined {
+    if (slurm || members < 2 * threads || ADDRESS_LIMIT < Infinity) return undefined;
+    const pool = new MemberPool(threads);
+    pool.start(true);
+    return pool;
+  }
+
   constructor(private readonly size: number) {}
 
   async work<Name extends WorkName>(
@@ -90,19 +100,24 @@ export class MemberPool {
     await this.piscina?.destroy();
   }
 
-  /** Resolves when the thread is free again. */
-  private async send(task: PoolTask): Promise<void> {
+  /** With `writes`, the threads load HDF5 at once. */
+  private start(writes = false): Piscina<PoolTask, void> {
     // An idle thread that dies is replaced, and needs no report.
-    this.piscina ??= new Piscina<PoolTask, void>({
+    return (this.piscina ??= new Piscina<PoolTask, void>({
       filename: packagePath('dist/bundle/member.js'),
       minThreads: this.size,
       maxThreads: this.size,
+      workerData: { writes },
       // A thread that is free may still be finishing a member's files.
       atomics: 'disabled',
       resourceLimits: SMALL_CODE_RANGE,
-    }).on('error', () => {});
+    }).on('error', () => {}));
+  }
+
+  /** Resolves when the thread is free again. */
+  private async send(task: PoolTask): Promise<void> {
     try {
-      await this.piscina.run(task, { transferList: [task.port] });
+      await this.start().run(task, { transferList: [task.port] });
     } catch (error) {
       throw new RunError(`Its thread died: ${packError(error).message}`);
     }

@@ -81,7 +81,7 @@ function singleStep(options: AnyStudyOptions): Overrides['dt'] {
 }
 
 /** Every combination of the lists. A sweep's ε runs fastest, and what a convergence study refines. */
-function listPoints(kind: Plan['kind'], options: AnyStudyOptions): Point[] {
+export function listPoints(kind: Plan['kind'], options: AnyStudyOptions): Point[] {
   const lists = variedLists(options);
   const others = lists.filter(([key]) => lowerCase(key) !== 'eps');
   const variedEps = lists.find((list) => !others.includes(list))?.[1];

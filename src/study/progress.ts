@@ -38,6 +38,8 @@ class Pace {
 export class ProgressMeter {
   /** The fraction that each has reported, if any. */
   private readonly running = new Map<Job, number | undefined>();
+  /** Those among them that only wait for the disk. */
+  private readonly saving = new Set<Job>();
   private readonly pace = new Pace();
   private readonly totalCost: number;
   private costDone = 0;
@@ -63,12 +65,17 @@ export class ProgressMeter {
     this.report();
   }
 
+  vacate(job: Job): void {
+    this.saving.add(job);
+  }
+
   end(job: Job, status: StudyStatus): void {
     if (status !== 'stopped') {
       this.advance(job, 1, status === 'done');
       this.ended++;
     }
     this.running.delete(job);
+    this.saving.delete(job);
     this.report();
   }
 
@@ -84,6 +91,6 @@ export class ProgressMeter {
     const fraction = ended === total ? 1 : Math.min(1, this.costDone / this.totalCost);
     const pace = this.pace.estimate();
     const secondsLeft = ended === total ? 0 : pace && ((1 - fraction) * this.totalCost) / pace;
-    this.onProgress({ total, ended, running: this.running.size, fraction, secondsLeft });
+    this.onProgress({ total, ended, running: this.running.size - this.saving.size, fraction, secondsLeft });
   }
 }

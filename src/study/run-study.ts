@@ -7,6 +7,7 @@ import { differences } from '../store/differences.js';
 import { removeTemporaries } from '../store/files.js';
 import { lockFolder } from '../store/lock.js';
 import { VERSION } from '../package.js';
+import type { MemberPool } from './member-pool.js';
 import type { Member } from './member.js';
 import type { SlurmOptions, AnyStudyOptions } from './options.js';
 import type { Outcome } from './outcome.js';
@@ -33,6 +34,8 @@ export type Outcomes = Map<Member, Outcome>;
 export interface Study<Result extends StudyResult> {
   plan: Plan;
   options: AnyStudyOptions;
+  /** One that has been started already. */
+  pool?: MemberPool;
   /** Works out the study's figures from its members as they stand. */
   gather(header: StudyHeader, outcomes: Outcomes): Promise<Result>;
 }
@@ -112,7 +115,7 @@ async function runHere<Result extends StudyResult>(study: Study<Result>): Promis
   const total = plan.members.length;
   if (missing.length < total)
     options.onNote?.(`Already done: ${total - missing.length} of ${formatCount(total, 'run')}.`);
-  const runner = new LocalRunner(missing, options);
+  const runner = new LocalRunner(missing, options, study.pool);
   try {
     const jobs = await runner.check();
     return await inFolder(study, outcomes, () => {

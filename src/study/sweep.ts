@@ -2,10 +2,11 @@ import type { CaseDefinition } from '../case/definition.js';
 
 import { runStudy, type Outcomes } from './run-study.js';
 import { readHistoryFigures } from './history.js';
+import { MemberPool } from './member-pool.js';
 import type { Member } from './member.js';
 import { checkStudyOptions, type SweepOptions } from './options.js';
 import { describeMember, type Outcome } from './outcome.js';
-import { planStudy } from './plan.js';
+import { listPoints, planStudy } from './plan.js';
 import { mapValues, rateOf } from './rates.js';
 import { seriesKey, type SweepMember, type SweepResult } from './results.js';
 import { shownErrors } from './shown-errors.js';
@@ -55,16 +56,22 @@ export async function sweep(
   options: SweepOptions = {},
 ): Promise<SweepResult> {
   checkStudyOptions(options, 'limit');
-  const plan = await planStudy('sweep', source, options);
-  const shown = shownErrors(plan, options, 'exact');
-  return runStudy<SweepResult>({
-    plan,
-    options,
-    gather: async (header, outcomes) => ({
-      kind: 'sweep',
-      ...header,
-      ...shown,
-      members: await gatherMembers(outcomes),
-    }),
-  });
+  const pool = MemberPool.early(listPoints('sweep', options).length, options);
+  try {
+    const plan = await planStudy('sweep', source, options);
+    const shown = shownErrors(plan, options, 'exact');
+    return await runStudy<SweepResult>({
+      plan,
+      options,
+      pool,
+      gather: async (header, outcomes) => ({
+        kind: 'sweep',
+        ...header,
+        ...shown,
+        members: await gatherMembers(outcomes),
+      }),
+    });
+  } finally {
+    await pool?.close();
+  }
 }

@@ -84,6 +84,22 @@ function workOutNumbers(
   }
 }
 
+/** A text that two formulas share only if they give the same bits at every point, each at its own time `t`. */
+export function signatureAt(expression: Expression, t: number): string {
+  const varies = dependsOn(expression, 'x', 'y', 'z', CELL, ...fieldsOf(expression));
+  const numbers = Float64Array.from(expression, (term) => (term.kind === 'number' ? term.value : 0));
+  const uniform = [...expression.keys()].filter((position) => !varies[position]);
+  workOutNumbers(expression, uniform, { x: numbers, y: 0, z: 0, t }, numbers);
+  const steps: string[] = [];
+  const names: string[] = [];
+  for (const [position, term] of expression.entries()) {
+    if (term.kind === 'number' || !varies[position])
+      names.push(Object.is(numbers[position], -0) ? '-0' : String(numbers[position]));
+    else names.push(`@${steps.push(`${term.name}(${operandsOf(term).map((operand) => names[operand])})`)}`);
+  }
+  return [...steps, names.at(-1)].join(' ');
+}
+
 function numberCells({ x, firstCell = 0, pointsInCell = 1 }: Line, into: Float64Array): void {
   for (let i = 0; i < x.length; i++) into[i] = firstCell + Math.floor(i / pointsInCell);
 }
