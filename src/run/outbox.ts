@@ -52,7 +52,7 @@ export class Outbox {
     );
     if (delivery.totals) this.checkpointWritten = receipt;
     this.underWay.push(receipt.then(() => void this.underWay.shift()));
-    await this.drain(QUEUE_LENGTH);
+    await this.drain(this.writer.isInline && !delivery.last ? 0 : QUEUE_LENGTH);
   }
 
   /** Waits until at most `left` deliveries are under way, and throws what the writer has thrown. */

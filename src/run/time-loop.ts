@@ -92,7 +92,7 @@ export class TimeLoop {
     const checkpoint = last || this.secondsToCheckpoint() <= 0;
     const state = record || checkpoint ? await this.outbox.copy(this.simulation, checkpoint) : undefined;
     if (checkpoint) this.lastCheckpoint = seconds();
-    const totals = checkpoint ? this.ledger.totals : undefined;
+    const totals = checkpoint ? structuredClone(this.ledger.totals) : undefined;
     await this.outbox.send({ diagnostics, mark, state, totals, last });
     this.mark = mark;
     return last;

@@ -9,6 +9,8 @@ import { FolderWriter, type Delivery, type Receipt, type WriterPlan } from './fo
 
 /** A FolderWriter, wherever it lives. It writes nothing before the first delivery. */
 export interface Writer {
+  /** It works on the caller's thread, so it would only fall behind if the steps went on meanwhile. */
+  isInline?: boolean;
   open(plan: WriterPlan): Promise<void>;
   /** Takes over the buffers of the delivery's state until the receipt returns them. */
   deliver(delivery: Delivery): Promise<Receipt>;
@@ -25,6 +27,7 @@ export function buffersOf(state?: SavedState): ArrayBuffer[] {
 export function inlineWriter(): Writer {
   let writer: FolderWriter;
   return {
+    isInline: true,
     async open(plan) {
       writer = new FolderWriter(await loadHdf5(), plan);
     },

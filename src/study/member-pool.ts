@@ -30,6 +30,8 @@ export interface PoolTask {
 
 export type PoolReply = { result: unknown } | { error: PackedError };
 
+class ThreadDeath extends RunError {}
+
 /** Works on a member from the calling thread, with threads of its own that end with the work. */
 export async function workWithStrips<Name extends WorkName>(
   work: Name,
@@ -65,7 +67,22 @@ export class MemberPool {
 
   constructor(private readonly size: number) {}
 
+  /** A thread that dies takes along the members whose files it was finishing, so each gets a second try, alone. */
   async work<Name extends WorkName>(
+    work: Name,
+    member: Member,
+    settings: WorkSettings,
+  ): Promise<WorkResult<Name>> {
+    try {
+      return await this.attempt(work, member, settings);
+    } catch (error) {
+      if (!(error instanceof ThreadDeath) || work !== 'run' || settings.signal?.aborted) throw error;
+      const alone = new MemberPool(1);
+      return alone.attempt(work, member, settings).finally(() => alone.close());
+    }
+  }
+
+  private async attempt<Name extends WorkName>(
     work: Name,
     member: Member,
     settings: WorkSettings,
@@ -74,20 +91,21 @@ export class MemberPool {
     const stop = new Int32Array(new SharedArrayBuffer(4));
     const requestStop = (): number => Atomics.store(stop, 0, 1);
     const { port1, port2: port } = new MessageChannel();
-    const replied = new Promise<PoolReply>((resolve) => {
+    const replied = new Promise<PoolReply | undefined>((resolve) => {
       port1.on('message', (news: number | string | { advice: string } | PoolReply) => {
         if (typeof news === 'number') onFraction?.(news);
         else if (typeof news === 'string') onWarning?.(news);
         else if ('advice' in news) onAdvice?.(news.advice);
         else resolve(news);
       });
-      port1.on('close', () => resolve({ error: packError(new RunError('Its thread died.')) }));
+      port1.on('close', () => resolve(undefined));
     });
     signal?.addEventListener('abort', requestStop);
     try {
       await this.send({ work, member, settings: memberSettings(settings), stop, port });
       onComputed?.();
       const reply = await replied;
+      if (!reply) throw new ThreadDeath('Its thread died.');
       if ('error' in reply) throw unpackError(reply.error);
       return reply.result as WorkResult<Name>;
     } finally {
@@ -119,7 +137,7 @@ export class MemberPool {
     try {
       await this.start().run(task, { transferList: [task.port] });
     } catch (error) {
-      throw new RunError(`Its thread died: ${packError(error).message}`);
+      throw new ThreadDeath(`Its thread died: ${packError(error).message}`);
     }
   }
 }

@@ -227,3 +227,21 @@ describe('exact solutions', () => {
     expect(exactFields(problem)).toEqual(fields);
   });
 });
+
+test('means that are kept serve only the same formula, time, gas and grid', async () => {
+  const state = { rho: 1, p2: '1 + 0*x', u: 'x + t' };
+  for (const [eps, to, t] of [
+    [0.5, 1, 0],
+    [0.5, 1, 2],
+    [0.5, 3, 2],
+    [0.25, 3, 2],
+    [0.5, 1, 0],
+  ]) {
+    const grid = { x: { from: 0, to, cells: 4 } };
+    const problem = await loadKeys({ eps, gamma: 2, grid, initial: state, exact: { ...state } });
+    const { q, velocity } = sampleFlow(problem, 'exact', t);
+    expect(velocity[0][2]).toBeCloseTo(to / 2 + t, 13);
+    expect(q[2]).toBeCloseTo((Math.sqrt(1 + eps ** 2) - 1) / eps ** 2, 13);
+    velocity[0].fill(NaN);
+  }
+});

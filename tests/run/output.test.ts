@@ -151,3 +151,15 @@ test('memory stays flat over 100,000 steps, and every 0.1 to t = 100 gives 1,001
   // The diagnostics alone come to 11 MB.
   expect(held[1] - held[0]).toBeLessThan(6e6);
 });
+
+test('a run without a step has errors just where it starts from something else than its exact solution', async () => {
+  const errorOf = async (keys: object) =>
+    (await runHere(scratch(), { end: 0 }, { ...SWIRL, exact: { ...SWIRL.initial }, ...keys })).errors!.u!.max;
+  expect(await errorOf({})).toBe(0);
+  expect(await errorOf({ exact: { ...SWIRL.initial, u: `${SWIRL.initial.u} + 0.25` } })).toBeCloseTo(
+    0.25,
+    13,
+  );
+  const divergent = { ...SWIRL.initial, u: 'sin(2*pi*x)', v: 0 };
+  expect(await errorOf({ initial: { ...divergent, project: true }, exact: divergent })).toBeGreaterThan(0.5);
+});

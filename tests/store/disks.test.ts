@@ -72,11 +72,7 @@ test('a refresh waits for a reader to let go', async () => {
     if (time === 0.2) now += 5000;
     held = time < 0.4;
   };
-  // The refresh goes on beside the steps, so the run must not outpace it.
-  const onRecord = async ({ time }: { time: number }) => {
-    if (time > 0.25) await vi.waitUntil(() => refusals > 0, 30_000);
-  };
-  expect(await runHere(dir, { onProgress, onRecord })).toMatchObject({ status: 'done' });
+  expect(await runHere(dir, { onProgress })).toMatchObject({ status: 'done' });
   expect(refusals).toBeGreaterThan(0);
   await expectWhole(dir);
 });
