@@ -19,8 +19,8 @@ const NOT_IN_LAYOUT = [
 const LONGEST_AXIS = 4096;
 const MOST_LAYOUTS = 32;
 
-/** The layouts that this thread has made, with the bytes of those that were asked for twice. */
-const blanks = new Map<string, Uint8Array | undefined>();
+/** The bytes of the layouts that this thread has made. */
+const blanks = new Map<string, Uint8Array>();
 
 function layoutOf({ grid, output, resolved }: Description, diagnostics: string[]): string {
   const settings = Object.entries(resolved).filter(([key]) => !NOT_IN_LAYOUT.includes(key));
@@ -48,15 +48,11 @@ export function blankSolution(
 
   if (Math.max(...cellsPerAxis(description.grid)) > LONGEST_AXIS) return layOut();
   const layout = layoutOf(description, diagnostics);
-  if (!blanks.has(layout)) {
+  if (blanks.has(layout)) writeFileSync(path, blanks.get(layout)!);
+  else {
     if (blanks.size >= MOST_LAYOUTS) blanks.clear();
-    blanks.set(layout, undefined);
-    return layOut();
-  }
-  if (!blanks.get(layout)) {
     layOut().close();
     blanks.set(layout, readFileSync(path));
   }
-  writeFileSync(path, blanks.get(layout)!);
   return SolutionFile.open(hdf5, path, 'a', description);
 }

@@ -64,16 +64,13 @@ function faceValues(grid: Grid, flow: Flow, axis: number, first: number, end: nu
   const [lowFaces, stride] = [flow.velocity[axis], block / cells[axis]];
   const widerBlock = block + stride;
   const values = new Float64Array(end - first);
-  let blockStart = Math.floor(first / widerBlock) * block;
-  for (let i = 0, offset = first % widerBlock; i < values.length; i++, offset++) {
-    if (offset === widerBlock) {
-      offset = 0;
-      blockStart += block;
-    }
-    values[i] =
-      offset < block
-        ? lowFaces[blockStart + offset]
-        : lastFace(grid, flow, axis, blockStart + offset - stride, block - stride);
+  for (let entry = first; entry < end;) {
+    const offset = entry % widerBlock;
+    const from = Math.floor(entry / widerBlock) * block + offset;
+    const count = Math.max(1, Math.min(block - offset, end - entry));
+    if (offset < block) values.set(lowFaces.subarray(from, from + count), entry - first);
+    else values[entry - first] = lastFace(grid, flow, axis, from - stride, block - stride);
+    entry += count;
   }
   return values;
 }

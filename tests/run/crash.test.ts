@@ -142,8 +142,6 @@ function systemError(code: string): Error {
 test('a disk that fills at any stage gives one plain message, and the run resumes afterwards', async () => {
   const expected = await expectedDatasets();
   const isWrite = (call: string): boolean => /write|copy/.test(call);
-  // From a layout's third run on, solution.h5 starts as a copy, which takes fewer writes.
-  await runHere(scratch(), SHORT);
   let writes = 0;
   watchChanges((call) => (writes += Number(isWrite(call))));
   await runHere(scratch(), busyRun());
