@@ -24,6 +24,9 @@ export interface PressureGuess {
   miss: Variable;
 }
 
+/** μ counts for at most this times τ a γp/ε². From 0.2 on, sound that friction damps would grow from step to step. */
+const MOST_SOUND = 0.1;
+
 const findMiss = kernel('pressure miss', (stage: Solved & { guess: Stored; miss: Stored }, at) => ({
   set: [[stage.miss, meanPressure(stage, at) - stage.guess(at)]],
 }));
@@ -61,7 +64,7 @@ const guessAgain = kernel(
     const mu: Field = (at) =>
       min(
         coefficient(mesh, viscosity, predicted.rho, [], at),
-        (0.5 * span * bulkModulus(gas, stage.pi(at))) / gas.epsSquared,
+        (MOST_SOUND * span * bulkModulus(gas, stage.pi(at))) / gas.epsSquared,
       );
     const lag = mesh.reduce(
       (field: Field, { open }, axis) => (open ? fadingToOutflows(mesh, field, axis) : field),

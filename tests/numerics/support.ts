@@ -33,7 +33,7 @@ export async function simulate(
   const landings = [...stops, problem.time.end];
   const records = [];
   for (const [index, until] of landings.entries()) {
-    while (simulation.tally.time < until && simulation.tally.steps < steps) {
+    while (simulation.tally.time < until && simulation.tally.steps < steps && !simulation.tally.steady) {
       const leg = await simulation.advance({ until, beyond: landings[index + 1], maxSteps: steps });
       if (leg.failure) throw new Error(leg.failure);
       warnings.push(...leg.warnings);
