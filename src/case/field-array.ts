@@ -79,7 +79,10 @@ export function arrayFromCode(
 
 export const FLOAT32_ROUND_OFF = 2 ** -23;
 
-/** One value for each cell or low face, in memory that threads share, so that passing it on costs nothing. */
+/**
+ * One value for each cell or low face, in memory that threads share, so that passing it on costs nothing. If the
+ * velocity's last face is open, one for each high face follows.
+ */
 export function valuesOnGrid(
   { values, shape }: FieldArray,
   grid: Grid,
@@ -88,14 +91,17 @@ export function valuesOnGrid(
 ): Float64Array {
   const [nx, ny = 1, nz = 1] = cellsPerAxis(grid);
   const [rowLength, rowsInPlane = 1] = shape.toReversed();
-  const result = new Float64Array(new SharedArrayBuffer(8 * cellCount(grid)));
-  for (let k = 0, cell = 0; k < nz; k++) {
-    for (let j = 0; j < ny; j++) {
-      for (let i = 0; i < nx; i++) result[cell++] = values[(k * rowsInPlane + j) * rowLength + i];
+  const normal = faceAxis(field);
+  const shifts = grid[normal]?.open?.[1] ? [0, [1, rowLength, rowLength * rowsInPlane][normal]] : [0];
+  const result = new Float64Array(new SharedArrayBuffer(8 * shifts.length * cellCount(grid)));
+  let cell = 0;
+  for (const shift of shifts) {
+    for (let row = 0; row < ny * nz; row++) {
+      const start = (Math.floor(row / ny) * rowsInPlane + (row % ny)) * rowLength + shift;
+      for (let i = 0; i < nx; i++) result[cell++] = values[start + i];
     }
   }
-  const normal = faceAxis(field);
-  if (normal >= 0 && values.length > result.length && !endFacesAgree(values, shape, grid, normal)) {
+  if (normal >= 0 && values.length > cellCount(grid) && !endFacesAgree(values, shape, grid, normal)) {
     const what = grid[normal].periodic
       ? 'differs on the first and last faces of a periodic axis, which are one face. The first is used'
       : 'is not zero on the walls. It is set to zero there';

@@ -96,7 +96,7 @@ export interface OutputSettings {
 export type FieldFunction = (x: number, y: number, z: number, t: number) => number;
 
 export interface FieldSource {
-  /** A formula, a function, or one value for each cell or low face. */
+  /** A formula, a function, or one value for each cell or low face. `valuesOnGrid` tells what may follow those. */
   data: Expression | FieldFunction | Float64Array;
   /** How messages name it, such as "drop.yaml, line 12: initial.rho". */
   label: string;

@@ -38,6 +38,7 @@ function describeRun(run: RunStatus): string[] {
   return describe(run, [
     ['Error', run.error ?? false],
     ['Time', time !== null && `t = ${timeOf(run)}${steps === null ? '' : `, step ${steps}`}`],
+    ['Steady', run.steady ? 'yes, which ended the run' : false],
     ['Pace', pace !== null && `t grows by ${formatNumber(pace, 3)} a second`],
     ['Checkpoint', status !== 'done' && (saved === null ? 'none yet' : `t = ${formatNumber(saved, 4)}`)],
   ]);

@@ -46,3 +46,12 @@ export function divergenceWarning(
     'Set initial.project to true to remove it first, or to false if it is meant.'
   );
 }
+
+/** An inflow takes its pressure from inside, and an outflow holds its own. */
+export function supersonicWarning({ model }: Engine, { maxMach }: Measures): string | undefined {
+  if (!(maxMach > 1 && model.grid.some(({ open }) => open?.includes(true)))) return undefined;
+  return (
+    `The Mach number reaches ${formatNumber(maxMach, 3)}, but inflows and outflows are made for subsonic flow. ` +
+    'If the gas crosses one faster than sound, the results may be wrong.'
+  );
+}

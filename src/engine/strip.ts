@@ -10,7 +10,7 @@ import type { Seat } from '../parallel/team.js';
 import type { Scalars } from '../scheme/scheme.js';
 import { changeReference } from '../terms/gas.js';
 import { type Engine, buildEngine } from './engine.js';
-import { divergenceWarning, projectVelocity } from './start.js';
+import { divergenceWarning, projectVelocity, supersonicWarning } from './start.js';
 import { type Clock, START, Stepper, tallyOf } from './stepper.js';
 import type { Leg, LegResult, Opening, Tally } from './types.js';
 import { addressesOf } from './variables.js';
@@ -91,8 +91,10 @@ export class Strip {
     }
     this.stepper = new Stepper(engine, this.signals, { ...START });
     engine.deviation = this.stepper.measures.deviation;
-    const warning = divergenceWarning(engine, this.stepper.measures);
-    return { ...this.stepper.open(), warnings: warning ? [warning] : [] };
+    const warnings = [divergenceWarning, supersonicWarning].flatMap(
+      (of) => of(engine, this.stepper.measures) ?? [],
+    );
+    return { ...this.stepper.open(), warnings };
   }
 
   /** Takes up a saved state that lies in the state and the scheme's own variables. */

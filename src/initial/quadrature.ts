@@ -27,7 +27,12 @@ function halfCellPoints(side: number, next: number): number[] {
 }
 
 /** Two Gauss points for each of the cells `first` to `end - 1`, or for the dual cells around their low faces. */
-function gaussPoints({ edges, periodic }: Axis, dual: boolean, first: number, end: number): Float64Array {
+function gaussPoints(
+  { edges, periodic, open }: Axis,
+  dual: boolean,
+  first: number,
+  end: number,
+): Float64Array {
   const cells = edges.length - 1;
   const [from, to] = [edges[0], edges[cells]];
   const points = new Float64Array(2 * (end - first));
@@ -39,8 +44,8 @@ function gaussPoints({ edges, periodic }: Axis, dual: boolean, first: number, en
     points[2 * (i - first)] = (low + high) / 2 - offset;
     points[2 * (i - first) + 1] = (low + high) / 2 + offset;
   }
-  // Only the first dual cell reaches outside. On a side it is a half cell.
-  if (dual && first === 0 && !periodic) points.set(halfCellPoints(edges[0], edges[1]));
+  // Only the first dual cell reaches outside. On a wall it is a half cell, and an open side has its own velocity.
+  if (dual && first === 0 && !periodic) points.set(open?.[0] ? [from, from] : halfCellPoints(from, edges[1]));
   for (const i of [0, 1]) if (points[i] < from) points[i] += to - from;
   return points;
 }
@@ -163,8 +168,8 @@ export class Sampling {
     const { model, time, cellsInRow } = this;
     const { edges } = model.grid[axis];
     const last = edges.length - 2;
-    const halved = edges.with(last, (edges[last] + edges[last + 1]) / 2);
-    const means = new RowMeans(model.grid.with(axis, { edges: halved, periodic: false }), time, -1);
+    const onSide = edges.with(last, edges[last + 1]);
+    const means = new RowMeans(model.grid.with(axis, { edges: onSide, periodic: false }), time, -1);
     const values = new Float64Array(cellsInRow);
     this.eachRow((row, offset) => {
       if (axis > 0 && cellIndices(model.grid, row * cellsInRow)[axis] < last) return;

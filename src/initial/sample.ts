@@ -129,7 +129,12 @@ function sampleState(
     fillOnce(sampling, [velocity], [field], ['faces', axis], () =>
       sampling.fillFaceMeans(velocity, axis, values()),
     );
-    if (problem.grid[axis].open?.[1]) sampling.fillHighMeans(into.extras![highFaceKey(axis)], axis, values());
+    if (!problem.grid[axis].open?.[1]) return;
+    const onHighFaces =
+      field?.data instanceof Float64Array
+        ? checkedField({ ...field, data: field.data.subarray(cellCount(problem.grid)) }, 'finite')
+        : values();
+    sampling.fillHighMeans(into.extras![highFaceKey(axis)], axis, onHighFaces);
   });
   for (const [name, field] of Object.entries(source.tracers ?? {})) {
     const values = checkedField(field, 'finite');

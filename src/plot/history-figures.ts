@@ -16,6 +16,7 @@ const CAPTIONS: Record<string, [title: string, symbol: string]> = {
   momentum_z: ['Momentum along z', '∫ρw'],
   kinetic_energy: ['Kinetic energy', '∫ρ|u|²/2'],
   energy: ['Total energy', 'E'],
+  dissipation: ['Viscous dissipation', '∫τ : ∇u'],
   min_rho: ['Least density', 'min ρ'],
   min_theta: ['Least potential temperature', 'min θ'],
   max_mach: ['Largest Mach number', 'max |u|/c'],
@@ -26,13 +27,16 @@ const CAPTIONS: Record<string, [title: string, symbol: string]> = {
 };
 
 /** These describe a step, so their entry for the start means nothing. */
-const OF_STEPS = ['dt', 'newton_iterations', 'linear_iterations'];
+const OF_STEPS = /^(dt|\w+_iterations|dissipation|\w+_source|\w+_[xyz]_(low|high))$/;
+
+function integralsOf(result: Result): Record<string, unknown> {
+  return Object(Object(result.settings.output).integrals);
+}
 
 /** A diagnostic's values, with their times. */
 export function historyOf(result: Result, name: string): { x: Float64Array; y: Float64Array } {
-  const [x, y] = ['time', name].map((key) =>
-    result.diagnostic(key).subarray(Number(OF_STEPS.includes(name))),
-  );
+  const first = Number(OF_STEPS.test(name) && !Object.hasOwn(integralsOf(result), name));
+  const [x, y] = ['time', name].map((key) => result.diagnostic(key).subarray(first));
   return { x, y };
 }
 
@@ -43,12 +47,12 @@ export function drawableHistories({ diagnosticNames }: Result): string[] {
 
 /** Those that have names of the user's own. */
 export function usersHistories(result: Result): string[] {
-  return drawableHistories(result).filter((name) => !Object.hasOwn(CAPTIONS, name));
+  return drawableHistories(result).filter((name) => Object.hasOwn(integralsOf(result), name));
 }
 
 /** An integral shows its formula, if that is short. */
 function symbolOf(result: Result, name: string): string {
-  const integrals = Object(Object(result.settings.output).integrals);
+  const integrals = integralsOf(result);
   const caption = Object.hasOwn(integrals, name) && formulaCaption(result, String(integrals[name]));
   if (!caption) return name;
   return /[-+<>= ]/.test(caption) ? `∫(${caption})` : `∫${caption}`;

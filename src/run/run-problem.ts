@@ -50,7 +50,10 @@ async function admit(problem: Problem, { dir, overwrite }: ProblemRun): Promise<
 }
 
 function recall(summary: RunSummary, { onNote, onWarning }: ProblemRun): RunSummary {
-  onNote?.(`The run in ${summary.dir} has finished already. A later --end extends it.`);
+  const onward = summary.steady
+    ? 'It is steady. To go on, give its solution.h5 to a new run as initial.file'
+    : 'A later --end extends it';
+  onNote?.(`The run in ${summary.dir} has finished already. ${onward}.`);
   summary.warnings.forEach((text) => onWarning?.(text));
   return summary;
 }

@@ -19,6 +19,8 @@ export interface RunStatus {
   dir: string;
   status: RunSummary['status'] | 'running' | 'killed';
   error?: string;
+  /** Only if `time.steady` ended it. */
+  steady?: true;
   /** Who is running it. */
   owner?: string;
   case: string | null;
@@ -85,6 +87,7 @@ export async function runStatus(dir: string): Promise<RunStatus | undefined> {
     dir,
     status,
     ...(summary?.error && { error: summary.error }),
+    ...(summary?.steady && { steady: true }),
     ...(live && { owner: describeOwner(live) }),
     case: name,
     time,

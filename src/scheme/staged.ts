@@ -214,7 +214,9 @@ export function staged(context: Context, { early, a, order, cfl, turn, decay }: 
       return isSudden ? { what: 'the flow sped up too much within a step' } : found;
     },
 
-    shockRate: (measures) => (mayHoldShocks(measures) ? SHOCK_STEPS * measures.maxDivergence : 0),
+    // Friction that was stiff in the last step spreads any shock over cells.
+    shockRate: (measures) =>
+      mayHoldShocks(measures) && !sources?.memory.has_guess ? SHOCK_STEPS * measures.maxDivergence : 0,
 
     undo: () => [earlier, ...histories].forEach((part) => part.undo()),
 

@@ -88,6 +88,7 @@ async function inFolder<Result extends StudyResult>(
   work: () => Promise<void>,
 ): Promise<Result> {
   const { plan, options } = study;
+  for (const note of new Set(plan.members.flatMap(({ problem }) => problem.notes))) options.onNote?.(note);
   if (options.signal?.aborted) return resultOf(study, outcomes);
   const lock = await lockFolder(plan.dir, options);
   try {

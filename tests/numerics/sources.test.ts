@@ -38,8 +38,19 @@ describe('tracers', () => {
       speckled: { initial: 'noise(1)' },
       stiff: { initial: 'x < 0.2 and y < 0.2', diffusivity: 5 },
     };
-    const initial = { rho: 'if(x < 0.5, 3, 1)', p2: 0, u: 'sin(2*pi*x)*cos(pi*y)', v: '-2*cos(2*pi*x)*sin(pi*y)' };
-    const run = await simulate({ eps, grid: { x: axis(16), y: wall(12) }, initial, tracers, time: { end: 0.3 } });
+    const initial = {
+      rho: 'if(x < 0.5, 3, 1)',
+      p2: 0,
+      u: 'sin(2*pi*x)*cos(pi*y)',
+      v: '-2*cos(2*pi*x)*sin(pi*y)',
+    };
+    const run = await simulate({
+      eps,
+      grid: { x: axis(16), y: wall(12) },
+      initial,
+      tracers,
+      time: { end: 0.3 },
+    });
     for (const name in tracers) {
       const totals = run.history[`${name}_total`];
       expect(largest(totals.map((total) => total - totals[0])), name).toBeLessThan(1e-14);
