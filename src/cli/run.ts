@@ -75,14 +75,18 @@ export const runCommand = defineCommand({
   async action(args) {
     const signal = stopSignal();
     const { runCase } = await import('../run/run.js');
-    const summary = await runCase(args.case, {
-      ...overridesOf(args),
-      ...runSettingsOf(args),
-      signal,
-      onProgress: showRunProgress,
-      onWarning: warn,
-      onNote: note,
-    });
+    const summary = await runCase(
+      args.case,
+      {
+        ...overridesOf(args),
+        ...runSettingsOf(args),
+        signal,
+        onProgress: showRunProgress,
+        onWarning: warn,
+        onNote: note,
+      },
+      true,
+    );
     if (summary.error) note(`Error: ${summary.error}`);
     if (args.json) printJson(summary);
     else print(describeRun(summary, args.overwrite));

@@ -13,13 +13,16 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { homedir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { type Library, loadKoffi, openLibrary } from './backend.js';
 import { LONGEST_BUILD_MS, compileIn, describeCompiler } from './c-compiler.js';
 import { toC } from './to-c.js';
 import type { Traced } from './trace.js';
 
 const WORK_FOLDER = /^[0-9a-f]{32}\.so\.building/;
+
+/** A library's name has this many digits for the compiler and the kernels' names, and as many for their source. */
+const HALF = 16;
 
 const digestOf = (content: string | Buffer): string => createHash('sha256').update(content).digest('hex');
 
@@ -29,6 +32,14 @@ function cacheFolder(): string {
     return resolve(ALLMACH_CACHE || join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'allmach'));
   } catch {
     throw new Error('there is no home folder for the cache. Name one in ALLMACH_CACHE');
+  }
+}
+
+function hasFileStarting(stem: string): boolean {
+  try {
+    return readdirSync(dirname(stem)).some((name) => name.startsWith(basename(stem)));
+  } catch {
+    return false;
   }
 }
 
@@ -64,11 +75,13 @@ export class NativeCode {
   /** How long this thread has stepped without it. */
   secondsWithout = 0;
   private building?: Promise<void>;
+  private printed?: string;
+  private named?: Library;
 
   private static readonly known = new Map<string, NativeCode>();
 
-  /** The members of a study share one, and so share its build. Without a compiler, the kernels are not even traced. */
-  static of(passes: readonly { traced: Traced }[]): NativeCode {
+  /** The members of a study share one, and so share its build. */
+  static of(passes: readonly { name: string; traced: Traced }[]): NativeCode {
     const shared = (key: string, create: () => NativeCode): NativeCode =>
       this.known.get(key) ?? this.known.set(key, create()).get(key)!;
     let compiler: string, cache: string;
@@ -76,30 +89,41 @@ export class NativeCode {
       [compiler, cache] = [describeCompiler(), cacheFolder()];
     } catch (error) {
       const { message } = error as Error;
-      return shared(message, () => new NativeCode({ path: '', kernels: [] }, '', message));
+      return shared(message, () => new NativeCode('', [], () => '', message));
     }
-    const sorted = [...new Set(passes.map(({ traced }) => traced))].sort((a, b) =>
-      a.name < b.name ? -1 : 1,
-    );
-    const kernels = sorted.map(({ name }) => name);
-    return shared([compiler, cache, ...kernels].join('\n'), () => {
-      const source = toC(sorted.map(({ routine }) => routine));
-      const path = join(cache, `${digestOf(compiler + source).slice(0, 32)}.so`);
-      return new NativeCode({ path, kernels }, source);
-    });
+    const byName = new Map(passes.map((pass) => [pass.name, pass]));
+    const kernels = [...byName.keys()].sort();
+    const stem = join(cache, digestOf([compiler, ...kernels].join('\n')).slice(0, HALF));
+    const print = (): string => toC(kernels.map((name) => byName.get(name)!.traced.routine));
+    return shared(stem, () => new NativeCode(stem, kernels, print));
   }
 
   private constructor(
-    private readonly wanted: Library,
-    private readonly source: string,
+    /** How the library's path starts. The rest follows from its source. */
+    private readonly stem: string,
+    private readonly kernels: string[],
+    private readonly print: () => string,
     /** Why there will be no library, in words that follow "because". */
     public obstacle?: string,
   ) {}
 
+  /** Tracing takes a tenth of a short run, so it waits until there may be a library, or is to be one. */
+  private get source(): string {
+    return (this.printed ??= this.print());
+  }
+
+  private get wanted(): Library {
+    return (this.named ??= {
+      path: `${this.stem}${digestOf(this.source).slice(0, HALF)}.so`,
+      kernels: this.kernels,
+    });
+  }
+
   /** The library, if it is in the cache by now. One that is damaged or does not load is as good as none. */
   lookUp(): Library | undefined {
+    if (this.library || this.obstacle || !(this.named ?? hasFileStarting(this.stem))) return this.library;
     const { path } = this.wanted;
-    if (this.library || this.obstacle || !existsSync(path)) return this.library;
+    if (!existsSync(path)) return undefined;
     try {
       if (digestOf(readFileSync(path)) === readFileSync(`${path}.sha256`, 'utf8')) this.open();
     } catch {

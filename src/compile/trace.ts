@@ -104,13 +104,17 @@ function summarise(name: string, graph: Graph): Traced {
 
 const known = new Map<string, Traced>();
 
-/** The kernel for the structure of `args`, under a name that any thread would give it, and its list of arguments. */
-export function trace(kernel: Kernel<object>, args: object, dimensions: number): [Traced, Argument[]] {
+/** A name for the kernel with the structure of `args`, which any thread would give it, and its list of arguments. */
+export function identify(kernel: Kernel<object>, args: object, dimensions: number): [string, Argument[]] {
   const list: Argument[] = [];
-  const name = `${kernel.name} in ${dimensions}D: ${describe(args, list)}`;
+  return [`${kernel.name} in ${dimensions}D: ${describe(args, list)}`, list];
+}
+
+/** `name` is from `identify`. */
+export function trace(name: string, kernel: Kernel<object>, args: object, dimensions: number): Traced {
   if (!known.has(name)) {
     known.set(name, summarise(name, graphOf(kernel, args, dimensions)));
     forgetNodes();
   }
-  return [known.get(name)!, list];
+  return known.get(name)!;
 }

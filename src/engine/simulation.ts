@@ -54,7 +54,7 @@ export class Simulation {
     checkFits(given, engine);
     const backends = await BackendSwitch.open(engine, settings);
     const memory = crew.clearMemory(engine.heap.bytes);
-    if (settings.backend !== 'wasm') adviseHugePages(memory.buffer);
+    adviseHugePages(memory.buffer);
     engine.heap.buffer = memory.buffer;
     engine.heap.writeConstants();
     return new Simulation(engine, crew, backends, { model, memory, size: crew.size, cores: usableCores() });

@@ -3,7 +3,7 @@ import type { Backend } from '../compile/backend.js';
 import { MOST_CARRIES } from '../compile/carries.js';
 import { TOTAL_BYTES } from '../compile/routine.js';
 import type { Effects, Kernel, Stored, TotalsOf } from '../compile/stencil.js';
-import { type Argument, type Traced, trace } from '../compile/trace.js';
+import { type Argument, type Traced, identify, trace } from '../compile/trace.js';
 import type { Address } from '../parallel/heap.js';
 import type { Profile } from '../parallel/profile.js';
 import { MOST_TOTALS, type Team } from '../parallel/team.js';
@@ -18,7 +18,8 @@ export class Pass<Args extends object = object, Done extends Effects = Effects> 
   readonly totals = {} as TotalsOf<Done>;
   /** Set if its arguments never change, so that they need be read only once. */
   fixed = false;
-  private found?: [Traced, Argument[]];
+  private identity?: [string, Argument[]];
+  private found?: Traced;
   private alone?: Chain;
 
   constructor(
@@ -28,12 +29,16 @@ export class Pass<Args extends object = object, Done extends Effects = Effects> 
     readonly box: Box,
   ) {}
 
+  get name(): string {
+    return (this.identity ??= identify(this.kernel, this.args, this.box.cells.length))[0];
+  }
+
   get traced(): Traced {
-    return (this.found ??= trace(this.kernel, this.args, this.box.cells.length))[0];
+    return (this.found ??= trace(this.name, this.kernel, this.args, this.box.cells.length));
   }
 
   argument(position: number): number | Stored {
-    const [owner, key] = this.found![1][position];
+    const [owner, key] = this.identity![1][position];
     return owner[key];
   }
 

@@ -1,5 +1,6 @@
+import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { Piscina } from 'piscina';
+import type * as piscina from 'piscina';
 import { checkRoom, SMALL_CODE_RANGE } from '../address-space.js';
 import { type PackedError, RunError, packError, unpackError } from '../errors.js';
 import { packagePath } from '../package.js';
@@ -31,6 +32,8 @@ export class Crew {
   private memory?: SharedMemory;
 
   static workers(threads: number): Crew {
+    // It is slow to load, and a crew on the caller's thread does without.
+    const { Piscina }: typeof piscina = createRequire(import.meta.url)('piscina');
     // With fewer threads than orders, or two orders on one thread, the strips would wait for each other for ever.
     const pool = new Piscina({
       filename: STRIP_WORKER,

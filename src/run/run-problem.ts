@@ -4,6 +4,7 @@ import { chooseThreads } from '../engine/resources.js';
 import { Simulation } from '../engine/simulation.js';
 import { InputError, RunError } from '../errors.js';
 import { formatNumber } from '../format.js';
+import { cellCount } from '../grid/grid.js';
 import { restoreDisplaced, writing } from '../store/files.js';
 import { SOLUTION } from '../store/folder.js';
 import { lockFolder, type FolderLock } from '../store/lock.js';
@@ -26,6 +27,8 @@ export interface ProblemRun extends RunSettings, Observer {
   dir: string;
   /** Threads to borrow; they stay open. */
   crew?: Crew;
+  /** The caller has nothing else to do, so a small run may step on its thread and need start none. */
+  mayBlock?: boolean;
   /** Write on the calling thread, and start no writer thread. */
   writeInline?: boolean;
   /** A writer that the caller has started already. The run may close it. */
@@ -61,6 +64,16 @@ function recall(summary: RunSummary, { onNote, onWarning }: ProblemRun): RunSumm
 function describe(problem: Problem): Description {
   const { name, output, resolved, edition, text } = problem;
   return { ...modelOf(problem), name, output, resolved, edition, text };
+}
+
+/** A leg of such a run is short, so signals and timers still get their turn. */
+const SMALL_CELLS = 16384;
+
+function startCrew(problem: Problem, { threads, mayBlock }: ProblemRun): Crew {
+  const size = chooseThreads(problem, threads);
+  return mayBlock && size === 1 && cellCount(problem.grid) <= SMALL_CELLS
+    ? Crew.inline()
+    : Crew.workers(size);
 }
 
 /** Restores the folder's checkpoint or starts from t = 0, and only then makes the folder and the writer ready. */
@@ -144,7 +157,7 @@ export async function runProblem(problem: Problem, options: ProblemRun): Promise
   problem.warnings.forEach(ledger.warn);
   problem.notes.forEach((text) => options.onNote?.(text));
 
-  const crew = options.crew ?? Crew.workers(chooseThreads(problem, options.threads));
+  const crew = options.crew ?? startCrew(problem, options);
   const writer = options.writer ?? (options.writeInline ? inlineWriter() : threadWriter());
   let lock: FolderLock | undefined;
   try {

@@ -27,8 +27,12 @@ async function chooseFolder(
   return shorter;
 }
 
-/** As `run`, but a failure during the run is only reported in the summary. */
-export async function runCase(source: string | CaseDefinition, options: RunOptions): Promise<RunSummary> {
+/** As `run`, but a failure during the run is only reported in the summary. See `ProblemRun` for `mayBlock`. */
+export async function runCase(
+  source: string | CaseDefinition,
+  options: RunOptions,
+  mayBlock = false,
+): Promise<RunSummary> {
   checkOptions(options, [...OVERRIDE_KEYS, ...SETTING_KEYS]);
   const overrides: Overrides = Object.fromEntries(OVERRIDE_KEYS.map((key) => [key, options[key]]));
   // The writer is the slowest to get ready, so it starts before the rest is even loaded.
@@ -45,7 +49,7 @@ export async function runCase(source: string | CaseDefinition, options: RunOptio
     const dir =
       options.out ??
       (await chooseFolder(defaultFolder(problem, overrides), problem.time.end, caseFor, options));
-    return await runProblem(await caseFor(dir), { ...options, dir, writer });
+    return await runProblem(await caseFor(dir), { ...options, dir, writer, mayBlock });
   } finally {
     await writer.close();
   }
