@@ -25,11 +25,16 @@ async function relaunch(): Promise<void> {
  * By default V8 optimises all that has run for a moment, HDF5 and the tracing of stencils included, on every thread anew.
  * That took a quarter of a short study's time. What runs for long is optimised all the same.
  */
-async function start(): Promise<void> {
+async function tuneForStudies(): Promise<void> {
   const { setFlagsFromString } = await import('node:v8');
   // Later versions count otherwise, and have a quicker compiler for the first tier.
   if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=400000');
   setFlagsFromString('--wasm-tiering-budget=20000000');
+}
+
+async function start(): Promise<void> {
+  // A changed flag makes each new thread compile Node's own modules, which a single run would not win back.
+  if (['sweep', 'converge'].includes(process.argv[2])) await tuneForStudies();
   await import('./main.js');
 }
 

@@ -109,29 +109,34 @@ export class Simulation {
    * The last flow and the exact solution, which the threads sample in its place. To need no more memory, both are
    * packed into the scheme's other variables. So nothing can follow, and they last only until the crew's next use.
    */
-  async finishWithExact(problem: Problem): Promise<[flow: Flow, exact: Flow]> {
+  async finishWithExact(problem: Problem): Promise<[flow: Flow, exact: Flow, room?: Float64Array]> {
     const spares = this.spareArrays();
     const packed = (): Flow =>
       this.flow(
         flowOf(
-          Object.fromEntries(this.flowNames().map((name) => [name, spares.pop() ?? new Float64Array()])),
+          Object.fromEntries(
+            this.flowNames().map((name) => [
+              name,
+              spares.pop()?.subarray(0, cellCount(problem.grid)) ?? new Float64Array(),
+            ]),
+          ),
           0,
         ),
       );
     const flow = packed();
     if (needsCallerThread(problem)) return [flow, sampleFlow(problem, 'exact', this.tally.time)];
     const { reference } = await this.run<Sampled>({ kind: 'exact', problem });
-    return [flow, { ...packed(), reference }];
+    return [flow, { ...packed(), reference }, spares.pop()];
   }
 
   private flowNames(): string[] {
     return Object.keys(this.standing.addresses).filter((name) => !(name in this.engine.scheme.kept));
   }
 
-  /** Arrays of a value a cell, in the variables that hold nothing of the flow. */
+  /** Arrays of at least a value a cell, in the variables that hold nothing of the flow. */
   private spareArrays(): Float64Array[] {
     const taken = this.flowNames().map((name) => this.standing.addresses[name]);
-    const { heap, layout, model } = this.engine;
+    const { heap, layout } = this.engine;
     const free = layout.variables
       .map((variable) => variable.values())
       .filter(
@@ -143,7 +148,7 @@ export class Simulation {
       const [own, next] = [values.byteOffset + values.byteLength, free[index + 1]];
       return index % 2 === 0 && next instanceof Float32Array && next.byteOffset - own <= MOST_PADDING;
     });
-    return starts.map(({ byteOffset }) => new Float64Array(heap.buffer, byteOffset, cellCount(model.grid)));
+    return starts.map(({ byteOffset }) => new Float64Array(heap.buffer, byteOffset, layout.size));
   }
 
   private async run<Result>(task: Task): Promise<Result> {

@@ -53,13 +53,14 @@ export function noErrors(problem: Problem): FieldErrors {
   return Object.fromEntries(exactFields(problem).map((field) => [field, { l1: 0, l2: 0, max: 0 }]));
 }
 
-/** The errors of a flow, for each field that the case's exact solution determines. */
-export function exactErrors(problem: Problem, flow: Flow, exact: Flow): FieldErrors {
+/** The errors of a flow, for each field that the case's exact solution determines. It may overwrite `room`. */
+export function exactErrors(problem: Problem, flow: Flow, exact: Flow, room?: Float64Array): FieldErrors {
   const { grid } = problem;
   const both = [flow, exact].map((flow) => recordFields(problem, flow));
   const sizeOf = (field: OutputField): number => product(fieldCounts(grid, field));
   const fields = exactFields(problem);
-  const buffer = new Float64Array(Math.max(0, ...fields.map(sizeOf)));
+  const largest = Math.max(0, ...fields.map(sizeOf));
+  const buffer = room && room.length >= largest ? room : new Float64Array(largest);
 
   function errorOf(field: OutputField): Float64Array {
     const error = buffer.subarray(0, sizeOf(field));

@@ -21,7 +21,8 @@ import { type Observer, TimeLoop } from './time-loop.js';
 import type { RunSummary } from '../store/summary.js';
 import type { RunSettings } from './types.js';
 import { checkIntegralNames, watched } from './watching.js';
-import { inlineWriter, threadWriter, type Writer } from '../store/writers.js';
+import { inlineWriter } from '../store/inline-writer.js';
+import { threadWriter, type Writer } from '../store/writers.js';
 
 export interface ProblemRun extends RunSettings, Observer {
   dir: string;

@@ -4,7 +4,6 @@ import type { Problem } from '../case/problem.js';
 import { RunError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import { defaultFolder } from './default-folder.js';
-import { folderState, inFormerEdition } from '../store/folder-state.js';
 import { checkOptions, OVERRIDE_KEYS, SETTING_KEYS } from './options.js';
 import type { RunSummary } from '../store/summary.js';
 import type { RunOptions } from './types.js';
@@ -21,6 +20,7 @@ async function chooseFolder(
 ): Promise<string> {
   const shorter = `${usual}_end=${formatNumber(end, 17)}`;
   if (existsSync(shorter)) return shorter;
+  const { folderState } = await import('../store/folder-state.js');
   const state = options.overwrite ? undefined : await folderState(await caseFor(usual), usual);
   if (state?.kind !== 'ahead') return usual;
   options.onNote?.(`${state.reason}\nThis shorter run goes to ${shorter}.`);
@@ -38,9 +38,10 @@ export async function runCase(
   // The writer is the slowest to get ready, so it starts before the rest is even loaded.
   const writer = threadWriter();
   try {
-    const [{ loadProblem }, { runProblem }] = await Promise.all([
+    const [{ loadProblem }, { runProblem }, { inFormerEdition }] = await Promise.all([
       import('../initial/load-problem.js'),
       import('./run-problem.js'),
+      import('../store/folder-state.js'),
     ]);
     const problem = await loadProblem(source, overrides);
     const inEdition = (edition: number): Promise<Problem> => loadProblem(source, overrides, edition);

@@ -1,11 +1,11 @@
+// A run starts its writer's thread before all else is loaded, so this file must import little.
 import { Worker } from 'node:worker_threads';
 import { SMALL_CODE_RANGE } from '../address-space.js';
 import type { SavedState } from '../engine/types.js';
 import { RunError, unpackError, type PackedError } from '../errors.js';
-import { loadHdf5 } from '../hdf5.js';
+import { namedArrays } from '../grid/flow.js';
 import { packagePath } from '../package.js';
-import { arraysOf } from './checkpoint.js';
-import { FolderWriter, type Delivery, type Receipt, type WriterPlan } from './folder-writer.js';
+import type { Delivery, Receipt, WriterPlan } from './folder-writer.js';
 
 /** A FolderWriter, wherever it lives. It writes nothing before the first delivery. */
 export interface Writer {
@@ -20,20 +20,8 @@ export interface Writer {
 export type Answer = { receipt: Receipt } | { error: PackedError };
 
 export function buffersOf(state?: SavedState): ArrayBuffer[] {
-  const arrays = state ? [...arraysOf(state.flow), ...Object.values(state.arrays)] : [];
+  const arrays = state ? [...Object.values(namedArrays(state.flow)), ...Object.values(state.arrays)] : [];
   return [...new Set(arrays.map((array) => array.buffer as ArrayBuffer))];
-}
-
-export function inlineWriter(): Writer {
-  let writer: FolderWriter;
-  return {
-    isInline: true,
-    async open(plan) {
-      writer = new FolderWriter(await loadHdf5(), plan);
-    },
-    deliver: (delivery) => writer.deliver(delivery),
-    async close() {},
-  };
 }
 
 export function threadWriter(): Writer {
