@@ -45,3 +45,20 @@ test.each(['first-order', 'second-order', 'rusanov'] as const)(
     for (const result of results) result.close();
   },
 );
+
+// tests/data/format-2 was written by allmach 1.1.0 with `--end 0.2`. Never make it anew either.
+test('a checkpoint of format version 2 resumes, with its tracer, its outflow and its probe', async () => {
+  const [data, out] = [packagePath('tests/data/format-2'), scratch()];
+  const notes: string[] = [];
+  cpSync(join(data, 'high-resolution'), out, { recursive: true });
+  await run(join(data, 'case.yaml'), { out, onNote: (text) => notes.push(text) });
+  expect(notes).toEqual([expect.stringMatching(/Resuming .* from t = 0.2,/)]);
+
+  const [old, resumed] = await Promise.all([join(data, 'high-resolution'), out].map(readResult));
+  expect(resumed.field('dye', 2)).toEqual(old.field('dye'));
+  expect(resumed.probe('middle', 'dye')).toHaveLength(resumed.diagnostic('time').length);
+  // What an unbroken run of 1.1.0 gave.
+  const found = [resumed.field('u')[6], resumed.field('dye')[8], resumed.diagnostic('mass').at(-1)];
+  expect(found).toEqual([0.777032922, 0.323309233, 1.9742021].map((value) => expect.closeTo(value, 6)));
+  for (const result of [old, resumed]) result.close();
+});
