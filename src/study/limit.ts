@@ -3,6 +3,7 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import type { Problem } from '../case/problem.js';
 import { Simulation } from '../engine/simulation.js';
+import { removeTemporaries } from '../store/files.js';
 import { lockFolder } from '../store/lock.js';
 import { readResult } from '../store/result.js';
 import type { Crew } from '../parallel/crew.js';
@@ -91,6 +92,8 @@ export async function measureLimit(
 ): Promise<LimitOutcome | undefined> {
   const lock = await lockFolder(member.dir, settings);
   try {
+    // A kill may have left one of this pass's files half written.
+    removeTemporaries(member.dir);
     const result = await readResult(member.dir);
     result.close();
     const run = { dir: member.dir, caseText: result.caseText, times: result.times };
