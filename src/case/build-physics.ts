@@ -1,4 +1,4 @@
-import { AXIS_NAMES, type Grid, VELOCITY_NAMES } from '../grid/grid.js';
+import { AXIS_NAMES, type Grid, VELOCITY_NAMES, domainVolume } from '../grid/grid.js';
 import { buildSides } from './build-sides.js';
 import { buildKeyedFormula } from './build-state.js';
 import { type Tree, mapEntries } from './document.js';
@@ -45,6 +45,7 @@ export function buildPhysics(
   const coriolis = buildCoriolis(scope, spec.coriolis, grid, gravity);
   const forcing = buildForcing(scope, spec.forcing, grid, tracers);
   const sides = buildSides(scope, spec.grid, { grid, tracers, viscosity, conduction, end });
+  if (viscosity && (spec.time.dt ?? spec.time.max_dt) === undefined) warnOfShortChannel(scope, grid, sides);
 
   const coefficients = (own: Diffusivity | undefined, perMass: string, plain: string): Tree =>
     own ? { [own.perMass ? perMass : plain]: own.value } : {};
@@ -69,6 +70,20 @@ export function buildPhysics(
     demanding,
     resolved,
   };
+}
+
+function warnOfShortChannel({ document }: Scope, grid: Grid, sides: Physics['sides']): void {
+  const lengths = grid.map((line) => domainVolume([line]));
+  const isWalled = (axis: number): boolean => sides[axis].some(({ type }) => type === 'no-slip');
+  sides.forEach((both, axis) => {
+    const isShort = lengths.some((width, other) => isWalled(other) && width > lengths[axis]);
+    if (isShort && both.length > 0 && both.every(({ type }) => type === 'outflow'))
+      document.warn(
+        `grid.${AXIS_NAMES[axis]}.boundary`,
+        'between two outflows, a channel that is shorter than it is wide can be unstable if friction dominates. ' +
+          'Make it longer, or check the result with a time.max_dt',
+      );
+  });
 }
 
 function buildDiffusivity(

@@ -60,3 +60,20 @@ it('a study tells once which scheme it chose, and compares the tracer', async ()
   expect(notes.filter((text) => /so it gets high-resolution/.test(text))).toHaveLength(1);
   expect(rows[0].errors.dye.l1).toBeGreaterThan(0);
 });
+
+it('a short viscous channel between two outflows is warned of', async () => {
+  const channel = (to) => ({
+    eps: 0,
+    viscosity: 1,
+    grid: {
+      x: { from: 0, to, cells: 4, boundary: 'outflow' },
+      y: { from: 0, to: 1, cells: 4, boundary: 'no-slip' },
+    },
+    initial: { rho: 1, p2: 0 },
+    time: { end: 1 },
+  });
+  expect((await loadProblem(channel(0.5), {})).warnings).toEqual([
+    expect.stringMatching(/grid.x.boundary: .*unstable/),
+  ]);
+  expect((await loadProblem(channel(2), {})).warnings).toEqual([]);
+});
