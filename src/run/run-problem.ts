@@ -7,7 +7,7 @@ import { formatNumber } from '../format.js';
 import { cellCount } from '../grid/grid.js';
 import { restoreDisplaced, writing } from '../store/files.js';
 import { SOLUTION } from '../store/folder.js';
-import { lockFolder, type FolderLock } from '../store/lock.js';
+import { lockFolder, removeDeadClaims, type FolderLock } from '../store/lock.js';
 import type { Description } from '../store/solution-file.js';
 import { Crew } from '../parallel/crew.js';
 import type { Mark } from '../store/checkpoint.js';
@@ -53,7 +53,8 @@ async function admit(problem: Problem, { dir, overwrite }: ProblemRun): Promise<
   return state;
 }
 
-function recall(summary: RunSummary, { onNote, onWarning }: ProblemRun): RunSummary {
+function recall(summary: RunSummary, { dir, onNote, onWarning }: ProblemRun): RunSummary {
+  removeDeadClaims(dir);
   const onward = summary.steady
     ? 'It is steady. To go on, give its solution.h5 to a new run as initial.file'
     : 'A later --end extends it';

@@ -32,6 +32,11 @@ export function lockHolder(dir: string): string | undefined {
   return claim && describeOwner(claim);
 }
 
+/** A kill just after the last file was saved leaves a claim, in a folder that nobody will lock again. */
+export function removeDeadClaims(dir: string): void {
+  for (const claim of claimsOn(dir)) if (judge(claim) === 'dead') succeeds(() => rmSync(claim.path));
+}
+
 function stakeClaim(dir: string): string {
   const path = newClaimPath(dir);
   try {

@@ -50,7 +50,11 @@ export function readLimit(run: MeasuredRun): LimitOutcome | undefined {
 
 export function writeLimit(run: MeasuredRun, outcome: LimitOutcome): void {
   writeAtomically(join(run.dir, RESULT), JSON.stringify({ stamp: stampOf(run), ...outcome }, null, 2));
-  rmSync(join(run.dir, CHECKPOINT), { force: true });
+  removeLimitCheckpoint(run.dir);
+}
+
+export function removeLimitCheckpoint(dir: string): void {
+  rmSync(join(dir, CHECKPOINT), { force: true });
 }
 
 /** In format 1 this file was no archive, but a CRC-32 and V8's own encoding. */

@@ -24,6 +24,7 @@ import {
   clearStudyFolder,
   inspectMember,
   problemLike,
+  tidyMember,
   writeTables,
 } from './study-folder.js';
 import { checkMembers, LocalRunner } from './local-runner.js';
@@ -97,6 +98,7 @@ async function inFolder<Result extends StudyResult>(
       await clearStudyFolder(plan);
       removeSlurmFiles(plan.dir);
     }
+    for (const [member, { status }] of outcomes) if (status === 'done') tidyMember(member);
     // The folder must say whose it is even if this process is killed.
     if (!readStudy(plan.dir)) writeTables(await resultOf(study, outcomes), 'json');
     await work();

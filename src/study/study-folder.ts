@@ -5,9 +5,9 @@ import { InputError } from '../errors.js';
 import { cellsPerAxis } from '../grid/grid.js';
 import { namesIn, writeAtomically } from '../store/files.js';
 import { CHECKPOINTS, SOLUTION } from '../store/folder.js';
-import { lockFolder, lockHolder } from '../store/lock.js';
+import { lockFolder, lockHolder, removeDeadClaims } from '../store/lock.js';
 import { clearFolder, folderState } from '../store/folder-state.js';
-import { removeLimitFiles } from './limit-files.js';
+import { removeLimitCheckpoint, removeLimitFiles } from './limit-files.js';
 import type { Member } from './member.js';
 import { outcomeIn, type Outcome } from './outcome.js';
 import { memberFolders, type Plan } from './plan.js';
@@ -81,6 +81,12 @@ export async function inspectMember(member: Member, overwrite?: boolean): Promis
   const state = await folderState(member.problem, member.dir);
   if (state.kind === 'foreign' || (!overwrite && 'reason' in state)) throw new InputError(state.reason);
   return overwrite ? { status: 'pending' } : outcomeIn(member, state);
+}
+
+/** Removes what a kill has left of a member that was done all the same. */
+export function tidyMember({ dir, companion }: Member): void {
+  removeDeadClaims(dir);
+  if (companion) removeLimitCheckpoint(dir);
 }
 
 export function checkUnused(dirs: string[]): void {

@@ -1,10 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { run, sweep } from '../../src/index.js';
 import { lockFolder, lockHolder } from '../../src/store/lock.js';
 import { packagePath } from '../../src/package.js';
 import { scratch, until } from '../run/support.js';
@@ -39,6 +40,20 @@ test('of many that try at once, one gets the folder', async () => {
   expect(lockHolder(dir)).toContain(`process ${process.pid}`);
   held[0].value.release();
   await expectFree(dir);
+});
+
+test('what a kill leaves beside a finished run or member goes when the command is repeated', async () => {
+  const options = { cells: 4, end: 0.01, out: scratch() };
+  const study = () => sweep('vortex', { ...options, eps: [0.1], limit: true });
+  const [{ dir }] = (await study()).members;
+  const whole = readdirSync(dir);
+  const dead = basename(await claimWith(scratch(), 'started', '1'));
+  for (const name of [dead, 'limit.checkpoint']) writeFileSync(join(dir, name), '');
+  await study();
+  expect(readdirSync(dir)).toEqual(whole);
+  writeFileSync(join(dir, dead), '');
+  await run('vortex', { ...options, eps: 0.1, out: dir });
+  expect(readdirSync(dir)).toEqual(whole);
 });
 
 test('a claim from another host holds while it is renewed, as release 1.0.0 does, by its time', async () => {
