@@ -18,6 +18,8 @@ export interface Clock extends Tally {
   longestStep: number;
   /** 1 once a fixed step has been warned about. */
   warnedOfStep: number;
+  /** Of π, in the initial data. */
+  initialRange: number;
 }
 
 export const START: Clock = {
@@ -26,6 +28,7 @@ export const START: Clock = {
   lastLength: 0,
   longestStep: 0,
   warnedOfStep: 0,
+  initialRange: 0,
 };
 
 export function tallyOf(clock: Clock): Tally {
@@ -64,6 +67,7 @@ export class Stepper {
 
   /** Describes the state before the first step. */
   open(): Omit<Opening, 'warnings'> {
+    this.clock.initialRange = this.measures.maxPi - this.measures.minPi;
     const log = new DiagnosticLog(this.engine);
     log.add({
       time: this.clock.time,
@@ -196,12 +200,17 @@ export class Stepper {
     );
   }
 
-  /** Where sound is not resolved, the pressure starts as if after steps of no length, whatever the initial data say. */
+  /**
+   * The pressure starts as if after steps of no length, whatever the initial data say. Steps that resolve sound keep
+   * some of the initial pressure, so there it is warned of only if it has sagged.
+   */
   private warnOfEarlyRecord(warnings: string[]): void {
     const { engine, clock, measures } = this;
     const missing = clock.steps > 0 && engine.scheme.landing?.falsePressure(Infinity, clock.steps);
     const resolvesSound = clock.lastLength * fastestSound(engine.gas, measures) < engine.leastWidth;
-    if (!missing || missing <= MOST_MISSING || resolvesSound || measures.maxDivergence === 0) return;
+    const isKept =
+      resolvesSound && measures.maxPi - measures.minPi >= (1 - MOST_MISSING) * clock.initialRange;
+    if (!missing || missing <= MOST_MISSING || isKept || measures.maxDivergence === 0) return;
     warnings.push(
       `The record at t = ${formatNumber(clock.time)} comes after step ${clock.steps} of ${engine.model.scheme.name}, whose p2 has not ` +
         `built up: it may lack ${formatNumber(100 * missing, 2)}% of its value. Take shorter steps with time.max_dt, or another scheme.`,

@@ -96,6 +96,23 @@ describe('a record in the first steps', () => {
     },
   );
 
+  it.each([
+    [0.1, true],
+    [1, false],
+  ])(
+    'of first-order at ε = %s, whose step resolves sound, is warned of if p2 has sagged',
+    async (eps, sags) => {
+      const { field, initial, warnings } = await simulate(TAYLOR_GREEN, {
+        eps,
+        cells: 32,
+        dt: 0.015,
+        end: 0.015,
+      });
+      expect(largest(field('p2')) < 0.95 * largest(initial('p2'))).toBe(sags);
+      expect(warnings).toEqual(sags ? [expect.stringMatching(/p2 has not built up/)] : []);
+    },
+  );
+
   it.each(STAGGERED.slice(1))('of %s has its p2', async (scheme) => {
     const { field, initial, warnings } = await after(1, scheme);
     expect(distance(field('p2'), initial('p2'))).toBeLessThan(0.01);
