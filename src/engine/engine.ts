@@ -51,8 +51,8 @@ export function buildEngine(model: Model, threads: number): Engine {
     layers,
   );
   const loops = new Loops(layout, new Team(heap, threads, layout.rows));
-  const boundaries = new Boundaries(layout, model, nearLayers);
   const gas = gasLaw(model, 1);
+  const boundaries = new Boundaries(layout, model, gas, nearLayers);
   const state = {
     rho: boundaries.cells(),
     q: boundaries.cells(),

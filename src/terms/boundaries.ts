@@ -1,5 +1,6 @@
 // What each quantity does at each kind of side.
 import { indicesOf, placesOnSide } from '../case/formula/lattice.js';
+import type { Gas } from '../case/gas.js';
 import { type Side, type SideType, variesInTime } from '../case/physics.js';
 import type { Model } from '../case/problem.js';
 import { sideEvaluator } from '../case/side-values.js';
@@ -79,6 +80,7 @@ export class Boundaries {
   constructor(
     private readonly layout: Layout,
     private readonly model: Model,
+    private readonly gas: Gas,
     /** The layers of ghosts to fill where no face values are taken from a variable. */
     private readonly nearLayers: number,
   ) {
@@ -171,7 +173,7 @@ export class Boundaries {
     const formula = side.values[key];
     const places = placesOnSide(grid, axis, end);
     const evaluate = formula
-      ? sideEvaluator(grid, [axis, end], key, formula)
+      ? sideEvaluator(grid, [axis, end], key, formula, this.gas)
       : () => this.pressureOn(axis, end);
 
     // Along the side, a ghost has the value of the nearest place or of its periodic image.

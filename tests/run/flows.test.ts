@@ -1,4 +1,5 @@
 // Cases with sources and open sides, as the library and the commands take them.
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { converge, readResult, run } from '../../src/index.js';
@@ -39,6 +40,14 @@ it.each([
   [{ 'scheme.name': 'first-order' }, /needs the scheme high-resolution or second-order/],
 ])('%j is refused', async (set, message) => {
   await expect(loadProblem(CHANNEL, { set })).rejects.toThrow(message);
+});
+
+it('an outflow into a negative pressure is refused before anything is written', async () => {
+  const out = join(scratch(), 'run');
+  const set = { 'grid.x.boundary.high': { type: 'outflow', p2: -5 } };
+  await expect(run(CHANNEL, { out, eps: 0.5, set })).rejects.toThrow(/positive pressure, and so exceed -4,/);
+  expect(existsSync(out)).toBe(false);
+  expect((await run(CHANNEL, { out, eps: 0, end: 0, set })).status).toBe('done');
 });
 
 it('a run starts from the tracers and the outflow of another', async () => {
