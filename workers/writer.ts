@@ -1,4 +1,4 @@
-// The thread that writes a run's folder. It answers a plan, and then each delivery in turn.
+// The thread that writes a run's folder. It takes a plan, and then answers each delivery in turn.
 import { parentPort } from 'node:worker_threads';
 import { packError } from '../src/errors.js';
 import { loadHdf5 } from '../src/hdf5.js';
@@ -10,7 +10,6 @@ const hdf5 = await loadHdf5();
 
 port.once('message', (plan: WriterPlan) => {
   const writer = new FolderWriter(hdf5, plan);
-  port.postMessage({ receipt: { records: plan.published.length } } satisfies Answer);
   port.on('message', async (delivery: Delivery) => {
     try {
       const receipt = await writer.deliver(delivery);

@@ -17,7 +17,7 @@ export interface BackendSettings {
 }
 
 /** A build takes some seconds of one core, which a run of a moment should not have to share. */
-const BUILD_AFTER = { seconds: 0.25, cells: 200_000 };
+const BUILD_AFTER = { seconds: 1, cells: 200_000 };
 const ADVISE_AFTER_SECONDS = 10;
 
 const advised = new WeakSet<NativeCode>();

@@ -137,7 +137,7 @@ export class FolderWriter {
   private async write(delivery: Delivery): Promise<void> {
     const { dir, description } = this.plan;
     const { state, totals, last, mark } = delivery;
-    if (!this.draft && this.plan.mark.entries > 0) this.openDraft(this.plan);
+    if (!this.draft) this.openDraft(this.plan, Object.keys(delivery.diagnostics));
     const borrowed = this.collect(delivery);
     const began = performance.now();
     // Until a resumed run has caught up with solution.h5, replacing that would lose records.
@@ -190,7 +190,6 @@ export class FolderWriter {
   }
 
   private append({ records, diagnostics }: Part): void {
-    if (!this.draft) this.openDraft(this.plan, Object.keys(diagnostics));
     this.draft!.appendRecords(records);
     this.draft!.appendDiagnostics(diagnostics);
   }

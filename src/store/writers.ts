@@ -39,8 +39,8 @@ export function threadWriter(): Writer {
     for (const answer of waiting.splice(0)) answer(death);
   }
 
-  async function ask(message: WriterPlan | Delivery, buffers: ArrayBuffer[]): Promise<Receipt> {
-    worker.postMessage(message, buffers);
+  async function deliver(delivery: Delivery): Promise<Receipt> {
+    worker.postMessage(delivery, buffersOf(delivery.state));
     const answer = death ?? (await new Promise<Answer>((resolve) => waiting.push(resolve)));
     if ('error' in answer) throw unpackError(answer.error);
     return answer.receipt;
@@ -50,8 +50,9 @@ export function threadWriter(): Writer {
   worker.on('error', (error) => die(error.message));
   worker.on('exit', (code) => die(`it exited with code ${code}.`));
   return {
-    open: async (plan) => void (await ask(plan, [])),
-    deliver: (delivery) => ask(delivery, buffersOf(delivery.state)),
+    // The steps need not wait while the thread loads HDF5.
+    open: async (plan) => worker.postMessage(plan),
+    deliver,
     async close() {
       await worker.terminate();
     },
