@@ -84,7 +84,10 @@ const OPERATORS: Record<string, string> = {
 };
 const COMPARISONS: Record<string, string> = { less: '<', atMost: '<=', equal: '==' };
 
-/** Far enough ahead for memory to answer. The processor's own guesses lose track of so many arrays. */
+/**
+ * Far enough ahead for memory to answer. The processor's own guesses lose track of so many arrays. Vectors narrower than
+ * a cache line would ask for each line again and again, which costs more than it gains.
+ */
 const PREFETCH_BYTES = 768;
 
 function literal(value: number): string {
@@ -129,7 +132,7 @@ function printInstruction({ op, operands, details }: Instruction, vector: 'd' | 
         ? `${entry('halves')} = __builtin_convertvector(${b}, halves)`
         : `${entry(vector)} = ${b}`;
     case 'prefetch':
-      return `__builtin_prefetch(memory + ${a} + ${PREFETCH_BYTES})`;
+      return `if (BYTES == 64) __builtin_prefetch(memory + ${a} + ${PREFETCH_BYTES})`;
     case 'storeFirst':
       return `${entry('double')} = ${b}[0]`;
   }
