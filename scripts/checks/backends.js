@@ -108,8 +108,7 @@ await check('koffi without its binary', () => {
   const root = fresh('install');
   for (const name of ['package.json', 'data', 'dist/bundle', 'node_modules/koffi'])
     cpSync(join(CHECKOUT, name), join(root, name), { recursive: true });
-  for (const name of ['piscina', 'h5wasm'])
-    symlinkSync(join(CHECKOUT, 'node_modules', name), join(root, 'node_modules', name));
+  symlinkSync(join(CHECKOUT, 'node_modules/piscina'), join(root, 'node_modules/piscina'));
   return expectWasmOnly({ root, ...setting() }, /koffi.*no binary/);
 });
 
