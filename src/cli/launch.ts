@@ -23,18 +23,13 @@ async function relaunch(): Promise<void> {
 
 /**
  * By default V8 optimises all that has run for a moment, HDF5 and the tracing of stencils included, on every thread anew.
- * That took a quarter of a short study's time. What runs for long is optimised all the same.
+ * That took a quarter of a short run's or study's time. What runs for long is optimised all the same.
  */
-async function tuneForStudies(): Promise<void> {
+async function start(): Promise<void> {
   const { setFlagsFromString } = await import('node:v8');
   // Later versions count otherwise, and have a quicker compiler for the first tier.
   if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=400000');
   setFlagsFromString('--wasm-tiering-budget=20000000');
-}
-
-async function start(): Promise<void> {
-  // A changed flag makes each new thread compile Node's own modules, which a single run would not win back.
-  if (['sweep', 'converge'].includes(process.argv[2])) await tuneForStudies();
   await import('./main.js');
 }
 
