@@ -1,5 +1,6 @@
 import { basename, dirname, join } from 'node:path/posix';
 import type { Dataset, File, Group } from 'h5wasm/node';
+import { product } from '../grid/grid.js';
 import type { Hdf5 } from '../hdf5.js';
 import type { Attributes } from './attributes.js';
 
@@ -10,6 +11,7 @@ const SERIES_CHUNK = 512;
 /** Makes and finds the datasets of an HDF5 file, in the form that NetCDF-4 can read. */
 export class Datasets {
   private readonly known = new Map<string, Dataset>();
+  private sample?: Dataset['metadata'];
 
   constructor(
     private readonly hdf5: Hdf5,
@@ -24,9 +26,18 @@ export class Datasets {
     return this.known.get(path)!;
   }
 
-  annotate(path: string): void {
+  /** Has a dataset's first dimension hold `count` entries. */
+  resize(path: string, count: number, shape: number[] = []): void {
     const dataset = this.get(path);
-    const { attrs } = dataset;
+    dataset.resize([count, ...shape]);
+    // All are of one type, so only the shape is news. Asking HDF5 for it would double a small write's cost.
+    this.sample ??= dataset.metadata;
+    const metadata = { ...this.sample, shape: [count, ...shape], total_size: count * product(shape) };
+    Object.defineProperty(dataset, 'metadata', { value: metadata, configurable: true });
+  }
+
+  annotate(path: string, attrs = this.get(path).attrs): void {
+    const dataset = this.get(path);
     for (const [key, value] of Object.entries(this.attributesOf(path))) {
       if (attrs[key]?.value === value) continue;
       if (key in attrs) dataset.delete_attribute(key);
@@ -37,7 +48,7 @@ export class Datasets {
   private add(layout: Parameters<Group['create_dataset']>[0]): Dataset {
     const dataset = this.file.create_dataset({ ...layout, dtype: FLOAT64, track_order: true });
     this.known.set(layout.name, dataset);
-    this.annotate(layout.name);
+    this.annotate(layout.name, {});
     return dataset;
   }
 

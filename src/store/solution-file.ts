@@ -119,7 +119,7 @@ export class SolutionFile {
     this.resizeRecords(records);
     // The run may have begun in an earlier release, or with other units.
     for (const path of this.file.paths()) if ('dtype' in this.file.get(path)!) this.datasets.annotate(path);
-    for (const path of this.series) this.datasets.get(path).resize([entries]);
+    for (const path of this.series) this.datasets.resize(path, entries);
     this.times = Array.from(this.datasets.get('time').value as Float64Array);
     this.entries = entries;
   }
@@ -145,7 +145,7 @@ export class SolutionFile {
     this.addDiagnostics(Object.keys(columns));
     this.entries += step.length;
     for (const path of this.series) {
-      this.datasets.get(path).resize([this.entries]);
+      this.datasets.resize(path, this.entries);
       this.datasets.get(path).write_slice([[first]], given.get(path) ?? step.map(() => NaN));
     }
   }
@@ -220,10 +220,10 @@ export class SolutionFile {
   }
 
   private resizeRecords(count: number): void {
-    for (const name of [...this.clocks, 'p_mean']) this.datasets.get(name).resize([count]);
+    for (const name of [...this.clocks, 'p_mean']) this.datasets.resize(name, count);
     const levels = this.description.grid.at(-1)!.edges.length - 1;
-    for (const { path } of this.profiles) this.datasets.get(path).resize([count, levels]);
-    for (const { name, shape } of this.variables) this.datasets.get(name).resize([count, ...shape]);
+    for (const { path } of this.profiles) this.datasets.resize(path, count, [levels]);
+    for (const { name, shape } of this.variables) this.datasets.resize(name, count, shape);
   }
 
   private writeAttributes(): void {

@@ -1,9 +1,7 @@
-import { buildProblem } from '../case/build-problem.js';
 import type { CaseDefinition, Overrides } from '../case/definition.js';
 import type { Problem } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { cellsPerAxis } from '../grid/grid.js';
-import { loadProblem } from '../initial/load-problem.js';
 import type { Identity, StudyMember } from './results.js';
 
 /** All that another machine needs to load one member of a study. */
@@ -37,32 +35,7 @@ export async function inContext<T>(context: string, work: Promise<T>): Promise<T
   }
 }
 
-async function loadCase({ source, origin, edition }: Recipe, overrides: Overrides): Promise<Problem> {
-  if (!origin) return loadProblem(source, overrides, edition);
-  const { readInitialFile } = await import('../initial/initial-file.js');
-  const { name, folder } = origin;
-  return {
-    ...(await buildProblem(source, overrides, (request) => readInitialFile({ ...request, folder }), edition)),
-    name,
-  };
-}
-
-async function loadCompanion(recipe: Recipe, problem: Problem): Promise<Problem> {
-  const companion = await loadCase(recipe, { ...recipe.overrides, eps: 0, end: problem.time.end });
-  const sameGrid = problem.grid.every(
-    ({ edges }, axis) => edges.join() === companion.grid[axis].edges.join(),
-  );
-  if (!sameGrid) throw new InputError('its grid differs, because the grid depends on eps.');
-  return companion;
-}
-
 export const COMPANION = 'The run at eps = 0 for the limit';
-
-export async function loadRecipe(recipe: Recipe): Promise<Pick<Member, 'problem' | 'companion'>> {
-  const problem = await loadCase(recipe, recipe.overrides);
-  if (!recipe.limit || problem.eps === 0) return { problem };
-  return { problem, companion: await inContext(COMPANION, loadCompanion(recipe, problem)) };
-}
 
 /** Members of one family differ only in an ε > 0. They need the same memory and the same kernels. */
 export function familyOf({ problem }: Member): string {

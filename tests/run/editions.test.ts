@@ -8,7 +8,7 @@ import { readResult, run, sweep } from '../../src/index.js';
 import { loadProblem } from '../../src/initial/load-problem.js';
 import { differences } from '../../src/store/differences.js';
 import { readLimitCheckpoint } from '../../src/study/limit-files.js';
-import { loadRecipe } from '../../src/study/member.js';
+import { loadRecipe } from '../../src/study/load-member.js';
 import { freezeCase } from '../../src/study/slurm/frozen-case.js';
 import { scratch, SWIRL } from './support.js';
 
