@@ -78,10 +78,10 @@ function secondOrder(): Figures {
 
 function highResolution(): Figures {
   const old = timed(`${GRESHO} --scheme second-order --cells 256 --set time.cfl=0.8`, '1.0.0');
-  const now = timed(`${GRESHO} --scheme high-resolution --cells 180`);
+  const now = timed(`${GRESHO} --scheme high-resolution --cells 160`);
   return {
     'second-order of 1.0.0 at 256², L1 error in u': old.errors?.u?.l1 ?? NaN,
-    'high-resolution at 180², L1 error in u': now.errors?.u?.l1 ?? NaN,
+    'high-resolution at 160², L1 error in u': now.errors?.u?.l1 ?? NaN,
     'its stepping, times as fast': old.stepping_seconds / now.stepping_seconds,
   };
 }

@@ -41,7 +41,7 @@ export async function drawErrorAgainstTime(): Promise<void> {
 
 /** The default `cfl` is the one that reaches an error soonest. */
 export function printCflChoice(): void {
-  const choices = { 'second-order': [0.45, 0.6, 0.8], 'high-resolution': [0.8, 1, 1.3] };
+  const choices = { 'second-order': [0.45, 0.6, 0.8], 'high-resolution': [0.8, 1, 1.2] };
   const rows = Object.entries(choices).flatMap(([scheme, cfls]) =>
     cfls.map((cfl) => {
       const run = timed(`${GRESHO} --scheme ${scheme} --cells 256 --set time.cfl=${cfl}`);

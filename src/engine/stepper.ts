@@ -141,7 +141,8 @@ export class Stepper {
         last,
         scheme.landing,
       );
-      const excess = length * Math.max(measures.stepRate / scheme.cfl.stable, this.stiffness / STABLE_TURN);
+      const excess =
+        length * Math.max(measures.stepRate / scheme.cfl(measures).stable, this.stiffness / STABLE_TURN);
       const fail = (trouble: Trouble): string =>
         explainFailure(engine, trouble, clock.time, clock.steps + 1, excess);
       if (!(limit >= shortest)) return fail(collapse(engine, limit));

@@ -9,8 +9,8 @@ import { type Field, type Place, type Stored, type Vector, abs, kernel } from '.
 import { cellCount, domainVolume } from '../grid/grid.js';
 import type { Variable } from '../mesh/layout.js';
 import type { Pass } from '../mesh/loops.js';
-import { type Metrics, valueOf } from '../mesh/metrics.js';
-import { dualMean, each, gradient, square, step, sumOver, volume } from '../mesh/operators.js';
+import { valueOf } from '../mesh/metrics.js';
+import { dualMean, each, gradient, square, volume } from '../mesh/operators.js';
 import { type Solution, solutionAt } from '../solver/conjugate-gradients.js';
 import type { Matrix } from '../solver/levels.js';
 import { assemble, wholeDiagonal } from '../solver/matrix.js';
@@ -102,18 +102,6 @@ const correct = kernel(
   ({ phi, x, unit }: { phi: Stored; x: Solution; unit: number }, at) => ({
     set: [[phi, phi(at) + unit * solutionAt(x, at)]],
   }),
-);
-
-/** The fastest decay by diffusion, for a coefficient of 1 and for one of ρ. */
-export const decayRates = kernel(
-  'decay rates',
-  ({ mesh, rho, lone }: { mesh: Metrics; rho: Stored; lone: boolean[] }, at) => {
-    const weighted = (weight: (axis: number) => number): number =>
-      sumOver(at, (axis) => (lone[axis] ? 0 : weight(axis) * square(valueOf(mesh[axis].perWidth, at)))) *
-      (1 / rho(at));
-    const around = (axis: number): number => rho(step(at, axis, -1)) + 2 * rho(at) + rho(step(at, axis, 1));
-    return { most: { constant: weighted(() => 4), perMass: weighted(around) } };
-  },
 );
 
 /**

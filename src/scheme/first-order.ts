@@ -125,7 +125,7 @@ export function firstOrder(context: Context): Scheme {
       falseSound: (ratio) => 0.3 * Math.abs(1 / ratio - 1),
       shorten: (share) => earlier.shorten(share),
     },
-    cfl: { usual: CFL, stable: CFL },
+    cfl: () => ({ usual: CFL, stable: CFL }),
     kept: history.kept,
     scalars: () => history.scalars(),
     begin: (scalars) => history.begin(scalars),

@@ -108,7 +108,7 @@ export function rusanov(context: Context): Scheme {
       if (!scalars) starting.run();
       forming.run();
     },
-    cfl: { usual: 0.9, stable: 1 },
+    cfl: () => ({ usual: 0.9, stable: 1 }),
     kept: Object.fromEntries(now.m.map((component, axis) => [`momentum_${AXIS_NAMES[axis]}`, component])),
     scalars: () => ({}),
     survey: survey.run,

@@ -54,8 +54,7 @@ export type Scalars = Record<string, number>;
 
 /** Every thread calls each method at the same point, and gets the same answer. */
 export interface Scheme {
-  /** The `cfl` that it uses unless told otherwise, and the largest at which it is stable. */
-  readonly cfl: { usual: number; stable: number };
+  cfl(measures: Measures): Cfl;
   /** What it keeps from step to step beside the state, under the names in checkpoints. */
   readonly kept: Record<string, Variable>;
   scalars(): Scalars;
@@ -83,7 +82,7 @@ export interface Scheme {
 export interface SourceControl {
   /** Whether they can raise the energy. */
   readonly driving: boolean;
-  /** The fastest rate at which they turn or relax the state. */
+  /** Before each step: the fastest rate at which they turn or relax the state. */
   stiffness(time: number, measures: Measures): number;
   /** Shortens a step until it resolves them. `stiffness` must have been called for this state. */
   limit(time: number, limit: number, measures: Measures): number;
@@ -91,6 +90,12 @@ export interface SourceControl {
   isSteady(time: number, dt: number, share: number): boolean;
   /** Diagnostics by name: totals of the state, and rates over the last step. */
   budgets(): Record<string, number>;
+}
+
+/** The `cfl` that a scheme uses unless told otherwise, and the largest at which it is stable. */
+export interface Cfl {
+  usual: number;
+  stable: number;
 }
 
 /** π removes the divergence that earlier steps have left, so it is false after a change in their length. */

@@ -141,13 +141,17 @@ export function controlSources(
             ),
         ),
 
-    stiffness: (time, measures) =>
-      (stiffest = feedback(time, measures) + Math.hypot(...steadyTurn, ...rotation.map(({ size }) => size))),
+    stiffness(time, measures) {
+      sources.decay.survey();
+      stiffest = feedback(time, measures) + Math.hypot(...steadyTurn, ...rotation.map(({ size }) => size));
+      return stiffest;
+    },
 
     limit(time, limit, measures) {
       const push = Math.hypot(0, ...forcing.flatMap(({ name, size }) => (faceAxis(name) < 0 ? [] : [size])));
       const bounds = [
         turn / stiffest,
+        sources.decay.explicitStep(measures.sweepRate, cfl),
         (model.time.cfl ?? cfl) / boundaries.sweepRate,
         (MOST_HEATING * measures.minTheta) / (sources.forcingOf('theta')?.size ?? 0),
         // Later on, the flow's own speed shows what a force does.

@@ -1,7 +1,7 @@
 'use stencil';
 // Joins a case's further terms to the stages: viscosity, heat, rotation, tracers and forcing.
 import { constantValue } from '../case/formula/expression.js';
-import { type Diffusivity, hasSide, isHeated, sidesGive } from '../case/physics.js';
+import { hasSide, isHeated, sidesGive } from '../case/physics.js';
 import { type Stored, kernel } from '../compile/stencil.js';
 import { AXIS_NAMES, VELOCITY_NAMES } from '../grid/grid.js';
 import type { Variable } from '../mesh/layout.js';
@@ -9,7 +9,8 @@ import { each, volume } from '../mesh/operators.js';
 import type { Diffusion } from '../terms/diffusion.js';
 import { FormulaField, type LocalFields } from '../terms/forcing.js';
 import { dissipation } from '../terms/viscosity.js';
-import { type Quantity, copy, decayRates, linkFactors } from './diffusing.js';
+import { Decay, type DecayBounds } from './decay.js';
+import { type Quantity, copy, linkFactors } from './diffusing.js';
 import type { EarlierState } from './earlier-state.js';
 import { type PressureGuess, planFriction } from './friction.js';
 import { planHeating } from './heating.js';
@@ -66,18 +67,18 @@ export class Sources {
   /** For checkpoints: dΘ̄/dt in the last step, and whether that step left a guess of the pressure. */
   readonly memory = { growth: 0, has_guess: 0 };
   readonly pressure?: PressureGuess;
+  readonly decay: Decay;
   private readonly guessing?: { run(): void };
   private readonly outflows: Outflows;
   private readonly velocity: Quantity[];
   private readonly theta?: Omit<Quantity, 'diffusion'> & Partial<Quantity>;
-  private readonly decay?: { run(): { constant: number; perMass: number } };
-  private decayed = { constant: 0, perMass: 0, mostExplicit: 0 };
 
   constructor(
     private readonly context: Context,
     { gas, carrier, predicted }: Common,
     earlier: EarlierState,
     firstVelocity: Variable[],
+    bounds: DecayBounds,
   ) {
     const { model, layout, mesh, loops, boundaries, state } = context;
     const physics = model.physics!;
@@ -174,9 +175,7 @@ export class Sources {
     ];
     this.unpacking = passes.some(Boolean) ? loops.chain(...passes) : { run() {} };
     this.outflows = planOutflows(context, earlier.u);
-    const lone = mesh.map((_, axis) => layout.isLone(axis));
-    if (conduction ?? diffused.length > 0)
-      this.decay = loops.bind(decayRates, { mesh, rho: earlier.rho, lone });
+    this.decay = new Decay(context, bounds);
   }
 
   forcingOf(name: string): FormulaField | undefined {
@@ -190,33 +189,17 @@ export class Sources {
     this.context.loops.complete(this.rotation.map(({ values }) => values));
   }
 
-  /** At the start of a step. Diffusion is explicit while its fastest decay is at most `mostExplicit`. */
-  open(mostExplicit: number): void {
-    if (this.decay) this.decayed = { ...this.decay.run(), mostExplicit };
-    this.outflows.open(this.stiffness);
-    if (this.frictionRate && !this.memory.has_guess) this.guessing!.run();
+  /** At the start of a step. */
+  open(dt: number, sweepRate: number): void {
+    this.decay.open(dt, sweepRate);
+    this.outflows.open(this.decay.stiffness);
+    if (this.decay.frictionRate && !this.memory.has_guess) this.guessing!.run();
     // A step that fails leaves no guess.
     this.memory.has_guess = 0;
   }
 
-  private get frictionRate(): number | undefined {
-    return this.stiffRate(this.context.model.physics!.viscosity, 4 / 3);
-  }
-
-  /** Of friction: about δt times its fastest decay, or 0 while it is explicit. */
-  private get stiffness(): number {
-    return this.frictionRate ? this.frictionRate / this.decayed.mostExplicit : 0;
-  }
-
-  /** The fastest decay, if that is too fast to be explicit. */
-  private stiffRate(diffusivity?: Diffusivity, factor = 1): number | undefined {
-    const { constant, perMass, mostExplicit } = this.decayed;
-    const rate = diffusivity ? factor * diffusivity.value * (diffusivity.perMass ? perMass : constant) : 0;
-    return rate > mostExplicit ? rate : undefined;
-  }
-
   plan(slot: Slot): Sourcing {
-    const { context, theta, rates } = this;
+    const { context, theta, rates, decay } = this;
     const { model, loops, boundaries } = context;
     const { stage, moments } = slot;
     const { viscosity, conduction } = model.physics!;
@@ -232,7 +215,6 @@ export class Sources {
     const heat = theta?.diffusion && { diffusion: theta.diffusion, theta: theta.diffusing };
     const crossings = stage.known && planCrossings(context, stage, heat, this.tracers, rates);
     const dissipating = stage.known && viscosity && loops.bind(dissipate, stage);
-    const stiffness = (): number => this.stiffness;
     const totalHeat = (): number => heating?.totals.total ?? 0;
 
     const report = (): void => {
@@ -254,11 +236,11 @@ export class Sources {
       },
       predict: (step) => {
         const trouble =
-          (this.frictionRate ? friction!.solve(step, this.frictionRate) : undefined) ??
+          (decay.frictionRate ? friction!.solve(step, decay.frictionRate) : undefined) ??
           untilTrouble(tracers, ({ c, predict }) =>
-            predict(step, this.stiffRate(c.diffusion?.diffusivity)),
+            predict(step, decay.stiffRate(c.diffusion?.diffusivity)),
           ) ??
-          heating?.run(step, this.stiffRate(conduction));
+          heating?.run(step, decay.stiffRate(conduction));
         if (!trouble) balance.open(totalHeat());
         return trouble;
       },
@@ -267,11 +249,11 @@ export class Sources {
       },
       // Stiff friction asks for a pressure that would by itself move the gas far faster than it flows.
       get flowShare() {
-        return Math.min(1, MILD_STIFFNESS / stiffness());
+        return Math.min(1, MILD_STIFFNESS / decay.stiffness);
       },
       close: ({ measures }, solver) => balance.close(totalHeat(), measures, solver),
       finish: () => {
-        if (this.frictionRate) friction!.guessAgain();
+        if (decay.frictionRate) friction!.guessAgain();
         crossings?.();
         for (const { finish } of tracers) finish();
         if (dissipating) dissipating.run();
@@ -279,7 +261,7 @@ export class Sources {
         report();
         Object.assign(this.memory, {
           growth: this.heating?.mean ?? 0,
-          has_guess: Number(Boolean(this.frictionRate)),
+          has_guess: Number(Boolean(decay.frictionRate)),
         });
       },
     };

@@ -4,11 +4,12 @@ import { hasSide } from '../case/physics.js';
 import { hasGravity } from '../case/problem.js';
 import { type Stored, kernel } from '../compile/stencil.js';
 import { each } from '../mesh/operators.js';
-import type { Faces } from '../terms/faces.js';
+import { type Faces, clamp } from '../terms/faces.js';
+import type { DecayBounds } from './decay.js';
 import { copy } from './diffusing.js';
 import { EarlierState } from './earlier-state.js';
 import { History } from './history.js';
-import type { Context, Scheme } from './scheme.js';
+import type { Cfl, Context, Scheme } from './scheme.js';
 import { planRanges } from './ranges.js';
 import { controlSources } from './source-control.js';
 import { Sources } from './sources.js';
@@ -23,31 +24,40 @@ import {
   ringingWeight,
 } from './survey.js';
 
-export interface StageTable {
+export interface StageTable extends DecayBounds {
   /** The stages before the last: each one's τ over δt, and how far the next one's X goes along its change. */
   early: { name: string; span: number; reach: number }[];
   /** The last stage's implicit weight. The first stage's velocity and pressure have the rest. */
   a: number;
   order: Faces['order'];
-  cfl: Scheme['cfl'];
-  /** The most that δt may be, times the rate of a rotation or a forcing, and times that of explicit diffusion. */
+  cfl: Cfl;
+  /** Takes its place in a fast flow, if sound then makes longer steps unstable. */
+  fastCfl?: Cfl;
+  /** The most that δt may be, times the rate of a rotation or a forcing. */
   turn: number;
-  decay: number;
 }
 
 const A = 1 - Math.SQRT1_2;
 
-/** The weights of ARS(2,2,2). Its explicit part, the midpoint rule, is stable up to 0.87 with third-order faces. */
+/**
+ * The weights of ARS(2,2,2). Its explicit part, the midpoint rule, is stable up to 0.87 with third-order faces. In a
+ * fast wind, sound that a step barely resolves would grow by a fifth in each such step.
+ */
 export const SECOND_ORDER: StageTable = {
   early: [{ name: 'first_q', span: A, reach: 1 / (2 * A) }],
   a: A,
   order: 'third',
   cfl: { usual: 0.8, stable: 0.87 },
+  fastCfl: { usual: 0.45, stable: 0.5 },
   turn: 0.15,
   decay: 0.8,
+  ripple: 2,
 };
 
-/** Wicker and Skamarock's three stages, which are stable up to 1.4 with fifth-order faces, and L-stable weights. */
+/**
+ * Wicker and Skamarock's three stages, and L-stable weights. At a ripple the limiter takes the upwind entry, with which
+ * they are stable up to 1.256.
+ */
 export const HIGH_RESOLUTION: StageTable = {
   early: [
     { name: 'first_q', span: 1 / 3, reach: 1 },
@@ -55,11 +65,14 @@ export const HIGH_RESOLUTION: StageTable = {
   ],
   a: 1 / 4,
   order: 'fifth',
-  cfl: { usual: 1.3, stable: 1.43 },
+  cfl: { usual: 1.2, stable: 1.25 },
   turn: 0.25,
   decay: 1,
+  ripple: 2.5,
 };
 
+/** The Mach numbers between which a flow becomes fast. */
+const FAST = { from: 0.14, to: 0.19 };
 /** A line. The limiters make π too rough in time for a parabola. */
 const HISTORY_DEPTH = 2;
 /** Below this compressibility there are no shocks, and Θ is so nearly uniform that it needs no upwinding. */
@@ -92,7 +105,8 @@ const extrapolateMeans = kernel(
   },
 );
 
-export function staged(context: Context, { early, a, order, cfl, turn, decay }: StageTable): Scheme {
+export function staged(context: Context, table: StageTable): Scheme {
+  const { early, a, order, cfl, fastCfl = cfl, turn } = table;
   const { model, mesh, gas, state, loops, boundaries } = context;
   const earlier = new EarlierState(context, HISTORY_DEPTH);
   const histories = early.map(({ name }) => new History(context, name, HISTORY_DEPTH));
@@ -120,7 +134,7 @@ export function staged(context: Context, { early, a, order, cfl, turn, decay }: 
     bounds: { least: 0, most: 0, goal: 0, part: 0 },
   };
   const { faces, old, carrier, bounds } = common;
-  const sources = model.physics && new Sources(context, common, earlier, first.u);
+  const sources = model.physics && new Sources(context, common, earlier, first.u, table);
   const ranges = planRanges(context, carrier.chi, bounds, sources?.tracers);
   const slots = [...histories, earlier.history].map((history, index): Slot => {
     const isLast = index === early.length;
@@ -202,7 +216,7 @@ export function staged(context: Context, { early, a, order, cfl, turn, decay }: 
       boundaries.moveTo({ carrier: time, solved: time + dt, weighted: time + dt / 2 });
       ranges.widen();
       carryEarlier();
-      sources?.open(decay / dt);
+      sources?.open(dt, measures.sweepRate);
       const step = { measures, work, tolerance: toleranceFor(dt, measures), imbalance: 0 };
       for (const run of stages) {
         const trouble = run(step);
@@ -257,7 +271,12 @@ export function staged(context: Context, { early, a, order, cfl, turn, decay }: 
       ranges.begin(scalars);
     },
 
-    cfl,
+    cfl({ maxMach }) {
+      const share = clamp((maxMach - FAST.from) / (FAST.to - FAST.from), 0, 1);
+      const blend = (key: keyof Cfl): number => cfl[key] + share * (fastCfl[key] - cfl[key]);
+      return { usual: blend('usual'), stable: blend('stable') };
+    },
+
     kept: Object.assign(
       boundaries.held ? { held_pi: boundaries.held.pi, held_rho: boundaries.held.rho } : {},
       sources?.pressure && { pressure_guess: sources.pressure.guess },

@@ -63,13 +63,14 @@ export type StepLimit = (measures: Measures, lastLimit: number) => number;
 
 export function planStepLimit(context: Context, scheme: Scheme): StepLimit {
   const { model, mesh, gas, state, loops } = context;
-  const { cfl = scheme.cfl.usual, maxDt = Infinity, acousticCfl } = model.time;
+  const { maxDt = Infinity, acousticCfl } = model.time;
   const gravity = hasGravity(model) ? model.gravity : undefined;
   const measuring = loops.bind(rates, { mesh, gas, state, gravity, sound: acousticCfl !== undefined });
   const reach = ACCELERATION_CFL * context.leastWidth;
   const boundsSound = acousticCfl !== undefined && model.eps > 0;
 
   return (measures, lastLimit) => {
+    const cfl = model.time.cfl ?? scheme.cfl(measures).usual;
     const limit = Math.min(
       cfl / (measures.stepRate + cfl * (scheme.shockRate?.(measures) ?? 0)),
       maxDt,

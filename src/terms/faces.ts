@@ -43,11 +43,14 @@ function koren(a: Line, wind: number, spareExtremes: boolean): number {
   return wind < 0 ? a(0) - half : a(-1) + half;
 }
 
-/** (2p − 13q + 47r + 27s − 3t)/60, as a centred part and one that damps. A constant stays exactly itself. */
-function fifthOrder(a: Line, wind: number): number {
+/** With this much of its damping, the fifth-order value still bears steps as long as the upwind entry does. */
+const LEAST_DAMPING = 1 / 3;
+
+/** (2p − 13q + 47r + 27s − 3t)/60, as a centred part and a `share` of one that damps. A constant stays exactly itself. */
+function fifthOrder(a: Line, wind: number, share = 1): number {
   const near = a(-1) + a(0);
   const centred = 0.5 * near + (8 * (near - (a(-2) + a(1))) - (near - (a(-3) + a(2)))) * (1 / 60);
-  const damping = (10 * (a(0) - a(-1)) - 5 * (a(1) - a(-2)) + (a(2) - a(-3))) * (1 / 60);
+  const damping = (10 * (a(0) - a(-1)) - 5 * (a(1) - a(-2)) + (a(2) - a(-3))) * (share / 60);
   return wind < 0 ? centred + damping : centred - damping;
 }
 
@@ -101,5 +104,5 @@ export function boundedValue({ order }: Faces, range: Range, a: Line, wind: numb
 /** For the velocity and the pressure, whose smooth extremes must not be clipped. */
 export function smoothValue({ order, rough }: Faces, a: Line, wind: number): number {
   if (order === 'third') return koren(a, wind, true);
-  return rarely(rough > 0, () => monotone(a, wind), fifthOrder(a, wind));
+  return rarely(rough > 0, () => monotone(a, wind), fifthOrder(a, wind, LEAST_DAMPING));
 }
