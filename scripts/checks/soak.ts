@@ -18,7 +18,7 @@ const SUBJECTS = [
   'sweep sod --cells 12,16 --set output.every=0.07 --vary scheme.name=first-order,rusanov',
 ].map((command) => command.split(' '));
 /** A moment is the count of changes to the folder, up to this many: unlike a time, it does not depend on the load. */
-const LATEST_MOMENT = 300;
+const LATEST_MOMENT = 200;
 /** What may differ between two runs of one case. */
 const CIRCUMSTANCES = ['dir', 'threads', 'backend', 'stepping_seconds'];
 
@@ -42,15 +42,24 @@ function randomNumbers(stream: number): () => number {
   return () => digest(`${seed} ${stream} ${drawn++}`).readUInt32LE() / 2 ** 32;
 }
 
-/** Calls `changed` on each change in `dir` or below, until the returned function is called. */
+/**
+ * Calls `changed` on each change in `dir` or below, until the returned function is called. Writes to one file in a row
+ * are one change, or nearly every kill would fall while a resumed run rebuilds its solution file.
+ */
 function watchTree(dir: string, changed: () => void): () => void {
   const watchers = new Map<string, FSWatcher>();
+  let latest = '';
+  function notice(folder: string, name: string): void {
+    add(folder);
+    if (join(folder, name) !== latest) changed();
+    latest = join(folder, name);
+  }
   function add(folder: string): void {
     try {
       if (!watchers.has(folder))
         watchers.set(
           folder,
-          watch(folder, () => (add(folder), changed())),
+          watch(folder, (_, name) => notice(folder, name ?? '')),
         );
       for (const entry of readdirSync(folder, { withFileTypes: true }))
         if (entry.isDirectory() && !watchers.has(join(folder, entry.name))) add(join(folder, entry.name));
