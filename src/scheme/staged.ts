@@ -31,8 +31,8 @@ export interface StageTable extends DecayBounds {
   a: number;
   order: Faces['order'];
   cfl: Cfl;
-  /** Takes its place in a fast flow, if sound then makes longer steps unstable. */
-  fastCfl?: Cfl;
+  /** Takes its place in a fast flow, where sound makes longer steps unstable. */
+  fastCfl: Cfl;
   /** The most that δt may be, times the rate of a rotation or a forcing. */
   turn: number;
 }
@@ -56,7 +56,7 @@ export const SECOND_ORDER: StageTable = {
 
 /**
  * Wicker and Skamarock's three stages, and L-stable weights. At a ripple the limiter takes the upwind entry, with which
- * they are stable up to 1.256.
+ * they are stable up to 1.256. In a fast wind such steps would let sound grow tenfold in some thousands of them.
  */
 export const HIGH_RESOLUTION: StageTable = {
   early: [
@@ -66,6 +66,7 @@ export const HIGH_RESOLUTION: StageTable = {
   a: 1 / 4,
   order: 'fifth',
   cfl: { usual: 1.2, stable: 1.25 },
+  fastCfl: { usual: 1, stable: 1 },
   turn: 0.25,
   decay: 1,
   ripple: 2.5,
@@ -106,7 +107,7 @@ const extrapolateMeans = kernel(
 );
 
 export function staged(context: Context, table: StageTable): Scheme {
-  const { early, a, order, cfl, fastCfl = cfl, turn } = table;
+  const { early, a, order, cfl, fastCfl, turn } = table;
   const { model, mesh, gas, state, loops, boundaries } = context;
   const earlier = new EarlierState(context, HISTORY_DEPTH);
   const histories = early.map(({ name }) => new History(context, name, HISTORY_DEPTH));

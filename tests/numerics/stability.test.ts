@@ -1,11 +1,11 @@
 // A uniform wind is a steady state, so noise on it must not grow at the default step.
 import { describe, expect, it } from 'vitest';
-import { STAGED, axis, least, most, simulate } from './support.js';
+import { STAGED, axis, least, most, simulate, wall } from './support.js';
 
 const NOISE = 1e-6;
 const range = (values) => most(values) - least(values);
 
-const inWind = (scheme, eps, physics = {}) =>
+const inWind = (scheme, eps, changes = {}) =>
   simulate(
     {
       eps,
@@ -18,7 +18,7 @@ const inWind = (scheme, eps, physics = {}) =>
         v: `0.6 + ${NOISE}*noise(2)`,
       },
       time: { end: 1e4 },
-      ...physics,
+      ...changes,
     },
     {},
     { steps: 300 },
@@ -42,4 +42,12 @@ describe.each(STAGED)('noise in a wind, with %s', (scheme) => {
     const usual = (scheme === 'second-order' ? 0.8 : 1.2) / (24 * 1.6);
     expect(run.history.dt.at(-1)).toBeGreaterThan(usual / 1.21);
   });
+});
+
+it('noise in a supersonic wind between walls does not grow with high-resolution', async () => {
+  const run = await inWind('high-resolution', 4, {
+    grid: { x: axis(24), y: wall(24, { stretch: 's^1.3' }) },
+    initial: { rho: `1 + ${NOISE}*noise(3)`, p2: 0, u: `1 + ${NOISE}*noise(1)`, v: `${NOISE}*noise(2)` },
+  });
+  expect(range(run.field('u'))).toBeLessThan(2 * NOISE);
 });
