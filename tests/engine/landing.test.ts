@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { readResult } from '../../src/index.js';
-import { distance, largest, least, most, simulate } from '../numerics/support.js';
+import { distance, largest, range, simulate } from '../numerics/support.js';
 import { runHere, scratch } from '../run/support.js';
 import { TAYLOR_GREEN } from './support.js';
 
@@ -65,6 +65,5 @@ it('an end just after a record has the p2 of one that is not', async () => {
 
 it('the smooth vortex keeps its range of p2 in a record 1e-6 after another', async () => {
   const run = await simulate('smooth-vortex', { cells: 32, eps: 0, end: 0.100001 }, { stops: [0.1] });
-  const range = (p2) => most(p2) - least(p2);
   expect(range(run.field('p2')) / range(run.initial('p2'))).toBeCloseTo(1, 1);
 });

@@ -1,9 +1,8 @@
 // A uniform wind is a steady state, so noise on it must not grow at the default step.
 import { describe, expect, it } from 'vitest';
-import { STAGED, axis, least, most, simulate, wall } from './support.js';
+import { STAGED, axis, range, simulate, wall } from './support.js';
 
 const NOISE = 1e-6;
-const range = (values) => most(values) - least(values);
 
 const inWind = (scheme, eps, changes = {}) =>
   simulate(

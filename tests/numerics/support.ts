@@ -14,6 +14,7 @@ export const wall = (cells, rest = {}) => axis(cells, { boundary: 'wall', ...res
 
 export const most = (values) => values.reduce((a, b) => Math.max(a, b));
 export const least = (values) => values.reduce((a, b) => Math.min(a, b));
+export const range = (values) => most(values) - least(values);
 export const largest = (values) => most(values.map(Math.abs));
 export const distance = (a, b) => largest(a.map((value, i) => value - b[i]));
 
