@@ -19,6 +19,8 @@ export const STATE_FIELDS = [...GAS_FIELDS, 'u', 'v', 'w'] as const;
 export type StateField = (typeof STATE_FIELDS)[number];
 
 export interface TimeSettings {
+  /** The time of the initial data. Default 0. */
+  start?: number;
   end: number;
   /** A fixed step. */
   dt?: number;

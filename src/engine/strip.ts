@@ -83,13 +83,14 @@ export class Strip {
   start(reference: number): Opening {
     const { engine } = this;
     changeReference(engine, reference);
-    engine.complete(0, true);
+    const { start: time = 0 } = engine.model.time;
+    engine.complete(time, true);
     engine.scheme.begin();
     if (engine.model.project) {
       projectVelocity(engine, engine.scheme.survey());
       engine.scheme.begin();
     }
-    this.stepper = new Stepper(engine, this.signals, { ...START });
+    this.stepper = new Stepper(engine, this.signals, { ...START, time });
     engine.deviation = this.stepper.measures.deviation;
     const warnings = [divergenceWarning, supersonicWarning].flatMap(
       (of) => of(engine, this.stepper.measures) ?? [],
