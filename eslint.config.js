@@ -12,6 +12,7 @@ const layers = [
   ['engine'],
   ['scheme'],
   ['terms'],
+  ['formulas'],
   ['solver'],
   ['mesh'],
   ['parallel'],

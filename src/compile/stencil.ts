@@ -78,6 +78,9 @@ export const exponentOf = primitive('exponentOf', (x: number) => {
 /** 2^k, for a whole k from −1022 to 1023. */
 export const twoTo = primitive('twoTo', (k: number) => 2 ** k);
 
+/** Bit by bit, for whole numbers from 0 to 2³² − 1 in float64. */
+export const exclusiveOr = primitive('exclusiveOr', (a: number, b: number) => (a ^ b) >>> 0);
+
 /** `test ? dear() : cheap`, where `dear` is skipped for each vector of cells that has no need of it. */
 export function rarely(test: boolean, dear: () => number, cheap: number): number {
   if (!isTraced(test)) return test ? dear() : cheap;

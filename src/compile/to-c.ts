@@ -75,6 +75,7 @@ OPERATIONS(s, float, S_LANES, "ps")
 /* Added to 2^52, a whole number stands in the lowest bits. */
 INLINE d d_exponentOf(d a) { return d_fill((d)((d_bits)a >> 52), d_all(0x1p52)) - (0x1p52 + 1023); }
 INLINE d d_twoTo(d k) { return (d)((d_bits)(k + (0x1p52 + 1023)) << 52); }
+INLINE d d_exclusiveOr(d a, d b) { return d_fill((d)((d_bits)(a + 0x1p52) ^ (d_bits)(b + 0x1p52)), d_all(0x1p52)) - 0x1p52; }
 `;
 
 // prettier-ignore

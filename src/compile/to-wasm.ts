@@ -49,7 +49,7 @@ const VECTOR_CODES: Record<string, [number, number]> = {
   max: [235, 247],
 };
 
-const [SELECT, SHUFFLE, SPLAT_INTEGER, PROMOTE, DEMOTE] = [82, 13, 17, 95, 94].map(simd);
+const [SELECT, SHUFFLE, SPLAT_INTEGER, PROMOTE, DEMOTE, XOR] = [82, 13, 17, 95, 94, 81].map(simd);
 const [LOAD, LOAD_64, SPREAD_32, SPREAD_64, LOAD_LANE_32] = [0, 93, 9, 10, 86].map(simd);
 const [STORE, STORE_LANE_64, SHIFT_LEFT, SHIFT_RIGHT, SPLAT_SINGLE, AT_LEAST] = [
   11, 91, 203, 205, 19, 63,
@@ -132,6 +132,10 @@ function printInstruction({ op, operands, details }: Instruction, double: boolea
       ];
     case 'twoTo':
       return [a, twice(2 ** 52 + 1023), vector('add'), integer(52), SHIFT_LEFT];
+    case 'exclusiveOr': {
+      const [low, high] = values.map((value) => [value, twice(2 ** 52), vector('add')]);
+      return [low, high, XOR, twice(2 ** 52), vector('fill'), twice(2 ** 52), vector('sub')];
+    }
   }
   throw new Error(`WebAssembly has no ${op}.`);
 }

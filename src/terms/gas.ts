@@ -3,7 +3,7 @@
 import { type Gas, gasAbout } from '../case/gas.js';
 import type { Model } from '../case/problem.js';
 import { abs, max, rarely, sqrt } from '../compile/stencil.js';
-import { exp, expm1, log, polynomial } from './elementary.js';
+import { exp, expm1, log, polynomial } from '../formulas/elementary.js';
 
 /** A gas with the constants that stencils need. */
 export interface GasLaw extends Gas {

@@ -1,5 +1,6 @@
 'use stencil';
 // Logarithms and powers from plain arithmetic, since a platform's own would give other bits on another back end.
+// These are the gas law's: short, and for ordinary arguments only.
 import { exponentOf, max, min, twoTo } from '../compile/stencil.js';
 
 /** Σ cₖ xᵏ, in even and odd halves that the processor can work on side by side. */
@@ -14,12 +15,12 @@ export function polynomial(coefficients: readonly number[], x: number): number {
 }
 
 const ATANH = Array.from({ length: 10 }, (_, k) => 2 / (2 * k + 1));
-const EXPM1 = Array.from({ length: 13 }).reduce(
+export const EXPM1 = Array.from({ length: 13 }).reduce(
   (terms: number[], _, k) => [...terms, (terms.at(-1) ?? 1) / (k + 1)],
   [],
 );
 /** Adding this, and taking it away again, rounds to a whole number. */
-const ROUNDER = 1.5 * 2 ** 52;
+export const ROUNDER = 1.5 * 2 ** 52;
 
 /** ln x = e ln 2 + 2 atanh((m − 1)/(m + 1)), for x = 2ᵉ m with m near 1. Below 1e-300 it stays at ln 1e-300. */
 export function log(x: number): number {

@@ -1,0 +1,98 @@
+// A user's formula, made ready for a kernel. `formulaAt` reads it there.
+import { type Expression, fieldsOf } from '../case/formula/expression.js';
+import type { Lattice } from '../case/formula/lattice.js';
+import type { Layout } from '../mesh/layout.js';
+import type { Loops } from '../mesh/loops.js';
+import type { Compiled } from './formula-at.js';
+import {
+  type Call,
+  Timing,
+  UniformTerms,
+  dependencesOf,
+  isUniform,
+  partOf,
+  termsUnder,
+  withAxes,
+} from './parts.js';
+import { type Sampled, sampledField, sampledTable } from './sampled.js';
+import { splitOf } from './split.js';
+
+interface Kept extends Sampled {
+  /** The terms of t alone that it is made from, and their values when it was last written. */
+  inputs: number[];
+  written?: number[];
+}
+
+export class KernelFormula {
+  /** It goes among a kernel's arguments. */
+  readonly compiled: Compiled;
+  /** The local fields that it uses. */
+  readonly fields: string[];
+  private readonly uniform: UniformTerms;
+  /** The positions of the terms in `compiled.numbers`. */
+  private readonly numbered: number[];
+  private readonly kept: Kept[];
+  private time = NaN;
+
+  constructor(
+    private readonly loops: Loops,
+    layout: Layout,
+    places: Lattice,
+    expression: Expression,
+  ) {
+    const terms = withAxes(expression, (axis) =>
+      places[axis]?.length > 1 ? undefined : (places[axis]?.[0] ?? 0),
+    );
+    const allAxes = places.reduce((axes, { length }, axis) => axes | (Number(length > 1) << axis), 0);
+    const dependences = dependencesOf(terms, allAxes);
+    const { numbers, tables, samples, fields, steps } = splitOf(terms, dependences, allAxes);
+
+    const inputsOf = (root: number): number[] =>
+      termsUnder(terms, root, (position) => !isUniform(dependences[position])).filter(
+        (position) => isUniform(dependences[position]) && dependences[position].timing !== Timing.Never,
+      );
+    this.kept = [...tables, ...samples].map((root, index) => ({
+      ...(index < tables.length
+        ? sampledTable(layout, places, Math.log2(dependences[root].axes), partOf(terms, root))
+        : sampledField(layout, places, partOf(terms, root))),
+      inputs: inputsOf(root),
+    }));
+
+    const order = [...numbers, ...tables, ...samples, ...fields, ...steps];
+    const renumbered = new Map(order.map((position, index) => [position, index]));
+    this.fields = fieldsOf(fields.map((position) => terms[position]));
+    this.uniform = new UniformTerms(terms, dependences);
+    this.numbered = numbers;
+    this.compiled = {
+      numbers: numbers.map((position) => this.uniform.values[position]),
+      arrays: this.kept.map(({ array }) => array),
+      fields: this.fields,
+      steps: steps.map((position) => {
+        const { name, operands } = terms[position] as Call;
+        return [name, ...operands.map((operand) => renumbered.get(operand))].join(' ');
+      }),
+    };
+  }
+
+  /** Kernels that run from now on see the formula at this time. All threads call it together, between chains. */
+  moveTo(time: number): void {
+    if (time === this.time) return;
+    this.time = time;
+    const { uniform, numbered, compiled } = this;
+    const { values } = uniform;
+    uniform.moveTo(time);
+    for (let index = 0; index < numbered.length; index++) compiled.numbers[index] = values[numbered[index]];
+
+    const { team } = this.loops;
+    let isWriting = false;
+    for (const kept of this.kept) {
+      if (kept.written?.every((value, index) => Object.is(value, values[kept.inputs[index]]))) continue;
+      // Another thread may still be looking at the old values.
+      if (!isWriting) team.barrier();
+      isWriting = true;
+      kept.write(time, team);
+      kept.written = kept.inputs.map((position) => values[position]);
+    }
+    if (isWriting) team.barrier();
+  }
+}
