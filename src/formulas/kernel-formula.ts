@@ -11,8 +11,9 @@ import {
   dependencesOf,
   isUniform,
   partOf,
+  placedOn,
+  spannedAxes,
   termsUnder,
-  withAxes,
 } from './parts.js';
 import { type Sampled, sampledField, sampledTable } from './sampled.js';
 import { splitOf } from './split.js';
@@ -40,10 +41,8 @@ export class KernelFormula {
     places: Lattice,
     expression: Expression,
   ) {
-    const terms = withAxes(expression, (axis) =>
-      places[axis]?.length > 1 ? undefined : (places[axis]?.[0] ?? 0),
-    );
-    const allAxes = places.reduce((axes, { length }, axis) => axes | (Number(length > 1) << axis), 0);
+    const terms = placedOn(expression, places);
+    const allAxes = spannedAxes(places);
     const dependences = dependencesOf(terms, allAxes);
     const { numbers, tables, samples, fields, steps } = splitOf(terms, dependences, allAxes);
 

@@ -1,6 +1,7 @@
 // What the terms of a formula depend on, and how parts of it are taken out and worked out.
 import { lineEvaluator } from '../case/formula/evaluate.js';
 import { CELL, type Expression, type Term } from '../case/formula/expression.js';
+import type { Lattice } from '../case/formula/lattice.js';
 import { OPERATIONS, type Operation } from '../case/formula/operations.js';
 import { AXIS_NAMES } from '../grid/grid.js';
 import { KERNEL_OPERATIONS } from './kernel-operations.js';
@@ -32,6 +33,10 @@ export const axisOf = (term: Term): number =>
 
 /** Whether it is the same at all places. */
 export const isUniform = ({ axes, onState }: Dependence): boolean => axes === 0 && !onState;
+
+/** A bit for each axis that has more than one place. */
+export const spannedAxes = (places: Lattice): number =>
+  places.reduce((axes, { length }, axis) => axes | (Number(length > 1) << axis), 0);
 
 /** `allAxes` are those along which the number of the cell varies. */
 export function dependencesOf(expression: Expression, allAxes: number): Dependence[] {
@@ -77,6 +82,11 @@ export function partOf(expression: Expression, root: number): Expression {
     if (term.kind !== 'call') return term;
     return { ...term, operands: term.operands.map((operand) => renumbered.get(operand)!) };
   });
+}
+
+/** The same formula, in which a coordinate that all places share is a number. */
+export function placedOn(expression: Expression, places: Lattice): Expression {
+  return withAxes(expression, (axis) => (places[axis]?.length > 1 ? undefined : (places[axis]?.[0] ?? 0)));
 }
 
 /** Puts a number, or the variable of another name, in the place of each coordinate for which `replace` gives one. */
