@@ -22,6 +22,8 @@ export class Emitter {
   private readonly blocks: Block[] = [{ depth: Depth.Call, statements: this.body, nodes: [] }];
   /** The variables of the nodes of all open blocks. */
   private readonly held = new Map<Node, number>();
+  /** By their variables: what writes the statements that set them. */
+  private readonly procedures = new Map<number, () => void>();
 
   private readonly depthOf: (node: Node) => Depth = memoised(({ op, operands, details }) =>
     op === 'variable' ? details[1] : Math.max(Depth.Call, ...operands.map(this.depthOf)),
@@ -30,6 +32,13 @@ export class Emitter {
   /** A variable that statements may set. What depends on it must not be used both before and after that. */
   variable(type: Routine['variables'][0], depth: Depth): Node {
     return node('variable', [], [this.variables.push(type) - 1, depth]);
+  }
+
+  /** A value for each vector of cells, which the statements of `write` leave in `result`. */
+  procedure(write: (result: Node) => void): Node {
+    const result = this.variable('vector', Depth.Cell);
+    this.procedures.set(result.details[0], () => write(result));
+    return node('procedure', [result]);
   }
 
   /** The variable that holds a node's value. */
@@ -45,6 +54,9 @@ export class Emitter {
       const [test, , cheap] = each.operands;
       this.perform('copy', [cheap], [], result);
       this.when(node('any', [test]), () => this.perform('select', each.operands, [], result));
+    } else if (each.op === 'procedure') {
+      this.procedures.get(each.operands[0].details[0])!();
+      this.perform('copy', each.operands, [], result);
     } else {
       const operands = each.operands.map((operand) => this.valueOf(operand));
       block.statements.push({

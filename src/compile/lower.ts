@@ -3,6 +3,7 @@
 import { type Carry, findCarries } from './carries.js';
 import { Depth, Emitter } from './emitter.js';
 import { type Node, memoised, node, reachable, shifter } from './graph.js';
+import { Interpreter } from './interpret.js';
 import { Header, type Routine, TOTAL_BYTES } from './routine.js';
 import type { Graph, TotalKind } from './trace.js';
 
@@ -74,6 +75,8 @@ export function lower(graph: Graph): Routine {
     ]);
   }
 
+  const interpreter = new Interpreter(code, startOf);
+
   function lowered(each: Node, lowerOperand: (node: Node) => Node): Node {
     const { op, operands, details } = each;
     const [argument, ...offsets] = details;
@@ -81,6 +84,8 @@ export function lower(graph: Graph): Routine {
     if (op === 'table')
       return node(offsets[0] ? 'spread' : 'load', [tableAddress(each)], [0, bytesOf(argument)]);
     if (op === 'gather') return gather(each);
+    if (op === 'interpret') return interpreter.lower(each, lowerOperand);
+    if (op === 'operand') return interpreter.operand(argument);
     if (op !== 'field') return node(op, operands.map(lowerOperand), details);
     const [address, access] = entry(argument, offsets);
     return node('load', [address], access);

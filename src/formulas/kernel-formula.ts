@@ -4,6 +4,7 @@ import type { Lattice } from '../case/formula/lattice.js';
 import type { Layout } from '../mesh/layout.js';
 import type { Loops } from '../mesh/loops.js';
 import type { Compiled } from './formula-at.js';
+import { LongProgram } from './long-program.js';
 import {
   type Call,
   Timing,
@@ -16,7 +17,7 @@ import {
   termsUnder,
 } from './parts.js';
 import { type Sampled, sampledField, sampledTable } from './sampled.js';
-import { splitOf } from './split.js';
+import { isShort, splitOf } from './split.js';
 
 interface Kept extends Sampled {
   /** The terms of t alone that it is made from, and their values when it was last written. */
@@ -30,8 +31,9 @@ export class KernelFormula {
   /** The local fields that it uses. */
   readonly fields: string[];
   private readonly uniform: UniformTerms;
-  /** The positions of the terms in `compiled.numbers`. */
-  private readonly numbered: number[];
+  /** The kernel's numbers that follow t, with the positions of their terms. */
+  private readonly varying: [index: number, position: number][];
+  private readonly long?: LongProgram;
   private readonly kept: Kept[];
   private time = NaN;
 
@@ -44,7 +46,8 @@ export class KernelFormula {
     const terms = placedOn(expression, places);
     const allAxes = spannedAxes(places);
     const dependences = dependencesOf(terms, allAxes);
-    const { numbers, tables, samples, fields, steps } = splitOf(terms, dependences, allAxes);
+    const split = splitOf(terms, dependences, allAxes);
+    const { numbers, tables, samples, fields, steps } = split;
 
     const inputsOf = (root: number): number[] =>
       termsUnder(terms, root, (position) => !isUniform(dependences[position])).filter(
@@ -57,30 +60,39 @@ export class KernelFormula {
       inputs: inputsOf(root),
     }));
 
-    const order = [...numbers, ...tables, ...samples, ...fields, ...steps];
+    const order = [...tables, ...samples, ...fields, ...numbers, ...steps];
     const renumbered = new Map(order.map((position, index) => [position, index]));
+    const calls = steps.map((position): Call => {
+      const call = terms[position] as Call;
+      return { ...call, operands: call.operands.map((operand) => renumbered.get(operand)!) };
+    });
     this.fields = fieldsOf(fields.map((position) => terms[position]));
     this.uniform = new UniformTerms(terms, dependences);
-    this.numbered = numbers;
-    this.compiled = {
-      numbers: numbers.map((position) => this.uniform.values[position]),
-      arrays: this.kept.map(({ array }) => array),
-      fields: this.fields,
-      steps: steps.map((position) => {
-        const { name, operands } = terms[position] as Call;
-        return [name, ...operands.map((operand) => renumbered.get(operand))].join(' ');
-      }),
-    };
+    this.varying = [...numbers.entries()].filter(
+      ([, position]) => dependences[position].timing !== Timing.Never,
+    );
+    const values = numbers.map((position) => this.uniform.values[position]);
+    const inputs = { arrays: this.kept.map(({ array }) => array), fields: this.fields };
+    if (isShort(terms, split)) {
+      const texts = calls.map(({ name, operands }) => [name, ...operands].join(' '));
+      this.compiled = { ...inputs, numbers: values, steps: texts };
+    } else {
+      this.long = new LongProgram(layout.heap, loops.team, this.kept.length + fields.length, values, calls);
+      this.compiled = { ...inputs, numbers: [], steps: this.long.names, program: this.long.program };
+    }
   }
 
   /** Kernels that run from now on see the formula at this time. All threads call it together, between chains. */
   moveTo(time: number): void {
     if (time === this.time) return;
     this.time = time;
-    const { uniform, numbered, compiled } = this;
+    const { uniform, long, compiled } = this;
     const { values } = uniform;
     uniform.moveTo(time);
-    for (let index = 0; index < numbered.length; index++) compiled.numbers[index] = values[numbered[index]];
+    for (const [index, position] of this.varying) {
+      if (long) long.setNumber(index, values[position]);
+      else compiled.numbers[index] = values[position];
+    }
 
     const { team } = this.loops;
     let isWriting = false;

@@ -37,7 +37,9 @@ export const PLAIN_OPERATIONS = {
   if: (condition, a, b) => (abs(condition) > 0 ? a : condition === 0 ? b : NaN),
   min: (a, b) => (b === b ? min(a, b) : b),
   max: (a, b) => (b === b ? max(a, b) : b),
-  ...{ sqrt, abs, sign },
+  sqrt: (a) => sqrt(a),
+  abs: (a) => abs(a),
+  sign,
 } satisfies Partial<Record<OperationName, Operation>>;
 
 /** Formulas may have further operations, which are sampled outside the kernels. */

@@ -160,7 +160,7 @@ export class Motion extends Enclosure {
   private isStill(position: number, { name, operands }: Call): boolean {
     const [least, most] = this.ranges[position];
     const isFlat = smallest(this.ranges[operands[0]]) > FLAT_FROM[name];
-    return least === most || isFlat || this.sizes[position] === Size.Faded;
+    return (STEPWISE.has(name) && least === most) || isFlat || this.sizes[position] === Size.Faded;
   }
 
   private sizeOf(position: number, { name, operands }: Call): Size {

@@ -53,6 +53,7 @@ function smoothRules(motion: Motion, position: number, { name, operands: [a, b] 
   if (name !== '/' || motion.dependences[b].timing !== Timing.Always) return [];
   const excess = (): number => {
     const distance = smallest(ranges[b]);
+    if (distance === 0) return Infinity;
     const [move, grain] = [moves, grains].map((of) => motion.within(of, b, around(2 * distance)));
     return move / Math.max(MOVE * distance, FINEST_GRAIN * grain);
   };

@@ -20,8 +20,14 @@ const CHEAP = 8;
 /** A formula that would keep more works them out in the kernel instead. Fields take memory, and tables arguments. */
 const [MOST_SAMPLES, MOST_TABLES] = [4, 32];
 
+/**
+ * The most that a formula may add to a kernel. That may hold a dozen formulas among its 1,024 arguments, and its graph is
+ * walked by recursion and compiled while the run waits.
+ */
+const MOST_COMPILED = { arguments: 64, cost: 400 };
+
 /** In plain operations. It is infinite for what a kernel cannot work out. */
-export function costOf(term: Term): number {
+function costOf(term: Term): number {
   if (term.kind !== 'call' || !(term.name in KERNEL_OPERATIONS)) return Infinity;
   return term.name in PLAIN_OPERATIONS ? 1 : DEAR;
 }
@@ -69,4 +75,12 @@ export function splitOf(expression: Expression, dependences: Dependence[], allAx
   if (split.steps.some((position) => costOf(expression[position]) === Infinity))
     throw new InputError('A table may be read at a place and a time, but not at the value of a field.');
   return split;
+}
+
+/** Whether the kernel's part is short enough to be compiled. A longer one is interpreted. */
+export function isShort(expression: Expression, { numbers, tables, samples, steps }: Split): boolean {
+  const cost = steps.reduce((sum, position) => sum + costOf(expression[position]), 0);
+  return (
+    numbers.length + tables.length + samples.length <= MOST_COMPILED.arguments && cost <= MOST_COMPILED.cost
+  );
 }
