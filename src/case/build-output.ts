@@ -5,9 +5,9 @@ import { ALL_FIELDS, type Field, fieldTable, whyAbsent } from './fields.js';
 import { fieldsOf, usesVariable } from './formula/expression.js';
 import type { FieldFormula, Model, OutputSettings } from './problem.js';
 import { canonicalFormula } from './resolved.js';
-import { type CaseSpec, MISSING, spelling } from './schema.js';
+import { type CaseSpec, MISSING } from './schema.js';
 import { type Formula, NOT_NEGATIVE, POSITIVE, type Scope } from './scope.js';
-import { suggestion } from './suggest.js';
+import { spelling, suggestion } from './suggest.js';
 import { isBefore } from './times.js';
 
 type OutputSpec = NonNullable<CaseSpec['output']>;

@@ -9,6 +9,7 @@ import { checkShape } from './check-shape.js';
 import type { CaseDefinition, Overrides } from './definition.js';
 import { CaseDocument, childKey, isTree, mapEntries, type Tree } from './document.js';
 import { EDITION, FORMER_EDITIONS } from './editions.js';
+import { resolvedLimiter } from './limiter.js';
 import { applyOverrides, setKey } from './overrides.js';
 import type { Model, Problem } from './problem.js';
 import { canonicalFormula, caseText, unsaidKeys } from './resolved.js';
@@ -64,7 +65,7 @@ export async function buildProblem(
       initial: { ...(initial.resolved as Tree), project: model.project || undefined },
       tracers: tracers.resolved,
       exact: exact?.resolved,
-      ...resolvedStepping(model),
+      ...resolvedStepping(model, spec),
       output: resolvedOutput(output),
     }),
   );
@@ -158,7 +159,7 @@ function buildModel(
 }
 
 /** Leaves out the keys that the scheme would warn about. */
-function resolvedStepping({ time, scheme }: Model): Tree {
+function resolvedStepping({ time, scheme }: Model, spec: CaseSpec): Tree {
   const own = scheme.name === 'first-order' ? { rule: time.rule, eta: scheme.eta } : {};
   return {
     time: {
@@ -170,7 +171,12 @@ function resolvedStepping({ time, scheme }: Model): Tree {
       acoustic_cfl: time.acousticCfl,
       steady: time.steady,
     },
-    scheme: { name: scheme.name, eta: own.eta, tolerance: scheme.tolerance },
+    scheme: {
+      name: scheme.name,
+      eta: own.eta,
+      tolerance: scheme.tolerance,
+      limiter: scheme.limiter && resolvedLimiter(spec.scheme!.limiter!),
+    },
   };
 }
 

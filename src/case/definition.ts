@@ -10,7 +10,7 @@ type Formula = number | string;
  */
 type FieldArray = ArrayLike<number> | readonly FieldArray[];
 
-/** Beside its `type`, a side takes formulas for the velocity, `theta`, `theta_flux`, `p2` or a tracer. */
+/** Beside its `type`, a side takes formulas for the velocity, `theta`, `rho`, `theta_flux`, `p2` or a tracer. */
 type SideDefinition = SideType | ({ type: SideType } & Record<string, Formula>);
 
 type AxisDefinition = {
@@ -81,7 +81,13 @@ export interface CaseDefinition {
     /** Ends the run once no field changes faster than this share of its size per unit time. */
     steady?: Formula;
   };
-  scheme?: { name?: SchemeName; eta?: number; tolerance?: number };
+  scheme?: {
+    name?: SchemeName;
+    eta?: number;
+    tolerance?: number;
+    /** Of `second-order`: `koren`, `minmod`, `mc`, `van-leer`, `superbee`, or a formula in the ratio `r`. */
+    limiter?: Formula;
+  };
   /** The start and the end are always written. */
   output?: {
     every?: Formula;

@@ -43,7 +43,13 @@ export interface Model {
   gravity: number[];
   grid: Grid;
   time: TimeSettings;
-  scheme: { name: SchemeName; eta: number; tolerance: number };
+  scheme: {
+    name: SchemeName;
+    eta: number;
+    tolerance: number;
+    /** φ, in the local field `r` alone: a face gets the upwind value plus φ/2 times the jump across it. */
+    limiter?: Expression;
+  };
   /** Whether to take the divergence out of the initial velocity. Left open, a large one is warned of. */
   project?: boolean;
   physics?: Physics;

@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import { ALL_FIELDS } from './fields.js';
+import { LIMITERS } from './limiter.js';
 import { SIDE_TYPES } from './physics.js';
 import { type FieldFunction, SCHEME_NAMES } from './problem.js';
-import { suggestion } from './suggest.js';
+import { spelling, suggestion } from './suggest.js';
 
 // The schema checks the shape of a case. Any number may be a formula, so ranges are checked after evaluation.
 
@@ -25,11 +26,6 @@ function field(
     })
     .meta({ description, type: ['number', 'string'] })
     .optional();
-}
-
-/** What is left of a keyword without its letter case and its separators. */
-export function spelling(word: string): string {
-  return word.toLowerCase().replace(/[-_\s–−]/g, '');
 }
 
 function keyword<const Word extends string>(words: readonly Word[]): z.ZodType<Word> {
@@ -114,6 +110,7 @@ const sideWithValues = withTracers(
     type: sideType,
     ...velocities('On an inflow or a no-slip wall, the velocity'),
     theta: formula('The potential temperature of an inflow or a wall.').optional(),
+    rho: formula('The density of the gas that enters through an open side.').optional(),
     theta_flux: formula("A wall's flux of rho*theta into the gas.").optional(),
     p2: formula("An outflow's pressure. Default: the initial one there.").optional(),
   },
@@ -161,6 +158,9 @@ const scheme = section('scheme', {
     "The first-order scheme's stabilisation. Default 1.5, the least that is proved stable.",
   ).optional(),
   tolerance: formula('The relative residual at which the pressure solve stops.').optional(),
+  limiter: formula("The second-order scheme's limiter: a name, or a formula in the ratio r.")
+    .meta({ examples: Object.keys(LIMITERS) })
+    .optional(),
 });
 
 const probe = section('output.probes.NAME', {

@@ -48,6 +48,10 @@ export class Scope {
     this.names.set(name, this.parse(this.claim('define', name), formula));
   }
 
+  knowsAny(names: string[]): boolean {
+    return names.some((name) => this.names.has(name));
+  }
+
   isUsed(name: string): boolean {
     return this.used.has(name);
   }
@@ -80,11 +84,17 @@ export class Scope {
 
   /** A formula in s alone. The expression knows s as its x. */
   stretch(key: string, formula: Formula): Expression {
+    return this.functionOf(key, formula, 's', 'x');
+  }
+
+  /** A formula in one `argument`, whatever else the case calls so, and in constants. */
+  functionOf(key: string, formula: Formula, argument: string, variable = argument): Expression {
     const lookUp = (name: string): number => {
-      if (name === 's' || (name === 'S' && !this.names.has(name))) return this.table.variable('x');
-      const term = this.lookUp(key, name);
+      if (name === argument || (name === argument.toUpperCase() && !this.names.has(name)))
+        return this.table.variable(variable);
+      const term = this.lookUp(key, name, [argument]);
       if (this.table.valueAt(term) === undefined)
-        throw new FormulaError(`must be a formula in s, not in ${name}`);
+        throw new FormulaError(`must be a formula in ${argument}, not in ${name}`);
       return term;
     };
     return this.table.extract(this.parse(key, formula, lookUp));

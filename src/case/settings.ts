@@ -1,3 +1,4 @@
+import { buildLimiter } from './limiter.js';
 import type { Model, SchemeName, TimeSettings } from './problem.js';
 import type { CaseSpec } from './schema.js';
 import { NOT_NEGATIVE, POSITIVE, type Range, type Scope } from './scope.js';
@@ -20,9 +21,13 @@ export function buildScheme(
   demanding?: string,
 ): Model['scheme'] {
   const { document } = scope;
-  const { name = demanding ? 'high-resolution' : 'first-order' } = scheme;
-  if (demanding && !scheme.name)
-    document.notes.push(`The case has ${demanding} and names no scheme, so it gets ${name}.`);
+  const isLimited = scheme.limiter !== undefined;
+  const { name = isLimited ? 'second-order' : demanding ? 'high-resolution' : 'first-order' } = scheme;
+  const cause = isLimited ? 'scheme.limiter' : demanding;
+  if (cause && !scheme.name)
+    document.notes.push(`The case has ${cause} and names no scheme, so it gets ${name}.`);
+  if (isLimited && name !== 'second-order')
+    throw document.error('scheme.limiter', `needs the scheme second-order, but the scheme is ${name}`);
   if (demanding && (name === 'first-order' || name === 'rusanov'))
     throw document.error(
       demanding,
@@ -44,7 +49,12 @@ export function buildScheme(
   const ignored = `${name} ignores this key, which belongs to first-order`;
   if (scheme.eta !== undefined) document.warn('scheme.eta', ignored);
   if (time.rule !== undefined) document.warn('time.rule', ignored);
-  return { name, eta: PROVEN_ETA, tolerance };
+  return {
+    name,
+    eta: PROVEN_ETA,
+    tolerance,
+    ...(isLimited && { limiter: buildLimiter(scope, scheme.limiter!) }),
+  };
 }
 
 export function buildTime(scope: Scope, time: CaseSpec['time'], scheme: SchemeName): TimeSettings {

@@ -34,3 +34,8 @@ export function suggestion(word: string, choices: readonly string[]): string {
   const close = nearest(word, choices);
   return close ? `Did you mean "${close}"?` : `Choose from: ${choices.join(', ')}.`;
 }
+
+/** What is left of a keyword without its letter case and its separators. */
+export function spelling(word: string): string {
+  return word.toLowerCase().replace(/[-_\s–−]/g, '');
+}
