@@ -1,8 +1,11 @@
 // The table of fields: those that a state holds, and all that are derived from them. Output, formulas, figures and
 // the library take their names and their values from here.
-import { AXIS_NAMES, faceAxis, type Grid, VELOCITY_NAMES } from '../grid/grid.js';
-import { cellSlope, centred, faceSlope, levelMeans, levelRows, type Rows, tableRows } from '../grid/rows.js';
-import { combine, type Snapshot } from './snapshot.js';
+import { AXIS_NAMES, type Grid, VELOCITY_NAMES } from '../grid/grid.js';
+import type { Rows } from '../grid/rows.js';
+import { type Expression, type Term, TermTable, fieldsOf } from './formula/expression.js';
+import { parseFormula } from './formula/parse.js';
+import { primitiveRows, variableFor } from './primitives.js';
+import { formulaRows, type Snapshot } from './snapshot.js';
 
 /** What decides which fields a case has. */
 export interface Setting {
@@ -17,23 +20,16 @@ export interface Field {
   symbol: string;
   /** The fields of the state that it is made from. */
   needs: readonly string[];
-  /** Absent for a field of the state. A derived field lies in cells. */
+  /** In `eps`, `gamma`, other fields and the names of primitives.ts. Absent for a field of the state, as is `derive`. */
+  formula?: string;
+  /** A derived field lies in cells. */
   derive?(snapshot: Snapshot): Rows;
 }
 
-const field = (
-  name: string,
-  title: string,
-  symbol: string,
-  needs = [name],
-  derive?: Field['derive'],
-): Field => ({
-  name,
-  title,
-  symbol,
-  needs,
-  derive,
-});
+function field(name: string, title: string, symbol: string, needs = [name], formula?: string): Field {
+  const derive = (snapshot: Snapshot): Rows => rowsInCells(snapshot, [{ kind: 'variable', name }]);
+  return { name, title, symbol, needs, formula, derive: formula ? derive : undefined };
+}
 
 const tracer = (name: string): Field => field(name, name, name);
 
@@ -47,91 +43,45 @@ const VELOCITIES = VELOCITY_NAMES.map((name, axis) =>
   field(name, `Velocity along ${AXIS_NAMES[axis]}`, name),
 );
 
-const velocity = (s: Snapshot, axis: number): Rows => centred(s.grid, s.rows(VELOCITY_NAMES[axis]), axis);
+const magnitude = (components: string[]): string =>
+  `sqrt(${components.map((name) => `${name}^2`).join(' + ')})`;
 
-/** `term`, in which # stands for a component, summed over the axes. */
-function overAxes(s: Snapshot, term: string, component: (s: Snapshot, axis: number) => Rows): Rows {
-  const names = VELOCITY_NAMES.slice(0, s.grid.length);
-  const components = Object.fromEntries(names.map((name, axis) => [name, component(s, axis)]));
-  return combine(s, names.map((name) => term.replace('#', name)).join(' + '), components);
-}
+const slope = (of: number, along: number): string => `d${VELOCITY_NAMES[of % 3]}_d${AXIS_NAMES[along % 3]}`;
 
-function magnitude(s: Snapshot, component: (s: Snapshot, axis: number) => Rows): Rows {
-  return combine(s, 'sqrt(square)', { square: overAxes(s, '#^2', component) });
-}
-
-const speed = (s: Snapshot): Rows => magnitude(s, velocity);
-
-function unscaled(s: Snapshot, mean: () => number, p2: Rows): Rows {
-  return combine(s, 'mean + eps^2*p2', { mean: levelRows(s.grid, mean), p2 });
-}
-
-const pressure = (s: Snapshot): Rows => unscaled(s, () => s.pMean, s.rows('p2'));
-
-/** It keeps its size as ε → 0. */
-function machOverEps(s: Snapshot): Rows {
-  return combine(s, 'speed/sqrt(gamma*p/rho)', { speed: speed(s), p: pressure(s), rho: s.rows('rho') });
-}
-
-const less = (s: Snapshot, a: Rows, b: Rows): Rows => combine(s, 'a - b', { a, b });
-
-/** The scheme's own: the net flow out of a cell over its volume. */
-function divergence(s: Snapshot): Rows {
-  return overAxes(s, '#', (s, axis) => faceSlope(s.grid, s.rows(VELOCITY_NAMES[axis]), axis));
-}
-
-function curl(s: Snapshot, axis: number): Rows {
-  const [first, second] = [(axis + 1) % 3, (axis + 2) % 3];
-  const slope = (of: number, along: number): Rows => cellSlope(s.grid, () => velocity(s, of), along);
-  return less(s, slope(second, first), slope(first, second));
-}
-
-const prime = (s: Snapshot, name: string): Rows => less(s, s.rows(name), s.background().rows(name));
-
-/** A field less its mean at the same height. */
-function anomaly(s: Snapshot, name: string, vertical: number): Rows {
-  let known: { time: number; means: Rows } | undefined;
-  const values = s.rows(name);
-  const means: Rows = (at, count) => {
-    if (known?.time !== s.time)
-      known = { time: s.time, means: tableRows(s.grid, vertical, levelMeans(s.grid, values, vertical)) };
-    return known.means(at, count);
-  };
-  return less(s, s.rows(name), means);
-}
+const curl = (axis: number): string => `${slope(axis + 2, axis + 1)} - ${slope(axis + 1, axis + 2)}`;
 
 function motionFields(u: string[]): Field[] {
   const state = ['rho', 'p2', ...u];
-  const carried = (s: Snapshot, rows: Rows): Rows => combine(s, 'rho*u', { rho: s.rows('rho'), u: rows });
   const line = u.length === 1;
   return [
-    field('p', 'Pressure', 'p', ['p2'], pressure),
-    field('speed', 'Speed', '|u|', u, speed),
-    field('mach', 'Mach number', 'M', state, (s) => combine(s, 'eps*ratio', { ratio: machOverEps(s) })),
-    field('mach_over_eps', 'Mach number over ε', 'M/ε', state, machOverEps),
-    field('divergence', 'Divergence', 'div u', u, divergence),
-    field('momentum', 'Momentum', line ? 'ρu' : 'ρ|u|', ['rho', ...u], (s) =>
-      carried(s, line ? velocity(s, 0) : speed(s)),
-    ),
+    field('p', 'Pressure', 'p', ['p2'], 'p_mean + eps^2*p2'),
+    field('speed', 'Speed', '|u|', u, magnitude(u)),
+    field('mach', 'Mach number', 'M', state, 'eps*mach_over_eps'),
+    // It keeps its size as ε → 0.
+    field('mach_over_eps', 'Mach number over ε', 'M/ε', state, 'speed/sqrt(gamma*p/rho)'),
+    // The scheme's own: the net flow out of a cell over its volume.
+    field('divergence', 'Divergence', 'div u', u, u.map((_, axis) => slope(axis, axis)).join(' + ')),
+    field('momentum', 'Momentum', line ? 'ρu' : 'ρ|u|', ['rho', ...u], line ? 'rho*u' : 'rho*speed'),
     ...u.map((name, axis) =>
       field(
         `momentum_${AXIS_NAMES[axis]}`,
         `Momentum along ${AXIS_NAMES[axis]}`,
         `ρ${name}`,
         ['rho', name],
-        (s) => carried(s, velocity(s, axis)),
+        `rho*${name}`,
       ),
     ),
   ];
 }
 
 function vorticityFields(u: string[]): Field[] {
-  if (u.length < 3) return u.length < 2 ? [] : [field('vorticity', 'Vorticity', 'ω', u, (s) => curl(s, 2))];
+  if (u.length < 3) return u.length < 2 ? [] : [field('vorticity', 'Vorticity', 'ω', u, curl(2))];
+  const components = AXIS_NAMES.map((name, axis) =>
+    field(`vorticity_${name}`, `Vorticity about ${name}`, 'ω', u, curl(axis)),
+  );
   return [
-    field('vorticity', 'Vorticity', '|ω|', u, (s) => magnitude(s, curl)),
-    ...AXIS_NAMES.map((name, axis) =>
-      field(`vorticity_${name}`, `Vorticity about ${name}`, 'ω', u, (s) => curl(s, axis)),
-    ),
+    field('vorticity', 'Vorticity', '|ω|', u, magnitude(components.map(({ name }) => name))),
+    ...components,
   ];
 }
 
@@ -145,23 +95,22 @@ const PRIMES = [
       `${name === 'p2' ? 'Scaled pressure' : title} perturbation`,
       `${symbol}′`,
       [name],
-      (s) => prime(s, name),
+      `${name} - resting_${name}`,
     ),
   ),
   // From the parts of p, which keep their digits at small ε.
-  field('p_prime', 'Pressure perturbation', 'p′', ['p2'], (s) => {
-    const { pMean } = s.background();
-    return unscaled(s, () => s.pMean - pMean, prime(s, 'p2'));
-  }),
+  field('p_prime', 'Pressure perturbation', 'p′', ['p2'], 'p_mean - resting_p_mean + eps^2*p2_prime'),
 ];
 
-function anomalyFields(vertical: number): Field[] {
-  return STRATIFIED.map(({ name, title, symbol }) =>
-    field(`${name}_anomaly`, `${title} less its horizontal mean`, `${symbol} − ⟨${symbol}⟩`, [name], (s) =>
-      anomaly(s, name, vertical),
-    ),
-  );
-}
+const ANOMALIES = STRATIFIED.map(({ name, title, symbol }) =>
+  field(
+    `${name}_anomaly`,
+    `${title} less its horizontal mean`,
+    `${symbol} − ⟨${symbol}⟩`,
+    [name],
+    `${name} - level_${name}`,
+  ),
+);
 
 /** The axis that gravity pulls along, if there is just one. */
 export function verticalAxis(gravity: readonly number[] = []): number | undefined {
@@ -177,7 +126,7 @@ function table(dimensions: number, hasBackground: boolean, vertical?: number): F
     ...motionFields(u),
     ...vorticityFields(u),
     ...(hasBackground ? PRIMES : []),
-    ...(dimensions > 1 && vertical !== undefined ? anomalyFields(vertical) : []),
+    ...(dimensions > 1 && vertical !== undefined ? ANOMALIES : []),
   ];
 }
 
@@ -215,6 +164,41 @@ export function rowsOf(snapshot: Snapshot, name: string): Rows {
   return fieldIn(snapshot, name).derive?.(snapshot) ?? snapshot.rows(name);
 }
 
-export function rowsInCells(snapshot: Snapshot, name: string): Rows {
-  return faceAxis(name) < 0 ? rowsOf(snapshot, name) : velocity(snapshot, faceAxis(name));
+/** A formula of any fields, as one of primitives alone. */
+export function inPrimitives(
+  setting: Setting & { eps: number; gamma: number },
+  expression: Expression,
+): Expression {
+  const definitions = new TermTable();
+  function lookUp(name: string): number {
+    if (name === 'eps' || name === 'gamma') return definitions.number(setting[name]);
+    const { formula } = fieldIn(setting, name);
+    return formula ? parseFormula(formula, definitions, lookUp) : definitions.variable(variableFor(name));
+  }
+  const terms: Expression = [];
+  const variables = new Map<string, number>();
+  /** Gives the position of the part's result. */
+  function append(part: Expression): number {
+    const moved: number[] = [];
+    for (const term of part) moved.push(positionOf(term, moved));
+    return moved.at(-1)!;
+  }
+  function positionOf(term: Term, moved: number[]): number {
+    if (term.kind === 'call')
+      return terms.push({ ...term, operands: term.operands.map((each) => moved[each]) }) - 1;
+    if (term.kind === 'number') return terms.push(term) - 1;
+    if (fieldIn(setting, term.name).formula) return append(definitions.extract(lookUp(term.name)));
+    if (!variables.has(term.name)) variables.set(term.name, terms.push(term) - 1);
+    return variables.get(term.name)!;
+  }
+  append(expression);
+  return terms;
+}
+
+/** A formula of any fields, at the cells' centres. */
+export function rowsInCells(snapshot: Snapshot, expression: Expression): Rows {
+  const terms = inPrimitives(snapshot, expression);
+  const vertical = verticalAxis(snapshot.gravity)!;
+  const inputs = fieldsOf(terms).map((name) => [name, primitiveRows(snapshot, name, vertical)]);
+  return formulaRows(snapshot, terms, Object.fromEntries(inputs));
 }

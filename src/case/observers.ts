@@ -1,13 +1,13 @@
 // What watches a flow. Each observer fills one dataset of solution.h5, on one of two schedules: the stepping threads
 // take a number after each step, and the writer takes an array from each record.
-import type { Share } from '../grid/flow.js';
 import { type Axis, centres, faceAxis } from '../grid/grid.js';
-import { levelMeans, rowIntegral, type Rows } from '../grid/rows.js';
+import { levelMeans } from '../grid/rows.js';
 import { rowsInCells, rowsOf } from './fields.js';
+import type { Expression } from './formula/expression.js';
 import type { FieldFormula, OutputSettings, Probe } from './problem.js';
-import { formulaRows, type Snapshot } from './snapshot.js';
+import type { Snapshot } from './snapshot.js';
 
-interface Observer<Schedule, Value> {
+interface Observer<Schedule> {
   schedule: Schedule;
   path: string;
   longName: string;
@@ -15,14 +15,17 @@ interface Observer<Schedule, Value> {
   fields: string[];
   /** The field whose unit it has, if that is known. */
   like?: string;
-  /** Gives a function that looks at the snapshot as it then is. */
-  prepare(snapshot: Snapshot, ...team: Schedule extends 'step' ? [Share] : []): () => Value;
 }
 
-/** All threads call it together. The first gets the value. */
-export type StepObserver = Observer<'step', number>;
+interface Looking<Value> {
+  /** Gives a function that looks at the snapshot as it then is. */
+  prepare(snapshot: Snapshot): () => Value;
+}
+
+/** The first thread looks at a probe. An integrand is summed by a kernel. */
+export type StepObserver = Observer<'step'> & (Looking<number> | { integrand: Expression });
 /** It gives a value for each cell along the last axis. */
-export type RecordObserver = Observer<'record', Float64Array>;
+export type RecordObserver = Observer<'record'> & Looking<Float64Array>;
 
 export function probeGroup(name: string): string {
   return `probes/${name}`;
@@ -68,13 +71,8 @@ function probeObservers({ name, position, fields }: Probe): StepObserver[] {
     longName: `${field} at ${name}`,
     fields: [field],
     like: field,
-    prepare: (snapshot, { rank }) => (rank === 0 ? interpolator(snapshot, field, position) : () => 0),
+    prepare: (snapshot) => interpolator(snapshot, field, position),
   }));
-}
-
-function valuesOf(snapshot: Snapshot, { expression, fields }: FieldFormula): Rows {
-  const inputs = Object.fromEntries(fields.map((field) => [field, rowsInCells(snapshot, field)]));
-  return formulaRows(snapshot, expression, inputs);
 }
 
 function integralObserver(formula: FieldFormula): StepObserver {
@@ -83,10 +81,7 @@ function integralObserver(formula: FieldFormula): StepObserver {
     path: `diagnostics/${formula.name}`,
     longName: `integral of ${formula.text}`,
     fields: formula.fields,
-    prepare(snapshot, share) {
-      const ofRow = rowIntegral(snapshot.grid, valuesOf(snapshot, formula));
-      return () => share.sumRows(ofRow);
-    },
+    integrand: formula.expression,
   };
 }
 
@@ -98,7 +93,7 @@ function profileObserver(formula: FieldFormula): RecordObserver {
     fields: formula.fields,
     like: formula.expression.length === 1 ? formula.fields[0] : undefined,
     prepare: (snapshot) => () =>
-      levelMeans(snapshot.grid, valuesOf(snapshot, formula), snapshot.grid.length - 1),
+      levelMeans(snapshot.grid, rowsInCells(snapshot, formula.expression), snapshot.grid.length - 1),
   };
 }
 

@@ -7,11 +7,12 @@ import { domainVolume, faceAxis } from '../grid/grid.js';
 import { levelRows, type Rows } from '../grid/rows.js';
 import type { Variable } from '../mesh/layout.js';
 import type { Measures } from '../scheme/survey.js';
-import { surveyPressure } from '../scheme/pressure-survey.js';
 import type { Engine } from './engine.js';
+import { planIntegrals } from './integrals.js';
 import { variablesOf } from './variables.js';
+import { surveyPressure } from './watch-kernels.js';
 
-/** Every thread calls it. It gives each observer's value by its path. */
+/** Every thread calls it. It gives the first thread each observer's value by its path. */
 export type Watcher = (time: number, measures: Measures) => [path: string, value: number][];
 
 function rowsIn(variable: Variable): Rows {
@@ -46,17 +47,23 @@ export function planWatcher(engine: Engine): Watcher | undefined {
   }
   const background = (): ReturnType<typeof backgroundRows> => backgroundRows(grid, watch!.background!);
   const snapshot: Snapshot = { grid, eps, gamma, gravity, time: 0, pMean: 0, rows, background };
-  let looks: (() => number)[] | undefined;
+  const integrands = observers.flatMap((observer) => ('integrand' in observer ? [observer.integrand] : []));
+  const integrate = planIntegrals(engine, snapshot, integrands, pressure?.args.pi);
+  let looks: ((() => number) | undefined)[] | undefined;
 
   return (time, measures) => {
-    looks ??= observers.map((observer) => observer.prepare(snapshot, loops.team));
+    looks ??= observers.map((observer) => ('prepare' in observer ? observer.prepare(snapshot) : undefined));
     if (pressure) {
       // The pressure that a record would have.
       meanPi = pressure.run({ q: scheme.recordedQ?.(time, measures) ?? state.q }).total / domainVolume(grid);
       snapshot.pMean = gas.referencePressure + eps * eps * meanPi;
     }
     snapshot.time = time;
-    const values = looks.map((look, index): [string, number] => [observers[index].path, look()]);
+    const integrals = integrate(meanPi);
+    const values = looks.map((look, index): [string, number] => [
+      observers[index].path,
+      look ? (loops.team.rank === 0 ? look() : 0) : integrals.shift()!,
+    ]);
     // No thread may change the state while another still looks at it.
     loops.team.barrier();
     return values;

@@ -93,7 +93,7 @@ export function faceSlope(grid: Grid, faces: Rows, axis: number): Rows {
 }
 
 /** What a cell's slope takes of the difference to the cell before it, and to the one after it. */
-function slopeWeights(axis: Axis): Float64Array[] {
+export function slopeWeights(axis: Axis): Float64Array[] {
   const width = widths(axis);
   const n = width.length;
   const weight = (i: number, way: number): number => {
@@ -133,16 +133,6 @@ function dot(weights: Float64Array, values: Float64Array): number {
   let sum = 0;
   for (let i = 0; i < weights.length; i++) sum += weights[i] * values[i];
   return sum;
-}
-
-/** Gives Σ |K| value over the cells of a row. */
-export function rowIntegral(grid: Grid, rows: Rows): (row: number) => number {
-  const [cells, sizes] = [cellsPerAxis(grid), grid.map(widths)];
-  return (row) => {
-    const at = rowPlace(cells, row);
-    const across = at.reduce((area, index, axis) => (axis > 0 ? area * sizes[axis][index] : area), 1);
-    return across * dot(sizes[0], rows(at, cells[0]));
-  };
 }
 
 /** The means over all axes but one, weighted by volume. */

@@ -25,7 +25,7 @@ export const CASES = {
   'first-order, 2D': swirl(
     'first-order',
     { x: axis(19), y: wall(5) },
-    { output: { integrals: { work: 'p2*u' } } },
+    { output: { integrals: { work: 'p2*u', spin: 'vorticity^2*mach + divergence*exp(x + t)' } } },
   ),
   'first-order, 3D, stretched': swirl(
     'first-order',

@@ -1,0 +1,64 @@
+// The integrals of `output.integrals`, each a kernel.
+import { inPrimitives, verticalAxis } from '../case/fields.js';
+import type { Expression } from '../case/formula/expression.js';
+import { placesOf } from '../case/formula/lattice.js';
+import { primitiveOf } from '../case/primitives.js';
+import type { Snapshot } from '../case/snapshot.js';
+import type { Stored } from '../compile/stencil.js';
+import { KernelFormula } from '../formulas/kernel-formula.js';
+import { levelMeans, slopeWeights } from '../grid/rows.js';
+import type { Engine } from './engine.js';
+import { type Sources, integral } from './watch-kernels.js';
+
+/** All threads call the result together, with the mean of `pi`. It gives the integrals at the snapshot's time. */
+export function planIntegrals(
+  { model, layout, mesh, loops, gas, state }: Engine,
+  snapshot: Snapshot,
+  integrands: Expression[],
+  pi?: Stored,
+): (meanPi: number) => number[] {
+  if (integrands.length === 0) return () => [];
+  const { grid, gravity, tracers = [], watch } = model;
+  const { heap } = layout;
+  const formulas = integrands.map(
+    (integrand) => new KernelFormula(loops, layout, placesOf(grid), inPrimitives(model, integrand)),
+  );
+
+  const arrays: Sources['arrays'] = {};
+  /** Each fills the table of a field's means at each height. */
+  const levellers: (() => void)[] = [];
+  for (const variable of new Set(formulas.flatMap(({ fields }) => fields))) {
+    const primitive = primitiveOf(variable);
+    const tracer = tracers.findIndex(({ name }) => name === variable);
+    if (tracer >= 0) arrays[variable] = state.tracers[tracer];
+    if (primitive.kind === 'resting') {
+      const { address } = (arrays[variable] = layout.variable());
+      heap.onceWritable(() => layout.unpack(watch!.background!.fields[primitive.field], address));
+    }
+    if (primitive.kind === 'level') {
+      const vertical = verticalAxis(gravity)!;
+      const { address } = (arrays[variable] = layout.table(vertical, () => 0));
+      const rows = snapshot.rows(primitive.field);
+      levellers.push(() =>
+        new Float64Array(heap.buffer, address, layout.cells[vertical]).set(levelMeans(grid, rows, vertical)),
+      );
+    }
+  }
+  const means = { pi: 0, p: 0, restingP: watch?.background?.pMean ?? 0 };
+  const sources: Sources = {
+    ...{ mesh, gas, rho: state.rho, q: state.q, u: state.u, pi, means, arrays },
+    slopeWeights: grid.map((line, axis) =>
+      slopeWeights(line).map((weights) => layout.table(axis, (cell) => weights[cell] ?? 0)),
+    ),
+  };
+  const passes = formulas.map(({ compiled }) => loops.bind(integral, { sources, formula: compiled }));
+
+  return (meanPi) => {
+    const { team } = loops;
+    [means.pi, means.p] = [meanPi, snapshot.pMean];
+    for (const formula of formulas) formula.moveTo(snapshot.time);
+    levellers.forEach((level, index) => index % team.size === team.rank && level());
+    if (levellers.length > 0) team.barrier();
+    return passes.map((pass) => pass.run().total);
+  };
+}
