@@ -186,12 +186,25 @@ const SHAPES: Record<string, Shape> = {
   noise: { range: () => around(1) },
 };
 
+const extremes = new WeakMap<Float64Array, Range>();
+
+/** A table is a `locate` along each axis, which rises with its operand, and slices, which follow t only in jumps. */
+function tableShape(term: Call & { data?: { values: Float64Array } }): Shape {
+  const { values } = term.data!;
+  if (term.operands.length === 1) {
+    const locate = operationOf(term);
+    return {
+      range: (a) => [locate(a[0]), locate(a[1])],
+      // It is straight between two points, and steps land on those.
+      slopes: (result, a) => [a[0] < a[1] ? (result[1] - result[0]) / (a[1] - a[0]) : 0],
+    };
+  }
+  if (!extremes.has(values))
+    extremes.set(values, [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))]);
+  return { range: () => extremes.get(values)! };
+}
+
 export function shapeOf(term: Call): Shape {
   if (term.name === '*' && term.operands[0] === term.operands[1]) return SQUARE;
-  if (term.name in SHAPES) return SHAPES[term.name];
-  // Of any other operation, only what it gives at the ends and in the middle is known.
-  const operation = operationOf(term);
-  const at = (operands: Range[], share: number): number =>
-    operation(...operands.map((a) => (share < 1 ? a[0] + scaled(share, a[1] - a[0]) : a[1])));
-  return { range: (...operands) => hull(...[0, 0.5, 1].map((share) => at(operands, share))) };
+  return SHAPES[term.name] ?? tableShape(term);
 }

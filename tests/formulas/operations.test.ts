@@ -6,9 +6,8 @@ import { NativeCode } from '../../src/compile/native-cache.js';
 import { kernel } from '../../src/compile/stencil.js';
 import { KERNEL_OPERATIONS } from '../../src/formulas/kernel-operations.js';
 import { HAS_NATIVE, useCompiler } from '../compile/support.js';
-import { benchOn, gridOf, seeded } from './support.js';
+import { NAMES, benchOn, gridOf, seeded } from './support.js';
 
-const NAMES = Object.keys(OPERATIONS);
 const EXACT = '+ - * / < <= == and or if min max sqrt abs sign floor ceil round mod noise'.split(' ');
 /** `erf` is allowed the error of the series that it is held against. */
 const ULPS = { erf: 24, pow: 8 };

@@ -1,4 +1,5 @@
 import { CaseDocument } from '../../src/case/document.js';
+import { OPERATIONS } from '../../src/case/formula/operations.js';
 import { Scope } from '../../src/case/scope.js';
 import { wasmBackend } from '../../src/compile/backend.js';
 import { cellsPerAxis } from '../../src/grid/grid.js';
@@ -7,6 +8,9 @@ import { Loops } from '../../src/mesh/loops.js';
 import { Crew } from '../../src/parallel/crew.js';
 import { Heap } from '../../src/parallel/heap.js';
 import { Team } from '../../src/parallel/team.js';
+
+/** All operations but a table's, which need its data. */
+export const NAMES = Object.keys(OPERATIONS).filter((name) => !['locate', 'slice'].includes(name));
 
 export const expressionOf = (text, fields = ['u', 'theta']) =>
   new Scope(new CaseDocument()).expression('', text, fields);

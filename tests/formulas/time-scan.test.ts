@@ -4,7 +4,7 @@ import { OPERATIONS } from '../../src/case/formula/operations.js';
 import { InputError } from '../../src/errors.js';
 import { shapeOf } from '../../src/formulas/ranges.js';
 import { TimeScan } from '../../src/formulas/time-scan.js';
-import { expressionOf, gridOf, seeded } from './support.js';
+import { NAMES, expressionOf, gridOf, seeded } from './support.js';
 
 const GRID = gridOf(16, 8);
 
@@ -34,7 +34,8 @@ function stepsOf(text, from, end, longest = 100) {
 it("an operation's range holds its values, and its slopes bound its changes", () => {
   const random = seeded(3);
   const draw = () => (random() < 0.2 ? Math.round(6 * random() - 3) : (2 * random() - 1) * 8 ** random());
-  for (const [name, operation] of Object.entries(OPERATIONS)) {
+  for (const name of NAMES) {
+    const operation = OPERATIONS[name];
     const operands = Array.from({ length: operation.length }, (_, k) => k);
     const shape = shapeOf({ kind: 'call', name, operands });
     for (let trial = 0; trial < 2000; trial++) {
