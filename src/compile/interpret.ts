@@ -12,7 +12,7 @@ const INSTRUCTION_WORDS = OPERANDS + 2;
 
 /** Both are tables along x, without strides. */
 export interface Program {
-  /** In int32: the list's length in bytes, and then its instructions. */
+  /** In int32: the length of its instructions in bytes, and then those. */
   code: Stored;
   /** A thread's own. The inputs go into the first ones, and others may hold numbers. */
   registers: Stored;
@@ -22,8 +22,8 @@ type Operation = (...operands: number[]) => number;
 
 function runPlain({ code, registers }: Program, inputs: number[], operations: Operation[]): number {
   const values = [...inputs];
-  let result = NaN;
-  for (let word = 1; 4 * word < code([0]); word += INSTRUCTION_WORDS) {
+  let result = 0;
+  for (let word = 1; 4 * word <= code([0]); word += INSTRUCTION_WORDS) {
     const offsets = Array.from({ length: OPERANDS }, (_, k) => code([word + 1 + k]));
     const operands = offsets.map((offset) => values[offset / REGISTER_BYTES] ?? registers([offset / 8]));
     result = values[code([word + 1 + OPERANDS]) / REGISTER_BYTES] = operations[code([word])](...operands);
@@ -31,7 +31,7 @@ function runPlain({ code, registers }: Program, inputs: number[], operations: Op
   return result;
 }
 
-/** The result of the last instruction, in a kernel of float64. */
+/** The result of the last instruction, or 0 if there is none. The kernel must be in float64. */
 export function interpret(program: Program, inputs: number[], operations: Operation[]): number {
   const arrays = [program.code([0]), program.registers([0])];
   if (!((arrays[0] as unknown) instanceof Node)) return runPlain(program, inputs, operations);
@@ -63,19 +63,26 @@ export class Interpreter {
     const counter = code.variable('integer', Depth.Cell);
     const word = (k: number): Node => node('loadInteger', [node('plus', [counter, integer(4 * k)])]);
     const register = (k: number): Node => node('plus', [registers, word(1 + k)]);
-    const end = node('plus', [list, node('loadInteger', [list])]);
+    const [first, length] = [node('plus', [list, integer(4)]), node('loadInteger', [list])];
+
+    const perform = (result: Node): void => {
+      for (let k = 0; k < OPERANDS; k++) code.set(this.operand(k), node('load', [register(k)], [0, 8]));
+      results.forEach((value, operation) =>
+        code.when(node('same', [word(0), integer(operation)]), () => code.set(result, value)),
+      );
+      code.perform('store', [register(OPERANDS), result], [0, 8]);
+    };
 
     return code.procedure((result) => {
       for (const input of inputs) code.valueOf(input);
       inputs.forEach((input, k) => code.perform('store', [registers, input], [k * REGISTER_BYTES, 8]));
-      code.set(counter, node('plus', [list, integer(4)]));
-      code.loop(counter, integer(4 * INSTRUCTION_WORDS), end, () => {
-        for (let k = 0; k < OPERANDS; k++) code.set(this.operand(k), node('load', [register(k)], [0, 8]));
-        results.forEach((value, operation) =>
-          code.when(node('same', [word(0), integer(operation)]), () => code.set(result, value)),
-        );
-        code.perform('store', [register(OPERANDS), result], [0, 8]);
-      });
+      code.set(result, node('number', [], [0]));
+      code.set(counter, first);
+      code.when(node('below', [integer(0), length]), () =>
+        code.loop(counter, integer(4 * INSTRUCTION_WORDS), node('plus', [first, length]), () =>
+          perform(result),
+        ),
+      );
     });
   }
 }

@@ -34,7 +34,7 @@ export class LongProgram {
       ...Array.from({ length: OPERANDS }, (_, k) => REGISTER_BYTES * (operands[k] ?? 0)),
       REGISTER_BYTES * (first + step),
     ]);
-    const words = [4 * (1 + instructions.length)].concat(instructions);
+    const words = [4 * instructions.length].concat(instructions);
     const code = heap.allocate(4 * words.length);
     const length = LANES * (first + steps.length);
     const own = Array.from({ length: team.size }, () => heap.allocate(8 * length));
