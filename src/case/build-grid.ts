@@ -5,6 +5,7 @@ import type { Overrides } from './definition.js';
 import type { Tree } from './document.js';
 import { lineEvaluator } from './formula/evaluate.js';
 import { parseNumber } from './numbers.js';
+import { isOpen } from './physics.js';
 import { canonicalFormula } from './resolved.js';
 import type { AxisSpec, CaseSpec } from './schema.js';
 import type { Formula, Range, Scope } from './scope.js';
@@ -38,7 +39,7 @@ export function buildGrid(
   checkSize(counts, cells === undefined ? scope.document.label(`${largest.key}.cells`) : '--cells');
 
   const built = axes.map(({ name, key, spec }, axis) => {
-    const sides = sideSpecs(key, spec).map(([, { type }]) => type === 'inflow' || type === 'outflow');
+    const sides = sideSpecs(key, spec).map(([, side]) => isOpen(side));
     const { edges, resolved } = spec.edges
       ? listedEdges(scope, key, spec.edges)
       : spacedEdges(scope, key, spec, counts[axis]);

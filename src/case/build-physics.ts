@@ -6,7 +6,7 @@ import { ALL_FIELDS } from './fields.js';
 import { constantValue } from './formula/expression.js';
 import { describePoint, latticeEvaluator, placesOf } from './formula/lattice.js';
 import { WORD_OPERATORS } from './formula/tokens.js';
-import { type Diffusivity, type Physics, type Tracer, variesInTime } from './physics.js';
+import { type Diffusivity, type Physics, type Tracer, isOpen, variesInTime } from './physics.js';
 import { canonicalFormula } from './resolved.js';
 import type { CaseSpec } from './schema.js';
 import { NOT_NEGATIVE, type Scope } from './scope.js';
@@ -44,7 +44,14 @@ export function buildPhysics(
   );
   const coriolis = buildCoriolis(scope, spec.coriolis, grid, gravity);
   const forcing = buildForcing(scope, spec.forcing, grid, tracers);
-  const sides = buildSides(scope, spec.grid, { grid, tracers, viscosity, conduction, end });
+  const sides = buildSides(scope, spec.grid, {
+    grid,
+    tracers,
+    viscosity,
+    conduction,
+    end,
+    eps: scope.number('eps', spec.eps),
+  });
   if (viscosity && (spec.time.dt ?? spec.time.max_dt) === undefined) warnOfShortChannel(scope, grid, sides);
 
   const coefficients = (own: Diffusivity | undefined, perMass: string, plain: string): Tree =>
@@ -56,7 +63,7 @@ export function buildPhysics(
     forcing: mapEntries(forcing, (name) => canonicalFormula(spec.forcing![name]!)),
   };
   const special = sides.findIndex((both) =>
-    both.some(({ type, values }) => type !== 'wall' || Object.keys(values)[0]),
+    both.some(({ type, values }) => type !== 'open' && (type !== 'wall' || Object.keys(values)[0])),
   );
   const demanding = [
     ...Object.keys(resolved).filter((key) => resolved[key] !== undefined),
@@ -65,7 +72,10 @@ export function buildPhysics(
     ...(spec.time.steady === undefined ? [] : ['time.steady']),
   ].at(0);
   return {
-    physics: demanding ? { viscosity, conduction, coriolis, forcing, sides } : undefined,
+    physics:
+      demanding || sides.flat().some(isOpen)
+        ? { viscosity, conduction, coriolis, forcing, sides }
+        : undefined,
     tracers: tracers.length > 0 ? tracers : undefined,
     demanding,
     resolved,

@@ -2,7 +2,15 @@ import { AXIS_NAMES, type Grid, VELOCITY_NAMES } from '../grid/grid.js';
 import { buildKeyedFormula } from './build-state.js';
 import type { Tree } from './document.js';
 import { constantValue } from './formula/expression.js';
-import { END_NAMES, type Physics, type Side, type SideType, type Tracer, variesInTime } from './physics.js';
+import {
+  END_NAMES,
+  type Physics,
+  type Side,
+  type SideType,
+  type Tracer,
+  isOpen,
+  variesInTime,
+} from './physics.js';
 import { canonicalFormula } from './resolved.js';
 import type { AxisSpec, CaseSpec, SideSpec } from './schema.js';
 import type { Scope } from './scope.js';
@@ -41,6 +49,7 @@ interface Setting extends Pick<Physics, 'viscosity' | 'conduction'> {
   grid: Grid;
   tracers: Tracer[];
   end: number;
+  eps: number;
 }
 
 export function buildSides(scope: Scope, spec: CaseSpec['grid'], setting: Setting): Side[][] {
@@ -69,11 +78,17 @@ function buildSide(
     'no-slip': ['theta', 'theta_flux', ...names, ...along],
     inflow: [...velocity, 'theta', ...names],
     outflow: ['p2'],
+    open: [...velocity, 'rho', 'theta', ...names],
   };
-  const zeros = { wall: [], 'no-slip': along, inflow: [...velocity, ...names], outflow: [] }[type];
+  const zeros = { wall: [], 'no-slip': along, inflow: [...velocity, ...names], outflow: [], open: [] }[type];
+  if (type === 'open' && setting.eps === 0)
+    throw document.error(
+      key,
+      'an open side lets sound out, and so needs a positive eps. At eps = 0 use inflow and outflow',
+    );
   if (type === 'inflow' && given.theta === undefined)
     throw document.error(`${key}.theta`, 'an inflow needs the theta of the gas that it brings in');
-  if (given.theta !== undefined && given.theta_flux !== undefined && type !== 'inflow')
+  if (given.theta !== undefined && given.theta_flux !== undefined && !isOpen({ type }))
     throw document.error(`${key}.theta_flux`, 'a wall takes either theta or theta_flux, not both');
 
   const values: Side['values'] = {};
@@ -87,7 +102,7 @@ function buildSide(
       if (name === through && type !== 'outflow' && constantValue(formula.expression) === 0) continue;
       throw document.error(own, whyNot(type, name, name === through, takes));
     }
-    const evaluate = sideEvaluator(grid, [axis, end], name, formula);
+    const evaluate = sideEvaluator(grid, [axis, end], name, formula, undefined, type === 'open');
     for (let k = 0; k <= (variesInTime(formula) ? CHECKED_TIMES : 0); k++)
       evaluate((setting.end * k) / CHECKED_TIMES);
     values[name] = formula;

@@ -4,7 +4,7 @@ import type { CaseDocument } from './document.js';
 import type { SchemeName } from './problem.js';
 import type { CaseSpec } from './schema.js';
 
-export const EDITION = 2;
+export const EDITION = 3;
 /** That of release 1.0.0, whose files name none. */
 export const FIRST_EDITION = 1;
 
@@ -17,6 +17,7 @@ interface FormerEdition {
   complete(spec: CaseSpec, document: CaseDocument): CaseSpec;
 }
 
+const STAGED: SchemeName[] = ['second-order', 'high-resolution'];
 const SECOND_ORDER = { scheme: { name: 'second-order' } };
 const VORTEX_P2 = '2*q + eps^2*q^2';
 
@@ -29,7 +30,7 @@ export const FORMER_EDITIONS: Partial<Record<number, FormerEdition>> = {
       'smooth-vortex': SECOND_ORDER,
       vortex: { 'initial.p2': VORTEX_P2, 'exact.p2': VORTEX_P2 },
     },
-    changedSchemes: ['second-order'],
+    changedSchemes: STAGED,
     complete(spec, document) {
       if (document.file === 'vortex' && Number(spec.gamma) !== 2)
         document.warn(
@@ -41,4 +42,5 @@ export const FORMER_EDITIONS: Partial<Record<number, FormerEdition>> = {
       return { ...spec, scheme: { ...spec.scheme, name }, time: { cfl, ...spec.time } };
     },
   },
+  2: { builtIn: {}, changedSchemes: STAGED, complete: (spec) => spec },
 };

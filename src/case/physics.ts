@@ -1,7 +1,7 @@
 // What a case adds to the Euler equations, as plain data that can pass between threads.
 import { type Expression, usesVariable } from './formula/expression.js';
 
-export const SIDE_TYPES = ['wall', 'no-slip', 'inflow', 'outflow'] as const;
+export const SIDE_TYPES = ['wall', 'no-slip', 'inflow', 'outflow', 'open'] as const;
 export type SideType = (typeof SIDE_TYPES)[number];
 export const END_NAMES = ['low', 'high'] as const;
 
@@ -39,8 +39,9 @@ export interface Physics {
   sides: Side[][];
 }
 
-export function isOpen({ type }: Pick<Side, 'type'>): boolean {
-  return type === 'inflow' || type === 'outflow';
+/** Whether gas can cross it. */
+export function isOpen({ type }: { type: string }): boolean {
+  return type === 'inflow' || type === 'outflow' || type === 'open';
 }
 
 export function hasSide(physics: Physics | undefined, type: SideType): boolean {

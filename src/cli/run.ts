@@ -25,6 +25,7 @@ function describeRun(summary: RunSummary, overwrite?: boolean): string {
   const stepping = `${formatDuration(summary.stepping_seconds)} on ${formatCount(summary.threads, 'thread')}${summary.backend ? `, ${summary.backend}` : ''}`;
   const solver = `${perStep(summary.newton_iterations)} Newton and ${perStep(summary.linear_iterations)} CG`;
   const damped = summary.damped_steps > 0 ? `${summary.damped_steps} damped, ` : '';
+  const limits = Object.entries(summary.step_limits ?? {}).sort(([, a], [, b]) => b - a);
   const rows = [
     [
       'Case',
@@ -35,6 +36,7 @@ function describeRun(summary: RunSummary, overwrite?: boolean): string {
       `${status}${summary.steady ? ', steady' : ''} at t = ${formatNumber(time)}${time < end ? ` of ${formatNumber(end)}` : ''}`,
     ],
     ['Stepping', `${formatCount(steps, 'step')} in ${stepping}`],
+    ...(limits.length > 0 ? [['Limits', limits.map(([name, count]) => `${name} ${count}`).join(', ')]] : []),
     ...(steps > 0 && summary.scheme !== 'rusanov' ? [['Solver', `${solver} iterations a step`]] : []),
     [
       'Checks',

@@ -1,6 +1,7 @@
 import { AXIS_NAMES, domainVolume } from '../grid/grid.js';
-import type { Context, Scheme, Work } from '../scheme/scheme.js';
+import type { Scheme, Work } from '../scheme/scheme.js';
 import { type Measures, totalEnergy } from '../scheme/survey.js';
+import type { Context } from '../terms/context.js';
 import type { DiagnosticColumns } from './types.js';
 import type { Watcher } from './watch.js';
 
@@ -71,7 +72,7 @@ export class DiagnosticLog {
       if (value !== undefined) (this.entries[name] ??= []).push(value);
     }
     const { scheme, watcher } = this.context;
-    const budgets = Object.entries(scheme.sources?.budgets() ?? {});
+    const budgets = Object.entries(scheme.budgets?.() ?? {});
     for (const [path, value] of [...budgets, ...(watcher?.(findings.time, findings.measures) ?? [])])
       (this.entries[path] ??= []).push(value);
   }

@@ -1,22 +1,25 @@
 // Lays out a run in the shared memory, and binds its kernels. It needs no memory, so the owner can do it too.
 import type { Model, SchemeName } from '../case/problem.js';
 import { cellsPerAxis } from '../grid/grid.js';
+import { copy } from '../mesh/copy.js';
 import { Layout } from '../mesh/layout.js';
 import { Loops } from '../mesh/loops.js';
 import { exactWidths, metricsOf } from '../mesh/metrics.js';
 import { Heap } from '../parallel/heap.js';
 import { Team, leastOf } from '../parallel/team.js';
-import { copy } from '../scheme/diffusing.js';
 import { firstOrder } from '../scheme/first-order.js';
-import { formPressure } from '../scheme/pressure.js';
-import { type Projection, planProjection } from '../scheme/projection.js';
+import { type Projection, planProjection } from '../scheme/pressure/projection.js';
+import { formPressure } from '../scheme/pressure/solve.js';
 import { rusanov } from '../scheme/rusanov.js';
-import type { Context, Scheme } from '../scheme/scheme.js';
-import { HIGH_RESOLUTION, SECOND_ORDER, staged } from '../scheme/staged.js';
-import { type StepLimit, planStepLimit } from '../scheme/time-step.js';
+import type { Scheme } from '../scheme/scheme.js';
+import { staged } from '../scheme/staged/step.js';
+import { HIGH_RESOLUTION, SECOND_ORDER } from '../scheme/staged/tables.js';
 import { type LinearSolver, conjugateGradients } from '../solver/conjugate-gradients.js';
-import { Boundaries } from '../terms/boundaries.js';
+import type { Context } from '../terms/context.js';
 import { gasLaw } from '../terms/gas.js';
+import { Boundaries } from '../terms/sides/boundaries.js';
+import { KINDS } from '../terms/sides/kinds.js';
+import { StepLimits } from './limits.js';
 import { type Watcher, planWatcher } from './watch.js';
 
 /** Each scheme, with the layers of ghosts that its widest stencil needs, and those that all others need. */
@@ -33,7 +36,7 @@ const SCHEMES: Record<
 export interface Engine extends Context {
   heap: Heap;
   scheme: Scheme;
-  stepLimit: StepLimit;
+  limits: StepLimits;
   projection?: Projection;
   watcher?: Watcher;
   /** Fills π and all ghosts of a state at `time`. At the start the sides take hold of it first. */
@@ -52,13 +55,13 @@ export function buildEngine(model: Model, threads: number): Engine {
   );
   const loops = new Loops(layout, new Team(heap, threads, layout.rows));
   const gas = gasLaw(model, 1);
-  const boundaries = new Boundaries(layout, model, gas, nearLayers);
+  const boundaries = new Boundaries(loops, layout, model, gas, nearLayers);
   const state = {
     rho: boundaries.cells(),
     q: boundaries.cells(),
     pi: boundaries.pressure(),
     u: boundaries.velocity(),
-    tracers: (model.tracers ?? []).map(() => boundaries.cells()),
+    tracers: (model.tracers ?? []).map(() => boundaries.cells('cell', { layers: 2 })),
   };
   const widths = grid.map(exactWidths);
   let linear: LinearSolver | undefined;
@@ -68,29 +71,51 @@ export function buildEngine(model: Model, threads: number): Engine {
     mesh: metricsOf(
       layout,
       grid,
-      boundaries.sides.map((both) => both.map(({ type }) => type === 'outflow')),
+      boundaries.sides.map(({ axis, type }) => ({
+        axis,
+        type,
+        vents: Boolean(KINDS[type].cross),
+        feeds: Boolean(KINDS[type].feeds),
+      })),
     ),
     leastWidth: Math.min(...widths.map((along) => leastOf(along))),
     loops,
     boundaries,
     gas,
     state,
-    linear: () => (linear ??= conjugateGradients(loops, layout, widths, state.rho, Boolean(model.physics))),
+    linear: () =>
+      (linear ??= conjugateGradients(
+        loops,
+        layout,
+        widths,
+        state.rho,
+        boundaries.sides.length > 0 && Boolean(model.physics),
+      )),
     deviation: 0,
   };
   const scheme = createScheme(context);
   const pressure = loops.bind(formPressure, { gas, q: state.q, pi: state.pi });
-  const { held } = boundaries;
-  const holding = held && loops.bind(copy, { from: [state.pi, state.rho], to: [held.pi, held.rho] });
+  const { held, outside } = boundaries;
+  const initial = [state.pi, state.rho, ...(outside?.u ? [...state.u, ...state.tracers] : [])];
+  const holding = outside && loops.bind(copy, { from: initial, to: Object.values(held) });
+  const ghosted = [
+    state.rho,
+    state.q,
+    ...state.u,
+    ...state.tracers,
+    ...Object.values(scheme.kept),
+    ...Object.values(outside ?? {}).flat(),
+  ];
+  Object.assign(scheme.kept, held);
   const engine = Object.assign(context, {
     heap,
     scheme,
-    stepLimit: planStepLimit(context, scheme),
+    limits: new StepLimits(context, scheme),
     projection: linear || model.project ? planProjection(context) : undefined,
     complete(time: number, isStart = false): void {
       if (isStart && holding) loops.chain(pressure, holding).run();
       boundaries.moveTo({ carrier: time, solved: time, weighted: time });
-      loops.complete([state.rho, state.q, ...state.u, ...state.tracers, ...Object.values(scheme.kept)]);
+      loops.complete(ghosted);
       pressure.run();
     },
   });

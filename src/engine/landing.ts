@@ -1,7 +1,8 @@
 // How steps land on a given time. A pressure that enforces div u = 0 scales as 1/δt, so one sliver of a step would put
 // a false spike into the record.
-import type { Context, Landing } from '../scheme/scheme.js';
+import type { Landing } from '../scheme/scheme.js';
 import { type Measures, fastestSound } from '../scheme/survey.js';
+import type { Context } from '../terms/context.js';
 
 export interface Stride {
   /** The step to solve for. */

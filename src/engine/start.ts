@@ -49,9 +49,10 @@ export function divergenceWarning(
 
 /** An inflow takes its pressure from inside, and an outflow holds its own. */
 export function supersonicWarning({ model }: Engine, { maxMach }: Measures): string | undefined {
-  if (!(maxMach > 1 && model.grid.some(({ open }) => open?.includes(true)))) return undefined;
+  if (!(maxMach > 1 && (hasSide(model.physics, 'inflow') || hasSide(model.physics, 'outflow'))))
+    return undefined;
   return (
     `The Mach number reaches ${formatNumber(maxMach, 3)}, but inflows and outflows are made for subsonic flow. ` +
-    'If the gas crosses one faster than sound, the results may be wrong.'
+    'If the gas crosses one faster than sound, the results may be wrong. An open side takes it.'
   );
 }

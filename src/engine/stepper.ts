@@ -1,16 +1,17 @@
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import type { Signals } from '../parallel/signals.js';
-import type { Trouble } from '../scheme/scheme.js';
-import { type Measures, fastestSound, totalEnergy } from '../scheme/survey.js';
+import type { Scalars, Trouble } from '../scheme/scheme.js';
+import { type Measures, fastestSound, stirringEnergy, totalEnergy } from '../scheme/survey.js';
 import { DiagnosticLog } from './diagnostics.js';
 import type { Engine } from './engine.js';
 import { crossingTime, nextStride } from './landing.js';
+import type { Limit } from './limits.js';
 import { collapse, explainFailure, troubleWith } from './trouble.js';
 import { type Leg, type LegResult, type Opening, type Tally, ZERO_TALLY } from './types.js';
 
 /** What the time loop remembers. All of it goes into checkpoints, under these names. */
-export interface Clock extends Tally {
+export interface Clock extends Omit<Tally, 'stepLimits'> {
   /** The last step's limit, before it was split. */
   lastLimit: number;
   /** The length that it was solved for. */
@@ -20,33 +21,53 @@ export interface Clock extends Tally {
   warnedOfStep: number;
   /** Of π, in the initial data. */
   initialRange: number;
+  /** The largest kinetic energy about the centre of mass so far. */
+  mostStirring: number;
+  /** The steps that each limit has bound. */
+  [count: `${typeof BOUND}${string}`]: number;
 }
 
+const BOUND = 'steps_by_';
+
 export const START: Clock = {
-  ...ZERO_TALLY,
+  ...(ZERO_TALLY as Omit<Tally, 'stepLimits'>),
   lastLimit: Infinity,
   lastLength: 0,
   longestStep: 0,
   warnedOfStep: 0,
   initialRange: 0,
+  mostStirring: 0,
 };
 
+/** From a checkpoint's numbers. */
+export function clockOf(scalars: Scalars): Clock {
+  return {
+    ...START,
+    ...Object.fromEntries(Object.entries(scalars).filter(([key]) => key in START || key.startsWith(BOUND))),
+  };
+}
+
 export function tallyOf(clock: Clock): Tally {
-  return Object.fromEntries(Object.entries(clock).filter(([key]) => key in ZERO_TALLY)) as unknown as Tally;
+  const entries = Object.entries(clock);
+  const counts = entries.flatMap(([key, count]) =>
+    key.startsWith(BOUND) ? [[key.slice(BOUND.length), count]] : [],
+  );
+  return {
+    ...ZERO_TALLY,
+    ...Object.fromEntries(entries.filter(([key]) => key in ZERO_TALLY)),
+    stepLimits: Object.fromEntries(counts),
+  };
 }
 
 /** Bounds the diagnostics that a leg holds. */
 const LONGEST_LEG = 4096;
 /** A limit has collapsed below this share of the longest step so far, of the time, or of the goal. */
 const COLLAPSE = { ofLongest: 1e-7, ofTime: 1e-14, ofGoal: 1e-20 };
-/**
- * Of the time to the first record. Steps grow from there by a tenth each, and so resolve whatever diffusion or a source
- * has done by any record, however fast it acts.
- */
-const FIRST_SHARE = 1 / 20;
-/** Explicit sources are stable while δt times their stiffness is below about this. */
-const STABLE_TURN = 1;
-const MOST_REDOS = 16;
+/** A term's limit keeps it accurate. It stays stable at steps this many times as long. */
+const STABLE_MARGIN = 5;
+const MOST_REDOS = 24;
+/** Of the energy of all motion so far: what may be lost as sound without a warning. */
+const MOST_LOST_SOUND = 0.2;
 const ENERGY_ROUND_OFF = 1e-13;
 /** The share of p2 that may be missing from a record without a warning. */
 const MOST_MISSING = 0.05;
@@ -54,8 +75,6 @@ const MOST_MISSING = 0.05;
 /** The time loop, which every thread runs in step with the others. */
 export class Stepper {
   measures: Measures;
-  /** Of the sources, as of the last `limit`. */
-  private stiffness = 0;
 
   constructor(
     private readonly engine: Engine,
@@ -76,7 +95,10 @@ export class Stepper {
       newtonIterations: 0,
       linearIterations: 0,
     });
-    return { diagnostics: log.columns(), stableStep: this.limit(this.engine.model.time.dt) };
+    const { limits, model } = this.engine;
+    this.clock.mostStirring = stirringEnergy(this.measures);
+    const { dt } = limits.choose(this.measures, this.clock, model.time.end, model.time.dt);
+    return { diagnostics: log.columns(), stableStep: dt };
   }
 
   advance(leg: Leg): LegResult {
@@ -99,6 +121,9 @@ export class Stepper {
       if (failure || engine.loops.team.confer(signals.pauseWanted)) break;
     }
     if (clock.time === until) this.warnOfEarlyRecord(warnings);
+    if (clock.time === until) this.warnOfLostSound(warnings);
+    warnings.push(...(engine.scheme.warnings ?? []));
+    engine.scheme.warnings?.clear();
     return {
       diagnostics: log.columns(),
       steppingSeconds: (performance.now() - started) / 1000,
@@ -107,60 +132,69 @@ export class Stepper {
     };
   }
 
-  private limit(fixed?: number, until = Infinity): number {
-    const { engine, measures, clock } = this;
-    const { sources } = engine.scheme;
-    this.stiffness = sources?.stiffness(clock.time, measures) ?? 0;
-    if (fixed !== undefined) return Math.min(fixed, engine.model.time.maxDt ?? Infinity);
-    const limit = engine.stepLimit(measures, clock.lastLimit);
-    if (!sources) return limit;
-    return sources.limit(
-      clock.time,
-      clock.steps > 0 ? limit : Math.min(limit, FIRST_SHARE * until),
-      measures,
-    );
-  }
-
   /** Takes one step of a leg, or says why it could not. */
   private step(leg: Leg, log: DiagnosticLog, warnings: string[]): string | undefined {
     const { engine, clock, measures } = this;
-    const { scheme } = engine;
-    const { steady } = engine.model.time;
-    const { until, beyond = until, dt: fixed = engine.model.time.dt } = leg;
+    const { scheme, limits, model } = engine;
+    const { time } = clock;
+    const { until, beyond = until, dt: fixed = model.time.dt } = leg;
     const work = { newtonIterations: 0, linearIterations: 0 };
     const shortest = Math.max(
       fixed === undefined ? COLLAPSE.ofLongest * clock.longestStep : 0,
-      COLLAPSE.ofTime * clock.time,
-      COLLAPSE.ofGoal * until,
+      COLLAPSE.ofTime * Math.abs(time),
+      COLLAPSE.ofGoal * (until - time),
     );
-    for (let limit = this.limit(fixed, until), redone = 0; ; redone++) {
-      const last = leg.dt ?? clock.lastLength;
+    const choice = limits.choose(measures, clock, until, fixed);
+    const last = leg.dt ?? clock.lastLength;
+    // A step that keeps only its share reaches beyond the landing, and must not meet a jump there either.
+    const jump = leg.dt
+      ? Infinity
+      : limits.nextJump(time, until, until + Math.min(choice.dt, Math.max(last, beyond - time)));
+    const way = { time, until: Math.min(jump, until), beyond, crossing: crossingTime(engine, measures) };
+    let [limit, base]: [Limit, number] = [choice, choice.base];
+    for (let redone = 0, cause: Trouble | undefined; ; redone++) {
       const { length, share, next } = nextStride(
-        { time: clock.time, until, beyond, crossing: crossingTime(engine, measures) },
-        limit,
+        way,
+        limit.dt,
         last,
-        scheme.landing,
+        jump < Infinity ? undefined : scheme.landing,
       );
       const excess =
-        length * Math.max(measures.stepRate / scheme.cfl(measures).stable, this.stiffness / STABLE_TURN);
+        length *
+        Math.max(measures.stepRate / scheme.cfl(measures).stable, 1 / (STABLE_MARGIN * choice.ignored));
       const fail = (trouble: Trouble): string =>
-        explainFailure(engine, trouble, clock.time, clock.steps + 1, excess);
-      if (!(limit >= shortest)) return fail(collapse(engine, limit));
+        explainFailure(engine, trouble, time, clock.steps + 1, excess);
+      if (!(limit.dt >= shortest)) return fail(cause ?? collapse(engine, limit));
       if (excess > 1.001) this.warnOfStep(excess, warnings);
 
-      const found = scheme.step(clock.time, length, measures, work);
+      const found = scheme.step(time, length, measures, work, fixed !== undefined);
       if ('what' in found && scheme.undo && redone < MOST_REDOS) {
         scheme.undo();
-        limit = length / 2;
+        [cause, limit] = [found, { dt: found.dt ?? length / 2, name: found.limit ?? 'redone' }];
+        if (found.dt === undefined) base = limit.dt;
         continue;
       }
       const trouble = 'what' in found ? found : this.review(found, share, next);
       if (trouble) return fail(trouble);
 
-      const longestStep = Math.max(clock.longestStep, length);
-      Object.assign(clock, { time: next, lastLimit: limit, lastLength: length, longestStep });
+      const name =
+        limit.dt <= (1 + 1e-9) * (way.until - time) || fixed
+          ? limit.name
+          : jump < until
+            ? 'formulas'
+            : 'output';
+      clock[`${BOUND}${name}`] = (clock[`${BOUND}${name}`] ?? 0) + 1;
+      Object.assign(clock, {
+        time: next,
+        lastLimit: base,
+        lastLength: length,
+        longestStep: Math.max(clock.longestStep, length),
+      });
       clock.steps++;
-      if (steady && share === 1) clock.steady = Number(scheme.sources!.isSteady(next, length, steady));
+      if (scheme.isSteady && share === 1)
+        clock.steady = Number(
+          scheme.isSteady() && limits.scan.isSettled(next, model.time.end, model.time.steady!),
+        );
       clock.newtonIterations += work.newtonIterations;
       clock.linearIterations += work.linearIterations;
       clock.redoneSteps += redone;
@@ -177,17 +211,13 @@ export class Stepper {
     // The sides must hold what a resumed run would find there.
     const moves = engine.boundaries.varyInTime;
     if (moves) engine.complete(time);
-    let after = share < 1 || moves ? scheme.survey() : found;
+    const after = share < 1 || moves ? scheme.survey() : found;
     const trouble = troubleWith(engine, after);
     if (trouble) return trouble;
     const scale = before.kinetic + before.internal + Math.abs(before.potential);
-    const roundOff = scheme.sources?.driving ? Infinity : ENERGY_ROUND_OFF * scale;
-    const rise = totalEnergy(after) - totalEnergy(before);
-    if (rise > roundOff && scheme.shedEnergy?.(rise, after)) {
-      after = scheme.survey();
-      clock.dampedSteps++;
-    }
-    if (totalEnergy(after) - totalEnergy(before) > roundOff) clock.energyRises++;
+    const isDriven = scheme.drives || engine.boundaries.drives;
+    if (!isDriven && totalEnergy(after) - totalEnergy(before) > ENERGY_ROUND_OFF * scale) clock.energyRises++;
+    clock.mostStirring = Math.max(clock.mostStirring, stirringEnergy(after));
     this.measures = after;
   }
 
@@ -198,6 +228,17 @@ export class Stepper {
     warnings.push(
       `${key} breaks the stability condition at t = ${formatNumber(this.clock.time)}: the step is ${formatNumber(excess, 3)} ` +
         'times the limit, so the results may be wrong.',
+    );
+  }
+
+  private warnOfLostSound(warnings: string[]): void {
+    const { scheme, model } = this.engine;
+    const lost = scheme.lostSound?.() ?? 0;
+    if (model.time.acousticCfl !== undefined || !(lost > MOST_LOST_SOUND * (lost + this.clock.mostStirring)))
+      return;
+    warnings.push(
+      'Much of the motion was sound that the steps are too long to follow, and they have damped it. ' +
+        'If that sound matters, set time.acoustic_cfl, to 0.5 for instance.',
     );
   }
 

@@ -11,7 +11,7 @@ import type { Scalars } from '../scheme/scheme.js';
 import { changeReference } from '../terms/gas.js';
 import { type Engine, buildEngine } from './engine.js';
 import { divergenceWarning, projectVelocity, supersonicWarning } from './start.js';
-import { type Clock, START, Stepper, tallyOf } from './stepper.js';
+import { START, Stepper, clockOf, tallyOf } from './stepper.js';
 import type { Leg, LegResult, Opening, Tally } from './types.js';
 import { addressesOf } from './variables.js';
 
@@ -107,9 +107,7 @@ export class Strip {
     engine.scheme.begin(scalars);
     // A checkpoint of format 1 lacks the last step's length, but has the times of its last solutions.
     const lastLength = scalars.q_time_0 - scalars.q_time_1 || scalars.longestStep;
-    const saved: Scalars = { ...START, lastLength, ...scalars };
-    const clock = Object.fromEntries(Object.keys(START).map((key) => [key, saved[key]])) as unknown as Clock;
-    this.stepper = new Stepper(engine, this.signals, clock);
+    this.stepper = new Stepper(engine, this.signals, clockOf({ lastLength, ...scalars }));
     this.prepareRecord();
   }
 

@@ -2,8 +2,10 @@ import { rhoThetaOfQ } from '../case/gas.js';
 import { formatNumber } from '../format.js';
 import { describeCell } from '../grid/grid.js';
 import { findCell } from '../mesh/layout.js';
-import type { Context, Trouble } from '../scheme/scheme.js';
+import type { Trouble } from '../scheme/scheme.js';
 import { type Measures, totalEnergy } from '../scheme/survey.js';
+import type { Context } from '../terms/context.js';
+import type { Limit } from './limits.js';
 
 /** What is wrong with a surveyed state, if anything. */
 export function troubleWith({ layout, gas, state }: Context, measures: Measures): Trouble | undefined {
@@ -23,10 +25,14 @@ export function troubleWith({ layout, gas, state }: Context, measures: Measures)
 }
 
 /** A step limit that has collapsed, placed where the flow is fastest for its density. */
-export function collapse({ layout, state }: Context, dt: number): Trouble {
+export function collapse({ layout, state }: Context, { dt, name, label }: Limit): Trouble {
   const [rho, ...velocity] = [state.rho, ...state.u].map((variable) => variable.values());
   const cell = findCell(layout, (at) => velocity.reduce((sum, u) => sum + Math.abs(u[at]), 0) / rho[at]);
-  return { what: `the time step collapsed to ${formatNumber(dt, 3)}`, cell };
+  return {
+    what: `the time step collapsed to ${formatNumber(dt, 3)}, bound by ${label ?? `the limit "${name}"`}`,
+    cell,
+    limit: name,
+  };
 }
 
 /** `excess` is the failed step over the longest one that the scheme's own rule allows. */
@@ -38,10 +44,10 @@ export function explainFailure(
   excess: number,
 ): string {
   const place = trouble.cell === undefined ? '' : ` near ${describeCell(model.grid, trouble.cell)},`;
-  return `At t = ${formatNumber(time)}, in step ${step},${place} ${trouble.what}. ${likelyCause(model, excess)}`;
+  return `At t = ${formatNumber(time)}, in step ${step},${place} ${trouble.what}. ${likelyCause(model, excess, trouble.limit)}`;
 }
 
-function likelyCause({ time, scheme, physics }: Context['model'], excess: number): string {
+function likelyCause({ time, scheme, physics }: Context['model'], excess: number, limit?: string): string {
   if (excess > 1.001) {
     const key = time.dt === undefined ? 'time.cfl' : 'time.dt';
     return `The likely cause is a step ${formatNumber(excess, 3)} times the stability limit: lower or remove ${key}.`;
@@ -51,7 +57,9 @@ function likelyCause({ time, scheme, physics }: Context['model'], excess: number
   if (scheme.name === 'first-order' && scheme.eta < 1.5)
     return 'The likely cause is scheme.eta: the scheme is stable from 1.5 upward.';
   const forced = Object.keys(physics?.forcing ?? {}).map((name) => `forcing.${name}`);
-  if (forced.length > 0)
+  if (limit === 'formulas') return 'The likely cause is a formula that varies ever faster in time.';
+  // A limit of the flow's own falls with the flow, whatever else the case has.
+  if (forced.length > 0 && (limit ?? 'forcing') === 'forcing')
     return `The likely cause is a forcing that is singular or runs away: check ${forced.join(', ')}.`;
   return 'The likely cause is a near vacuum, or data of extreme size or contrast: check them, or try a lower time.cfl.';
 }

@@ -11,10 +11,12 @@ export interface Tally {
   redoneSteps: number;
   /** Steps in which the energy rose beyond round-off. */
   energyRises: number;
-  /** Steps in which the scheme took back a small rise of the energy. */
+  /** Steps in which a release up to 1.1.0 took back a rise of the energy. */
   dampedSteps: number;
   /** 1 once the flow is as steady as `time.steady` asks. No further step is taken. */
   steady: number;
+  /** The steps that each limit has bound. Releases up to 1.1.0 did not count them. */
+  stepLimits?: Record<string, number>;
 }
 
 export const ZERO_TALLY: Readonly<Tally> = {

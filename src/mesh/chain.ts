@@ -172,9 +172,12 @@ export class Chain {
   private link(): void {
     const { loops, passes } = this;
     const { cells } = passes[0].box;
+    const memoryOf = (array: unknown): unknown => (array as Variable).host ?? array;
     const arrays = passes.map((pass) => ({
-      reads: [...pass.traced.reads].map(([position, reach]) => [pass.argument(position), reach] as const),
-      writes: pass.traced.writes.map((position) => pass.argument(position)),
+      reads: [...pass.traced.reads].map(
+        ([position, reach]) => [memoryOf(pass.argument(position)), reach] as const,
+      ),
+      writes: pass.traced.writes.map((position) => memoryOf(pass.argument(position))),
     }));
     // In 3D a ghost row may be the image of any row of its plane.
     const rowsOf = ([, y = 0, z]: Place): number =>

@@ -1,5 +1,5 @@
 // The only code that knows what lies beyond a side. Once a variable's ghosts are filled, a stencil needs no boundary.
-import type { Layout, Variable } from './layout.js';
+import type { Layout } from './layout.js';
 
 /** Values that are prescribed on a side. The ghosts hold them, as if they were cells of no width. */
 export interface Given {
@@ -7,12 +7,6 @@ export interface Given {
   values: Float64Array;
   origin: number;
   strides: readonly number[];
-}
-
-export interface Change {
-  velocity: Variable;
-  /** An entry that points inwards loses `brake` times its square. `kept` is a share of its lead over the nearest one. */
-  drag: { brake: number; kept: number };
 }
 
 /**
@@ -23,9 +17,9 @@ export interface Change {
  * - `nearest`: the nearest entry inside.
  * - `own`: the side's face, which kernels set like any other.
  * - `slope`: the line through the nearest entries, if they are smooth.
- * - `changedFrom`: that velocity's entry, plus the difference between the two at the nearest entry inside.
+ * - `slopeWithin`: the same, but no steeper than these differences, nor against them.
  */
-export type Rule = 'even' | 'odd' | 'zero' | 'nearest' | 'own' | 'slope' | Given | { changedFrom: Change };
+export type Rule = 'even' | 'odd' | 'zero' | 'nearest' | 'own' | 'slope' | Given | { slopeWithin: Given };
 
 /** The rules at the low and the high end of each axis. Those of a periodic axis are not used. */
 export type Sides = readonly (readonly Rule[])[];
@@ -40,7 +34,7 @@ interface Layer {
   /** 1 or −1: the way to the further entries that give a slope. Otherwise 0. */
   slope: number;
   given: Given | undefined;
-  changedFrom: Change | undefined;
+  slopeWithin: Given | undefined;
 }
 
 type Values = Float64Array | Float32Array;
@@ -51,17 +45,18 @@ function layerOf(index: number, cells: number, onFaces: boolean, rule: Rule | 'p
   const layer = (
     source: number,
     weight: number,
-    { slope = 0, given, changedFrom }: Partial<Layer> = {},
+    { slope = 0, given, slopeWithin }: Partial<Layer> = {},
   ): Layer => {
     const owner = Math.min(index === 0 ? 0 : source, cells - 1);
-    return { index, source, weight, owner, slope, given, changedFrom };
+    return { index, source, weight, owner, slope, given, slopeWithin };
   };
   if (rule === 'periodic') return layer(((index % cells) + cells) % cells, 1);
   if (rule === 'own') return layer(high ? cells : 0, 1);
   const nearest = inside(index);
+  const slope = cells < 3 ? 0 : high ? -1 : 1;
   if (typeof rule === 'object')
-    return 'values' in rule ? layer(nearest, 0, { given: rule }) : layer(nearest, 1, rule);
-  if (rule === 'slope') return layer(nearest, 1, { slope: cells < 3 ? 0 : high ? -1 : 1 });
+    return 'values' in rule ? layer(nearest, 0, { given: rule }) : layer(nearest, 1, { slope, ...rule });
+  if (rule === 'slope') return layer(nearest, 1, { slope });
   if (rule === 'nearest' || rule === 'zero') return layer(nearest, Number(rule === 'nearest'));
   const image = (high ? 2 * cells : 0) - index - Number(!onFaces);
   return layer(inside(image), rule === 'even' ? 1 : onFaces && (image <= 0 || image >= cells) ? 0 : -1);
@@ -70,6 +65,10 @@ function layerOf(index: number, cells: number, onFaces: boolean, rule: Rule | 'p
 /** The difference next to a side, unless the one behind it shows a jump or a turn. */
 function smoothSlope(near: number, behind: number): number {
   return near * behind > 0 ? Math.sign(near) * Math.min(Math.abs(near), 2 * Math.abs(behind)) : 0;
+}
+
+function entryOf({ origin, strides }: Given, i: number, j: number, k: number): number {
+  return origin + i * strides[0] + j * strides[1] + k * strides[2];
 }
 
 /** Kernels run past the end of a row, but write no row beyond a side. */
@@ -115,6 +114,8 @@ export class Ghosts {
     sides: Sides,
     depth: number,
     face?: number,
+    /** Whether another variable writes the same memory. */
+    private readonly isShared = false,
   ) {
     this.strides = [0, 1, 2].map((axis) => layout.strides[axis] ?? 0);
     this.counts = layout.cells.map(
@@ -150,7 +151,7 @@ export class Ghosts {
       for (let axis = fromAxis; axis <= toAxis; axis++) {
         for (let position = 0; position < layers[axis].length; position++) {
           const layer = layers[axis][position];
-          if (axis > 0 && staysZero(layer)) continue;
+          if (axis > 0 && !this.isShared && staysZero(layer)) continue;
           for (let plane = k; axis < 2 && plane <= lastPlane; plane++) {
             if (axis === 0) this.fillRun(values, 0, layer, to - from, 0, from, plane);
             else if (layer.owner >= from && layer.owner < to)
@@ -158,7 +159,7 @@ export class Ghosts {
           }
           if (axis < 2 || layer.owner !== k) continue;
           // Unless they are given, the rows make one run with the gaps between them.
-          if (!layer.given)
+          if (!layer.given && !layer.slopeWithin)
             this.fillRun(values, 2, layer, (to - from - 1) * this.strides[1] + line, -depth, from, 0);
           else for (let j = from; j < to; j++) this.fillRun(values, 2, layer, line, -depth, j, 0);
           for (const { index, owner } of layers[1])
@@ -179,16 +180,15 @@ export class Ghosts {
     k: number,
   ): void {
     const { strides } = this;
-    const { weight, slope, given, changedFrom } = layer;
+    const { weight, slope, given, slopeWithin } = layer;
     const run = axis === 0 ? 1 : 0;
     const step = strides[run] || 1;
     const start = this.layout.origin + i + j * strides[1] + k * strides[2] + layer.index * strides[axis];
     const back = (layer.source - layer.index) * strides[axis];
     if (given) {
-      const along = given.strides;
-      let from = given.origin + i * along[0] + j * along[1] + k * along[2];
-      for (let n = 0, to = start; n < count; n++, to += step, from += along[run])
-        values[to] = given.values[from];
+      const [entries, along] = [given.values, given.strides[run]];
+      for (let n = 0, to = start, from = entryOf(given, i, j, k); n < count; n++, to += step, from += along)
+        values[to] = entries[from];
     } else if (weight === 0) {
       for (let n = 0, to = start; n < count; n++, to += step) values[to] = 0;
     } else if (weight === 1 && axis > 0 && count > 24) {
@@ -203,16 +203,10 @@ export class Ghosts {
       const distance = Math.abs(layer.index - layer.source);
       for (let n = 0, to = start; n < count; n++, to += step) {
         const next = values[to + back + inward];
-        values[to] += distance * smoothSlope(values[to] - next, next - values[to + back + 2 * inward]);
-      }
-    }
-    if (changedFrom) {
-      const before = changedFrom.velocity.values();
-      const brake = Math.sign(back) * changedFrom.drag.brake;
-      const { kept } = changedFrom.drag;
-      for (let n = 0, to = start; n < count; n++, to += step) {
-        const lost = Math.min(Math.max(brake * before[to], 0), 1);
-        values[to] += kept * (before[to] - before[to + back]) - lost * before[to];
+        const change = smoothSlope(values[to] - next, next - values[to + back + 2 * inward]);
+        const most =
+          slopeWithin?.values[entryOf(slopeWithin, i, j, k) + n * slopeWithin.strides[run]] ?? change;
+        values[to] += distance * Math.min(Math.max(change, Math.min(most, 0)), Math.max(most, 0));
       }
     }
   }

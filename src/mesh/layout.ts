@@ -31,6 +31,7 @@ export interface Variable extends Stored {
   /** All its entries. That of the origin has the index `layout.origin`. */
   values(): Values;
   view?: Values;
+  readonly host?: Variable;
 }
 
 export interface VariableKind {
@@ -40,6 +41,8 @@ export interface VariableKind {
   sides?: Sides;
   /** How many layers of ghosts to fill. Default: all. */
   layers?: number;
+  /** A variable whose memory it borrows while that holds nothing of use. */
+  host?: Variable;
 }
 
 export class Layout implements Box {
@@ -107,20 +110,22 @@ export class Layout implements Box {
     return { cells, from, rows: product(cells.slice(1)), strides: this.strides };
   }
 
-  variable({ type = 'float64', face, sides, layers = this.layers }: VariableKind = {}): Variable {
+  variable({ type = 'float64', face, sides, layers = this.layers, host }: VariableKind = {}): Variable {
     const { heap, size, strides } = this;
     const before = this.origin * ARRAYS[type].BYTES_PER_ELEMENT;
     const variable: Variable = Object.assign((at: Place) => variable.values()[this.indexOf(at)], {
       type,
-      address: heap.allocate(size * ARRAYS[type].BYTES_PER_ELEMENT) + before,
+      address: host ? 0 : heap.allocate(size * ARRAYS[type].BYTES_PER_ELEMENT) + before,
       closing: face !== undefined && sides?.[face][1] === 'own' ? face : undefined,
       strides,
       layout: this,
       sides,
-      ghosts: sides && new Ghosts(this, sides, layers, face),
+      ghosts: sides && new Ghosts(this, sides, layers, face, Boolean(host)),
       view: undefined,
-      values: () => (variable.view ??= viewOf(heap, type, variable.address - before, size)),
+      host,
+      values: host?.values ?? (() => (variable.view ??= viewOf(heap, type, variable.address - before, size))),
     });
+    if (host) return Object.defineProperty(variable, 'address', { get: () => host.address });
     this.variables.push(variable);
     return variable;
   }

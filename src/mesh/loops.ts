@@ -54,6 +54,9 @@ export class Pass<Args extends object = object, Done extends Effects = Effects> 
   }
 }
 
+/** A pass of any kernel, as a chain takes it. */
+export type Chained = Pick<Pass, 'traced' | 'box'>;
+
 /** All the passes of a run, and what one thread needs to run them. */
 export class Loops {
   readonly passes: Pass[] = [];
@@ -90,7 +93,7 @@ export class Loops {
   }
 
   /** The passes must share their box. */
-  chain(...passes: (Pick<Pass, 'traced' | 'box'> | false | undefined)[]): Chain {
+  chain(...passes: (Chained | false | undefined)[]): Chain {
     return new Chain(this, passes.filter(Boolean) as Pass[]);
   }
 

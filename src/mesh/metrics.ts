@@ -1,4 +1,5 @@
 // The sizes of cells and faces, as stencils see them.
+import type { SideType } from '../case/physics.js';
 import type { Place, Stored } from '../compile/stencil.js';
 import { type Axis, type Grid, widths } from '../grid/grid.js';
 import type { Layout } from './layout.js';
@@ -15,10 +16,21 @@ export interface AxisMetrics {
   lowShare?: Stored;
   /** 1 on faces between two cells, and 0 on the others, if there are any. */
   inner?: Stored;
-  /** The same, but 1 on an outflow too: the faces on which the pressure acts. */
+  /** The same, but 1 on the sides through which the pressure acts too. */
   vented?: Stored;
-  /** Whether gas can cross a side. */
-  open: boolean;
+  /** The sign of a velocity that leaves through a side's face, and 0 on all other faces. */
+  outward?: Stored;
+  /** The same, but only on the sides that feed the flow with values of their own, if there are any. */
+  fed?: Stored;
+  /** Of the low and the high side. A periodic axis has none. */
+  ends: SideType[];
+}
+
+export interface End {
+  axis: number;
+  type: SideType;
+  vents: boolean;
+  feeds: boolean;
 }
 
 export type Metrics = readonly AxisMetrics[];
@@ -40,8 +52,7 @@ export function exactWidths(axis: Axis): Float64Array {
   return found;
 }
 
-/** `outflows` says of each end of each axis whether it is one. */
-export function metricsOf(layout: Layout, grid: Grid, outflows: boolean[][]): Metrics {
+export function metricsOf(layout: Layout, grid: Grid, sides: End[]): Metrics {
   return grid.map((line, axis): AxisMetrics => {
     const all = exactWidths(line);
     const n = all.length;
@@ -55,17 +66,23 @@ export function metricsOf(layout: Layout, grid: Grid, outflows: boolean[][]): Me
     const distance = (face: number): number =>
       line.periodic || isInner(face) ? (width(face - 1) + width(face)) / 2 : width(face) / 2;
     const inner = line.periodic && n > 1 ? undefined : table((face) => Number(isInner(face)));
-    const isOutflow = (face: number): boolean => outflows[axis][Number(face > 0)];
+    const ends = sides.filter((side) => side.axis === axis);
+    const endAt = (face: number): End => ends[Number(face > 0)];
+    const outward = (face: number): number => Number(face >= n) - Number(face <= 0);
     return {
       width: graded(width, uniform),
       perWidth: graded((cell) => 1 / width(cell), uniform),
       perDistance: graded((face) => 1 / distance(face), uniform && line.periodic),
       lowShare: uniform ? undefined : table((face) => width(face - 1) / (width(face - 1) + width(face))),
       inner,
-      vented: outflows[axis].includes(true)
-        ? table((face) => Number(isInner(face) || isOutflow(face)))
+      vented: ends.some(({ vents }) => vents)
+        ? table((face) => Number(isInner(face) || endAt(face).vents))
         : inner,
-      open: Boolean(line.open?.includes(true)),
+      outward: line.periodic ? undefined : table(outward),
+      fed: ends.some(({ feeds }) => feeds)
+        ? table((face) => (endAt(face).feeds ? outward(face) : 0))
+        : undefined,
+      ends: ends.map(({ type }) => type),
     };
   });
 }

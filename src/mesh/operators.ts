@@ -1,6 +1,6 @@
 'use stencil';
 // The discrete operators of docs/method.md. A face σ = K|L has the place of L, the cell on its high side.
-import type { Field, Place, Stored, Vector } from '../compile/stencil.js';
+import { type Field, type Place, type Stored, type Vector, max, min } from '../compile/stencil.js';
 import { type Metrics, valueOf } from './metrics.js';
 
 /** The place `by` cells on along an axis. */
@@ -10,6 +10,15 @@ export function step(at: Place, axis: number, by: number): Place {
 
 export function sumOver(at: Place, term: (axis: number) => number): number {
   return at.reduce((sum, _, axis) => sum + term(axis), 0);
+}
+
+export function mostOver(at: Place, term: (axis: number) => number): number {
+  return at.map((_, axis) => term(axis)).reduce((a, b) => max(a, b));
+}
+
+/** Folds a field over a cell and those that share a face with it. */
+export function around(a: Field, fold: (a: number, b: number) => number, at: Place): number {
+  return at.reduce((all, _, axis) => fold(all, fold(a(step(at, axis, -1)), a(step(at, axis, 1)))), a(at));
 }
 
 export function square(a: number): number {
@@ -29,6 +38,10 @@ export function volume(mesh: Metrics, at: Place): number {
 /** |σ| */
 export function area(mesh: Metrics, normal: number, at: Place): number {
   return mesh.reduceRight((size, { width }, axis) => (axis === normal ? size : size * valueOf(width, at)), 1);
+}
+
+export function leastWidth(mesh: Metrics, at: Place): number {
+  return mesh.map(({ width }) => valueOf(width, at)).reduce((a, b) => min(a, b));
 }
 
 /** aL − aK */
@@ -57,9 +70,34 @@ export function centred(a: Field, axis: number, at: Place): number {
   return mean(a, axis, step(at, axis, 1));
 }
 
+/** A field on the faces along `from`, on the face along `to`. Either is −1 for cells. */
+export function movedTo(a: Field, from: number, to: number, at: Place): number {
+  if (from === to) return a(at);
+  const inCells: Field = from < 0 ? a : (at) => centred(a, from, at);
+  return to < 0 ? inCells(at) : mean(inCells, to, at);
+}
+
+/** The difference between a cell's two faces, over its width. */
+export function slope(mesh: Metrics, a: Field, axis: number, at: Place): number {
+  return jump(a, axis, step(at, axis, 1)) * valueOf(mesh[axis].perWidth, at);
+}
+
 /** net(F)/|K|, for fluxes per area. */
 export function divergence(mesh: Metrics, flux: Vector, at: Place): number {
-  return sumOver(at, (axis) => jump(flux[axis], axis, step(at, axis, 1)) * valueOf(mesh[axis].perWidth, at));
+  return sumOver(at, (axis) => slope(mesh, flux[axis], axis, at));
+}
+
+/** Per area, through the low side along `axis` of a cell or a dual cell. */
+export type Flux = (axis: number, at: Place) => number;
+
+/** What fluxes bring into a cell, and what they take out of it, over |K|. */
+export function exchange(mesh: Metrics, flux: Flux, at: Place): { gain: number; loss: number } {
+  const entering = (sign: number): number =>
+    sumOver(at, (axis) => {
+      const [low, high] = [sign * flux(axis, at), sign * flux(axis, step(at, axis, 1))];
+      return (max(low, 0) - min(high, 0)) * valueOf(mesh[axis].perWidth, at);
+    });
+  return { gain: entering(1), loss: entering(-1) };
 }
 
 // The dual cell of a face along `normal` has its low side along `axis` at the same place. Along `normal` that is the
@@ -70,13 +108,8 @@ export function dualFlux(mesh: Metrics, flux: Vector, normal: number, axis: numb
   return axis === normal ? mean(flux[axis], axis, at) : dualMean(mesh, flux[axis], normal, at);
 }
 
-/** net(G)/|Dσ| */
-export function dualDivergence(
-  mesh: Metrics,
-  normal: number,
-  flux: (axis: number, at: Place) => number,
-  at: Place,
-): number {
+/** net(G)/|Dσ|. With a `normal` of −1, that is over the cell. */
+export function dualDivergence(mesh: Metrics, normal: number, flux: Flux, at: Place): number {
   return sumOver(at, (axis) => {
     const { perDistance, perWidth } = mesh[axis];
     return (

@@ -83,11 +83,8 @@ export class Team implements Share, Seat {
     return sumOf(this.shareRows(valueOf), 0, this.rows);
   }
 
-  mostOfRows(valueOf: (row: number) => number): number {
-    return mostOf(this.shareRows(valueOf), 0, this.rows);
-  }
-
-  private shareRows(valueOf: (row: number) => number): Float64Array {
+  /** Calls `valueOf` on this thread's rows, and gives the values of all rows. They last until the totals after the next. */
+  shareRows(valueOf: (row: number) => number): Float64Array {
     this.openTotals();
     for (let row = this.firstRow; row < this.endRow; row++) this.totals[row] = valueOf(row);
     this.barrier();

@@ -67,6 +67,7 @@ export function summarise(
     redone_steps: tally.redoneSteps,
     energy_rises: tally.energyRises,
     damped_steps: tally.dampedSteps,
+    step_limits: tally.stepLimits ?? {},
     ...(errors && { errors }),
     ...(digest && { exact_digest: digest }),
     warnings,

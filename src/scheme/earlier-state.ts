@@ -5,10 +5,10 @@ import { type Variable, rotate } from '../mesh/layout.js';
 import type { Chain } from '../mesh/chain.js';
 import type { Metrics } from '../mesh/metrics.js';
 import { dualMean, each } from '../mesh/operators.js';
+import type { Context, State } from '../terms/context.js';
 import { changeReference } from '../terms/gas.js';
-import { History, blend } from './history.js';
-import { formPressure } from './pressure.js';
-import type { Context, State } from './scheme.js';
+import { History, blend } from './pressure/history.js';
+import { formPressure } from './pressure/solve.js';
 
 type Carried = Pick<State, 'rho' | 'u' | 'tracers'>;
 

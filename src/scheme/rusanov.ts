@@ -7,8 +7,12 @@ import { AXIS_NAMES } from '../grid/grid.js';
 import { rotate } from '../mesh/layout.js';
 import type { Metrics } from '../mesh/metrics.js';
 import { centred, divergence, each, jump, mean, step } from '../mesh/operators.js';
-import { type GasLaw, pressure, soundSpeed } from '../terms/gas.js';
-import type { Context, Scheme, State } from './scheme.js';
+import type { Context, State } from '../terms/context.js';
+import { type GasLaw, bulkModulus, pressure, rhoTheta, soundSpeed } from '../terms/gas.js';
+import type { Outside, SideFace } from '../terms/sides/kind.js';
+import { atSides } from '../terms/sides/kinds.js';
+import { beyond, inside, meeting, open, outerGas } from '../terms/sides/open.js';
+import type { Scheme } from './scheme.js';
 import { planSurvey } from './survey.js';
 
 interface Conserved {
@@ -23,36 +27,74 @@ interface Speeds {
   c: Stored;
 }
 
-const update = kernel(
-  'rusanov',
-  (
-    args: {
-      mesh: Metrics;
-      gas: GasLaw;
-      old: Conserved;
-      next: Conserved;
-      pi: Stored;
-      speeds: Speeds;
-      dt: number;
-    },
-    at,
-  ) => {
-    const { mesh, gas, old, next, pi, speeds, dt } = args;
-    /** `a` has the flux (offset + a) u, and π besides along `pushed`. */
-    function stepped(a: Field, offset: number, pushed?: number): number {
-      const flux = speeds.u.map((u, axis) => (at: Place) => {
-        const inCell: Field = (at) => (offset + a(at)) * u(at) + (axis === pushed ? pi(at) : 0);
-        const fastest: Field = (at) => abs(u(at)) + speeds.c(at);
-        return (
-          mean(inCell, axis, at) - 0.5 * max(fastest(step(at, axis, -1)), fastest(at)) * jump(a, axis, at)
-        );
-      });
-      return a(at) - dt * divergence(mesh, flux, at);
-    }
-    const [rho, q] = [stepped(old.rho, 0), stepped(old.q, 1 / gas.strain)];
-    return { set: [[next.rho, rho], [next.q, q], ...each(next.m, (axis) => stepped(old.m[axis], 0, axis))] };
-  },
-);
+interface Updating {
+  mesh: Metrics;
+  gas: GasLaw;
+  outside?: Outside;
+  old: Conserved;
+  next: Conserved;
+  pi: Stored;
+  speeds: Speeds;
+  dt: number;
+}
+
+/** The fluxes of ρ, q and m through an open side: those of the state that the linear Riemann problem leaves on it. */
+function sideFluxes({ gas, old, pi, speeds }: Updating, face: SideFace): number[] {
+  const { outside, axis, at, outward } = face;
+  const [own, far, rhoThetaInside] = [
+    inside(face, speeds.u[axis]),
+    outside.u![axis](at),
+    rhoTheta(gas, inside(face, old.q)),
+  ];
+  const [inner, outer] = [
+    meeting(face, inside(face, old.rho), inside(face, pi), outward * own),
+    outerGas(face),
+  ];
+  const leaving = inner.supersonic * (1 - outer.supersonic);
+  const blend = (subsonic: number, near: number, distant: number): number =>
+    subsonic + leaving * (near - subsonic) + outer.supersonic * (distant - subsonic);
+  const change =
+    (outward * (inner.pi - outer.pi) + outer.impedance * (far - own)) / (inner.impedance + outer.impedance);
+  const [u, rise] = [
+    blend(own + change, own, far),
+    blend(-outward * inner.impedance * change, 0, outer.pi - inner.pi),
+  ];
+  const compressed =
+    rhoThetaInside *
+    max(1 + ((1 - outer.supersonic) * gas.epsSquared * rise) / bulkModulus(gas, inner.pi), 0);
+  const carried = u * open.rhoTheta!(face, compressed);
+  const upstream = (near: number, distant: number): number => (outward * u < 0 ? distant : near);
+  const mass = carried * upstream(inner.rho / rhoThetaInside, beyond(face, outside.chi!));
+  const along = (of: number): number =>
+    upstream(
+      inside(face, speeds.u[of]),
+      beyond(face, (at) => centred(outside.u![of], of, at)),
+    );
+  return [
+    mass,
+    carried / gas.epsSquared,
+    ...speeds.u.map((_, of) => (of === axis ? mass * u + inner.pi + rise : mass * along(of))),
+  ];
+}
+
+const update = kernel('rusanov', (args: Updating, at) => {
+  const { mesh, gas, old, next, pi, speeds, dt } = args;
+  /** `a`, the `index`th of the conserved, has the flux (offset + a) u, and π besides along its own axis. */
+  function stepped(a: Field, index: number, offset = 0): number {
+    const flux = speeds.u.map((u, axis) => (at: Place) => {
+      const inCell: Field = (at) => (offset + a(at)) * u(at) + (axis === index - 2 ? pi(at) : 0);
+      const fastest: Field = (at) => abs(u(at)) + speeds.c(at);
+      const inner =
+        mean(inCell, axis, at) - 0.5 * max(fastest(step(at, axis, -1)), fastest(at)) * jump(a, axis, at);
+      return atSides(args, axis, at, inner, (kind, face) =>
+        kind === open ? sideFluxes(args, face)[index] : undefined,
+      );
+    });
+    return a(at) - dt * divergence(mesh, flux, at);
+  }
+  const [rho, q] = [stepped(old.rho, 0), stepped(old.q, 1, 1 / gas.strain)];
+  return { set: [[next.rho, rho], [next.q, q], ...each(next.m, (axis) => stepped(old.m[axis], axis + 2))] };
+});
 
 const formSpeeds = kernel(
   'wave speeds',
@@ -81,11 +123,20 @@ const intoCells = kernel('into cells', ({ state: { rho, u }, m }: { state: State
 
 export function rusanov(context: Context): Scheme {
   const { mesh, gas, state, loops, boundaries } = context;
-  const vector = (): State['u'] => boundaries.cellVectors('normalVelocity', 'cell');
+  const vector = (): State['u'] => boundaries.cellVectors('innerNormalVelocity', 'cell');
   const now = { rho: state.rho, q: state.q, m: vector() };
   const old = { rho: boundaries.cells(), q: boundaries.cells(), m: vector() };
   const speeds = { u: vector(), c: boundaries.cells() };
-  const updating = loops.bind(update, { mesh, gas, old, next: now, pi: state.pi, speeds, dt: 0 });
+  const updating = loops.bind(update, {
+    mesh,
+    gas,
+    outside: boundaries.outside,
+    old,
+    next: now,
+    pi: state.pi,
+    speeds,
+    dt: 0,
+  });
   const forming = loops.bind(formSpeeds, { gas, now, pi: state.pi, speeds });
   const starting = loops.bind(intoCells, { state, m: now.m });
   const survey = planSurvey(context, 'sound', speeds.u);

@@ -15,10 +15,10 @@ import {
 import { AXIS_NAMES, type Grid, domainVolume } from '../grid/grid.js';
 import type { Pass } from '../mesh/loops.js';
 import { type Metrics, valueOf } from '../mesh/metrics.js';
-import { divergence, square, step, sumOver, volume } from '../mesh/operators.js';
-import { clamp, lineOf, upwind } from '../terms/faces.js';
+import { divergence, mostOver, square, step, sumOver, volume } from '../mesh/operators.js';
+import { lineOf, upwind } from '../terms/faces.js';
 import { type GasLaw, bulkModulus, internalEnergy, rhoTheta, soundSpeed, toGamma } from '../terms/gas.js';
-import type { Context, State } from './scheme.js';
+import type { Context, State } from '../terms/context.js';
 
 interface Surveyed {
   mesh: Metrics;
@@ -33,7 +33,7 @@ interface Surveyed {
 }
 
 /** F = up(ρ, u) */
-export function upwindMassFlux(rho: Field, u: Vector): Vector {
+function upwindMassFlux(rho: Field, u: Vector): Vector {
   return u.map((v, axis) => (at) => v(at) * upwind(lineOf(rho, axis, at), v(at)));
 }
 
@@ -105,7 +105,9 @@ const survey = kernel('survey', (args: Surveyed, at) => {
       maxDivergence: abs(div),
       fourMachSquared: (sumOver(at, (axis) => square(faces[axis][0] + faces[axis][1])) * rho) / modulus,
       sweepRate: sweepRate(args, at),
-      ...(rule !== 'sweep' && { stepRate: RATES[rule](args, at) }),
+      ...(rule === 'sweep'
+        ? { maxSpeed: mostOver(at, (axis) => max(abs(faces[axis][0]), abs(faces[axis][1]))) }
+        : { stepRate: RATES[rule](args, at) }),
     },
   };
 });
@@ -113,7 +115,10 @@ const survey = kernel('survey', (args: Surveyed, at) => {
 type Totals = Pass<Surveyed, ReturnType<typeof survey.stencil>>['totals'];
 
 /** Totals are integrals over the domain. */
-export interface Measures extends Totals {
+export interface Measures extends Omit<Totals, 'maxSpeed' | 'stepRate'> {
+  volume: number;
+  /** Of any component, for a staged scheme. */
+  maxSpeed: number;
   momentum: number[];
   kinetic: number;
   potential: number;
@@ -138,10 +143,14 @@ export function planSurvey(context: Context, rule: Surveyed['rule'], inCells?: V
   const heights = hasGravity(model) ? model.grid.map(heightsAlong) : undefined;
   const pass = loops.bind(survey, { mesh, gas, state, rule, inCells, heights });
 
+  const volume = domainVolume(model.grid);
+
   function measures(): Measures {
     const { totals } = pass;
     return {
+      volume,
       potential: 0,
+      maxSpeed: NaN,
       stepRate: totals.sweepRate,
       ...totals,
       momentum: mesh.map((_, axis) => (totals as Record<string, number>)[`twice_${AXIS_NAMES[axis]}`] / 2),
@@ -157,9 +166,9 @@ export function totalEnergy({ kinetic, internal, potential }: Measures): number 
   return kinetic + internal + potential;
 }
 
-/** The velocity of the centre of mass along the periodic axes, and 0 along the others. */
-export function meanWind(grid: Grid, { momentum, mass }: Measures): number[] {
-  return grid.map(({ periodic }, axis) => (periodic ? momentum[axis] / mass : 0));
+/** The kinetic energy about the centre of mass. */
+export function stirringEnergy({ kinetic, momentum, mass }: Measures): number {
+  return kinetic - Math.hypot(...momentum) ** 2 / (2 * mass);
 }
 
 /** About the largest share by which a step can make Θ differ from place to place. */
@@ -178,14 +187,4 @@ export function fastestSound({ eps, gamma, referencePressure }: Gas, { maxPi, mi
 /** The speed that sound gives the fluid as it relieves the range of the pressure. */
 export function acousticSpeed({ eps }: Gas, { maxPi, minPi, impedanceSquared }: Measures): number {
   return (eps * (maxPi - minPi)) / Math.sqrt(impedanceSquared);
-}
-
-/**
- * From 0 for a smooth flow to 1 for one with shocks. There the largest |div u| is a good part of the largest |u|/width,
- * and stands far above its root mean square.
- */
-export function ringingWeight(grid: Grid, { maxDivergence, divergenceSquared, sweepRate }: Measures): number {
-  const beyond = (ratio: number, threshold: number): number => clamp(ratio / threshold - 1 || 0, 0, 1);
-  const peak = (maxDivergence ** 2 * domainVolume(grid)) / divergenceSquared;
-  return beyond(maxDivergence / sweepRate, 0.03) * beyond(peak, 8);
 }

@@ -3,7 +3,7 @@
 // which vectorise, need no colouring, and give the same bits however the rows are shared.
 import { type Field, type Place, type Stored, kernel } from '../compile/stencil.js';
 import type { Chain } from '../mesh/chain.js';
-import type { Loops, Pass } from '../mesh/loops.js';
+import type { Chained, Loops, Pass } from '../mesh/loops.js';
 import { each, step } from '../mesh/operators.js';
 import type { Level, Matrix, Transfer } from './levels.js';
 import { inverseOf, product, wholeDiagonal } from './matrix.js';
@@ -122,7 +122,7 @@ export class Multigrid {
   constructor(
     private readonly loops: Loops,
     private readonly levels: Level[],
-    then: Pick<Pass, 'traced' | 'box'>,
+    then: Chained,
   ) {
     const before = loops.passes.length;
     this.visits = levels.map(({ layout, matrix, rhs, iterates: [a, b], transfers }, index): Visit => {

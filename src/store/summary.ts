@@ -37,8 +37,10 @@ export interface RunSummary {
   redone_steps: number;
   /** Steps in which the energy rose beyond round-off. */
   energy_rises: number;
-  /** Steps in which the scheme took back a small rise of the energy. */
+  /** Steps in which a release up to 1.1.0 took back a rise of the energy. No later one does. */
   damped_steps: number;
+  /** The steps that each limit on δt has bound, by its name. Releases up to 1.1.0 did not count them. */
+  step_limits?: Record<string, number>;
   /** Of the last record, where the run is done and the case has an exact solution. */
   errors?: FieldErrors;
   /** Those that bear on the numbers. */

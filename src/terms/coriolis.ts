@@ -1,22 +1,65 @@
 'use stencil';
 // −f × ρu. It is formed in cells and shared out to their faces as the kinetic energy is, so it does no work.
-import type { Field, Place, Vector } from '../compile/stencil.js';
-import { type Graded, type Metrics, valueOf } from '../mesh/metrics.js';
-import { centred, dualMean } from '../mesh/operators.js';
+import { placesOf } from '../case/formula/lattice.js';
+import { type Place, kernel } from '../compile/stencil.js';
+import { InputError } from '../errors.js';
+import { formatNumber } from '../format.js';
+import { type Compiled, formulaAt } from '../formulas/formula-at.js';
+import { KernelFormula } from '../formulas/kernel-formula.js';
+import { VELOCITY_NAMES, faceAxis } from '../grid/grid.js';
+import { centred, dualMean, square } from '../mesh/operators.js';
+import { type Limits, MOST_STEPS, type Outlook, type Term } from './term.js';
+
+/** δt |f|. An inertial oscillation then keeps its phase to 1% of a radian in two turns. */
+const MOST_TURN = 0.1;
 
 /** f about x, y and z, without the components that are 0. */
-export type Rotation = (Graded | undefined)[];
+type Rotation = (Compiled | undefined)[];
 
-export function coriolisForce(
-  mesh: Metrics,
-  f: Rotation,
-  rho: Field,
-  u: Vector,
-  normal: number,
-  at: Place,
-): number {
-  const [next, last] = [(normal + 1) % 3, (normal + 2) % 3];
-  const turned = (about: number, of: number, at: Place): number =>
-    f[about] === undefined ? 0 : valueOf(f[about], at) * centred(u[of], of, at);
-  return dualMean(mesh, (at) => rho(at) * (turned(last, next, at) - turned(next, last, at)), normal, at);
+const about = (f: Compiled, at: Place): number => formulaAt(f, () => 0, at);
+
+const fastest = kernel('fastest rotation', ({ f }: { f: Rotation }, at) => ({
+  most: { squared: f.reduce((sum, own) => sum + (own ? square(about(own, at)) : 0), 0) },
+}));
+
+/** −f × v, in a cell */
+function turned(f: Rotation, v: (axis: number) => number, axis: number, at: Place): number {
+  const [next, last] = [(axis + 1) % 3, (axis + 2) % 3];
+  const part = (own: Compiled | undefined, of: number): number => (own ? about(own, at) * v(of) : 0);
+  return part(f[last], next) - part(f[next], last);
 }
+
+export const coriolis: Term<Rotation> = {
+  plan({ model, loops, layout }) {
+    const formulas = (model.physics?.coriolis ?? []).map(
+      (own) => own && new KernelFormula(loops, layout, placesOf(model.grid), own.expression),
+    );
+    if (!formulas.some(Boolean)) return undefined;
+    const f = formulas.map((own) => own?.compiled);
+    const surveying = loops.bind(fastest, { f });
+    let rotation: number | undefined;
+    function limits({ time }: Outlook): Limits {
+      rotation ??= MOST_TURN / Math.sqrt(surveying.run().squared);
+      if (!(model.time.end - time > MOST_STEPS * rotation)) return { rotation };
+      throw new InputError(
+        `${model.physics!.coriolis.find(Boolean)!.label} is too fast: it turns the flow within a time of ` +
+          `${formatNumber(rotation / MOST_TURN, 3)}, which each step would have to resolve. Check its unit, or end the run sooner.`,
+      );
+    }
+    return {
+      data: f,
+      moveTo: () => formulas.forEach((own) => own?.moveTo(0)),
+      limits,
+    };
+  },
+
+  /** The stages alone would change an oscillation's energy by O(δt⁴) a step. `overturn` cancels that, and is 0 in a steady flow. */
+  source(f, { mesh, rho, field, overturn }, of, at) {
+    const normal = faceAxis(of);
+    if (normal < 0) return undefined;
+    const velocity = (axis: number, at: Place): number =>
+      centred(field(VELOCITY_NAMES[axis]), axis, at) +
+      (overturn ? turned(f, (other) => centred(overturn[other], other, at), axis, at) : 0);
+    return dualMean(mesh, (at) => rho(at) * turned(f, (axis) => velocity(axis, at), normal, at), normal, at);
+  },
+};

@@ -1,29 +1,10 @@
 'use stencil';
-// div(k ∇φ),  for θ, a tracer, or one component of the velocity. k is a constant, or a constant times ρ.
+// div(k ∇φ),  for θ and the tracers. k is a constant, or a constant times ρ.
 import type { Diffusivity } from '../case/physics.js';
-import type { Field, Place, Stored } from '../compile/stencil.js';
-import { AXIS_NAMES } from '../grid/grid.js';
-import { type Metrics, valueOf } from '../mesh/metrics.js';
-import { dualDivergence, dualMean, jump, step } from '../mesh/operators.js';
-
-export interface Diffusion {
-  mesh: Metrics;
-  diffusivity: Diffusivity;
-  /** The axis on whose faces φ lives, if it is a velocity. */
-  face?: (typeof AXIS_NAMES)[number];
-  /** By axis, what sides let through beside that: 0 on all other faces. */
-  givenFlux?: Stored[];
-}
-
-/**
- * For a velocity this term stands in for div τ, in which k counts 4/3 along the component itself. With a little more,
- * what it leaves out is small enough to be taken explicitly at any step.
- */
-const ALONG_ITSELF = 1.5;
-
-export function normalOf({ face }: Pick<Diffusion, 'face'>): number {
-  return AXIS_NAMES.indexOf(face!);
-}
+import { type Field, type Place, type Stored, kernel } from '../compile/stencil.js';
+import type { Metrics } from '../mesh/metrics.js';
+import { dualMean, gradient } from '../mesh/operators.js';
+import type { Diffusion, Term } from './term.js';
 
 /** k where a cell's low faces along `axes` meet. */
 export function coefficient(
@@ -42,26 +23,42 @@ export function coefficient(
   return perMass ? value * between(at) : value;
 }
 
-/** k over the distance from the entry before `at` along `axis`. */
-export function conductance(diffusion: Diffusion, rho: Field, axis: number, at: Place): number {
-  const { mesh, diffusivity } = diffusion;
-  const [normal, cell] = [normalOf(diffusion), step(at, axis, -1)];
-  if (axis === normal)
-    return (
-      coefficient(mesh, diffusivity, rho, [], cell) * (ALONG_ITSELF * valueOf(mesh[axis].perWidth, cell))
+const unpack = kernel(
+  'unpack',
+  ({ from, to, inverse }: { from: Stored[]; to: Stored[]; inverse: boolean[] }, at) => ({
+    set: to.map((phi, index) => [phi, inverse[index] ? 1 / from[index](at) : from[index](at)] as const),
+  }),
+);
+
+export const diffusion: Term<Record<string, Diffusion>> = {
+  plan({ model, loops, boundaries, carrier }) {
+    const all = [
+      { name: 'theta', diffusivity: model.physics?.conduction, from: carrier.chi },
+      ...(model.tracers ?? []).map((tracer, index) => ({ ...tracer, from: carrier.tracers[index] })),
+    ].flatMap(({ name: key, diffusivity, from }) =>
+      diffusivity
+        ? [{ key, diffusivity, from, phi: boundaries.cells('diffusing', { key, moment: 'weighted' }) }]
+        : [],
     );
-  const axes = normal < 0 ? [axis] : [normal, axis].sort();
-  return coefficient(mesh, diffusivity, rho, axes, at) * valueOf(mesh[axis].perDistance, at);
-}
+    if (all.length === 0) return undefined;
+    const data = Object.fromEntries(all.map(({ key, diffusivity, phi }) => [key, { diffusivity, phi }]));
+    const unpacking = loops.bind(unpack, {
+      from: all.map(({ from }) => from),
+      to: all.map(({ phi }) => phi),
+      inverse: all.map(({ key }) => key === 'theta'),
+    });
+    return {
+      data,
+      scalars: Object.keys(data),
+      diffusions: data,
+      passes: [unpacking],
+      drives: 'theta' in data,
+    };
+  },
 
-/** −k ∂φ */
-export function diffusiveFlux(diffusion: Diffusion, rho: Field, phi: Field, axis: number, at: Place): number {
-  return (
-    -conductance(diffusion, rho, axis, at) * jump(phi, axis, at) + (diffusion.givenFlux?.[axis](at) ?? 0)
-  );
-}
+  flux: (all, { mesh, rho }, of, axis, at) =>
+    all[of] &&
+    -coefficient(mesh, all[of].diffusivity, rho, [axis], at) * gradient(mesh, all[of].phi, axis, at),
 
-export function diffusiveGain(diffusion: Diffusion, rho: Field, phi: Field, at: Place): number {
-  const flux = (axis: number, at: Place): number => diffusiveFlux(diffusion, rho, phi, axis, at);
-  return -dualDivergence(diffusion.mesh, normalOf(diffusion), flux, at);
-}
+  mixes: true,
+};

@@ -1,9 +1,10 @@
 'use stencil';
 // The solutions q of the last few steps, from which the next one is extrapolated in time.
-import { type Stored, kernel } from '../compile/stencil.js';
-import { type Variable, rotate } from '../mesh/layout.js';
-import type { Pass } from '../mesh/loops.js';
-import type { Context, Scalars } from './scheme.js';
+import { type Stored, kernel } from '../../compile/stencil.js';
+import { type Variable, rotate } from '../../mesh/layout.js';
+import type { Pass } from '../../mesh/loops.js';
+import type { Context } from '../../terms/context.js';
+import type { Scalars } from '../scheme.js';
 
 /** to = from + share (to − from). A share of 0 copies, whatever `to` holds. */
 export const blend = kernel(

@@ -1,27 +1,42 @@
 'use stencil';
 // Finds q in  R = ε² (q − qⁿ)/τ + net(H(q))/|K| − source = 0,  where a scheme's flux H of Θ holds −shift · Θ ∂π(q)/ρ.
-import { hasSide } from '../case/physics.js';
-import { type Kernel, type Place, type Stored, type Vector, abs, kernel, max } from '../compile/stencil.js';
-import { formatNumber } from '../format.js';
-import { cellCount, domainVolume } from '../grid/grid.js';
-import { findCell } from '../mesh/layout.js';
-import type { Pass } from '../mesh/loops.js';
-import { type Metrics, valueOf } from '../mesh/metrics.js';
-import { area, divergence, square, sumOver, volume } from '../mesh/operators.js';
-import { type Solution, solutionAt } from '../solver/conjugate-gradients.js';
-import type { Matrix } from '../solver/levels.js';
-import { assemble } from '../solver/matrix.js';
-import { type Evaluation, solveByNewton } from '../solver/newton.js';
-import { type GasLaw, compliance, pressure, rhoTheta } from '../terms/gas.js';
+import {
+  type Kernel,
+  type Place,
+  type Stored,
+  type Vector,
+  abs,
+  kernel,
+  max,
+} from '../../compile/stencil.js';
+import { formatNumber } from '../../format.js';
+import { cellCount, domainVolume } from '../../grid/grid.js';
+import { findCell } from '../../mesh/layout.js';
+import type { Chained } from '../../mesh/loops.js';
+import { type Graded, type Metrics, valueOf } from '../../mesh/metrics.js';
+import { area, square, sumOver, volume } from '../../mesh/operators.js';
+import { type Solution, solutionAt } from '../../solver/conjugate-gradients.js';
+import type { Matrix } from '../../solver/levels.js';
+import { assemble } from '../../solver/matrix.js';
+import { type Evaluation, solveByNewton } from '../../solver/newton.js';
+import type { Context } from '../../terms/context.js';
+import { type GasLaw, compliance, pressure, rhoTheta } from '../../terms/gas.js';
 import type { History } from './history.js';
-import type { Context, Trouble, Work } from './scheme.js';
-import { type Measures, compressibility, fastestSound } from './survey.js';
+import type { Trouble, Work } from '../scheme.js';
+import { type Measures, compressibility, fastestSound } from '../survey.js';
 
 interface Unknown {
   mesh: Metrics;
   gas: GasLaw;
   q: Stored;
   pi: Stored;
+  /** The pressure that acts changes by this times π. The linear system is in that pressure, and so is symmetric. */
+  weight?: Graded;
+}
+
+/** The change of q for a unit of the pressure that acts. */
+function yieldOf({ gas, q, pi, weight }: Unknown, at: Place): number {
+  return compliance(gas, q(at), pi(at)) / (weight === undefined ? 1 : valueOf(weight, at));
 }
 
 export interface Equation extends Unknown {
@@ -37,23 +52,17 @@ export interface Residual {
   sum: { squared: number; storageSquared: number };
 }
 
-/** R, and as its matrix the symmetric part of the Jacobian in π. `conductance` is −∂H/∂πL. */
-export function residual(
-  equation: Equation,
-  flux: Vector,
-  conductance: Vector,
-  at: Place,
-  source = 0,
-): Residual {
-  const { mesh, gas, q, pi, oldQ, matrix, rhs, scales } = equation;
+/** R, and as its matrix the symmetric part of the Jacobian. `loss` is R less the change of q, and `conductance` is −∂H/∂πL. */
+export function residual(equation: Equation, loss: number, conductance: Vector, at: Place): Residual {
+  const { mesh, gas, q, oldQ, matrix, rhs, scales } = equation;
   const [size, rate] = [volume(mesh, at), gas.epsSquared / scales.tau];
   const storage = rate * (q(at) - oldQ(at));
-  const value = storage + divergence(mesh, flux, at) - source;
+  const value = storage + loss;
   const links = conductance.map(
     (through, axis) => (at: Place) =>
       through(at) * (scales.matrix * area(mesh, axis, at) * (mesh[axis].vented?.(at) ?? 1)),
   );
-  const diagonal = scales.matrix * rate * size * compliance(gas, q(at), pi(at));
+  const diagonal = scales.matrix * rate * size * yieldOf(equation, at);
   return {
     set: [[rhs, -scales.rhs * size * value], ...assemble(matrix, diagonal, links, at)],
     sum: { squared: size * square(value), storageSquared: size * square(storage) },
@@ -94,13 +103,11 @@ const guess = kernel(
 );
 
 /** q += δπ/π′ */
-const correct = kernel(
-  'correct',
-  ({ mesh, gas, q, pi, x, unit }: Unknown & { x: Solution; unit: number }, at) => {
-    const value = changed(gas, q(at), unit * solutionAt(x, at) * compliance(gas, q(at), pi(at)));
-    return { set: [[q, value]], sum: { total: volume(mesh, at) * value } };
-  },
-);
+const correct = kernel('correct', (args: Unknown & { x: Solution; unit: number }, at) => {
+  const { mesh, gas, q, x, unit } = args;
+  const value = changed(gas, q(at), unit * solutionAt(x, at) * yieldOf(args, at));
+  return { set: [[q, value]], sum: { total: volume(mesh, at) * value } };
+});
 
 /** q += lift · Θ, which keeps Θ positive. */
 const settle = kernel('settle', ({ gas, q, pi, lift }: Omit<Unknown, 'mesh'> & { lift: number }, at) => {
@@ -150,11 +157,7 @@ export interface Accuracy {
 export interface PressureSolver {
   solve(tau: number, shift: number, measures: Measures, accuracy: Accuracy, work: Work): Trouble | undefined;
   /** This pass completes q and π after a solve. The scheme runs it, at the head of what follows. */
-  settling: Pick<Pass, 'traced' | 'box'>;
-  /** Σ |K| q of the last solve, before it is settled. */
-  readonly total: number;
-  /** Has `settling` add this much of Θ to q. */
-  lift(lift: number): void;
+  settling: Chained;
 }
 
 /** The round-off in R, in units of the last digit of its terms. */
@@ -163,7 +166,13 @@ const ROUND_OFF = 2 * Number.EPSILON;
 /** The solution becomes the latest in `history`, and its pressure goes into `pi`. The scheme's kernel calls `residual`. */
 export function pressureSolver<Terms extends object>(
   context: Context,
-  { history, oldQ, pi, rho }: { history: History; oldQ: Stored; pi: Stored; rho: Stored },
+  {
+    history,
+    oldQ,
+    pi,
+    rho,
+    weight,
+  }: { history: History; oldQ: Stored; rho: Stored } & Pick<Unknown, 'pi' | 'weight'>,
   residualKernel: Kernel<Equation & Terms, Residual>,
   terms: Terms,
 ): PressureSolver {
@@ -171,7 +180,7 @@ export function pressureSolver<Terms extends object>(
   const linear = context.linear();
   const { matrix, rhs } = linear;
   const [q, ...others] = history.solutions;
-  const unknown = { mesh, gas, q, pi };
+  const unknown = { mesh, gas, q, pi, weight };
   const scales = { tau: 1, shift: 1, matrix: 1, rhs: 1 };
   const guessing = loops.bind(guess, { ...unknown, earlier: [...others, q], weights: history.weights });
   const evaluating = loops.bind(residualKernel, { ...unknown, oldQ, matrix, rhs, scales, ...terms });
@@ -183,17 +192,10 @@ export function pressureSolver<Terms extends object>(
   const domain = domainVolume(model.grid);
   const cellVolume = domain / cellCount(model.grid);
 
-  const isVented = hasSide(model.physics, 'outflow');
-  let lastTotal = 0;
-
-  /** Without an outflow, the equation no longer fixes the constant in q as ε → 0. Conservation does, at every ε. */
+  /** Without a vent, the equation no longer fixes the constant in q as ε → 0. Conservation does, at every ε. */
   function restore(total: number): void {
-    lastTotal = total;
-    if (isVented) settling.with({ lift: 0 });
-    else
-      settling.with({
-        lift: (context.deviation - total) / (gas.reference * domain + gas.epsSquared * total),
-      });
+    const lift = (context.deviation - total) / (gas.reference * domain + gas.epsSquared * total);
+    settling.with({ lift: context.boundaries.isVented ? 0 : lift });
   }
 
   const solve: PressureSolver['solve'] = (
@@ -252,12 +254,5 @@ export function pressureSolver<Terms extends object>(
     return { what, cell };
   };
 
-  return {
-    solve,
-    settling,
-    get total() {
-      return lastTotal;
-    },
-    lift: (lift) => void settling.with({ lift }),
-  };
+  return { solve, settling };
 }

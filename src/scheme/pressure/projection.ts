@@ -1,16 +1,16 @@
 'use stencil';
 // Takes the divergence out of a velocity:  u − ∂φ/ρσ,  with net(|σ| Θσ (u − ∂φ/ρσ)) = 0.
 // Of all such velocities it is the nearest in kinetic energy where Θ is uniform, and it keeps the momentum.
-import { type Field, type Stored, kernel } from '../compile/stencil.js';
-import { cellCount, domainVolume } from '../grid/grid.js';
-import { type Metrics, valueOf } from '../mesh/metrics.js';
-import { area, divergence, dualMean, each, gradient, square, sumOver, volume } from '../mesh/operators.js';
-import { type Solution, solutionAt } from '../solver/conjugate-gradients.js';
-import type { Matrix } from '../solver/levels.js';
-import { assemble } from '../solver/matrix.js';
-import { type GasLaw, rhoTheta } from '../terms/gas.js';
-import type { Context, State } from './scheme.js';
-import type { Measures } from './survey.js';
+import { type Field, type Stored, kernel } from '../../compile/stencil.js';
+import { cellCount, domainVolume } from '../../grid/grid.js';
+import { type Metrics, valueOf } from '../../mesh/metrics.js';
+import { area, divergence, dualMean, each, gradient, square, sumOver, volume } from '../../mesh/operators.js';
+import { type Solution, solutionAt } from '../../solver/conjugate-gradients.js';
+import type { Matrix } from '../../solver/levels.js';
+import { assemble } from '../../solver/matrix.js';
+import type { Context, State } from '../../terms/context.js';
+import { type GasLaw, rhoTheta } from '../../terms/gas.js';
+import type { Measures } from '../survey.js';
 
 interface Projected {
   mesh: Metrics;

@@ -1,0 +1,91 @@
+// Chooses the longest step that all limits allow, and knows which of them binds it.
+import { placesOf, placesOnSide } from '../case/formula/lattice.js';
+import { hairAt } from '../formulas/enclosure.js';
+import { TimeScan } from '../formulas/time-scan.js';
+import { faceAxis } from '../grid/grid.js';
+import { planFlowLimits } from '../scheme/limits/flow.js';
+import type { Scheme } from '../scheme/scheme.js';
+import type { Measures } from '../scheme/survey.js';
+import type { Context } from '../terms/context.js';
+import type { Limits } from '../terms/term.js';
+
+export interface Limit {
+  dt: number;
+  /** As in the summary's `step_limits`. */
+  name: string;
+  /** Of the formula that asks for it, if one does. */
+  label?: string;
+}
+
+export interface Choice extends Limit {
+  /** What the next step's limit may grow from. Those that estimate an error look after themselves. */
+  base: number;
+  /** The terms' own limits, if the step is fixed and so may break them. */
+  ignored: number;
+}
+
+/** Where the time loop stands. */
+interface Standing {
+  time: number;
+  lastLimit: number;
+  longestStep: number;
+}
+
+function leastOf(limits: Limits, first: Limit): Limit {
+  return Object.entries(limits).reduce(
+    (least, [name, dt]) => (least.dt <= dt || Number.isNaN(least.dt) ? least : { dt, name }),
+    first,
+  );
+}
+
+export class StepLimits {
+  readonly scan: TimeScan;
+  private readonly ofFlow: ReturnType<typeof planFlowLimits>;
+
+  constructor(
+    private readonly context: Context,
+    private readonly scheme: Scheme,
+  ) {
+    const { model, boundaries } = context;
+    const { grid, physics, time } = model;
+    const formulas = [
+      ...Object.entries(physics?.forcing ?? {}).map(([key, formula]) => ({
+        formula,
+        places: placesOf(grid, faceAxis(key)),
+      })),
+      ...boundaries.sides.flatMap(({ axis, end, values }) =>
+        Object.entries(values).map(([key, formula]) => ({
+          formula,
+          places: placesOnSide(grid, axis, end, faceAxis(key)),
+        })),
+      ),
+    ];
+    this.scan = new TimeScan(grid, formulas, time.dt !== undefined);
+    this.ofFlow = planFlowLimits(context, scheme);
+  }
+
+  /** For the way to `until`. Bad formulas throw an InputError. */
+  choose(
+    measures: Measures,
+    { time, lastLimit, longestStep: longest }: Standing,
+    until: number,
+    fixed?: number,
+  ): Choice {
+    const ofTerms = (dt: number): Limits => this.scheme.limits?.({ time, dt, longest }, measures) ?? {};
+    if (fixed !== undefined) {
+      const limit = leastOf({ max_dt: this.context.model.time.maxDt ?? Infinity }, { dt: fixed, name: 'dt' });
+      return { ...limit, base: limit.dt, ignored: Math.min(...Object.values(ofTerms(Infinity))) };
+    }
+    const flow = leastOf(this.ofFlow(measures, lastLimit), { dt: Infinity, name: 'output' });
+    const reach = Math.min(flow.dt, until - time);
+    const { dt, label } = reach > 0 ? this.scan.limit(time, reach) : { dt: reach, label: undefined };
+    const limit = leastOf(ofTerms(dt), label ? { dt, name: 'formulas', label } : flow);
+    return { ...limit, base: flow.dt, ignored: Infinity };
+  }
+
+  /** The first time at which a formula jumps, up to `horizon`. One within round-off of `until` is that. */
+  nextJump(time: number, until: number, horizon: number): number {
+    const jump = this.scan.nextJump(time, horizon);
+    return Math.abs(jump - until) <= hairAt(until) ? until : jump;
+  }
+}

@@ -1,0 +1,148 @@
+'use stencil';
+// The step that diffusion allows. It is stable at any, so what counts is its error, about ½ δt² ∂²φ/∂t² for the part of
+// a field that diffusion drives. That is held against the field's present spread, so neither an offset nor a factor matters.
+import { type Field, type Stored, abs, kernel, min } from '../../compile/stencil.js';
+import { domainVolume, faceAxis } from '../../grid/grid.js';
+import { valueOf } from '../../mesh/metrics.js';
+import { jump, square, step, sumOver, volume } from '../../mesh/operators.js';
+import type { Context } from '../../terms/context.js';
+import type { Range } from '../../terms/faces.js';
+import { type Stage, rhoThetaOf } from '../staged/fields.js';
+import { type Stiff, decayRate } from '../staged/stiff.js';
+
+/** δt times the rate of a mode that is left alone. One that has decayed a thousandfold is then off by 1%. */
+const LONGEST_DECAY = 0.18;
+/** A mode that is gone within the first stage hardly changes after it, and what it leaves is about that change. It counts this many times. */
+const LEFT_OVER = 10;
+/** What has fallen to these shares of its range so far, or of its size, is not followed further. */
+const FAINTEST = { ofRange: 1e-6, ofSize: 1e-10 };
+/** From step to step, and for a step that is redone. Steps aim a little below the bound, so that few are. */
+const CHANGE = { most: 2, least: 0.1, margin: 0.9 };
+
+interface Estimating extends Stage {
+  stiff: Stiff;
+  /** `before` is absent for θ. */
+  before?: Stored;
+  first: Stored;
+  after: Stored;
+  firstSpan: number;
+  middle: number;
+}
+
+/** Each of three estimates is too large somewhere: for a mode that is stiff, for a steady balance, or in a wind. */
+const estimate = kernel('diffusion error', (args: Estimating, at) => {
+  const { mesh, gas, rule, old, stiff, first, after, firstSpan, middle } = args;
+  const before = args.before?.(at) ?? rhoThetaOf(gas, old)(at) / old.rho(at);
+  const late: Field = (at) => after(at) - first(at);
+  const rough = sumOver(
+    at,
+    (axis) =>
+      (jump(late, axis, step(at, axis, 1)) - jump(late, axis, at)) * square(valueOf(mesh[axis].perWidth, at)),
+  );
+  const diffused =
+    (rule.dt * stiff.diffusivity.value * rough) /
+    (2 * (1 - firstSpan) * (stiff.diffusivity.perMass ? 1 : old.rho(at)));
+  const bend = (after(at) - before - (first(at) - before) / firstSpan) / (1 - 2 * firstSpan);
+  const error = min(min(abs(diffused), abs(bend)), LEFT_OVER * abs(late(at)));
+  const [size, deviation] = [volume(mesh, at), stiff.perSize * (0.5 * (before + after(at)) - middle)];
+  return {
+    sum: {
+      error: size * square(stiff.perSize * error),
+      deviation: size * deviation,
+      squared: size * square(deviation),
+    },
+  };
+});
+
+const fastestDecay = kernel('fastest decay', ({ mesh, old, stiff }: Stage & { stiff: Stiff }, at) => ({
+  most: { rate: decayRate(mesh, stiff, old.rho, at) },
+}));
+
+export interface DiffusionLimit {
+  /** At the start of a step: finds how stiff each quantity is. */
+  open(dt: number, range: (name: string) => Range): void;
+  /** After it: the longest step that its error allows, and whether that error is too large. */
+  close(dt: number, range: (name: string) => Range): { limit: number; fails: boolean };
+}
+
+/** An explicit step bears `decay` times the rate of the finest ripple. */
+export function planDiffusionLimit(
+  context: Context,
+  last: Stage,
+  stiffs: Stiff[],
+  firstSpan: number,
+  decay: number,
+): DiffusionLimit {
+  const { model, loops, state, boundaries, leastWidth } = context;
+  const domain = domainVolume(model.grid);
+  const all = stiffs.map((stiff) => {
+    const [axis, own] = [faceAxis(stiff.name), last.scalars.find(({ name }) => name === stiff.name)];
+    const fields = own
+      ? { before: own.old, first: own.first!, after: own.predicted }
+      : { before: last.old.u[axis], first: last.known!.u[axis], after: state.u[axis] };
+    const surveying = axis > 0 ? undefined : loops.bind(fastestDecay, { ...last, stiff });
+    return {
+      stiff,
+      surveying,
+      estimating: loops.bind(estimate, { ...last, stiff, ...fields, firstSpan, middle: 0 }),
+    };
+  });
+  const groups = [
+    all.filter(({ stiff }) => faceAxis(stiff.name) >= 0),
+    ...all.filter(({ stiff }) => faceAxis(stiff.name) < 0).map((own) => [own]),
+  ];
+
+  /** The root mean square of the error over that of the spread. The velocity's components count together. */
+  function errorOf(group: typeof all, dt: number, range: (name: string) => Range): number {
+    let [errors, spreads] = [0, 0];
+    for (const { stiff, estimating } of group) {
+      const [{ least, most }, sides, { perSize }] = [
+        range(stiff.name),
+        boundaries.rangeOf(stiff.name),
+        stiff,
+      ];
+      const middle = least / 2 + most / 2;
+      const { error, deviation, squared } = estimating.run({ middle });
+      const mean = middle + deviation / domain / perSize;
+      // A velocity that moves the gas by as little of a cell has no size to speak of.
+      const faintest =
+        faceAxis(stiff.name) < 0
+          ? Math.max(-least, most) * FAINTEST.ofSize
+          : (FAINTEST.ofRange * leastWidth) / dt;
+      const floor =
+        perSize *
+        Math.max(sides.most - mean, mean - sides.least, FAINTEST.ofRange * (most - least), faintest);
+      errors += error / domain;
+      spreads += Math.max(squared / domain - (deviation / domain) ** 2, floor ** 2);
+    }
+    return errors > 0 ? Math.sqrt(errors / spreads) : 0;
+  }
+
+  return {
+    open(dt, range) {
+      for (const { stiff, surveying } of all) {
+        const size = Math.max(-range(stiff.name).least, range(stiff.name).most);
+        stiff.fastest = surveying?.run().rate ?? groups[0][0].stiff.fastest;
+        Object.assign(stiff, {
+          bearable: decay / dt,
+          perSize: size > 1 ? 2 ** -Math.round(Math.log2(size)) : 1,
+        });
+      }
+    },
+    close(dt, range) {
+      let [limit, fails] = [Infinity, false];
+      for (const group of groups.filter(({ length }) => length > 0)) {
+        // No mode decays faster than the finest ripple.
+        const safe = LONGEST_DECAY / group[0].stiff.fastest;
+        const excess =
+          CHANGE.most * dt <= safe ? 0 : Math.sqrt(2 * errorOf(group, dt, range)) / LONGEST_DECAY;
+        limit = Math.min(
+          limit,
+          Math.max(safe, dt * Math.min(Math.max(CHANGE.margin / excess, CHANGE.least), CHANGE.most)),
+        );
+        fails ||= dt > safe && excess > 1 / CHANGE.margin;
+      }
+      return { limit, fails };
+    },
+  };
+}

@@ -1,0 +1,130 @@
+'use stencil';
+// The variables of a stage, which goes from tⁿ over the time τ, and the fields that its kernels form from them.
+import { type Field, type Place, type Stored, type Vector, max } from '../../compile/stencil.js';
+import { faceAxis } from '../../grid/grid.js';
+import type { Variable } from '../../mesh/layout.js';
+import { type Graded, type Metrics, valueOf } from '../../mesh/metrics.js';
+import { dualMean, jump, mean, step } from '../../mesh/operators.js';
+import type { Faces, Range } from '../../terms/faces.js';
+import { type GasLaw, rhoTheta } from '../../terms/gas.js';
+import type { Outside } from '../../terms/sides/kind.js';
+import { atSides } from '../../terms/sides/kinds.js';
+import type { Carrier, Flow } from '../../terms/term.js';
+import type { TermData } from '../../terms/terms.js';
+
+/** θ or a tracer. What is carried of θ is χ = 1/θ, by the flux of Θ. A tracer is carried by the flux of mass. */
+export interface Scalar {
+  name: string;
+  /** At tⁿ, for a tracer. */
+  old?: Variable;
+  /** In X, and what enters through the sides. Both hold χ for θ. */
+  carried: Variable;
+  beyond: Stored;
+  /** After the stage's transport, and then after its terms too. */
+  predicted: Variable;
+  /** The first stage's result, if it diffuses. */
+  first?: Variable;
+  /** Of the initial data, and of all that sides and sources have brought since. */
+  range: Range;
+}
+
+/** What the kernels of a stage share. */
+export interface Stage {
+  mesh: Metrics;
+  gas: GasLaw;
+  faces: Faces;
+  terms: TermData;
+  outside?: Outside;
+  /** False at ε = 0, where Θ is uniform. */
+  compressible: boolean;
+  /** `a` is the implicit weight, and `growth` is dΘ̄/dt. */
+  rule: { dt: number; tau: number; a: number; growth: number; overturn: number };
+  old: { reference: number; rho: Stored; q: Stored; u: Variable[] };
+  carrier: Carrier;
+  /** θ, and then the tracers. */
+  scalars: Scalar[];
+  /** Only in the last stage: the first one's results, and each cell's own weight a of the pressure. */
+  known?: { u: Variable[]; pi: Variable; q: Stored; weight: Graded };
+  predicted: {
+    /** ρ* */
+    rho: Variable;
+    /** F*, and after the last solve F − F*. */
+    flux: Variable[];
+    /** net(H* − |σ| Θσ u_X)/|K| − S */
+    loss: Variable;
+    /** u*, which has no pressure yet: on the inner faces, and then on the sides' too. */
+    inner: Variable[];
+    u: Variable[];
+    /** The share of the pressure's push that a face takes up. Only an `open` side has less than 1. */
+    yielding?: Variable[];
+  };
+  scratch: Variable[];
+  /** The stage's own solution. */
+  q: Stored;
+  pi: Stored;
+}
+
+export function rhoThetaOf(gas: GasLaw, { reference, q }: { reference: number; q: Stored }): Field {
+  return (at) => rhoTheta({ ...gas, reference }, q(at));
+}
+
+/** What the terms see. Their ρ is that of the stage's end, and in the last stage that of its middle. */
+export function flowOf({ mesh, gas, rule, old, carrier, scalars, known, predicted }: Stage): Flow {
+  const fields: Record<string, Field> = {
+    ...Object.fromEntries(scalars.map(({ name, carried }) => [name, carried])),
+    theta: (at) => 1 / carrier.chi(at),
+    rho: (at) => carrier.chi(at) * rhoThetaOf(gas, carrier)(at),
+  };
+  return {
+    mesh,
+    rho: known ? (at) => 0.5 * (old.rho(at) + predicted.rho(at)) : predicted.rho,
+    field: (name) => carrier.u[faceAxis(name)] ?? fields[name],
+    overturn:
+      known && carrier.u.map((u, axis) => (at) => rule.overturn * rule.dt * (u(at) - old.u[axis](at))),
+  };
+}
+
+/** Θσ, the mean of X's. It has no upwind side, so a small change of the wind makes a small change of the flux. */
+export function faceRhoTheta(stage: Stage, axis: number, at: Place): number {
+  const { gas, carrier, compressible } = stage;
+  if (!compressible) return carrier.reference;
+  const own = max(rhoTheta({ ...gas, reference: carrier.reference }, mean(carrier.q, axis, at)), 0);
+  return atSides(stage, axis, at, own, (kind, face) => kind.rhoTheta?.(face, own));
+}
+
+/** m = (1 − a) π¹ + a π */
+export function meanPressure({ known }: Stage, pi: Field): Field {
+  return known ? (at) => known.pi(at) + valueOf(known.weight, at) * (pi(at) - known.pi(at)) : pi;
+}
+
+/** aσ, the larger of its cells' weights */
+export function faceWeight({ known }: Stage, axis: number, at: Place): number {
+  return known ? max(valueOf(known.weight, step(at, axis, -1)), valueOf(known.weight, at)) : 1;
+}
+
+/** The velocity that a unit of mK − mL adds: τ |σ| / (|Dσ| ρ*σ) */
+export function mobility({ mesh, rule, predicted }: Stage, axis: number, at: Place): number {
+  const { perDistance, vented } = mesh[axis];
+  const share = predicted.yielding?.[axis](at) ?? vented?.(at) ?? 1;
+  return (rule.tau * valueOf(perDistance, at) * share) / dualMean(mesh, predicted.rho, axis, at);
+}
+
+/** u* − τ ∂m/ρ*σ */
+export function pushed(stage: Stage, pi: Field | undefined, axis: number, at: Place): number {
+  const push = pi ? mobility(stage, axis, at) * jump(meanPressure(stage, pi), axis, at) : 0;
+  return stage.predicted.u[axis](at) - push;
+}
+
+/** v = (1 − aσ) u¹ + aσ (u* − τ ∂m/ρ*σ), which carries Θ. */
+export function carrying(stage: Stage, pi?: Field): Vector {
+  const { known } = stage;
+  return stage.mesh.map((_, axis) => (at) => {
+    const u = pushed(stage, pi, axis, at);
+    return known ? known.u[axis](at) + faceWeight(stage, axis, at) * (u - known.u[axis](at)) : u;
+  });
+}
+
+/** Θσ times a velocity */
+export function rhoThetaFlux(stage: Stage, u: Vector): Vector {
+  return u.map((v, axis) => (at) => faceRhoTheta(stage, axis, at) * v(at));
+}

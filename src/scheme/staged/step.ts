@@ -1,0 +1,262 @@
+// A step of a staged scheme: its variables, its stages in turn, and what it then knows about the next step.
+import { hairAt } from '../../formulas/enclosure.js';
+import { KernelFormula } from '../../formulas/kernel-formula.js';
+import { VELOCITY_NAMES, faceAxis } from '../../grid/grid.js';
+import { copy } from '../../mesh/copy.js';
+import type { Context } from '../../terms/context.js';
+import type { Range } from '../../terms/faces.js';
+import type { Carrier } from '../../terms/term.js';
+import { planTerms } from '../../terms/terms.js';
+import { EarlierState } from '../earlier-state.js';
+import { planDiffusionLimit } from '../limits/diffusion.js';
+import { History } from '../pressure/history.js';
+import { type Scheme, untilTrouble } from '../scheme.js';
+import { type Measures, fastestSound, planSurvey } from '../survey.js';
+import { Budgets, totalOf } from './budgets.js';
+import type { Scalar, Stage } from './fields.js';
+import { carryState } from './onward.js';
+import { planRanges } from './ranges.js';
+import { planRecord } from './record.js';
+import { type Parts, type Slot, planStage } from './stage.js';
+import { planSteady } from './steady.js';
+import { isStiff, stiffOf } from './stiff.js';
+import { type StageTable, cflAt } from './tables.js';
+
+/** A line. The limiters make π too rough in time for a parabola. */
+const HISTORY_DEPTH = 2;
+/** A shock gets this many steps in the time 1/|div u|. Below this Mach number there are ever fewer. */
+const SHOCK = { steps: 7.5, mach: 0.1 };
+/** A step is redone if the flow at its end sweeps this many times as far as any before it could. */
+const MOST_SPEEDING = 2;
+/** Up to this δt times its fastest decay, stiff friction asks for no pressure beyond the flow's own scale. */
+const MILD_STIFFNESS = 10;
+const TIGHTEST = 1e-9;
+/** Sound is lost where it crosses more cells than this in a step. */
+const UNRESOLVED = 4;
+
+export function staged(context: Context, table: StageTable): Scheme {
+  const { model, layout, mesh, gas, state, loops, boundaries } = context;
+  const [{ early, a }, { outside }] = [table, boundaries];
+  const earlier = new EarlierState(context, HISTORY_DEPTH);
+  const histories = [...early.map(({ name }) => new History(context, name, HISTORY_DEPTH)), earlier.history];
+  const names = (model.tracers ?? []).map(({ name }) => name);
+  const carried = (key: string): Carrier['chi'] =>
+    boundaries.cells('carried', { key, moment: 'carrier', inverse: key === 'theta' });
+  const carrier: Carrier = {
+    reference: 0,
+    q: boundaries.cells('carriedPressure'),
+    chi: carried('theta'),
+    u: boundaries.velocity('normalVelocity', 'carried', 'carrier'),
+    tracers: names.map(carried),
+  };
+  const wide = (): Carrier['chi'] => boundaries.cells('cell', { layers: 2 });
+  const [clock, scratch] = [{ dt: 0 }, [wide(), wide(), wide()]];
+  const planned = planTerms({ ...context, carrier, clock, scratch, turn: table.turn });
+  const terms = Object.values(planned);
+  const diffusions = terms.flatMap(({ diffusions = {} }) => Object.entries(diffusions));
+  const stiffs = new Map(
+    diffusions.map(([name, diffusion]) => [name, stiffOf(context, name, diffusion, scratch)]),
+  );
+  const scalars = ['theta', ...names].map((name, index): Scalar => ({
+    name,
+    old: earlier.tracers[index - 1],
+    carried: carrier.tracers[index - 1] ?? carrier.chi,
+    beyond: index > 0 ? (outside?.tracers ?? carrier.tracers)[index - 1] : (outside?.chi ?? carrier.chi),
+    predicted: state.tracers[index - 1] ?? wide(),
+    first: stiffs.has(name) ? boundaries.cells() : undefined,
+    range: { least: 0, most: 0 },
+  }));
+  const components = VELOCITY_NAMES.flatMap((name) => stiffs.get(name) ?? []);
+  const parts: Parts = {
+    table,
+    terms,
+    stiffs,
+    friction: components.length > 0 ? { components, guess: boundaries.cells() } : undefined,
+    held:
+      stiffs.size > components.length
+        ? { now: boundaries.cells('zero'), next: boundaries.cells('zero'), holds: 0 }
+        : undefined,
+    first: { u: boundaries.velocity(), pi: boundaries.pressure() },
+    budgets: new Budgets(context),
+    survey: planSurvey(context, 'sweep'),
+    warnings: new Set(),
+    found: { change: 0, bendSquared: 0 },
+  };
+  const { first, friction, budgets, survey, found } = parts;
+  const { limiter } = model.scheme;
+  const common = {
+    ...{ mesh, gas, outside, carrier, scalars, scratch },
+    faces: { order: table.order, limiter: limiter && new KernelFormula(loops, layout, [], limiter).compiled },
+    terms: Object.fromEntries(Object.entries(planned).map(([name, { data }]) => [name, data])),
+    compressible: model.eps > 0,
+    old: { reference: 0, rho: earlier.rho, q: earlier.q, u: earlier.u },
+    predicted: {
+      rho: boundaries.cells(),
+      flux: boundaries.faces('flux'),
+      loss: layout.variable(),
+      inner: outside ? boundaries.velocity('innerNormalVelocity') : state.u,
+      u: state.u,
+      yielding: outside?.u && boundaries.faces('flux'),
+    },
+  };
+  const slots = histories.map((history, index): Slot => {
+    const isLast = index === early.length;
+    const stage: Stage = {
+      ...common,
+      rule: { dt: 0, tau: 0, a: isLast ? a : 1, growth: 0, overturn: table.overturn },
+      known: isLast
+        ? { ...first, q: histories[0].solutions[0], weight: common.compressible ? scratch[1] : a }
+        : undefined,
+      q: history.solutions[0],
+      pi: index === 0 ? first.pi : state.pi,
+    };
+    return { stage, history, index, moments: { carrier: 0, solved: 0, weighted: 0 } };
+  });
+  const [stages, last] = [slots.map((slot) => planStage(context, parts, slot)), slots.at(-1)!.stage];
+  const [carryNew, carryOld] = [state, earlier].map(({ rho, q, u, tracers }) =>
+    loops.bind(carryState, { gas, from: { rho, q, u, tracers }, carrier }),
+  );
+  const guessing = friction && loops.bind(copy, { from: [state.pi], to: [friction.guess] });
+  const totals = state.tracers.map((c) => loops.bind(totalOf, { mesh, rho: state.rho, c }));
+  const ranges = planRanges(context, scalars);
+  const diffusion = planDiffusionLimit(context, last, [...stiffs.values()], early[0].span, table.decay);
+  /** dΘ̄/dt in the last step, whether that left a guess of the pressure, and what it found out for the next. */
+  const memory = {
+    growth: 0,
+    has_guess: 0,
+    acceleration: Infinity,
+    diffusion_limit: Infinity,
+    lost_sound: 0,
+  };
+  let before = { ...memory, ...ranges.scalars() };
+
+  const rangesIn =
+    ({ maxSpeed }: Measures) =>
+    (name: string): Range =>
+      faceAxis(name) < 0
+        ? scalars.find((own) => own.name === name)!.range
+        : { least: -maxSpeed, most: maxSpeed };
+
+  function schedule(time: number, dt: number): void {
+    // A formula that jumps at either end of the step has the value from within it.
+    const hair = Math.min(hairAt(Math.abs(time) + dt), dt / 8);
+    let carried = time + hair;
+    clock.dt = dt;
+    slots.forEach(({ stage: { rule }, history, moments }, index) => {
+      const { span, reach } = early[index] ?? { span: 1 };
+      Object.assign(rule, { dt, tau: span * dt });
+      const solved = time + rule.tau;
+      Object.assign(
+        moments,
+        reach
+          ? { carrier: carried, solved, weighted: solved }
+          : { carrier: carried, solved: solved - hair, weighted: carried },
+      );
+      if (reach) history.open(solved);
+      carried = solved + (reach - 1) * rule.tau;
+    });
+  }
+
+  /** Whoever shortens the step wants its error to fall. The solver's must fall faster, or it would hide the order. */
+  function toleranceFor({ sweepRate }: Measures): number {
+    const [{ tolerance }, { dt = Infinity, maxDt = Infinity, cfl = Infinity }] = [model.scheme, model.time];
+    const swept = Math.min(dt, maxDt) < Infinity ? Math.min(dt, maxDt) * sweepRate : Infinity;
+    return Math.min(tolerance, Math.max(tolerance * (Math.min(swept, cfl) / table.cfl.usual) ** 3, TIGHTEST));
+  }
+
+  return {
+    step(time, dt, measures, work, isFixed) {
+      before = { ...memory, ...ranges.scalars() };
+      earlier.takeOver(time + dt);
+      schedule(time, dt);
+      boundaries.moveTo(slots[0].moments);
+      common.old.reference = gas.reference;
+      carryOld.run();
+      budgets.clear();
+      diffusion.open(dt, rangesIn(measures));
+      const isRubbed = isStiff(components[0]);
+      if (isRubbed && !memory.has_guess) guessing!.run();
+      // A step that fails leaves no guess.
+      before.has_guess = 0;
+      const flowShare = Math.min(1, MILD_STIFFNESS / (dt * (components[0]?.fastest ?? 0)));
+      const step = { measures, work, tolerance: toleranceFor(measures), flowShare };
+      const trouble = untilTrouble(slots, ({ stage: { rule, known }, index, moments }) => {
+        // As ε → 0 an early stage's velocity answers to S/Θ̄, and both must be those of its end.
+        if (!known) carrier.reference = common.old.reference + rule.tau * memory.growth;
+        boundaries.moveTo(moments);
+        ranges.widen();
+        return stages[index](step);
+      });
+      if (trouble) return trouble;
+
+      const after = survey.measures();
+      if (dt * after.sweepRate > MOST_SPEEDING * Math.max(table.cfl.stable, dt * measures.sweepRate))
+        return { what: 'the flow sped up too much within a step', limit: 'acceleration' };
+      const { limit, fails } = isFixed
+        ? { limit: Infinity, fails: false }
+        : diffusion.close(dt, rangesIn(after));
+      if (fails) return { what: 'diffusion changes the flow too fast', limit: 'diffusion', dt: limit };
+      const isLost = model.eps > 0 && dt * fastestSound(gas, measures) > UNRESOLVED * context.leastWidth;
+      const lost = (0.5 * gas.stiffness * gas.strain * found.bendSquared) / (1 / early[0].span - 1) ** 2;
+      Object.assign(memory, {
+        growth: last.rule.growth,
+        has_guess: Number(isRubbed),
+        acceleration: found.change / dt,
+        diffusion_limit: limit,
+      });
+      if (isLost) memory.lost_sound += lost;
+      return after;
+    },
+
+    shockRate: ({ maxDivergence, maxMach }) =>
+      SHOCK.steps * maxDivergence * Math.min(maxMach / SHOCK.mach, 1),
+    acceleration: () => memory.acceleration,
+
+    limits(outlook, measures) {
+      terms.forEach(({ moveTo }) => moveTo?.(outlook.time + hairAt(outlook.time)));
+      const own = { diffusion: outlook.dt < Infinity ? memory.diffusion_limit : Infinity };
+      return Object.assign(
+        own,
+        ...terms.map(({ limits }) => limits?.({ ...outlook, range: rangesIn(measures) })),
+      );
+    },
+
+    undo() {
+      [earlier, ...histories.slice(0, -1)].forEach((part) => part.undo());
+      for (const key of Object.keys(memory) as (keyof typeof memory)[]) memory[key] = before[key];
+      ranges.begin(before);
+    },
+
+    landing: {
+      // The solves leave about their tolerance of a step's divergence, and the initial data may hold more.
+      falsePressure: (ratio, steps) => (steps > 1 ? 0 : 0.01 / ratio),
+      shorten: (share) => [earlier, ...histories.slice(0, -1)].forEach((part) => part.shorten(share)),
+    },
+
+    begin(scalars) {
+      for (const history of histories) history.begin(scalars);
+      for (const key of Object.keys(memory) as (keyof typeof memory)[])
+        memory[key] = scalars?.[key] ?? memory[key];
+      carryNew.run();
+      ranges.begin(scalars);
+    },
+
+    cfl: ({ maxMach }) => cflAt(table, maxMach),
+    kept: Object.assign(
+      {},
+      friction && { pressure_guess: friction.guess },
+      ...histories.map(({ kept }) => kept),
+    ),
+    scalars: () => Object.assign(ranges.scalars(), memory, ...histories.map((history) => history.scalars())),
+    survey: survey.run,
+    recordedQ: planRecord(context, histories[0], earlier.history, a, carrier.q),
+    isSteady: model.time.steady === undefined ? undefined : planSteady(context, last, model.time.steady),
+    budgets: () => ({
+      ...budgets.rates,
+      ...Object.fromEntries(totals.map((pass, index) => [`${names[index]}_total`, pass.run().total])),
+    }),
+    lostSound: () => memory.lost_sound,
+    warnings: parts.warnings,
+    drives: terms.some(({ drives }) => drives),
+  };
+}

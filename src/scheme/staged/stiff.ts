@@ -1,0 +1,224 @@
+'use stencil';
+// Diffusion that is too fast for the step, of the velocity, θ or a tracer. φ* has all of it explicitly, from X. Each
+// cell then moves the share σ that it cannot bear from X to the stage's implicit mean φ_X + δ:
+//
+//     ρ* (φ_X + δ − (1 − a) φ¹ − a φ*) = τ a div(σ k ∇δ),    and φ* gains τ div(σ k ∇δ)/ρ*.
+//
+// Where σ is 0 everywhere there is nothing to solve. In a steady state δ is 0, so that state does not depend on δt.
+import type { Diffusivity } from '../../case/physics.js';
+import { type Field, type Place, type Stored, abs, kernel, max } from '../../compile/stencil.js';
+import { cellCount, domainVolume, faceAxis } from '../../grid/grid.js';
+import { type Metrics, valueOf } from '../../mesh/metrics.js';
+import {
+  type Flux,
+  dualDivergence,
+  dualMean,
+  gradient,
+  jump,
+  square,
+  step,
+  sumOver,
+  volume,
+} from '../../mesh/operators.js';
+import { type Solution, solutionAt } from '../../solver/conjugate-gradients.js';
+import type { Matrix } from '../../solver/levels.js';
+import { assemble, wholeDiagonal } from '../../solver/matrix.js';
+import { solveByNewton } from '../../solver/newton.js';
+import type { Context } from '../../terms/context.js';
+import { coefficient } from '../../terms/diffusion.js';
+import type { Diffusion } from '../../terms/term.js';
+import type { Trouble } from '../scheme.js';
+import { type Stage, flowOf } from './fields.js';
+
+/** For a velocity this term stands in for div τ, in which k counts 4/3 along the component itself. With a little more, what it leaves out is stable at any step. */
+const ALONG_ITSELF = 1.5;
+
+/** How fast a quantity's finest ripple decays. */
+export interface Decay {
+  diffusivity: Diffusivity;
+  /** By axis, the weight of a cell's own ρ and its neighbours': 0 along one that has no neighbour. */
+  weights: (number | undefined)[];
+  /** The rate that an explicit step bears. */
+  bearable: number;
+}
+
+export function decayRate(mesh: Metrics, { diffusivity, weights }: Decay, rho: Field, at: Place): number {
+  const along = (axis: number): number => {
+    if (weights[axis] === undefined) return 0;
+    const mass = diffusivity.perMass ? rho(step(at, axis, -1)) + 2 * rho(at) + rho(step(at, axis, 1)) : 4;
+    return weights[axis] * mass * square(valueOf(mesh[axis].perWidth, at));
+  };
+  return (diffusivity.value * sumOver(at, along)) / rho(at);
+}
+
+/** σ */
+export function implicitShare({ mesh, old }: Stage, decay: Decay, at: Place): number {
+  return max(1 - decay.bearable / decayRate(mesh, decay, old.rho, at), 0);
+}
+
+/** A quantity that diffuses. */
+export interface Stiff extends Diffusion, Decay {
+  name: string;
+  /** The largest rate of decay in this step. */
+  fastest: number;
+  /** One over a power of two of about its size, so that its squares fit. */
+  perSize: number;
+  /** By axis, the factor on each link: 0 where φ is free at a side. */
+  linked: Stored[];
+  /** δ and σ, which last until the next solve. */
+  change: Stored;
+  share: Stored;
+}
+
+/**
+ * Where φ is prescribed, a link leads to the side. For a velocity along its own axis that link passes through the
+ * side's face, which has a row of the matrix but no mass: two links of twice the strength make one.
+ */
+export function stiffOf(
+  context: Context,
+  name: string,
+  { diffusivity, phi }: Diffusion,
+  [host, share]: Stage['scratch'],
+): Stiff {
+  const [{ layout, boundaries }, normal] = [context, faceAxis(name)];
+  const linked = layout.cells.map((cells, axis) =>
+    layout.table(axis, (index) => {
+      if (layout.periodic[axis]) return Number(cells > 1);
+      const [low, high] = phi.sides![axis].map((rule) => Number(rule !== 'even' && rule !== 'nearest'));
+      if (index >= cells) return high;
+      return axis === normal && index <= 1 ? 2 * low : index <= 0 ? low : 1;
+    }),
+  );
+  const weights = layout.cells.map((_, axis) => (layout.isLone(axis) ? undefined : normal < 0 ? 1 : 4 / 3));
+  const change = boundaries.cells('zero', { host });
+  return { name, diffusivity, phi, weights, bearable: 0, fastest: 0, perSize: 1, linked, change, share };
+}
+
+export const isStiff = (stiff?: Stiff): boolean => stiff !== undefined && stiff.fastest > stiff.bearable;
+
+/** σ k over the distance from the entry before `at` along `axis`. */
+function link(stage: Stage, { name, diffusivity, share, linked }: Stiff, axis: number, at: Place): number {
+  const [{ mesh, rho }, normal] = [flowOf(stage), faceAxis(name)];
+  const [axes, from] =
+    axis === normal ? [[], step(at, axis, -1)] : [normal < 0 ? [axis] : [normal, axis].sort(), at];
+  const most = axes.reduce(
+    (field: Field, by): Field =>
+      (at) =>
+        max(field(step(at, by, -1)), field(at)),
+    share,
+  );
+  const perLength =
+    axis === normal ? ALONG_ITSELF * valueOf(mesh[axis].perWidth, from) : valueOf(mesh[axis].perDistance, at);
+  return linked[axis](at) * most(from) * coefficient(mesh, diffusivity, rho, axes, from) * perLength;
+}
+
+/** −σ k ∂δ */
+export function stiffFlux(stage: Stage, stiff: Stiff): Flux {
+  return (axis, at) => -link(stage, stiff, axis, at) * jump(stiff.change, axis, at);
+}
+
+/** ρ* where a quantity lives */
+export function massOf({ mesh, predicted }: Stage, name: string, at: Place): number {
+  return faceAxis(name) < 0 ? predicted.rho(at) : dualMean(mesh, predicted.rho, faceAxis(name), at);
+}
+
+export interface Solving extends Stage {
+  stiff: Stiff;
+  /** φ* and φ¹ */
+  value: Stored;
+  first: Stored;
+  /** For a velocity, a guess of the stage's mean pressure. */
+  guess?: Stored;
+}
+
+const start = kernel('start diffusion', (args: Solving, at) => ({
+  set: [
+    [args.stiff.change, 0],
+    [args.stiff.share, implicitShare(args, args.stiff, at)],
+  ],
+}));
+
+const residual = kernel(
+  'diffusion residual',
+  (args: Solving & { matrix: Matrix; rhs: Stored; scales: { matrix: number; rhs: number } }, at) => {
+    const { mesh, rule, known, stiff, guess, matrix, rhs, scales } = args;
+    const [{ tau, a }, normal, rho] = [rule, faceAxis(stiff.name), massOf(args, stiff.name, at)];
+    // A side's own face is no unknown.
+    const free: Field = (at) => (mesh[normal]?.outward ? mesh[normal].inner!(at) : 1);
+    const extent = (axis: number, at: Place): number =>
+      axis === normal ? 1 / valueOf(mesh[axis].perDistance, at) : valueOf(mesh[axis].width, at);
+    const across = (axis: number, at: Place): number =>
+      at.reduce((area, _, other) => (other === axis ? area : area * extent(other, at)), 1);
+    const size = across(-1, at) * free(at);
+
+    const pushed = args.value(at) - (guess ? (tau * gradient(mesh, guess, normal, at)) / rho : 0);
+    const target = (known ? (1 - a) * args.first(at) + a * pushed : pushed) - stiff.phi(at);
+    const loss = dualDivergence(mesh, normal, stiffFlux(args, stiff), at);
+    const value = stiff.perSize * (rho * (stiff.change(at) - target) + tau * a * loss);
+    const links = mesh.map(
+      (_, axis): Field =>
+        (at) =>
+          scales.matrix *
+          tau *
+          a *
+          across(axis, at) *
+          (axis === normal ? 1 : free(at)) *
+          link(args, stiff, axis, at),
+    );
+    const diagonal = scales.matrix * size * rho;
+    const terms = (wholeDiagonal(diagonal, links, at) * stiff.perSize * abs(stiff.phi(at))) / scales.matrix;
+    return {
+      set: [[rhs, -scales.rhs * size * value], ...assemble(matrix, diagonal, links, at)],
+      sum: {
+        squared: size * square(value),
+        changeSquared: size * square(rho * stiff.perSize * stiff.change(at)),
+        termsSquared: square(terms) / volume(mesh, at),
+      },
+    };
+  },
+);
+
+const correct = kernel(
+  'correct diffusion',
+  ({ change, x, unit }: { change: Stored; x: Solution; unit: number }, at) => ({
+    set: [[change, change(at) + unit * solutionAt(x, at)]],
+  }),
+);
+
+/** Gives a function that finds δ, in a gas of about the density `rho`. */
+export function planStiffSolve(context: Context, args: Solving): (rho: number) => Trouble | undefined {
+  const [{ model, loops }, { rule, stiff }] = [context, args];
+  const linear = context.linear();
+  const scales = { matrix: 1, rhs: 1 };
+  const starting = loops.bind(start, args);
+  const evaluating = loops.bind(residual, { ...args, matrix: linear.matrix, rhs: linear.rhs, scales });
+  const correcting = linear.solutions.map((x) => loops.bind(correct, { change: stiff.change, x, unit: 1 }));
+  const domain = domainVolume(model.grid);
+  const cellVolume = domain / cellCount(model.grid);
+  const { tolerance } = model.scheme;
+
+  return (rho) => {
+    const stiffness = rule.tau * rule.a * stiff.fastest;
+    scales.matrix = 1 / (cellVolume * rho * (1 + stiffness));
+    starting.run();
+    const system = {
+      evaluate(unit: number) {
+        scales.rhs = unit;
+        const { squared, changeSquared, termsSquared } = evaluating.run();
+        system.negligible = 2 * Number.EPSILON * Math.sqrt(termsSquared);
+        return { norm: Math.sqrt(squared), scale: Math.sqrt(changeSquared) };
+      },
+      correct: (unit: number, iterations: number) =>
+        void correcting[Number(iterations > 1)].run({ unit: scales.matrix / unit / stiff.perSize }),
+      roundOff: () => system.negligible,
+      negligible: 0,
+      expectedNorm: 1e-3 * rho * Math.sqrt(domain),
+      unitNorm: Math.sqrt(domain) / cellVolume,
+      inexactness: tolerance / 2,
+      nonlinearity: 0,
+      screening: Math.sqrt(stiffness / (2 * linear.coupling)),
+    };
+    const { converged } = solveByNewton(system, linear, tolerance);
+    return converged ? undefined : { what: `the solve for the diffusion of ${stiff.name} did not converge` };
+  };
+}

@@ -1,0 +1,259 @@
+'use stencil';
+// Carries χ and the tracers:  M* c* = Mⁿ cⁿ − τ net(W ĉ)/|K|,  where M is Θ or ρ, and the wind W is its flux.
+//
+// Face values are linear. In the last stage each flux is limited towards a monotone one, just so far that no cell
+// leaves the range of its neighbours (Zalesak 1979).
+import {
+  type Effects,
+  type Field,
+  type Place,
+  type Stored,
+  type Vector,
+  abs,
+  kernel,
+  max,
+  min,
+  rarely,
+} from '../../compile/stencil.js';
+import {
+  type Flux,
+  around,
+  divergence,
+  dualDivergence,
+  each,
+  exchange,
+  jump,
+  step,
+  sumOver,
+} from '../../mesh/operators.js';
+import {
+  type Range,
+  lineOf,
+  linearValue,
+  minmod,
+  positive,
+  sloped,
+  smoothValue,
+  upwind,
+} from '../../terms/faces.js';
+import { rhoTheta } from '../../terms/gas.js';
+import { fedValue } from '../../terms/sides/kinds.js';
+import { type Scalar, type Stage, faceRhoTheta, rhoThetaFlux, rhoThetaOf } from './fields.js';
+
+export interface Carrying extends Stage {
+  own: Scalar;
+  /** Only in the last stage. Until `own.predicted` gets the result, it holds the curvature. */
+  limiting?: {
+    /** H*, for χ. */
+    swept: Stored[];
+    /** The value with which the monotone flux leaves a cell, and one from further upwind. */
+    leaving: Stored;
+    upstream: Stored;
+    /** The shares of the gains and of the losses beyond that flux for which a cell has room. */
+    up: Stored;
+    down: Stored;
+  };
+}
+
+interface Carriage {
+  /** Mⁿ, cⁿ and their product */
+  carrier: Field;
+  old: Field;
+  content: Field;
+  wind: Vector;
+  range: Range;
+}
+
+/** H* = Θ̂ u_X */
+function sweptRhoTheta(stage: Stage): Vector {
+  const { mesh, gas, faces, carrier, compressible } = stage;
+  const of = (q: number): number => rhoTheta({ ...gas, reference: carrier.reference }, q);
+  return carrier.u.map((u, axis) => (at) => {
+    const [line, { inner }, centred] = [
+      lineOf(carrier.q, axis, at),
+      mesh[axis],
+      faceRhoTheta(stage, axis, at),
+    ];
+    if (!compressible) return centred * u(at);
+    const value = positive(faces, of(smoothValue(faces, line, u(at))), of(upwind(line, u(at))));
+    return u(at) * (inner ? (inner(at) > 0 ? value : centred) : value);
+  });
+}
+
+function carriageOf(stage: Carrying, isSwept = Boolean(stage.limiting)): Carriage {
+  const { gas, old, own, predicted, limiting } = stage;
+  const { old: c, range } = own;
+  if (c)
+    return { carrier: old.rho, old: c, content: (at) => old.rho(at) * c(at), wind: predicted.flux, range };
+  const carrier = rhoThetaOf(gas, old);
+  return {
+    carrier,
+    old: (at) => old.rho(at) / carrier(at),
+    content: old.rho,
+    wind: isSwept ? limiting!.swept : sweptRhoTheta(stage),
+    range: { least: 1 / range.most, most: 1 / range.least },
+  };
+}
+
+/** The flux with which `wind` carries a face value, or what a side feeds in. */
+function fluxWith(
+  { mesh, own }: Carrying,
+  wind: Vector,
+  value: (axis: number, at: Place, wind: number) => number,
+): Flux {
+  return (axis, at) =>
+    wind[axis](at) * fedValue(mesh, own.beyond, wind[axis](at), value(axis, at, wind[axis](at)), axis, at);
+}
+
+function upwindFlux(stage: Carrying, wind: Vector, c: Field): Flux {
+  return fluxWith(stage, wind, (axis, at, wind) => upwind(lineOf(c, axis, at), wind));
+}
+
+function linearFlux(stage: Carrying, wind: Vector): Flux {
+  const { faces, own } = stage;
+  return fluxWith(stage, wind, (axis, at, wind) => {
+    const line = lineOf(own.carried, axis, at);
+    const value = linearValue(faces, line, wind);
+    return own.old ? value : positive(faces, value, upwind(line, wind));
+  });
+}
+
+/**
+ * Where more leaves a cell than it held, the excess has just come in, and so has the mean of what entered. Upwinding
+ * with that mixture stays monotone up to a CFL number of 2.
+ */
+export const mixUpwind = kernel('mix upwind', (stage: Carrying, at) => {
+  const [{ mesh, rule, own }, { swept, leaving, upstream }] = [stage, stage.limiting!];
+  const { carrier, old, wind } = carriageOf(stage, false);
+  const { gain, loss } = exchange(mesh, (axis, at) => wind[axis](at), at);
+  const brought =
+    divergence(mesh, wind, at) * old(at) - dualDivergence(mesh, -1, upwindFlux(stage, wind, old), at);
+  const mixed = (time: number): number => old(at) + (time * brought) / (carrier(at) + time * gain);
+  const excess = rule.tau * loss - carrier(at);
+  const curvature = sumOver(at, (axis) => jump(old, axis, step(at, axis, 1)) - jump(old, axis, at));
+  return {
+    set: [
+      [leaving, rarely(excess > 0, () => mixed(min(excess / gain, rule.tau)), old(at))],
+      [upstream, mixed(rule.tau)],
+      [own.predicted, curvature],
+      ...each(own.old ? [] : swept, (axis) => wind[axis](at)),
+    ],
+  };
+});
+
+/**
+ * A smooth extreme may pass from cell to cell, and so grow by a part of its curvature. That counts only where it is the
+ * same to a factor of two in all cells around, as it is nowhere near the plateau behind a front.
+ */
+function slack(curvature: Field, at: Place): { above: number; below: number } {
+  const [least, most] = [around(curvature, min, at), around(curvature, max, at)];
+  return { above: max(0.5 * least - most, 0), below: max(least - 0.5 * most, 0) };
+}
+
+export const findRoom = kernel('find room', (stage: Carrying, at) => {
+  const [{ mesh, rule, own }, { leaving, upstream, up, down }] = [stage, stage.limiting!];
+  const { carrier, old, content, wind, range } = carriageOf(stage);
+  const [low, high] = [upwindFlux(stage, wind, leaving), linearFlux(stage, wind)];
+  const amount = carrier(at) - rule.tau * divergence(mesh, wind, at);
+  const safe = (content(at) - rule.tau * dualDivergence(mesh, -1, low, at)) / amount;
+  // Where a field slopes up to a side, the gas there lies beyond the mean of its cell, and the flow may bring it in.
+  const onSides = mesh.flatMap(({ outward }, axis) =>
+    (outward ? [-1, 1] : []).map((sign) => {
+      const face = step(at, axis, Math.max(sign, 0));
+      const value = old(at) + 0.5 * sign * jump(own.carried, axis, face);
+      return rarely(
+        sign * outward!(face) > 0,
+        () => fedValue(mesh, own.beyond, wind[axis](face), value, axis, face),
+        safe,
+      );
+    }),
+  );
+  const extreme = (fold: typeof min): number =>
+    onSides.reduce(
+      (a, b) => fold(a, b),
+      fold(
+        safe,
+        around((at) => fold(old(at), upstream(at)), fold, at),
+      ),
+    );
+  const { above, below } = slack(own.predicted, at);
+  const { gain, loss } = exchange(mesh, (axis, at) => high(axis, at) - low(axis, at), at);
+  const share = (room: number, rate: number): number => {
+    const [held, wanted] = [max(room, 0) * amount, rule.tau * rate];
+    return rarely(held < wanted, () => held / wanted, 1);
+  };
+  return {
+    set: [
+      [up, share(min(extreme(max) + above, range.most) - safe, gain)],
+      [down, share(safe - max(extreme(min) - below, range.least), loss)],
+    ],
+  };
+});
+
+/** W ĉ */
+export function carriedFlux(stage: Carrying): Flux {
+  const [{ wind }, { limiting }] = [carriageOf(stage), stage];
+  const high = linearFlux(stage, wind);
+  if (!limiting) return high;
+  const [{ up, down }, low] = [limiting, upwindFlux(stage, wind, limiting.leaving)];
+  return (axis, at) => {
+    const [beyond, before] = [high(axis, at) - low(axis, at), step(at, axis, -1)];
+    return low(axis, at) + beyond * (beyond < 0 ? min(up(before), down(at)) : min(up(at), down(before)));
+  };
+}
+
+/** For χ this gives the mass: F*, and ρ*. */
+export const carry = kernel('carry', (stage: Carrying, at): Effects & { least?: { amount: number } } => {
+  const { mesh, rule, own, carrier: x, predicted, compressible } = stage;
+  const [{ carrier, content, wind }, flux] = [carriageOf(stage), carriedFlux(stage)];
+  const after = content(at) - rule.tau * dualDivergence(mesh, -1, flux, at);
+  if (own.old) return { set: [[own.predicted, after / predicted.rho(at)]] };
+  const amount = carrier(at) - rule.tau * divergence(mesh, wind, at);
+  const centred = rhoThetaFlux(stage, x.u);
+  const upwinding: Flux = (axis, at) => wind[axis](at) - centred[axis](at);
+  return {
+    set: [
+      [predicted.rho, after],
+      [own.predicted, amount / after],
+      [predicted.loss, compressible ? dualDivergence(mesh, -1, upwinding, at) : 0],
+      ...each(predicted.flux, (axis) => flux(axis, at)),
+    ],
+    least: { amount: min(after, amount) },
+  };
+});
+
+/**
+ * What the solve adds to the wind is O(δt²). It carries the predicted values with the least slope, and so makes no new
+ * extreme while it takes at most 2/3 of a cell.
+ */
+export function correctingFlux(stage: Carrying): Flux {
+  const { own, predicted } = stage;
+  const c: Field = own.old ? own.predicted : (at) => 1 / own.predicted(at);
+  return fluxWith(stage, predicted.flux, (axis, at, wind) =>
+    sloped(lineOf(c, axis, at), wind, (behind, ahead) => 0.5 * minmod(behind, ahead)),
+  );
+}
+
+/** F − F* takes the place of H − H*. */
+export const correctFlux = kernel('correct flux', (stage: Carrying, at) => ({
+  set: each(stage.predicted.flux, (axis) => correctingFlux(stage)(axis, at)),
+}));
+
+export const correctMass = kernel(
+  'correct mass',
+  ({ mesh, rule, predicted, rho }: Stage & { rho: Stored }, at) => ({
+    set: [[rho, predicted.rho(at) - rule.tau * divergence(mesh, predicted.flux, at)]],
+  }),
+);
+
+export const correctTracer = kernel(
+  'correct tracer',
+  (stage: Carrying & { rho: Stored; out: Stored }, at) => {
+    const { mesh, rule, own, predicted, rho, out } = stage;
+    const c =
+      (predicted.rho(at) * own.predicted(at) -
+        rule.tau * dualDivergence(mesh, -1, correctingFlux(stage), at)) /
+      rho(at);
+    return { set: [[out, c]], most: { size: c === c ? abs(c) : Infinity } };
+  },
+);
