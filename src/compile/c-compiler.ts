@@ -5,13 +5,19 @@ import type { Socket } from 'node:net';
 import { cpus } from 'node:os';
 import { delimiter, join } from 'node:path';
 
-/** No fused or reordered arithmetic, which would change the bits. */
+/** No fused or reordered arithmetic, which would change the bits. Their order counts: the first resets the next two. */
 const FLAGS = [
-  ...'-O2 -ffp-contract=off -fno-math-errno -fno-strict-aliasing -fno-tree-vectorize -shared -fPIC -w'.split(
-    ' ',
-  ),
+  ...'-O2 -fno-fast-math -fno-unsafe-math-optimizations -ffp-contract=off -fno-math-errno'.split(' '),
+  ...'-fno-strict-aliasing -fno-tree-vectorize -shared -fPIC -w'.split(' '),
   ...(process.arch === 'x64' ? ['-march=native'] : []),
+  // After -Ofast, a start file would have the thread that loads the library flush tiny numbers to zero.
+  ...(process.platform === 'linux' ? ['-nostartfiles'] : []),
 ];
+
+/** Intel's compilers default to -fp-model=fast, and the others refuse that option. */
+function flags(): string[] {
+  return /(^|[\s/])(mpi)?ic[cx](-cc)?(\s|$)/.test(command()) ? ['-fp-model=precise', ...FLAGS] : FLAGS;
+}
 
 /** A build takes seconds. One that takes this long hangs, and is ended. */
 export const LONGEST_BUILD_MS = 300_000;
@@ -26,7 +32,7 @@ kill 0
 wait
 rm -rf "$folder"`;
 
-function command(): string {
+export function command(): string {
   return process.env.CC?.trim() || 'cc';
 }
 
@@ -58,7 +64,7 @@ export function describeCompiler(): string {
   if (!path) throw new Error(`there is no C compiler "${program}". Install one, or name it in CC`);
   const { size, mtimeMs } = statSync(path);
   knownProcessor ??= processor();
-  return [command(), realpathSync(path), size, mtimeMs, FLAGS, process.platform, knownProcessor].join('\n');
+  return [command(), realpathSync(path), size, mtimeMs, flags(), process.platform, knownProcessor].join('\n');
 }
 
 /** Compiles in `folder`, hands the library's path to `keep`, and removes the folder. It keeps no process alive. */
@@ -71,7 +77,7 @@ export function compileIn(folder: string, source: string, keep: (path: string) =
     throw error;
   }
   const env = { ...process.env, CC: command() };
-  const shell = spawn('/bin/sh', ['-c', SCRIPT, 'sh', folder, ...FLAGS], { env, detached: true });
+  const shell = spawn('/bin/sh', ['-c', SCRIPT, 'sh', folder, ...flags()], { env, detached: true });
   for (const handle of [shell, ...(shell.stdio as unknown as Socket[])]) handle.unref();
 
   function clearUp(): void {

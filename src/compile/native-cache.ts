@@ -15,9 +15,9 @@ import {
 import { homedir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { type Library, loadKoffi, openLibrary } from './backend.js';
-import { LONGEST_BUILD_MS, compileIn, describeCompiler } from './c-compiler.js';
+import { LONGEST_BUILD_MS, command, compileIn, describeCompiler } from './c-compiler.js';
+import { firstMismatch, type TrialPass } from './native-trial.js';
 import { toC } from './to-c.js';
-import type { Traced } from './trace.js';
 
 const WORK_FOLDER = /^[0-9a-f]{32}\.so\.building/;
 
@@ -69,11 +69,25 @@ function removeDeadBuilds(cache: string): void {
   }
 }
 
+function unusableCache(cache: string, cause: string): string {
+  return `the cache ${cache} cannot be used (${cause}). Name another in ALLMACH_CACHE`;
+}
+
+/** Only a refusal to map the file as code is the cache's doing, as on a mount with noexec. */
+function whyNotLoaded(message: string, cache: string): string {
+  const cause = message.replace(/^Failed to load shared library: /, '').slice(0, 200);
+  return /failed to map segment|not permitted|permission denied|mmap/i.test(cause)
+    ? unusableCache(cache, cause)
+    : `the library that the C compiler "${command()}" built does not load (${cause})`;
+}
+
 /** The way to the native library of a set of kernels. */
 export class NativeCode {
   library?: Library;
   /** How long this thread has stepped without it. */
   secondsWithout = 0;
+  /** Whether the obstacle is that the library gave other numbers than it should. */
+  isUnfaithful = false;
   private building?: Promise<void>;
   private printed?: string;
   private named?: Library;
@@ -81,7 +95,7 @@ export class NativeCode {
   private static readonly known = new Map<string, NativeCode>();
 
   /** The members of a study share one, and so share its build. */
-  static of(passes: readonly { name: string; traced: Traced }[]): NativeCode {
+  static of(passes: readonly TrialPass[]): NativeCode {
     const shared = (key: string, create: () => NativeCode): NativeCode =>
       this.known.get(key) ?? this.known.set(key, create()).get(key)!;
     let compiler: string, cache: string;
@@ -89,33 +103,38 @@ export class NativeCode {
       [compiler, cache] = [describeCompiler(), cacheFolder()];
     } catch (error) {
       const { message } = error as Error;
-      return shared(message, () => new NativeCode('', [], () => '', message));
+      return shared(message, () => new NativeCode('', [], message));
     }
     const byName = new Map(passes.map((pass) => [pass.name, pass]));
     const kernels = [...byName.keys()].sort();
     const stem = join(cache, digestOf([compiler, ...kernels].join('\n')).slice(0, HALF));
-    const print = (): string => toC(kernels.map((name) => byName.get(name)!.traced.routine));
-    return shared(stem, () => new NativeCode(stem, kernels, print));
+    return shared(
+      stem,
+      () =>
+        new NativeCode(
+          stem,
+          kernels.map((name) => byName.get(name)!),
+        ),
+    );
   }
 
   private constructor(
     /** How the library's path starts. The rest follows from its source. */
     private readonly stem: string,
-    private readonly kernels: string[],
-    private readonly print: () => string,
+    private readonly passes: TrialPass[],
     /** Why there will be no library, in words that follow "because". */
     public obstacle?: string,
   ) {}
 
   /** Tracing takes a tenth of a short run, so it waits until there may be a library, or is to be one. */
   private get source(): string {
-    return (this.printed ??= this.print());
+    return (this.printed ??= toC(this.passes.map(({ traced }) => traced.routine)));
   }
 
   private get wanted(): Library {
     return (this.named ??= {
       path: `${this.stem}${digestOf(this.source).slice(0, HALF)}.so`,
-      kernels: this.kernels,
+      kernels: this.passes.map(({ name }) => name),
     });
   }
 
@@ -177,6 +196,23 @@ export class NativeCode {
 
   private keep(path: string): void {
     if (!existsSync(path)) throw new Error('the C compiler wrote no library');
+    const library = { ...this.wanted, path };
+    try {
+      openLibrary(library);
+    } catch (error) {
+      throw new Error(
+        whyNotLoaded((error as Error).message.replaceAll(`${path}: `, ''), dirname(this.wanted.path)),
+        { cause: error },
+      );
+    }
+    const kernel = firstMismatch(library, this.passes);
+    this.isUnfaithful = kernel !== undefined;
+    if (this.isUnfaithful) {
+      throw new Error(
+        `the C compiler "${command()}" changes the arithmetic: its kernel "${kernel}" gives other numbers than it should. ` +
+          'Take options such as -ffast-math out of CC, or name another compiler there',
+      );
+    }
     this.inCache(() => {
       writeFileSync(`${path}.sha256`, digestOf(readFileSync(path)));
       for (const ending of ['.sha256', '']) renameSync(path + ending, this.wanted.path + ending);
@@ -191,7 +227,7 @@ export class NativeCode {
       const { code, message, path } = error as NodeJS.ErrnoException;
       // Another run is building the same library.
       if (code === 'EEXIST' && path === `${this.wanted.path}.building`) return;
-      this.obstacle = `the cache ${dirname(this.wanted.path)} cannot be used (${code ?? message}). Name another in ALLMACH_CACHE`;
+      this.obstacle = unusableCache(dirname(this.wanted.path), code ?? message);
     }
   }
 }

@@ -4,6 +4,11 @@ import { type Instruction, PARAMETERS, type Routine, type Statement } from './ro
 
 /** Vectors of doubles (`d`) and of singles (`s`), their masks, and the operations that C has no operator for. */
 const PRELUDE = `
+/* icx may hide behind a wrapper's name, and then does not get its own flag. */
+#ifdef __INTEL_LLVM_COMPILER
+#pragma float_control(precise, on)
+#pragma clang fp contract(off)
+#endif
 #if defined __AVX512F__
 #define BYTES 64
 #elif defined __AVX__
@@ -17,6 +22,12 @@ const PRELUDE = `
 typedef long long integer;
 VECTOR(d, double, BYTES) VECTOR(d_mask, long long, BYTES) VECTOR(d_bits, unsigned long long, BYTES)
 VECTOR(s, float, BYTES) VECTOR(s_mask, int, BYTES) VECTOR(halves, float, BYTES / 2)
+
+#if !defined __clang__ && __GNUC__ < 9
+#define CONVERSION(From, To) INLINE To To##_from(From a) { To r; EACH(r) r[k] = a[k]; return r; }
+CONVERSION(halves, d) CONVERSION(d, halves)
+#define __builtin_convertvector(a, To) To##_from(a)
+#endif
 
 #if BYTES == 64
 #define D_LANES(k) k, k+1, k+2, k+3, k+4, k+5, k+6, k+7
