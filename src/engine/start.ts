@@ -13,14 +13,27 @@ const FAR = 0.05;
 /** What a projection leaves below this share of the kinetic energy is round-off. */
 const AT_REST = 1e-24;
 
-export function projectVelocity({ projection, scheme, state, loops }: Engine, measures: Measures): void {
+/** Of the velocity's norm: a smaller change is within the error of any grid. */
+const SLIGHT = 1e-4;
+
+/** Gives a warning if the flow is so fast that its divergence belongs to it. */
+export function projectVelocity({ projection, scheme, state, loops }: Engine, measures: Measures): string[] {
+  const { kinetic, maxMach } = measures;
+  const share = maxMach < LOW_MACH ? 0 : Math.sqrt(projection!.estimate(measures) / kinetic);
   if (!projection!.apply(measures))
     throw new InputError(
       'initial.project: the projection did not converge. Check the density for extreme contrasts, and that an inflow has an outflow.',
     );
-  if (scheme.survey().kinetic > AT_REST * measures.kinetic) return;
-  if (loops.team.rank === 0) for (const u of state.u) u.values().fill(0);
-  loops.complete(state.u);
+  if (scheme.survey().kinetic <= AT_REST * kinetic) {
+    if (loops.team.rank === 0) for (const u of state.u) u.values().fill(0);
+    loops.complete(state.u);
+  }
+  if (!(share > SLIGHT)) return [];
+  return [
+    `initial.project: at a Mach number of ${formatNumber(maxMach, 2)} the flow is too fast for the projection to be harmless. ` +
+      `It changes the velocity by about ${formatNumber(100 * Math.min(1, share), 2)}%, and so fast a flow may really compress the gas. ` +
+      'Leave the key out unless that is meant.',
+  ];
 }
 
 /** A warning if the velocity is far from free of divergence, unless the case shows that this is meant. */
