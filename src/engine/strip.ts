@@ -86,16 +86,14 @@ export class Strip {
     const { start: time = 0 } = engine.model.time;
     engine.complete(time, true);
     engine.scheme.begin();
-    if (engine.model.project) {
-      projectVelocity(engine, engine.scheme.survey());
-      engine.scheme.begin();
-    }
+    const projecting = engine.model.project ? projectVelocity(engine, engine.scheme.survey()) : [];
+    if (engine.model.project) engine.scheme.begin();
     this.stepper = new Stepper(engine, this.signals, { ...START, time });
     engine.deviation = this.stepper.measures.deviation;
     const warnings = [divergenceWarning, supersonicWarning].flatMap(
       (of) => of(engine, this.stepper.measures) ?? [],
     );
-    return { ...this.stepper.open(), warnings };
+    return { ...this.stepper.open(), warnings: [...projecting, ...warnings] };
   }
 
   /** Takes up a saved state that lies in the state and the scheme's own variables. */
