@@ -20,20 +20,30 @@ export interface Archive<Header> {
   arrays: Float64Array[];
 }
 
-function bytesOf(array: Float64Array | Uint32Array): Uint8Array {
-  return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+/** Node reads, writes and sums less than 2 GiB at once. */
+const PIECE_BYTES = 2 ** 28;
+
+function piecesOf({ buffer, byteOffset, byteLength }: Float64Array | Uint32Array): Uint8Array[] {
+  return Array.from({ length: Math.ceil(byteLength / PIECE_BYTES) }, (_, piece) => {
+    const from = piece * PIECE_BYTES;
+    return new Uint8Array(buffer, byteOffset + from, Math.min(PIECE_BYTES, byteLength - from));
+  });
 }
 
 function checksum(arrays: readonly Float64Array[]): number {
-  return arrays.reduce((sum, array) => (array.length > 0 ? crc32(bytesOf(array), sum) : sum), 0);
+  return arrays.flatMap(piecesOf).reduce((sum, piece) => crc32(piece, sum), 0);
 }
 
 export function archiveContent<Header>({ header, arrays }: Archive<Header>): Uint8Array[] {
   const lengths = arrays.map((array) => array.length);
   const envelope: Envelope<Header> = { format_version: CHECKPOINT_FORMAT, lengths, header };
   const json = Buffer.from(JSON.stringify(envelope));
-  const head = Buffer.concat([Buffer.from(MAGIC), bytesOf(Uint32Array.of(json.length, crc32(json))), json]);
-  return [head, ...arrays.map(bytesOf), bytesOf(Uint32Array.of(checksum(arrays)))];
+  const head = Buffer.concat([
+    Buffer.from(MAGIC),
+    ...piecesOf(Uint32Array.of(json.length, crc32(json))),
+    json,
+  ]);
+  return [head, ...[...arrays, Uint32Array.of(checksum(arrays))].flatMap(piecesOf)];
 }
 
 export function writeArchive<Header>(path: string, archive: Archive<Header>): void {
@@ -42,7 +52,7 @@ export function writeArchive<Header>(path: string, archive: Archive<Header>): vo
 
 function fill<Bytes extends Uint8Array>(descriptor: number, bytes: Bytes): Bytes {
   for (let done = 0; done < bytes.length;) {
-    const count = readSync(descriptor, bytes, done, Math.min(bytes.length - done, 2 ** 30), null);
+    const count = readSync(descriptor, bytes, done, bytes.length - done, null);
     if (count === 0) throw new SyntaxError('The file ends early.');
     done += count;
   }
@@ -80,7 +90,7 @@ export function readArchive<Header>(path: string): Archive<Header> | undefined {
     const envelope = readEnvelope<Header>(path, descriptor);
     if (!envelope) return undefined;
     const arrays = envelope.lengths.map((length) => new Float64Array(length));
-    for (const array of arrays) fill(descriptor, bytesOf(array));
+    for (const piece of arrays.flatMap(piecesOf)) fill(descriptor, piece);
     const stored = fill(descriptor, Buffer.alloc(4)).readUInt32LE();
     return stored === checksum(arrays) ? { header: envelope.header, arrays } : undefined;
   });

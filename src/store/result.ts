@@ -15,7 +15,7 @@ import { UnreadableError } from './files.js';
 import { fieldCounts } from './fields.js';
 import { checkFormatVersion } from '../format-version.js';
 import { SOLUTION } from './folder.js';
-import { loadHdf5 } from '../hdf5.js';
+import { loadHdf5, readBox } from '../hdf5.js';
 
 /** An open `solution.h5`. It shows the run as it was when opened, however that goes on. */
 export interface Result {
@@ -139,7 +139,11 @@ function describeFile(file: File, path: string, reopen: () => File): Result {
     throw new InputError(`${path} has no record ${record}: its records are 0 to ${times.length - 1}.`);
   }
 
-  const recordOf = (name: string, index: number): unknown => dataset(name).slice([[index, index + 1]]);
+  const recordOf = (name: string, index: number): unknown =>
+    readBox(
+      dataset(name),
+      dataset(name).shape!.map((count, dimension) => (dimension ? [0, count] : [index, index + 1])),
+    );
   const series = (name: string): Float64Array => whole(name).subarray(0, entries);
   const stored = {
     settings: JSON.parse(settings),

@@ -6,7 +6,7 @@ import { AXIS_NAMES, centres, faceAxis, product } from '../grid/grid.js';
 import { VERSION } from '../package.js';
 import { cellVelocity, fieldCounts, hasWholeVelocity, recordFields } from './fields.js';
 import { SOLUTION_FORMAT } from '../format-version.js';
-import type { Hdf5 } from '../hdf5.js';
+import { type Hdf5, slabExtents, slabsOf } from '../hdf5.js';
 import { attributesOf } from './attributes.js';
 import { Datasets, FLOAT64 } from './datasets.js';
 
@@ -38,11 +38,6 @@ function variablesOf({ grid, output: { fields } }: Description): Variable[] {
   if (!hasWholeVelocity(grid, fields)) return variables;
   const shape = [...fieldCounts(grid, 'rho').reverse(), 3];
   return [...variables, { name: 'velocity', dimensions: [...axes.toReversed(), 'component'], shape }];
-}
-
-/** How far a slab reaches along the slowest axis. Slabs are of equal size, since a chunk takes its full space. */
-function slabDepth({ shape }: Variable): number {
-  return Math.ceil(shape[0] / Math.ceil(product(shape) / SLAB));
 }
 
 /** An observer's column goes by its path, and a diagnostic's by its name. */
@@ -92,9 +87,8 @@ export class SolutionFile {
       this.datasets.addCoordinate('component', Float64Array.of(0, 1, 2));
     }
     this.datasets.addGrowing('p_mean').attach_scale(0, '/time');
-    for (const variable of this.variables) {
-      const { name, shape, dimensions } = variable;
-      const dataset = this.datasets.addGrowing(name, shape, [1, slabDepth(variable), ...shape.slice(1)]);
+    for (const { name, shape, dimensions } of this.variables) {
+      const dataset = this.datasets.addGrowing(name, shape, [1, ...slabExtents(shape, SLAB)]);
       ['time', ...dimensions].forEach((scale, index) => dataset.attach_scale(index, `/${scale}`));
     }
     this.file.create_group('diagnostics', true);
@@ -193,22 +187,19 @@ export class SolutionFile {
     const fields = recordFields(this.description, flow, time);
     for (const { path, prepare } of this.profiles)
       this.datasets.get(path).write_slice([[record, record + 1]], prepare(fields.snapshot)());
-    for (const variable of this.variables) {
-      const { name, shape } = variable;
-      const layer = product(shape.slice(1));
-      for (let from = 0; from < shape[0]; from += slabDepth(variable)) {
-        const to = Math.min(from + slabDepth(variable), shape[0]);
+    for (const { name, shape } of this.variables) {
+      let first = 0;
+      for (const slab of slabsOf(
+        shape.map((count) => [0, count]),
+        slabExtents(shape, SLAB),
+      )) {
+        const end = first + product(slab.map(([from, to]) => to - from));
         const values =
           name === 'velocity'
-            ? cellVelocity(this.description.grid, flow, (from * layer) / 3, (to * layer) / 3)
-            : fields.field(name, from * layer, to * layer);
-        this.datasets.get(name).write_slice(
-          [
-            [record, record + 1],
-            [from, to],
-          ],
-          values,
-        );
+            ? cellVelocity(this.description.grid, flow, first / 3, end / 3)
+            : fields.field(name, first, end);
+        this.datasets.get(name).write_slice([[record, record + 1], ...slab], values);
+        first = end;
       }
     }
     return fields.pMean;
