@@ -3,12 +3,14 @@ import { AXIS_NAMES, type Grid } from '../grid/grid.js';
 import { childKey, type Tree } from './document.js';
 import { ALL_FIELDS, type Field, fieldTable, whyAbsent } from './fields.js';
 import { fieldsOf, usesVariable } from './formula/expression.js';
-import type { FieldFormula, Model, OutputSettings } from './problem.js';
+import { lacksAxis, sliceAdvice } from './lacking.js';
+import type { FieldFormula, Model, OutputSettings, TimeSettings } from './problem.js';
 import { canonicalFormula } from './resolved.js';
-import { type CaseSpec, MISSING } from './schema.js';
+import type { CaseSpec } from './schema.js';
+import { MISSING } from './schema-parts.js';
 import { type Formula, NOT_NEGATIVE, POSITIVE, type Scope } from './scope.js';
 import { spelling, suggestion } from './suggest.js';
-import { isBefore } from './times.js';
+import { isBefore, sameTime } from './times.js';
 
 type OutputSpec = NonNullable<CaseSpec['output']>;
 
@@ -30,7 +32,7 @@ export function buildOutput(
   const formulas = (kind: 'integrals' | 'profiles', taken: string[]): FieldFormula[] =>
     named(scope, kind, spec[kind], taken, (key, formula) => buildFormula(scope, key, formula, grid, known));
   return {
-    ...buildSchedule(scope, spec, model.time.end),
+    ...buildSchedule(scope, spec, model.time),
     fields,
     probes: named(scope, 'probes', spec.probes, [], (key, place) => ({
       position: positionOf(scope, key, place, grid),
@@ -57,28 +59,44 @@ export function resolvedOutput({ every, times, fields, probes, integrals, profil
   };
 }
 
-function buildSchedule(scope: Scope, spec: OutputSpec, end: number): Pick<OutputSettings, 'every' | 'times'> {
+function buildSchedule(
+  scope: Scope,
+  spec: OutputSpec,
+  { start = 0, end }: TimeSettings,
+): Pick<OutputSettings, 'every' | 'times'> {
   const { document } = scope;
   if (spec.every !== undefined && spec.times)
     throw document.error('output.times', 'give either every or times, not both');
   const every = scope.optionalNumber('output.every', spec.every, POSITIVE);
-  if (every && end / every > MAX_RECORDS) {
+  if (every && (end - start) / every > MAX_RECORDS) {
     throw document.error(
       'output.every',
       `${every} up to t = ${end} gives more than the limit of ${MAX_RECORDS} records`,
     );
   }
-  return { every, times: spec.times && innerTimes(scope, spec.times, end) };
+  if (every && sameTime(start, start + every / 10))
+    throw document.error('output.every', `${every} is lost in the round-off of a time as large as ${start}`);
+  return { every, times: spec.times && innerTimes(scope, spec.times, start, end) };
 }
 
-function innerTimes(scope: Scope, listed: (number | string)[], end: number): number[] {
+function innerTimes(scope: Scope, listed: (number | string)[], start: number, end: number): number[] {
   const { document } = scope;
-  const times = listed.map((time, i) => scope.number(`output.times.${i}`, time, NOT_NEGATIVE));
+  const times = listed.map((time, i) =>
+    scope.number(`output.times.${i}`, time, start < 0 ? undefined : NOT_NEGATIVE),
+  );
+  const early = times.findIndex((time) => isBefore(time, start));
+  if (early >= 0 && !document.flagOf('time.start'))
+    document.warn(
+      `output.times.${early}`,
+      `${times[early]} is before the start, ${start}, and is not written`,
+    );
   const late = times.findIndex((time) => isBefore(end, time));
   if (late >= 0 && !document.flagOf('time.end')) {
     document.warn(`output.times.${late}`, `${times[late]} is after the end, ${end}, and is not written`);
   }
-  return [...new Set(times)].filter((time) => time > 0 && isBefore(time, end)).sort((a, b) => a - b);
+  return [...new Set(times)]
+    .filter((time) => isBefore(start, time) && isBefore(time, end))
+    .sort((a, b) => a - b);
 }
 
 function chooseFields(
@@ -96,7 +114,10 @@ function chooseFields(
       : [...known, ...ALL_FIELDS].find(({ name }) => spelling(name) === plain)?.name;
     if (name && names.includes(name)) return name;
     const unknown = `"${written.slice(0, 40)}" is not known. ${suggestion(written, names)}`;
-    throw document.error(`output.fields.${index}`, name ? whyAbsent(grid, name) : unknown);
+    throw document.error(
+      `output.fields.${index}`,
+      name ? whyAbsent(grid, name) + sliceAdvice(grid.length, name) : unknown,
+    );
   });
   return names.filter((name) => chosen.includes(name));
 }
@@ -130,7 +151,7 @@ function positionOf(
 ): number[] {
   const { document } = scope;
   const extra = AXIS_NAMES.slice(grid.length).find((name) => place[name] !== undefined);
-  if (extra) throw document.error(childKey(key, extra), `the grid has no ${extra} axis`);
+  if (extra) throw document.error(childKey(key, extra), lacksAxis(grid.length, extra));
   return grid.map(({ edges }, axis) => {
     const name = AXIS_NAMES[axis];
     if (place[name] === undefined) throw document.error(childKey(key, name), MISSING);
@@ -158,8 +179,8 @@ function buildFormula(
   ]);
   const fields = fieldsOf(expression);
   const lacking = fields.find((name) => !names.includes(name));
-  if (lacking) throw document.error(key, whyAbsent(grid, lacking));
+  if (lacking) throw document.error(key, whyAbsent(grid, lacking) + sliceAdvice(grid.length, lacking));
   const absent = AXIS_NAMES.slice(grid.length).find((axis) => usesVariable(expression, axis));
-  if (absent) throw document.error(key, `the formula uses ${absent}, but the grid has no ${absent} axis`);
+  if (absent) throw document.error(key, `the formula uses ${absent}, but ${lacksAxis(grid.length, absent)}`);
   return { expression, text: String(formula), fields, label: document.label(key) };
 }

@@ -1,31 +1,22 @@
 import { AXIS_NAMES, faceAxis, type Grid, VELOCITY_NAMES } from '../grid/grid.js';
 import { type Tree, mapEntries } from './document.js';
-import { arrayFromCode, type FieldArray, valuesOnGrid } from './field-array.js';
-import { usesVariable } from './formula/expression.js';
+import { arrayFromCode, valuesOnGrid } from './field-array.js';
+import { constantValue, usesVariable } from './formula/expression.js';
+import { lacksAxis } from './lacking.js';
+import { agree } from './numbers.js';
 import type { KeyedFormula } from './physics.js';
 import {
   type FieldSource,
   GAS_FIELDS,
+  gasFieldsOf,
   type Model,
   STATE_FIELDS,
-  type StateField,
   type StateSource,
 } from './problem.js';
 import { canonicalFormula, DIGEST_PREFIX, digestOfFunction, digestOfValues } from './resolved.js';
 import type { CaseSpec, StateSpec } from './schema.js';
 import { type Formula, POSITIVE, type Scope } from './scope.js';
-
-/** What `initial.file` holds. */
-export interface StoredState {
-  /** The file's name as the case gives it. */
-  file: string;
-  arrays: Partial<Record<StateField, FieldArray>>;
-  /** By name. Each is here only if it wins over the tracer's own `initial`. */
-  tracers: Map<string, FieldArray>;
-  p0?: number;
-  /** The resolved case, if allmach wrote the file. */
-  settings?: Tree;
-}
+import type { StoredField, StoredState } from './stored-state.js';
 
 type FieldSpec = NonNullable<StateSpec['rho']>;
 
@@ -46,18 +37,18 @@ export function buildState(
   const source: StateSource = {
     fields: {},
     p0: scope.optionalNumber(`${parent}.p0`, spec.p0, POSITIVE) ?? stored?.p0 ?? p0,
+    ...(parent === 'initial' && { time: model.time.start ?? 0 }),
   };
   const resolved: Tree = {};
   for (const name of STATE_FIELDS) {
     const key = `${parent}.${name}`;
-    const array = stored?.arrays[name];
+    const array = stored?.fields.get(name);
     const built =
       spec[name] !== undefined
         ? buildField(scope, model, key, name, spec[name])
-        : array && storedField(scope, model, name, array, stored.file);
+        : array && storedField(scope, model, name, array, stored!.file);
     if (faceAxis(name) >= model.grid.length) {
-      if (built && built.resolved !== 0)
-        throw document.error(key, `the grid has no ${AXIS_NAMES[faceAxis(name)]} axis`);
+      if (built && built.resolved !== 0) throw document.error(key, lacksAxis(model.grid.length, name));
     } else if (built) {
       source.fields[name] = built.source;
       resolved[name] = built.resolved;
@@ -95,7 +86,7 @@ export function buildTracers(
   stored?: StoredState,
 ): Built<StateSource['tracers']> {
   const built = mapEntries(spec, (name, { initial = 0 }) => {
-    const array = stored?.tracers.get(name);
+    const array = stored?.fields.get(name);
     return array
       ? storedField(scope, model, name, array, stored!.file)
       : buildField(scope, model, `tracers.${name}.initial`, name, initial);
@@ -120,13 +111,15 @@ export function buildKeyedFormula(
   const expression = scope.expression(key, given, fields);
   const absent = AXIS_NAMES.slice(grid.length).find((axis) => usesVariable(expression, axis));
   if (absent)
-    throw scope.document.error(key, `the formula uses ${absent}, but the grid has no ${absent} axis`);
+    throw scope.document.error(key, `the formula uses ${absent}, but ${lacksAxis(grid.length, absent)}`);
+  if (grid.length === 2 && key.endsWith('.w') && constantValue(expression) !== 0)
+    throw scope.document.error(key, lacksAxis(grid.length, 'w'));
   return { expression, label: scope.document.label(key) };
 }
 
 function buildField(
   scope: Scope,
-  { grid }: Model,
+  { grid, time }: Model,
   key: string,
   name: string,
   given: FieldSpec,
@@ -134,7 +127,7 @@ function buildField(
   const { document } = scope;
   const label = document.label(key);
   if (typeof given === 'function')
-    return { source: { data: given, label }, resolved: digestOfFunction(given, grid) };
+    return { source: { data: given, label }, resolved: digestOfFunction(given, grid, time.start ?? 0) };
   if (typeof given === 'object') {
     if (document.file || key.startsWith('exact'))
       throw document.error(key, 'must be a number or a formula. Arrays belong in initial.file');
@@ -157,22 +150,25 @@ function storedField(
   { document }: Scope,
   { grid }: Model,
   field: string,
-  array: FieldArray,
+  array: StoredField,
   file: string,
 ): Built<FieldSource> {
   const origin = { document, key: 'initial.file', name: `"${field}" in ${file}` };
-  const data = valuesOnGrid(array, grid, field, origin);
+  const data = array.offGrid ? (array.values as Float64Array) : valuesOnGrid(array, grid, field, origin);
   const gap = array.gap ? `${array.gap}, and so counts as NaN. ` : '';
   const label = `${document.label(origin.key)}: ${gap}${origin.name}`;
-  return { source: { data, label, roundOff: array.roundOff }, resolved: digestOfValues(data) };
+  return {
+    source: { data, label, roundOff: array.roundOff },
+    resolved: array.digest ?? digestOfValues(data),
+  };
 }
 
 /** A solution gives ρ and p2, from which another gas or ε makes another θ. */
-function warnOfAnotherGas({ document }: Scope, model: Model, { file, arrays, settings }: StoredState): void {
-  if (!settings || !GAS_FIELDS.some((name) => arrays[name])) return;
+function warnOfAnotherGas({ document }: Scope, model: Model, { file, fields, settings }: StoredState): void {
+  if (!settings || !GAS_FIELDS.some((name) => fields.has(name))) return;
   const here = { eps: model.eps, gamma: model.gamma, pressure_constant: model.pressureConstant };
   const changes = Object.entries(here)
-    .filter(([key, value]) => settings[key] !== value)
+    .filter(([key, value]) => !agree(Number(settings[key]), value))
     .map(([key, value]) => `${key} (${settings[key]} there, ${value} here)`);
   if (changes.length === 0) return;
   document.warn(
@@ -212,7 +208,9 @@ function checkGasFields(
   { fields, hydrostatic, tracers }: StateSource,
   stored?: StoredState,
 ): void {
-  const given = [...GAS_FIELDS.filter((name) => fields[name]), ...(hydrostatic ? ['hydrostatic'] : [])];
+  const own = gasFieldsOf({ fields });
+  const isBackground = own.length === 2 && own.some((name) => stored?.fields.has(name));
+  const given = [...own, ...(hydrostatic && !isBackground ? ['hydrostatic'] : [])];
   const pressures = given.filter((name) => name !== 'rho' && name !== 'theta');
   const enough =
     parent === 'initial'

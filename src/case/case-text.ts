@@ -10,7 +10,7 @@ interface CaseText {
   name: string;
   /** How messages name the case. */
   file: string;
-  /** What `initial.file` is relative to. */
+  /** What the paths of its files are relative to. */
   folder: string;
   text: string;
   builtIn?: boolean;
@@ -22,17 +22,14 @@ export function readCaseText(source: string): CaseText {
   if (builtInNames().includes(builtIn) && !statSync(source, { throwIfNoEntry: false })?.isFile()) {
     return { name: builtIn, file: builtIn, folder: '.', text: builtInText(builtIn), builtIn: true };
   }
-  const text = decode(readBytes(source));
+  const text = decodeText(readBytes(source));
   if (text.includes('\0'))
     throw new InputError(`${source} is not a text file. A case is written in YAML or JSON.`);
   return {
     name: basename(source, extname(source)),
     file: source,
     folder: dirname(source),
-    text: text
-      .replace(/\r\n?/g, '\n')
-      .replace(/[\u00a0\u2007\u2009\u202f]/g, ' ')
-      .replace(/[\u200b\ufeff]/g, ''),
+    text,
   };
 }
 
@@ -51,7 +48,7 @@ function readBytes(path: string): Uint8Array {
   }
   if (length > MAX_FILE_BYTES) {
     throw new InputError(
-      `${path} is larger than 1 MiB, the limit for a case file. Large data belong in initial.file.`,
+      `${path} is larger than 1 MiB, the limit for a case file. Large data belong in initial.file, or in a table's file.`,
     );
   }
   return bytes.subarray(0, length);
@@ -65,6 +62,14 @@ function whyUnreadable(path: string, { code, message }: NodeJS.ErrnoException): 
     files.find((file) => statSync(file, { throwIfNoEntry: false })) ?? nearest(path, builtInNames());
   const advice = close ? `Did you mean "${close}"?` : `The built-in cases are: ${builtInNames().join(', ')}.`;
   return `There is no case file or built-in case "${path}". ${advice}`;
+}
+
+/** Text in any usual encoding, with plain line ends and spaces. */
+export function decodeText(bytes: Uint8Array): string {
+  return decode(bytes)
+    .replace(/\r\n?/g, '\n')
+    .replace(/[\u00a0\u2007\u2009\u202f]/g, ' ')
+    .replace(/[\u200b\ufeff]/g, '');
 }
 
 function decode(bytes: Uint8Array): string {

@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import { type CaseDocument, childKey, isTree } from './document.js';
-import { caseSchema, type CaseSpec, MISSING, sectionKeys } from './schema.js';
+import { caseSchema, type CaseSpec } from './schema.js';
+import { MISSING, sectionKeys } from './schema-parts.js';
 import { nearest, suggestion } from './suggest.js';
 
 /** Checks the shape of a case. An unknown key is reported first, as it often explains a missing one. */
@@ -51,6 +52,8 @@ const OTHER_NAMES: Record<string, string[]> = {
   boundary: ['bc'],
   viscosity: ['nu', 'ν', 'kinematic_viscosity'],
   dynamic_viscosity: ['mu', 'μ'],
+  start: ['t_start', 't0', 'begin'],
+  value: ['values', 'column', 'variable'],
   end: ['t_end', 'stop', 'final'],
   description: ['name', 'title'],
 };
@@ -62,7 +65,7 @@ function adviceOnKey({ tree }: CaseDocument, parent: string, name: string): stri
     return `In a case, nest the keys: ${name.slice(0, 40).replace('.', ': { ')}: … }.`;
   const keys = sectionKeys.get(
     parent
-      .replace(/^(output\.probes|tracers)\..*/s, '$1.NAME')
+      .replace(/^(output\.probes|tracers|tables)\..*/s, '$1.NAME')
       .replace(/^grid\../, 'grid.x')
       .replace(/^exact\./, 'initial.'),
   )!;

@@ -31,6 +31,15 @@ interface StateDefinition<Field> {
   w?: Field;
 }
 
+/** Each of `value` and the axes is a list of numbers, or beside `file` the name of a column or a variable. */
+interface TableDefinition extends Partial<Record<'x' | 'y' | 'z' | 't', string | ArrayLike<Formula>>> {
+  file?: string;
+  /** Along several axes, flat with x fastest or nested as [t][z][y][x]. */
+  value: string | ArrayLike<Formula> | FieldArray;
+  /** Keeps the end values where the grid or the run reaches beyond the table. */
+  outside?: 'hold';
+}
+
 /** A case in code, with the keys of a case file. */
 export interface CaseDefinition {
   description?: string;
@@ -57,12 +66,18 @@ export interface CaseDefinition {
   forcing?: Record<string, Formula>;
   /** Numbers for the formulas. */
   parameters?: Record<string, Formula>;
+  /** Values along x, y, z or t, linear in between, that any formula can use by name. */
+  tables?: Record<string, TableDefinition>;
   grid: { x: AxisDefinition; y?: AxisDefinition; z?: AxisDefinition };
   /** Named formulas, each seeing those before it. */
   define?: Record<string, Formula>;
   initial: StateDefinition<Formula | FieldFunction | FieldArray> & {
-    /** An HDF5 or NetCDF-4 file that holds the fields. */
+    /** An HDF5 or NetCDF file that holds the fields. */
     file?: string;
+    /** Fields and tracers as formulas of the file's own variables. */
+    variables?: Record<string, Formula>;
+    /** Whether to take a file on another grid, by its coordinates. */
+    regrid?: boolean;
     /** Whether to take the divergence out of the velocity first. Left open, a large one is warned of. */
     project?: boolean;
     /** In place of a pressure: the balance of gravity with a background `theta`. */
@@ -71,6 +86,8 @@ export interface CaseDefinition {
   /** The exact solution in x, y, z and t; `'initial'` marks a steady one. */
   exact?: 'initial' | StateDefinition<Formula | FieldFunction> | Record<string, Formula | FieldFunction>;
   time: {
+    /** The time of the initial data, or `'file'` for the last time in `initial.file`. Default 0. */
+    start?: Formula;
     end: Formula;
     /** A fixed step. */
     dt?: Formula;

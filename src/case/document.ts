@@ -24,11 +24,11 @@ export function mapEntries<From, To>(
 
 /** Whether the keys under `parent` are names that the user chose. Their letter case counts: R is not r. */
 function holdsUserNames(parent: string): boolean {
-  return /^(parameters|define|tracers|output\.(probes|integrals|profiles))$/.test(parent);
+  return /^(parameters|tables|define|tracers|output\.(probes|integrals|profiles))$/.test(parent);
 }
 
 /** Where a tracer's name may stand among our own keys. */
-const BESIDE_TRACERS = /^(exact|forcing|grid\..\.boundary(\.low|\.high)?)$/;
+const BESIDE_TRACERS = /^(exact|forcing|initial\.variables|grid\..\.boundary(\.low|\.high)?)$/;
 const OWN_KEYS = /^([uvw]|rho|theta|rho_theta|p[02]?|hydrostatic|type|low|high|theta_flux)$/;
 
 export function canonicalName(parent: string, name: string): string {
@@ -78,6 +78,10 @@ export class CaseDocument {
 
   warn(key: string, message: string): void {
     this.warnings.push(`${this.label(key)}: ${sentence(message)}`);
+  }
+
+  note(key: string, message: string): void {
+    this.notes.push(`${this.label(key)}: ${sentence(message)}`);
   }
 
   /** Adds an entry to the mapping at `parent`. `valueOf` gets its dotted key; a null value counts as absent. */

@@ -40,12 +40,16 @@ export function checkArrayShape(
   grid: Grid,
   field: string,
   { document, key, name }: ArrayOrigin,
+  wayOut = '',
 ): void {
   const fits = (tried: number[]): boolean =>
     allowedShapes(grid, field).some((allowed) => `${allowed}` === `${tried}`);
   if (fits(shape)) return;
   const advice = fits(shape.toReversed()) ? '. It seems to be transposed' : '';
-  throw document.error(key, `${name} ${shapeMismatch(grid, field, `shape (${shape.join(', ')})`)}${advice}`);
+  throw document.error(
+    key,
+    `${name} ${shapeMismatch(grid, field, `shape (${shape.join(', ')})`)}${advice}${wayOut}`,
+  );
 }
 
 /** Flattens an array from code. A flat one of the right length counts as having the right shape. */

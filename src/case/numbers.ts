@@ -29,3 +29,10 @@ export function parseNumber(text: string): number | undefined {
   const value = NUMBER.test(plain) ? Number(plain.replace(/d/i, 'e')) : NaN;
   return Number.isFinite(value) ? value : undefined;
 }
+
+/** Numbers that differ by less than this share differ only by round-off, as 0.1 + 0.2 and 0.3 do. */
+const ROUND_OFF = 1e-12;
+
+export function agree(a: number, b: number): boolean {
+  return Math.abs(a - b) <= ROUND_OFF * Math.max(Math.abs(a), Math.abs(b));
+}

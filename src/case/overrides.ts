@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import type { Overrides } from './definition.js';
 import { canonicalName, type CaseDocument, childKey, isTree, type Tree } from './document.js';
+import { readsPlainly } from './stored-state.js';
 import { readYaml } from './yaml-tree.js';
 
 const FLAG_KEYS = {
@@ -22,12 +23,22 @@ const RIVALS = new Map([
 ]);
 
 /** Writes the overrides into the case: `set` first, so that a flag of its own wins. The grid applies `cells`. */
-export function applyOverrides(document: CaseDocument, overrides: Overrides): void {
+export function applyOverrides(document: CaseDocument, overrides: Overrides, edition: number): void {
   const given = Object.entries(overrides.set ?? {}).filter(([, value]) => value !== undefined);
   const settings = given.map(([written, value]) => [canonicalKey(written), value] as const);
   // Keys beside a file win over it, so a new file would change nothing if the case's own fields stayed.
   const bringsFile = settings.some(([key]) => key === 'initial.file') && !Object(document.tree.initial).file;
-  if (bringsFile) document.tree.initial = {};
+  if (bringsFile) {
+    // The background stays, since it replaces nothing of a file that fixes the gas.
+    const { hydrostatic, regrid } = Object(document.tree.initial) as Tree;
+    const stands =
+      !readsPlainly(edition) &&
+      !settings.some(([key, value]) => key === 'gravity' && /^null$/i.test(String(value)));
+    document.tree.initial = {
+      ...(hydrostatic && stands ? { hydrostatic } : {}),
+      ...(regrid ? { regrid } : {}),
+    };
+  }
   for (const [key, value] of settings) {
     document.noteFlag(key, '--set');
     setKey(

@@ -91,7 +91,7 @@ export interface FieldFormula {
 
 export interface OutputSettings {
   every?: number;
-  /** Increasing, without repeats, and strictly between 0 and the end. Never given together with `every`. */
+  /** Increasing, without repeats, and strictly between the start and the end. Never given together with `every`. */
   times?: number[];
   /** In the order of the table of fields. */
   fields: OutputField[];
@@ -100,7 +100,7 @@ export interface OutputSettings {
   profiles: FieldFormula[];
 }
 
-/** A field as code. Coordinates that the grid lacks are 0, and so is `t` in initial data. */
+/** A field as code. Coordinates that the grid lacks are 0, and in initial data `t` is the start. */
 export type FieldFunction = (x: number, y: number, z: number, t: number) => number;
 
 export interface FieldSource {
@@ -119,7 +119,14 @@ export interface StateSource {
   tracers?: Record<string, FieldSource>;
   /** p = p0 + ε² p2 */
   p0: number;
+  /** It gives the pressure, unless two `fields` fix the gas. Then it is only the background. */
   hydrostatic?: Hydrostatic;
+  /** Of initial data, which are the same whenever they are asked for. */
+  time?: number;
+}
+
+export function gasFieldsOf({ fields }: Pick<StateSource, 'fields'>): StateField[] {
+  return GAS_FIELDS.filter((name) => fields[name]);
 }
 
 export interface Hydrostatic {

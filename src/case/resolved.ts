@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { AXIS_NAMES, cellCount, centres, type Grid } from '../grid/grid.js';
 import { childKey, isTree, type Tree } from './document.js';
-import { parseNumber, plainSigns } from './numbers.js';
+import { OPERATIONS } from './formula/operations.js';
+import { agree, parseNumber, plainSigns } from './numbers.js';
 import type { FieldFunction } from './problem.js';
 
 /** What stands in the resolved case for data that are not a formula. */
@@ -36,19 +37,53 @@ export function unsaidKeys(resolved: Tree, written: Tree): string[] {
     .filter(isUnsaid);
 }
 
+/** A hash takes less than 2 GiB at once. */
+const VALUES_AT_ONCE = 2 ** 24;
+
 export function digestOfValues(...arrays: Float64Array[]): string {
   const hash = createHash('sha256');
-  for (const values of arrays) hash.update(values);
+  for (const values of arrays)
+    for (let from = 0; from < values.length; from += VALUES_AT_ONCE)
+      hash.update(values.subarray(from, from + VALUES_AT_ONCE));
   return DIGEST_PREFIX + hash.digest('hex').slice(0, 32);
 }
 
-/** A function is known by its values at the cell centres: its text would not show what it has closed over. */
-export function digestOfFunction(field: FieldFunction, grid: Grid): string {
+/** The size of the values, and two sums of them with weights that look random. Round-off changes these only little. */
+function fingerprintOf(values: Float64Array): number[] {
+  const sums = [1, 2].map((seed) => {
+    let [sum, lost] = [0, 0];
+    for (let cell = 0; cell < values.length; cell++) {
+      const term = OPERATIONS.noise(seed, cell) * values[cell] - lost;
+      lost = sum + term - sum - term;
+      sum += term;
+    }
+    return sum;
+  });
+  return [Math.sqrt(values.reduce((sum, value) => sum + value * value, 0)), ...sums];
+}
+
+/**
+ * A function is known by its values at the cell centres: its text would not show what it has closed over. Their last
+ * bits depend on the platform's mathematics, so a fingerprint follows their hash.
+ */
+export function digestOfFunction(field: FieldFunction, grid: Grid, time: number): string {
   const [xs, ys, zs] = AXIS_NAMES.map((_, axis) => (grid[axis] ? centres(grid[axis]) : [0]));
   const values = new Float64Array(cellCount(grid));
   let cell = 0;
-  for (const z of zs) for (const y of ys) for (const x of xs) values[cell++] = field(x, y, z, 0);
-  return digestOfValues(values);
+  for (const z of zs) for (const y of ys) for (const x of xs) values[cell++] = field(x, y, z, time);
+  return [digestOfValues(values), ...fingerprintOf(values)].join(' ');
+}
+
+/** Whether two values of resolved cases are the same, but for what another platform's mathematics would change. */
+export function sameSetting(a: unknown, b: unknown): boolean {
+  if (typeof a === 'number' && typeof b === 'number') return agree(a, b);
+  if (Array.isArray(a) && Array.isArray(b))
+    return a.length === b.length && a.every((one, i) => sameSetting(one, b[i]));
+  if (![a, b].every((one) => typeof one === 'string' && one.startsWith(DIGEST_PREFIX))) return a === b;
+  const [[hash, size, ...sums], [otherHash, , ...others]] = [a, b].map((one) => String(one).split(' '));
+  const isClose = (sum: string, i: number): boolean =>
+    Math.abs(Number(sum) - Number(others[i])) <= 1e-14 * Number(size);
+  return hash === otherHash || (Number.isFinite(Number(size)) && sums.every(isClose));
 }
 
 /** The case as YAML that readers of YAML 1.1, such as PyYAML, take in the same way. */

@@ -2,100 +2,19 @@ import * as z from 'zod';
 import { ALL_FIELDS } from './fields.js';
 import { LIMITERS } from './limiter.js';
 import { SIDE_TYPES } from './physics.js';
-import { type FieldFunction, SCHEME_NAMES } from './problem.js';
-import { spelling, suggestion } from './suggest.js';
-
-// The schema checks the shape of a case. Any number may be a formula, so ranges are checked after evaluation.
-
-function formula(description: string): z.ZodType<number | string> {
-  return z.union([z.number(), z.string()], 'must be a finite number or a formula').describe(description);
-}
-
-/** A formula, or from code also a function or an array. */
-function field(
-  description: string,
-): z.ZodOptional<z.ZodType<number | string | FieldFunction | ArrayLike<unknown>>> {
-  const accepts = (value: unknown): boolean =>
-    ['string', 'function'].includes(typeof value) ||
-    Number.isFinite(value) ||
-    Array.isArray(value) ||
-    ArrayBuffer.isView(value);
-  return z
-    .custom<number | string | FieldFunction | ArrayLike<unknown>>(accepts, {
-      error: ({ input }) => (input === undefined ? MISSING : 'must be a finite number or a formula'),
-    })
-    .meta({ description, type: ['number', 'string'] })
-    .optional();
-}
-
-function keyword<const Word extends string>(words: readonly Word[]): z.ZodType<Word> {
-  const error = ({ input }: { input: unknown }): string =>
-    `"${String(input).slice(0, 40)}" is not known. ${suggestion(String(input), words)}`;
-  return z.preprocess(
-    (value) => words.find((word) => typeof value === 'string' && spelling(word) === spelling(value)) ?? value,
-    z.enum(words, { error }),
-  );
-}
-
-function flag(description: string): z.ZodOptional<z.ZodType<boolean>> {
-  const read = (value: unknown): unknown =>
-    /^(true|yes|on)$/i.test(String(value)) || (/^(false|no|off)$/i.test(String(value)) ? false : value);
-  return z.preprocess(read, z.boolean('must be true or false')).describe(description).optional();
-}
-
-function list<Item>(
-  item: z.ZodType<Item>,
-  split = (value: unknown): unknown[] => [value],
-): z.ZodType<Item[]> {
-  const asList = (value: unknown): unknown[] =>
-    Array.isArray(value) || ArrayBuffer.isView(value) ? Array.from(value as unknown[]) : split(value);
-  return z.preprocess(asList, z.array(item));
-}
-
-export const MISSING = 'this key is required';
-
-function notAMapping({ input }: { input: unknown }): string {
-  return input === undefined
-    ? MISSING
-    : 'must hold keys with values, each as "key: value" with a space after the colon';
-}
-
-/** Every key of a case, to tell users where a misplaced one belongs. */
-export const sectionKeys = new Map<string, string[]>();
-
-function section<Shape extends z.ZodRawShape>(
-  name: string,
-  shape: Shape,
-): z.ZodType<z.output<z.ZodObject<Shape>>> {
-  sectionKeys.set(name, Object.keys(shape));
-  return z.preprocess((value) => (value === '' ? {} : value), z.strictObject(shape, { error: notAMapping }));
-}
-
-/** A section whose further keys are the names of tracers. They are checked when those are known. */
-function withTracers<Shape extends z.ZodRawShape, Rest>(
-  name: string,
-  shape: Shape,
-  rest: z.ZodType<Rest>,
-): z.ZodType<z.output<z.ZodObject<Shape>> & Record<string, unknown>> {
-  if (name) sectionKeys.set(name, Object.keys(shape));
-  const keys = z.object(shape, { error: notAMapping }).catchall(rest);
-  return z.preprocess((value) => (value === '' ? {} : value), keys) as never;
-}
-
-function named<Item>(
-  item: z.ZodType<Item>,
-  description: string,
-): z.ZodOptional<z.ZodType<Record<string, Item>>> {
-  const names = z.record(z.string(), item, { error: notAMapping });
-  return z
-    .preprocess((value) => (value === '' ? {} : value), names)
-    .describe(description)
-    .optional();
-}
-
-function namedFormulas(description: string): z.ZodOptional<z.ZodType<Record<string, number | string>>> {
-  return named(formula('A number or a formula.'), description);
-}
+import { SCHEME_NAMES } from './problem.js';
+import {
+  column,
+  field,
+  flag,
+  formula,
+  keyword,
+  list,
+  named,
+  namedFormulas,
+  section,
+  withTracers,
+} from './schema-parts.js';
 
 const velocities = (what: string): Record<'u' | 'v' | 'w', z.ZodOptional<z.ZodType<number | string>>> => ({
   u: formula(`${what} along x.`).optional(),
@@ -169,6 +88,22 @@ const probe = section('output.probes.NAME', {
   z: formula('Its place along z.').optional(),
 });
 
+const table = section('tables.NAME', {
+  file: z
+    .string('must be a path')
+    .describe('A text table, a sounding, NetCDF or HDF5, relative to the case file.')
+    .optional(),
+  value: column("The values, or the file's column or variable that has them."),
+  x: column("The points along x, or the file's column or coordinate that has them."),
+  y: column('The same along y, which is the height in 2D.'),
+  z: column('The same along z.'),
+  t: column('The same in time.'),
+  outside: keyword(['hold'])
+    .describe('Keeps the end values where the grid or the run reaches beyond the table.')
+    .optional(),
+  source: z.string('must be text').describe('Where the numbers came from.').optional(),
+});
+
 const fieldName = z
   .string('must be the name of a field')
   .meta({ examples: ALL_FIELDS.map(({ name }) => name) });
@@ -205,6 +140,7 @@ export const caseSchema = section('', {
     .describe('Rates, as formulas of place, time and the local fields.')
     .optional(),
   parameters: namedFormulas('Numbers for the formulas. --set and --vary reach them.'),
+  tables: named(table, 'Values along x, y, z or t, linear in between, that any formula can use by name.'),
   grid: section('grid', {
     x: axis.describe('The first axis.'),
     y: axis.describe('The second axis.').optional(),
@@ -215,8 +151,10 @@ export const caseSchema = section('', {
     ...stateShape,
     file: z
       .string('must be a path')
-      .describe('An HDF5 or NetCDF-4 file of fields, relative to the case file.')
+      .describe('An HDF5 or NetCDF file of fields, relative to the case file.')
       .optional(),
+    variables: namedFormulas("Fields and tracers as formulas of the file's own variables."),
+    regrid: flag('Whether to take a file on another grid, by its coordinates.'),
     project: flag(
       'Whether to take the divergence out of the velocity first. Left open, a large one is warned of.',
     ),
@@ -226,6 +164,9 @@ export const caseSchema = section('', {
     .describe('The exact solution as formulas in x, y, z and t, or "initial" for a steady one.')
     .optional(),
   time: section('time', {
+    start: formula(
+      'The time of the initial data, or "file" for the last time in initial.file. Default 0.',
+    ).optional(),
     end: formula('The time at which the run ends.'),
     dt: formula('A fixed step, in place of the rule.').optional(),
     max_dt: formula('An upper bound on the step.').optional(),
@@ -235,7 +176,7 @@ export const caseSchema = section('', {
     steady: formula(
       'Ends the run once no field changes faster than this share of its size per unit time.',
     ).optional(),
-  }).describe('The end, and the choice of steps.'),
+  }).describe('The start, the end, and the choice of steps.'),
   scheme: z
     .union([keyword(SCHEME_NAMES).transform((name): z.output<typeof scheme> => ({ name })), scheme])
     .describe('The scheme and its settings, or only its name.')
@@ -257,6 +198,7 @@ export const caseSchema = section('', {
 });
 
 export type CaseSpec = z.output<typeof caseSchema>;
+export type TableSpec = z.output<typeof table>;
 export type AxisSpec = z.output<typeof axis>;
 type SideName = z.output<typeof sideType>;
 export type SideSpec = z.output<typeof side>;

@@ -3,8 +3,10 @@ import { type Expression, FormulaError, TermTable, VARIABLES } from './formula/e
 import { FUNCTIONS } from './formula/operations.js';
 import { parseFormula } from './formula/parse.js';
 import { NAME, WORD_OPERATORS } from './formula/tokens.js';
+import { sliceAdvice } from './lacking.js';
 import { parseNumber } from './numbers.js';
 import { nearest, suggestion } from './suggest.js';
+import { type Table, tableTerm } from './table.js';
 
 export type Formula = number | string;
 
@@ -42,6 +44,11 @@ export class Scope {
     const value = this.number(this.claim('parameters', name), formula);
     this.bind(name, value);
     return value;
+  }
+
+  addTable(name: string, table: Table): void {
+    this.claim('tables', name);
+    this.names.set(name, tableTerm(this.table, table));
   }
 
   addDefinition(name: string, formula: Formula): void {
@@ -82,6 +89,13 @@ export class Scope {
     return this.table.extract(this.parse(key, formula, lookUp));
   }
 
+  /** A formula of the `variables` of a file, which win over all other names. Each becomes the local field `file:NAME`. */
+  ofVariables(key: string, formula: Formula, variables: readonly string[]): Expression {
+    const lookUp = (name: string): number =>
+      variables.includes(name) ? this.table.variable(`file:${name}`) : this.lookUp(key, name, variables);
+    return this.table.extract(this.parse(key, formula, lookUp));
+  }
+
   /** A formula in s alone. The expression knows s as its x. */
   stretch(key: string, formula: Formula): Expression {
     return this.functionOf(key, formula, 's', 'x');
@@ -118,7 +132,10 @@ export class Scope {
     if (!WHOLE_NAME.test(name))
       throw this.document.error(key, 'a name has letters, digits and _, and starts with a letter');
     if (RESERVED.includes(name)) throw this.document.error(key, `"${name}" is built in. Choose another name`);
-    if (this.names.has(name)) throw this.document.error(key, `"${name}" is a parameter already`);
+    if (this.names.has(name)) {
+      const isParameter = Object.hasOwn(Object(this.document.tree.parameters), name);
+      throw this.document.error(key, `"${name}" is a ${isParameter ? 'parameter' : 'table'} already`);
+    }
     return key;
   }
 
@@ -144,6 +161,7 @@ export class Scope {
   private adviceOnName(written: string, fields: readonly string[]): string {
     const known = [...this.names.keys(), ...fields];
     if (FUNCTIONS.has(written.toLowerCase())) return `The function needs brackets: ${written}(…).`;
+    if (written === 'w' && fields.includes('v')) return `This grid has no w${sliceAdvice(2, written)}.`;
     if (written === 'e') return 'Write exp(…) for powers of e.';
     if (Object.hasOwn(Object(this.document.tree.define), written))
       return 'It is not defined before this formula.';

@@ -57,7 +57,28 @@ export function buildScheme(
   };
 }
 
-export function buildTime(scope: Scope, time: CaseSpec['time'], scheme: SchemeName): TimeSettings {
+/** Undefined if it is left to `initial.file`. */
+export function givenStart(scope: Scope, { time: { start = 0 }, initial }: CaseSpec): number | undefined {
+  if (!/^\s*file\s*$/i.test(String(start)) || scope.knowsAny([String(start)]))
+    return scope.number('time.start', start);
+  if (initial.file === undefined) throw scope.document.error('time.start', '"file" needs initial.file');
+  return undefined;
+}
+
+export function buildEnd(scope: Scope, { end }: CaseSpec['time'], start: number): number {
+  const afterStart: Range = [
+    (value) => value >= start,
+    `at least the start, ${start}, since both are on one clock`,
+  ];
+  return scope.number('time.end', end, start === 0 ? NOT_NEGATIVE : afterStart);
+}
+
+export function buildTime(
+  scope: Scope,
+  time: CaseSpec['time'],
+  scheme: SchemeName,
+  start: number,
+): TimeSettings {
   const dt = scope.optionalNumber('time.dt', time.dt, POSITIVE);
   const unlessFixed = (name: 'cfl' | 'acoustic_cfl'): number | undefined => {
     const value = scope.optionalNumber(`time.${name}`, time[name], POSITIVE);
@@ -66,7 +87,8 @@ export function buildTime(scope: Scope, time: CaseSpec['time'], scheme: SchemeNa
     return undefined;
   };
   return {
-    end: scope.number('time.end', time.end, NOT_NEGATIVE),
+    ...(start !== 0 && { start }),
+    end: buildEnd(scope, time, start),
     dt,
     maxDt: scope.optionalNumber('time.max_dt', time.max_dt, POSITIVE),
     cfl: unlessFixed('cfl'),

@@ -6,9 +6,9 @@ import { caseArgument, caseFlags, overridesOf, runFlags, runSettingsOf } from '.
 import { reportFlag, writeReport } from './plot.js';
 import { exitWith, note, print, printJson, showProgress, stopSignal, warn } from './terminal.js';
 
-function showRunProgress({ time, end, steps, secondsLeft }: RunProgress): void {
+function showRunProgress({ time, start = 0, end, steps, secondsLeft }: RunProgress): void {
   const detail = `t = ${formatNumber(time, 4)} of ${formatNumber(end, 4)}, step ${steps}`;
-  if (time < end) showProgress(time / end, detail, secondsLeft);
+  if (time < end) showProgress((time - start) / (end - start), detail, secondsLeft);
 }
 
 function errorTable(errors: FieldErrors): string[] {

@@ -63,17 +63,35 @@ function balanceColumns({ model, flow, share }: Sampling, surface: Gas): void {
   const [first, end] = [share.rank, share.rank + 1].map((rank) => Math.floor((columns * rank) / share.size));
   for (let column = first; column < end; column++) {
     const base = (column % inner.count) * inner.stride + Math.floor(column / inner.count) * outer.stride;
-    let piBelow = 0;
-    for (let step = 0; step < heights.length; step++) {
-      const level = gravity > 0 ? heights.length - 1 - step : step;
-      const position = base + level * axes[vertical].stride;
-      const halfWeight = (Math.abs(gravity) * heights[level] * flow.q[position]) / 2;
-      const q = balancedQ(surface, piBelow, halfWeight);
-      flow.q[position] = q;
-      piBelow = piOfQ(surface, q) - halfWeight * rhoThetaOfQ(surface, q);
-    }
+    const { stride } = axes[vertical];
+    const q = balancedColumn(
+      surface,
+      heights,
+      gravity,
+      0,
+      heights.map((_, level) => flow.q[base + level * stride]),
+    );
+    q.forEach((value, level) => (flow.q[base + level * stride] = value));
   }
   share.barrier();
+}
+
+/** The q of a column at rest, from its cells' mean 1/θ and the π on its ground. */
+export function balancedColumn(
+  gas: Gas,
+  heights: Float64Array,
+  gravity: number,
+  piOnGround: number,
+  inverseTheta: Float64Array,
+): Float64Array {
+  const q = new Float64Array(heights.length);
+  for (let step = 0, piBelow = piOnGround; step < heights.length; step++) {
+    const level = gravity > 0 ? heights.length - 1 - step : step;
+    const halfWeight = (Math.abs(gravity) * heights[level] * inverseTheta[level]) / 2;
+    q[level] = balancedQ(gas, piBelow, halfWeight);
+    piBelow = piOfQ(gas, q[level]) - halfWeight * rhoThetaOfQ(gas, q[level]);
+  }
+  return q;
 }
 
 /**

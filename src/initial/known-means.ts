@@ -18,12 +18,12 @@ function signatureOf(fields: (FieldSource | undefined)[], time: number): string 
   return fields.map((field) => (Array.isArray(field?.data) ? signatureAt(field.data, time) : '')).join('|');
 }
 
-/** Whether two states are sure to be sampled to the same bits at t = 0. */
+/** Whether two states are sure to be sampled to the same bits at the time of the first, the initial data. */
 export function startAlike(...both: [StateSource, StateSource]): boolean {
   const [first, second] = both.map(({ fields, tracers, p0, hydrostatic }) => {
     const all = { ...fields, ...tracers };
     const names = Object.keys(all).sort() as (keyof typeof all)[];
-    const signature = signatureOf([hydrostatic?.theta, ...names.map((name) => all[name])], 0);
+    const signature = signatureOf([hydrostatic?.theta, ...names.map((name) => all[name])], both[0].time ?? 0);
     return signature && [names, p0, hydrostatic?.surfacePressure, signature].join(';');
   });
   return first !== undefined && first === second;

@@ -3,6 +3,7 @@ import { constantValue } from '../case/formula/expression.js';
 import { type Gas, gasAbout, qOfPi, rhoThetaOfPressure, rhoThetaOfQ } from '../case/gas.js';
 import {
   type FieldSource,
+  gasFieldsOf,
   type Hydrostatic,
   type Model,
   OUTPUT_FIELDS,
@@ -49,19 +50,24 @@ export function sampleExact(problem: Problem, into: FlowArrays, share: Share, ti
 
 /** Samples a whole state on this thread. Of an exact one, only the `exactFields` have a meaning. */
 export function sampleFlow(problem: Problem, state: 'initial' | 'exact', time = 0): Flow & Sampled {
-  const { grid } = problem;
   const source = problem[state];
   if (!source) throw new Error('The case has no exact solution.');
+  return sampleAlone(problem, source, time);
+}
+
+/** The same for any state. */
+export function sampleAlone(model: Model, source: StateSource, time = 0): Flow & Sampled {
+  const { grid } = model;
   const array = (): Float64Array => new Float64Array(cellCount(grid));
-  const extras = Object.fromEntries(extraKeys(problem).map((key) => [key, array()]));
+  const extras = Object.fromEntries(extraKeys(model).map((key) => [key, array()]));
   const flow = {
     rho: array(),
     q: array(),
     velocity: grid.map(array),
-    ...(extraKeys(problem)[0] && { extras }),
+    ...(extraKeys(model)[0] && { extras }),
   };
   const strides = grid.map((_, axis) => cellCount(grid.slice(0, axis)));
-  return { ...flow, ...sampleState(problem, source, time, { ...flow, strides }, alone(rowCount(grid))) };
+  return { ...flow, ...sampleState(model, source, time, { ...flow, strides }, alone(rowCount(grid))) };
 }
 
 /** The gas of an atmosphere without its disturbance, on this thread. */
@@ -69,7 +75,7 @@ export function sampleAtRest(model: Model, hydrostatic: Hydrostatic): Flow {
   const { grid } = model;
   const [rho, q] = [0, 1].map(() => new Float64Array(cellCount(grid)));
   const flow = { rho, q, velocity: [], strides: grid.map((_, axis) => cellCount(grid.slice(0, axis))) };
-  const sampling = new Sampling(model, 0, flow, alone(rowCount(grid)));
+  const sampling = new Sampling(model, model.time.start ?? 0, flow, alone(rowCount(grid)));
   return { ...flow, reference: sampleHydrostatic(sampling, { fields: {}, p0: 1, hydrostatic }) };
 }
 
@@ -109,19 +115,20 @@ function isZero(field: FieldSource | undefined): boolean {
 }
 
 function sampleState(
-  problem: Problem,
+  model: Model,
   source: StateSource,
   time: number,
   into: FlowArrays,
   share: Share,
 ): Sampled {
   // With `exact: initial` the solution is steady, whatever its formulas say about t.
-  const sampling = new Sampling(problem, source === problem.initial ? 0 : time, into, share);
-  const sampleGas = source.hydrostatic
-    ? sampleHydrostatic
-    : source.fields.p2
-      ? sampleFromP2
-      : sampleFromRhoTheta;
+  const sampling = new Sampling(model, source.time ?? time, into, share);
+  const sampleGas =
+    source.hydrostatic && gasFieldsOf(source).length < 2
+      ? sampleHydrostatic
+      : source.fields.p2
+        ? sampleFromP2
+        : sampleFromRhoTheta;
   const reference = sampleGas(sampling, source);
   into.velocity.forEach((velocity, axis) => {
     const field = source.fields[VELOCITY_NAMES[axis]];
@@ -129,10 +136,10 @@ function sampleState(
     fillOnce(sampling, [velocity], [field], ['faces', axis], () =>
       sampling.fillFaceMeans(velocity, axis, values()),
     );
-    if (!problem.grid[axis].open?.[1]) return;
+    if (!model.grid[axis].open?.[1]) return;
     const onHighFaces =
       field?.data instanceof Float64Array
-        ? checkedField({ ...field, data: field.data.subarray(cellCount(problem.grid)) }, 'finite')
+        ? checkedField({ ...field, data: field.data.subarray(cellCount(model.grid)) }, 'finite')
         : values();
     sampling.fillHighMeans(into.extras![highFaceKey(axis)], axis, onHighFaces);
   });

@@ -4,6 +4,7 @@ import { parseNumber } from '../case/numbers.js';
 import type { Problem } from '../case/problem.js';
 import { cellsPerAxis } from '../grid/grid.js';
 import { formatNumber } from '../format.js';
+import { RUNS } from '../store/folder.js';
 import { crc32 } from 'node:zlib';
 
 const LONGEST_NAME = 100;
@@ -38,5 +39,5 @@ export function defaultFolder(problem: Problem, overrides: Overrides): string {
   });
   const others = Object.entries(set).sort(([a], [b]) => (a < b ? -1 : 1));
   const settings = [...named, ...others].filter(([key, value]) => value !== undefined && key !== 'time.end');
-  return join('runs', folderName(problem.name, settings));
+  return join(RUNS, folderName(problem.name, settings));
 }

@@ -78,7 +78,7 @@ function startCrew(problem: Problem, { threads, mayBlock }: ProblemRun): Crew {
     : Crew.workers(size);
 }
 
-/** Restores the folder's checkpoint or starts from t = 0, and only then makes the folder and the writer ready. */
+/** Restores the folder's checkpoint or starts anew, and only then makes the folder and the writer ready. */
 async function setUp(sitting: Sitting, state: FolderState, fresh?: Simulation): Promise<[Simulation, Mark]> {
   const { problem, crew, dir, ledger, onNote, onWarning } = sitting;
   if (state.kind !== 'empty') writing(dir, () => restoreDisplaced(join(dir, SOLUTION)));
@@ -93,7 +93,10 @@ async function setUp(sitting: Sitting, state: FolderState, fresh?: Simulation): 
     onNote?.(`Resuming ${dir} from t = ${formatNumber(time)}, step ${steps}.`);
     ledger.add(checkpoint.totals, checkpoint.totals.tally);
   } else {
-    if (state.kind !== 'empty') onWarning?.(`${dir} has no sound checkpoint. Starting again from t = 0.`);
+    if (state.kind !== 'empty')
+      onWarning?.(
+        `${dir} has no sound checkpoint. Starting again from t = ${formatNumber(problem.time.start ?? 0)}.`,
+      );
     simulation.initial!.warnings.forEach(ledger.warn);
     if (problem.scheme.name === 'rusanov') onNote?.(stepForecast(problem, simulation.initial!.stableStep));
   }

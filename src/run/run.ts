@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import type { CaseDefinition, Overrides } from '../case/definition.js';
 import type { Problem } from '../case/problem.js';
 import { RunError } from '../errors.js';
@@ -38,13 +39,19 @@ export async function runCase(
   // The writer is the slowest to get ready, so it starts before the rest is even loaded.
   const writer = threadWriter();
   try {
-    const [{ loadProblem }, { runProblem }, { inFormerEdition }] = await Promise.all([
+    const [{ loadProblem }, { runProblem }, { inFormerEdition }, { orAsStored }] = await Promise.all([
       import('../initial/load-problem.js'),
       import('./run-problem.js'),
       import('../store/folder-state.js'),
+      import('../store/as-stored.js'),
     ]);
-    const problem = await loadProblem(source, overrides);
-    const inEdition = (edition: number): Promise<Problem> => loadProblem(source, overrides, edition);
+    const { problem, found } = await orAsStored(source, options, {
+      load: async (found, edition) => ({ found, problem: await loadProblem(found, overrides, edition) }),
+      runsIn: (dir) => [dir],
+      isFor: ({ problem }, dir) =>
+        resolve(defaultFolder(problem, overrides)) === dir.replace(/_end=[^_]*$/, ''),
+    });
+    const inEdition = (edition: number): Promise<Problem> => loadProblem(found, overrides, edition);
     const caseFor: CaseFor = async (dir) =>
       (!options.overwrite && (await inFormerEdition([dir], inEdition))) || problem;
     const dir =

@@ -1,4 +1,4 @@
-import type { OutputSettings } from '../case/problem.js';
+import type { OutputSettings, TimeSettings } from '../case/problem.js';
 import { isBefore } from '../case/times.js';
 
 /** A multiple of `every` that lies within this share of it from the end gives way to the end. */
@@ -29,6 +29,9 @@ export function nextRecordTime(
 }
 
 /** How many records a whole run has, give or take one. */
-export function recordCount({ every, times = [] }: OutputSettings, end: number): number {
-  return 1 + (every ? Math.ceil(end / every - NEAR_END) : times.length + 1);
+export function recordCount(
+  { every, times = [] }: OutputSettings,
+  { start = 0, end }: Pick<TimeSettings, 'start' | 'end'>,
+): number {
+  return 1 + (every ? Math.ceil((end - start) / every - NEAR_END) : times.length + 1);
 }

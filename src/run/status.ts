@@ -1,4 +1,5 @@
 // Where a run stands, from its folder alone. Nothing here writes, or takes the lock.
+import type { TimeSettings } from '../case/problem.js';
 import { readHeader } from '../store/archive.js';
 import { statePaths, type StateHeader } from '../store/checkpoint.js';
 import {
@@ -47,16 +48,20 @@ export async function occupancy(dir: string): Promise<{ claims: Claim[]; live?: 
 
 type Standing = Partial<Pick<RunStatus, 'case' | 'time' | 'end' | 'steps' | 'pace'>>;
 
-function endOf(settings: Record<string, unknown>): number {
-  return (settings.time as { end: number }).end;
+function clockOf({ settings }: Pick<StateHeader, 'settings'>): { start?: number; end: number } {
+  return settings.time as TimeSettings;
 }
 
-function standingInSummary({ case: name, time, end, steps, stepping_seconds }: RunSummary): Standing {
-  return { case: name, time, end, steps, pace: time / stepping_seconds };
+function standingInSummary(
+  { case: name, time, end, steps, stepping_seconds }: RunSummary,
+  start: number,
+): Standing {
+  return { case: name, time, end, steps, pace: (time - start) / stepping_seconds };
 }
 
-function standingInCheckpoint({ settings, totals: { tally, steppingSeconds } }: StateHeader): Standing {
-  return { time: tally.time, end: endOf(settings), steps: tally.steps, pace: tally.time / steppingSeconds };
+function standingInCheckpoint(header: StateHeader): Standing {
+  const [{ start = 0, end }, { tally, steppingSeconds }] = [clockOf(header), header.totals];
+  return { time: tally.time, end, steps: tally.steps, pace: (tally.time - start) / steppingSeconds };
 }
 
 /** Undefined if the folder shows no trace of a run. */
@@ -69,18 +74,24 @@ export async function runStatus(dir: string): Promise<RunStatus | undefined> {
   const [claimed] = (live ? [live] : claims).flatMap((claim) => progressIn(claim) ?? []);
   // A claim is renewed only now and then, so a checkpoint may be ahead of it.
   const latest =
-    claimed && claimed.time >= (saved?.time ?? 0) ? { ...saved, ...claimed } : { ...claimed, ...saved };
-  let standing: Standing = summary ? standingInSummary(summary) : latest;
+    claimed && claimed.time >= (saved?.time ?? -Infinity)
+      ? { ...saved, ...claimed }
+      : { ...claimed, ...saved };
+  // Without a checkpoint, only solution.h5 has the case.
+  const solution = checkpoint
+    ? undefined
+    : await solutionTrace(dir).catch((error) => (summary || claimed ? undefined : Promise.reject(error)));
+  const { start = 0 } = checkpoint || solution ? clockOf(checkpoint ?? solution) : {};
+  let standing: Standing = summary ? standingInSummary(summary, start) : latest;
   if (standing.time === undefined) {
-    const solution = await solutionTrace(dir);
     if (!solution && claims.length === 0) return undefined;
-    standing = solution ? { time: solution.time, end: endOf(solution.settings) } : {};
+    standing = solution ? { time: solution.time, end: clockOf(solution).end } : {};
   }
 
   const status = live ? 'running' : (summary?.status ?? 'killed');
   const { case: name = null, time = null, end = null, steps = null } = standing;
   const pace = standing.pace && Number.isFinite(standing.pace) ? standing.pace : null;
-  const from = (live ? time : saved?.time) ?? 0;
+  const from = (live ? time : saved?.time) ?? start;
   const left = pace && end !== null && status !== 'failed' ? Math.max(0, end - from) / pace : null;
   return {
     kind: 'run',

@@ -37,7 +37,7 @@ export class TimeLoop {
     private readonly settings: RunSettings & Observer,
     private mark: Mark,
   ) {
-    this.start = { time: mark.time, at: seconds() };
+    this.start = { time: simulation.tally.time, at: seconds() };
   }
 
   /** Throws a RunError if the run fails, after saving the good records. A bad state is never saved. */
@@ -136,9 +136,9 @@ export class TimeLoop {
   }
 
   private reportProgress({ time, entries }: Mark): void {
-    const { end } = this.problem.time;
+    const { start, end } = this.problem.time;
     const speed = (time - this.start.time) / (seconds() - this.start.at);
     const estimate = speed > 0 ? { secondsLeft: (end - time) / speed } : {};
-    this.settings.onProgress?.({ time, end, steps: entries - 1, ...estimate });
+    this.settings.onProgress?.({ time, ...(start && { start }), end, steps: entries - 1, ...estimate });
   }
 }

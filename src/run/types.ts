@@ -5,6 +5,8 @@ import type { Grid } from '../grid/grid.js';
 
 export interface RunProgress {
   time: number;
+  /** Where the clock began, if not at 0. */
+  start?: number;
   end: number;
   steps: number;
   /** An estimate in wall-clock seconds; absent until a step has been taken. */

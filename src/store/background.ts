@@ -1,8 +1,10 @@
 // The atmosphere at rest, from which θ′, ρ′ and p′ are measured.
+import { bindResolvedNames } from '../case/build-names.js';
 import type { CaseDefinition } from '../case/definition.js';
 import { CaseDocument } from '../case/document.js';
 import type { Background, Hydrostatic, Model } from '../case/problem.js';
 import { DIGEST_PREFIX } from '../case/resolved.js';
+import type { CaseSpec } from '../case/schema.js';
 import { Scope } from '../case/scope.js';
 import { cellCount, type Grid } from '../grid/grid.js';
 import { sampleAtRest } from '../initial/sample.js';
@@ -30,16 +32,13 @@ export function storedBackground(
 ): (() => Background) | undefined {
   const given = hydrostaticOf(settings);
   if (!given || String(given.theta).startsWith(DIGEST_PREFIX)) return undefined;
-  const { eps, gamma, pressure_constant, gravity, parameters, define } =
-    settings as unknown as CaseDefinition;
+  const { eps, gamma, pressure_constant, gravity, time } = settings as unknown as CaseDefinition;
   return () => {
     const scope = new Scope(new CaseDocument());
-    for (const [name, value] of Object.entries({ eps, gamma, ...parameters }))
-      scope.bind(name, Number(value));
-    for (const [name, formula] of Object.entries(define ?? {})) scope.addDefinition(name, formula);
+    bindResolvedNames(scope, settings as CaseSpec);
     const label = 'initial.hydrostatic';
     const theta = { data: scope.expression(label, given.theta as string), label };
-    const model = { grid, eps, gamma, gravity, pressureConstant: pressure_constant } as Model;
+    const model = { grid, eps, gamma, gravity, time, pressureConstant: pressure_constant } as Model;
     return sampleBackground(model, { theta, surfacePressure: Number(given.p_surface), label });
   };
 }

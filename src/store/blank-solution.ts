@@ -10,6 +10,7 @@ const NOT_IN_LAYOUT = [
   'eps',
   'gamma',
   'parameters',
+  'tables',
   'define',
   'initial',
   'exact',

@@ -23,7 +23,7 @@ export interface Mark {
 
 export const BEGINNING: Mark = { records: 0, recordTime: 0, entries: 0, time: 0 };
 
-/** What a run has gathered since t = 0, beside its state and its history. */
+/** What a run has gathered since its start, beside its state and its history. */
 export interface Totals {
   tally: Tally;
   steppingSeconds: number;

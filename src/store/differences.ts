@@ -1,20 +1,21 @@
-import { flatten } from '../case/resolved.js';
+import { flatten, sameSetting } from '../case/resolved.js';
 import { isBefore } from '../case/times.js';
 
 type Settings = Record<string, unknown>;
 
 const LONGEST_VALUE = 40;
 
-/** What must agree for one run to go on from another: all but its description, its units and what lies beyond an end. */
-function identity(settings: Map<string, unknown>, sharedEnd: number): Map<string, string> {
+/** These change no number that a run has made. */
+const UNBINDING = /^(description|units|time\.end|output\.times|tables\.[^.]+\.(source|outside))$/;
+
+/** What must agree for one run to go on from another. Output times do only up to the earlier end. */
+function identity(settings: Map<string, unknown>, sharedEnd: number): Map<string, unknown> {
   const times = ((settings.get('output.times') ?? []) as number[]).filter((time) =>
     isBefore(time, sharedEnd),
   );
-  const kept = [...settings].filter(
-    ([key]) => !['description', 'units', 'time.end', 'output.times'].includes(key),
-  );
+  const kept = [...settings].filter(([key]) => !UNBINDING.test(key));
   if (times.length > 0) kept.push(['output.times', times]);
-  return new Map(kept.map(([key, value]) => [key, JSON.stringify(value)]));
+  return new Map(kept);
 }
 
 /**
@@ -27,9 +28,9 @@ export function differences(there: Settings, here: Settings, unsaid: readonly st
   const [old, wanted] = both.map((settings) => identity(settings, sharedEnd));
   const keys = [...new Set([...old.keys(), ...[...wanted.keys()].filter((key) => !unsaid.includes(key))])];
   return keys
-    .filter((key) => old.get(key) !== wanted.get(key))
+    .filter((key) => !sameSetting(old.get(key), wanted.get(key)))
     .map((key) => {
-      const [was, is] = [old.get(key) ?? 'not set', wanted.get(key) ?? 'not set'];
+      const [was, is] = [old, wanted].map((settings) => JSON.stringify(settings.get(key)) ?? 'not set');
       return was.length + is.length > LONGEST_VALUE ? key : `${key} (${was} there, ${is} here)`;
     });
 }

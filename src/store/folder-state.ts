@@ -2,6 +2,7 @@ import { existsSync, readFileSync, readSync, rmdirSync, statSync } from 'node:fs
 import { join } from 'node:path';
 import { EDITION, FIRST_EDITION } from '../case/editions.js';
 import type { Problem } from '../case/problem.js';
+import { sameTime } from '../case/times.js';
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import { systemReason } from '../retry.js';
@@ -97,6 +98,11 @@ function checkpointTraces(dir: string): Trace[] {
   }));
 }
 
+/** The case of the run in a folder, if it has one. */
+export async function traceIn(dir: string): Promise<Trace | undefined> {
+  return checkpointTraces(dir)[0] ?? (await solutionTrace(dir));
+}
+
 /**
  * What `load` gives in the edition of the first run in `dirs`, if that is a former one. A folder that cannot be read
  * and a case that the edition does not allow give undefined too, and are left for `folderState` to explain.
@@ -107,7 +113,7 @@ export async function inFormerEdition<Loaded>(
 ): Promise<Loaded | undefined> {
   try {
     for (const dir of dirs) {
-      const trace = checkpointTraces(dir)[0] ?? (await solutionTrace(dir));
+      const trace = await traceIn(dir);
       if (trace) return trace.edition < EDITION ? await load(trace.edition) : undefined;
     }
   } catch (error) {
@@ -149,13 +155,16 @@ async function inspect(problem: Problem, dir: string): Promise<FolderState> {
   }
   const { end } = problem.time;
   const time = Math.max(...traces.map((trace) => trace.time));
-  if (time > end) return { kind: 'ahead', reason: beyondTheEnd(dir, traces, time, end) };
   const summary = readSummary(dir);
-  const finished =
-    summary?.status === 'done' && (summary.steady || summary.time === end) && solution?.time === summary.time;
+  // On another platform, an end that is a formula may differ in its last bit.
+  const isAtEnd =
+    summary?.status === 'done' && (sameTime(summary.time, end) || (summary.steady && time <= end));
+  const finished = isAtEnd && solution?.time === summary.time && time === summary.time;
   // Resumed at its end, a run takes no step and measures its errors anew.
   if (!finished || !existsSync(join(dir, XDMF)) || summary.exact_digest !== exactDigest(problem))
-    return { kind: 'resumable', time, summary };
+    return time > end
+      ? { kind: 'ahead', reason: beyondTheEnd(dir, traces, time, end) }
+      : { kind: 'resumable', time, summary };
   // An earlier release may not have known of all the case's warnings.
   if (solution.edition < EDITION) summary.warnings = [...new Set([...summary.warnings, ...problem.warnings])];
   return { kind: 'finished', summary, caseText: solution.caseText };

@@ -141,7 +141,8 @@ export class FolderWriter {
     const borrowed = this.collect(delivery);
     const began = performance.now();
     // Until a resumed run has caught up with solution.h5, replacing that would lose records.
-    const publishing = (last || began >= this.nextRefresh) && mark.recordTime >= (this.published.at(-1) ?? 0);
+    const publishing =
+      (last || began >= this.nextRefresh) && mark.recordTime >= (this.published.at(-1) ?? -Infinity);
 
     const store = async (): Promise<void> => {
       if (publishing) await this.publish();

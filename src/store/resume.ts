@@ -28,7 +28,7 @@ export interface StartingPoint {
   history: History;
   /** The times of the records in solution.h5. */
   published: number[];
-  /** Absent if the run must start from t = 0. */
+  /** Absent if the run must start anew. */
   checkpoint?: { path: string; state: SavedState; totals: Totals };
 }
 

@@ -18,7 +18,7 @@ export interface Line {
 }
 
 /** A term has an array if it varies along the line and another loop reads it. One that does not vary has a number. */
-type Loop = (count: number, arrays: Float64Array[], numbers: Float64Array) => void;
+type Loop = (count: number, arrays: Float64Array[], numbers: Float64Array, terms: Expression) => void;
 
 /** V8 would not inline the operations of a longer loop. */
 const TERMS_IN_LOOP = 64;
@@ -52,12 +52,16 @@ function loopSource(expression: Expression, positions: number[], onX: boolean[],
   const [read, written] = [inputs.filter((input) => onX[input]), positions.filter((own) => kept.has(own))];
   return [
     ...calls.map(({ name }, k) => `const f${k} = operations[${names.indexOf(name)}];`),
-    'return function formula(count, arrays, numbers) {',
+    'return function formula(count, arrays, numbers, terms) {',
+    ...calls.flatMap(({ data }, k) => (data ? `const d${k} = terms[${positions[k]}].data;` : [])),
     ...inputs.filter((input) => !onX[input]).map((input) => `const v${input} = numbers[${input}];`),
     ...[...read, ...written].map((term) => `const a${term} = arrays[${term}];`),
     'for (let i = 0; i < count; i++) {',
     ...read.map((input) => `const v${input} = a${input}[i];`),
-    ...calls.map(({ operands }, k) => `const v${positions[k]} = f${k}(v${operands.join(', v')});`),
+    ...calls.map(
+      ({ operands, data }, k) =>
+        `const v${positions[k]} = f${k}${data ? `.call(d${k}, ` : '('}v${operands.join(', v')});`,
+    ),
     ...written.map((own) => `a${own}[i] = v${own};`),
     '} };',
   ].join('\n');
@@ -80,7 +84,10 @@ function workOutNumbers(
     if (term.kind === 'variable') numbers[position] = line[term.name as 'y' | 'z' | 't'];
     if (term.kind !== 'call') continue;
     const operation: Operation = OPERATIONS[term.name];
-    numbers[position] = operation(...term.operands.map((operand) => numbers[operand]));
+    numbers[position] = operation.apply(
+      term.data,
+      term.operands.map((operand) => numbers[operand]),
+    );
   }
 }
 
@@ -95,7 +102,12 @@ export function signatureAt(expression: Expression, t: number): string {
   for (const [position, term] of expression.entries()) {
     if (term.kind === 'number' || !varies[position])
       names.push(Object.is(numbers[position], -0) ? '-0' : String(numbers[position]));
-    else names.push(`@${steps.push(`${term.name}(${operandsOf(term).map((operand) => names[operand])})`)}`);
+    else {
+      const table = term.kind === 'call' && term.data ? term.data.id : '';
+      names.push(
+        `@${steps.push(`${term.name}${table}(${operandsOf(term).map((operand) => names[operand])})`)}`,
+      );
+    }
   }
   return [...steps, names.at(-1)].join(' ');
 }
@@ -141,7 +153,7 @@ export function lineEvaluator(expression: Expression, capacity: number): (line: 
     if (!onX[result]) return arrays[result].fill(numbers[result], 0, count);
     if (line.x !== lastX || line.t !== lastTime) {
       arrays[x]?.set(line.x);
-      for (const loop of early) loop(count, arrays, numbers);
+      for (const loop of early) loop(count, arrays, numbers, expression);
       [lastX, lastTime] = [line.x, line.t];
     }
     for (const input of inputs) {
@@ -149,7 +161,7 @@ export function lineEvaluator(expression: Expression, capacity: number): (line: 
       if (name === CELL) numberCells(line, arrays[input]);
       else arrays[input] = line.fields![name];
     }
-    for (const loop of late) loop(count, arrays, numbers);
+    for (const loop of late) loop(count, arrays, numbers, expression);
     return arrays[result];
   };
 }

@@ -1,4 +1,5 @@
 import { type Operation, type OperationName, OPERATIONS } from './operations.js';
+import type { TABLE_OPERATIONS, TableData } from './table-operations.js';
 
 export const VARIABLES = ['x', 'y', 'z', 't'] as const;
 /** The number of the cell, which only `noise` sees. */
@@ -6,11 +7,11 @@ export const CELL = '#cell';
 /** One of those, or the name of a local field. */
 export type Variable = string;
 
-/** One step of a formula. Operands are the positions of earlier terms. */
+/** One step of a formula. Operands are the positions of earlier terms. Only a table's calls have `data`. */
 export type Term =
   | { kind: 'number'; value: number }
   | { kind: 'variable'; name: Variable }
-  | { kind: 'call'; name: OperationName; operands: number[] };
+  | { kind: 'call'; name: OperationName; operands: number[]; data?: TableData };
 
 /** A formula as plain data: its terms in the order of evaluation, with the result last. */
 export type Expression = Term[];
@@ -61,6 +62,10 @@ export class TermTable {
       return operands[values[0] ? 1 : 2];
     if (name === 'pow' && isSmallPower(values[1])) return this.power(operands[0], values[1]);
     return this.add(`${name} ${operands}`, { kind: 'call', name, operands });
+  }
+
+  lookUp(name: keyof typeof TABLE_OPERATIONS, data: TableData, ...operands: number[]): number {
+    return this.add(`${name} ${data.id} ${operands}`, { kind: 'call', name, operands, data });
   }
 
   valueAt(position: number): number | undefined {

@@ -1,3 +1,5 @@
+import { TABLE_OPERATIONS } from './table-operations.js';
+
 export type Operation = (...operands: number[]) => number;
 
 /** The error function from a series of positive terms, so nothing cancels. */
@@ -87,7 +89,7 @@ function noise(seed: number, cell: number): number {
   return Number.isNaN(seed) ? NaN : (scramble(scramble(cell ^ key) + key) + 0.5) / 2 ** 31;
 }
 
-export const OPERATIONS = { ...OPERATORS, ...UNARY, ...BINARY, if: choose, noise };
+export const OPERATIONS = { ...OPERATORS, ...UNARY, ...BINARY, if: choose, noise, ...TABLE_OPERATIONS };
 export type OperationName = keyof typeof OPERATIONS;
 
 interface FormulaFunction {

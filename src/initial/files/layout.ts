@@ -1,13 +1,20 @@
 // Lays a file's arrays on the grid: it turns and flips them where the file leaves no doubt, and refuses otherwise.
-import type { Dataset } from 'h5wasm/node';
-import { type ArrayOrigin, checkArrayShape, type FieldArray } from '../case/field-array.js';
-import { AXIS_NAMES, type Axis, centres, faceAxis, type Grid, product, widths } from '../grid/grid.js';
-import { coordinatesAmong, type Dimension, dimensionsOf, nameOf } from './dimensions.js';
-import { readValues, type StoredValues, textAttribute } from './stored-values.js';
+import { type ArrayOrigin, checkArrayShape, type FieldArray } from '../../case/field-array.js';
+import { AXIS_NAMES, type Axis, centres, faceAxis, type Grid, product, widths } from '../../grid/grid.js';
+import type { Conversions } from './conversions.js';
+import type { Coordinates, FileAxis } from './coordinates.js';
+import { type Dimension, dimensionsOf, RANKS } from './dimensions.js';
+import { readValues, type StoredValues } from './stored-values.js';
+import { type IndexRange, keywordOf, rearranged, stridesOf, textOf, type Variable } from './variable.js';
 
 /** How far a coordinate may lie from the grid's, in cell widths: always, and at most if it has few digits. */
 const TOLERANCE = { least: 1e-3, most: 0.25 };
-const RANKS = { x: 0, y: 1, z: 2, vertical: 2 };
+
+export interface LaidArray extends FieldArray {
+  values: Float64Array;
+  /** Where it lies along x, y and z, if it may be on a grid of its own. */
+  axes?: FileAxis[];
+}
 
 /** A dimension of one array, and the grid's axis that it lies along. */
 interface Placed extends Dimension {
@@ -32,43 +39,26 @@ function firstMisfit(
   });
 }
 
-/** Copies values so that x runs fastest. Each axis has a stride, which is negative if it is flipped. */
-function rearranged(values: Float64Array, sizes: number[], strides: number[]): Float64Array {
-  const [nx, ny = 1, nz = 1] = sizes;
-  const [sx, sy = 0, sz = 0] = strides;
-  const first = strides.reduce((sum, stride, axis) => sum + Math.max(0, -stride) * (sizes[axis] - 1), 0);
-  const result = new Float64Array(values.length);
-  for (let k = 0, next = 0; k < nz; k++) {
-    for (let j = 0; j < ny; j++) {
-      for (let i = 0; i < nx; i++) result[next++] = values[first + i * sx + j * sy + k * sz];
-    }
-  }
-  return result;
-}
-
 /** Reads the fields of one file. */
 export class Layout {
-  private readonly coordinates: Dimension[];
-  /** The axis that gravity lies along, or else the last. */
-  private readonly vertical: number;
   private readonly axisOfName = new Map<string, number>();
+  private readonly grid: Grid;
+  private readonly origin: ArrayOrigin;
 
-  /** `origin` names the file, and `others` are its datasets that are no fields. */
+  /** If it `regrids`, an array may have any size, and is given with its places. */
   constructor(
-    others: Dataset[],
-    private readonly grid: Grid,
-    private readonly gravity: number[],
-    private readonly origin: ArrayOrigin,
+    private readonly coordinates: Coordinates,
+    private readonly conversions: Conversions,
+    private readonly regrids: boolean,
   ) {
-    this.coordinates = coordinatesAmong(others);
-    const pulled = gravity.flatMap((component, axis) => (component === 0 ? [] : [axis]));
-    this.vertical = pulled.length === 1 ? pulled[0] : grid.length - 1;
+    [this.grid, this.origin] = [coordinates.grid, coordinates.origin];
   }
 
-  read(dataset: Dataset, field: string): FieldArray {
-    const origin = this.originOf(field);
-    const stored = dataset.shape ?? [];
-    const dimensions = dimensionsOf(dataset, this.coordinates);
+  /** Reads a variable that lies where `field` does. Unless it `isField` itself, its unit and sign are a formula's affair. */
+  read(variable: Variable, field: string, isField = true): LaidArray {
+    const origin = this.coordinates.originOf(variable.name.toLowerCase() === field ? field : variable.name);
+    const stored = variable.shape;
+    const dimensions = dimensionsOf(variable, this.coordinates.all);
     const kept = this.spatial(dimensions, stored);
     if (kept.length !== this.grid.length) checkArrayShape(stored, this.grid, field, origin);
     const axes = this.axesOf(
@@ -83,10 +73,18 @@ export class Layout {
     });
     const sizes = placed.map(({ size }) => size);
     const shape = sizes.toReversed();
-    checkArrayShape(shape, this.grid, field, origin);
+    if (!this.regrids || sizes.includes(0))
+      checkArrayShape(
+        shape,
+        this.grid,
+        field,
+        origin,
+        '. To take a file on another grid, set initial.regrid to true',
+      );
 
-    const ranges = stored.map((size, index): [number, number] => [kept.includes(index) ? 0 : size - 1, size]);
-    const { values, roundOff, gap } = readValues(dataset, origin, ranges);
+    const ranges = stored.map((size, index): IndexRange => [kept.includes(index) ? 0 : size - 1, size]);
+    const { values, roundOff, gap } = readValues(variable, origin, ranges);
+    this.conversions.apply(values, variable.name, textOf(variable, 'units'), isField ? field : undefined);
     const flips = placed.map((dimension) => this.orient(dimension, field));
     const turned = `${axes}` !== `${axes.toSorted().reverse()}`;
     if (turned) {
@@ -98,17 +96,20 @@ export class Layout {
     const strides = placed.map(({ stride }, axis) => (flips[axis] ? -stride : stride));
     const laid = turned || flips.includes(true) ? rearranged(values, sizes, strides) : values;
     const normal = placed[faceAxis(field)];
-    const sign = normal && values.some(Boolean) ? this.signOf(dataset, normal, origin) : 1;
+    const sign = isField && normal && values.some(Boolean) ? this.signOf(variable, normal, origin) : 1;
+    const steps = stridesOf(ranges.map(([from, to]) => to - from));
     const entry = (flat: number): number[] =>
-      ranges.map(([from, to], index) => {
-        const stride = product(ranges.slice(index + 1).map(([from, to]) => to - from));
-        return from + (Math.floor(flat / stride) % (to - from));
-      });
+      ranges.map(([from, to], index) => from + (Math.floor(flat / steps[index]) % (to - from)));
     return {
       values: sign < 0 ? laid.map((value) => 0 - value) : laid,
       shape,
       roundOff,
-      gap: gap && `${nameOf(dataset)}[${entry(gap.index).join(', ')}] is ${gap.cause}`,
+      gap: gap && `${variable.name}[${entry(gap.index).join(', ')}] is ${gap.cause}`,
+      axes: this.regrids
+        ? placed.map((dimension, axis) =>
+            this.coordinates.fileAxis(dimension, axis, sizes[axis], faceAxis(field) === axis, origin),
+          )
+        : undefined,
     };
   }
 
@@ -141,9 +142,9 @@ export class Layout {
 
     // A slice may lack a direction, so the horizontal ones fill the axes that the vertical leaves.
     const upright = dimensions.findIndex(({ direction }) => direction === 'vertical');
-    const level = [...this.grid.keys()].filter((axis) => upright < 0 || axis !== this.vertical);
+    const level = [...this.grid.keys()].filter((axis) => upright < 0 || axis !== this.coordinates.vertical);
     const axes = ranks.map((rank, index) => {
-      if (index === upright) return this.vertical;
+      if (index === upright) return this.coordinates.vertical;
       if (rank === undefined) return undefined;
       const place = known.length === count ? known.filter((other) => other < rank).length : rank;
       return level[Math.min(place, level.length - 1)];
@@ -165,57 +166,34 @@ export class Layout {
     return result;
   }
 
-  /** The coordinates in the file that could lie along an axis, going by their own names and attributes. */
-  private coordinatesAlong(axis: number): Dimension[] {
-    const last = this.grid.length - 1;
-    return this.coordinates.filter(({ direction }) => {
-      if (!direction || direction === 'time') return false;
-      return axis === (direction === 'vertical' ? this.vertical : Math.min(RANKS[direction], last));
-    });
-  }
-
   /** Plain HDF5 attaches no coordinates, so there one of the right length beside the array counts. */
   private withCoordinate(dimension: Dimension, axis: number, size: number, field: string): Dimension {
     if (dimension.coordinate) return dimension;
     const onFaces = faceAxis(field) === axis;
     const usual = AXIS_NAMES[axis] + (onFaces ? '_face' : '');
-    const fitting = this.coordinatesAlong(axis).filter(
-      ({ name, coordinate }) =>
-        coordinate!.shape![0] === size &&
-        (size === this.grid[axis].edges.length || /_face$/i.test(name) === onFaces),
-    );
+    const fitting = this.coordinates
+      .along(axis)
+      .filter(
+        ({ name, coordinate }) =>
+          coordinate!.shape[0] === size &&
+          (this.regrids || size === this.grid[axis].edges.length || /_face$/i.test(name) === onFaces),
+      );
     const byName = fitting.find(({ name }) => name.toLowerCase() === usual);
     return byName ?? (dimension.name ? undefined : fitting[0]) ?? dimension;
   }
 
-  /** Whether a coordinate grows against the grid's axis. An axis points up, unless gravity points along it. */
-  private opposes({ direction, downward }: Dimension, axis: number): boolean {
-    return direction === 'vertical' && downward !== this.gravity[axis] > 0;
-  }
-
-  /** A dimension's coordinate as positions along the grid's axis, increasing, and whether that took a flip. */
-  private positions(dimension: Dimension, axis: number): StoredValues & { flipped: boolean } {
-    const origin = this.originOf(nameOf(dimension.coordinate!));
-    const { values: stored, roundOff } = readValues(dimension.coordinate!, origin);
-    const values = this.opposes(dimension, axis) ? stored.map((value) => -value) : stored;
-    const flipped = values[0] > values.at(-1)!;
-    if (flipped) values.reverse();
-    if (values.some((value, i) => !(value >= (values[i - 1] ?? -Infinity))))
-      throw origin.document.error(origin.key, `${origin.name} has gaps, or neither increases nor decreases`);
-    return { values, roundOff, flipped };
-  }
-
-  /** Whether an array must be flipped along a dimension. Nothing is interpolated, so a misfit is worth a word. */
+  /** Whether an array must be flipped along a dimension. Unless it is regridded, a misfit is worth a word. */
   private orient(dimension: Placed, field: string): boolean {
     const { axis, coordinate } = dimension;
     if (!coordinate) return this.orientBlindly(dimension, field);
-    const { name } = this.originOf(nameOf(coordinate));
-    const positions = this.positions(dimension, axis);
-    const opposed = this.opposes(dimension, axis);
+    const { name } = this.coordinates.originOf(coordinate.name);
+    const positions = this.coordinates.positions(dimension, axis);
+    const opposed = this.coordinates.opposes(dimension, axis);
     if (positions.flipped) {
       const how = opposed ? `runs against the grid's ${AXIS_NAMES[axis]}` : 'decreases';
       this.warn(`${name} ${how}, so the arrays are flipped along it`);
     }
+    if (this.regrids) return positions.flipped;
     const line = this.grid[axis];
     const onFaces = faceAxis(field) === axis;
     const own = onFaces ? line.edges : centres(line);
@@ -226,23 +204,24 @@ export class Layout {
     const found = (opposed ? -1 : 1) * positions.values[misfit];
     const trouble =
       onFaces && firstMisfit(positions, line, centres(line)) < 0
-        ? `${this.originOf(field).name} lies at the cells' centres along ${AXIS_NAMES[axis]}, but is taken for their low faces, half a cell away`
+        ? `${this.coordinates.originOf(field).name} lies at the cells' centres along ${AXIS_NAMES[axis]}, but is taken for their low faces, half a cell away`
         : `${name} has ${found} where the grid has ${own[misfit]}`;
-    this.warn(`${trouble}. The values are used as they are, not interpolated`);
+    this.warn(`${trouble}. The values are used as they are, not interpolated, unless initial.regrid is true`);
     return positions.flipped;
   }
 
   /** Without a coordinate an array is taken as it lies, unless the file gives cause for doubt. */
   private orientBlindly(dimension: Placed, field: string): false {
     const { axis, name, size } = dimension;
-    const reversed = this.coordinatesAlong(axis).find(
-      (other) => Math.abs(other.coordinate!.shape![0] - size) <= 1 && this.positions(other, axis).flipped,
-    );
+    const reversed = this.coordinates
+      .along(axis)
+      .find(
+        (other) =>
+          Math.abs(other.coordinate!.shape[0] - size) <= 1 && this.coordinates.positions(other, axis).flipped,
+      );
     if (size === 1 || !(reversed || dimension.downward)) return false;
-    const origin = this.originOf(field);
-    const doubt = reversed
-      ? `"${nameOf(reversed.coordinate!)}" runs backwards`
-      : `${name} may count downwards`;
+    const origin = this.coordinates.originOf(field);
+    const doubt = reversed ? `"${reversed.coordinate!.name}" runs backwards` : `${name} may count downwards`;
     throw origin.document.error(
       origin.key,
       `${origin.name} has no coordinate along ${AXIS_NAMES[axis]}, and ${doubt}, so its order is not certain. ` +
@@ -251,25 +230,21 @@ export class Layout {
   }
 
   /** −1 for a vertical velocity that counts against the grid's axis. */
-  private signOf(dataset: Dataset, normal: Placed, origin: ArrayOrigin): number {
-    if (normal.direction !== 'vertical' && normal.axis !== this.vertical) return 1;
+  private signOf(variable: Variable, normal: Placed, origin: ArrayOrigin): number {
+    if (normal.direction !== 'vertical' && normal.axis !== this.coordinates.vertical) return 1;
     const sense = /^(up|down)/.exec(
-      textAttribute(dataset, 'positive') || textAttribute(dataset, 'standard_name'),
+      keywordOf(variable, 'positive') || keywordOf(variable, 'standard_name'),
     )?.[0];
-    if (!sense && this.opposes(normal, normal.axis)) {
+    if (!sense && this.coordinates.opposes(normal, normal.axis)) {
       throw origin.document.error(
         origin.key,
         `${origin.name} may count upwards or downwards, since ${normal.name} runs against the grid. ` +
           'Give it the attribute positive, "up" or "down"',
       );
     }
-    if (!sense || (sense === 'down') === this.gravity[normal.axis] > 0) return 1;
+    if (!sense || (sense === 'down') === this.coordinates.gravity[normal.axis] > 0) return 1;
     this.warn(`${origin.name} counts ${sense}wards, against the grid, so its sign is changed`);
     return -1;
-  }
-
-  private originOf(name: string): ArrayOrigin {
-    return { ...this.origin, name: `"${name}" in ${this.origin.name}` };
   }
 
   private warn(message: string): void {

@@ -1,20 +1,22 @@
 // What a file says of its arrays' dimensions, by the conventions of NetCDF and CF.
-import type { Dataset } from 'h5wasm/node';
-import { textAttribute } from './stored-values.js';
+import { isOfKind, parseUnit } from './units.js';
+import { keywordOf, textOf, type Variable } from './variable.js';
 
 /** `z` is only the third of the axes, while `vertical` lies along gravity. */
 export type Direction = 'x' | 'y' | 'z' | 'vertical' | 'time';
+
+/** The axis of a 3D grid for each direction in space. */
+export const RANKS = { x: 0, y: 1, z: 2, vertical: 2 };
 
 export interface Dimension {
   /** Empty if the file gives none. */
   name: string;
   direction?: Direction;
-  coordinate?: Dataset;
+  coordinate?: Variable;
   /** Whether its coordinate grows downwards, as depth and pressure do. */
   downward: boolean;
 }
 
-const PRESSURE_UNITS = /^([hk]?pa|mbar|millibars?|d?bar|decibars?|atm)$/;
 const DOWNWARD = /^(depth|plev|pres(sure)?(?![a-z])|isobaric|air_pressure|sea_water_pressure)/;
 
 /** Names of dimensions, and standard names. A suffix may tell the staggering, as in `xc` or `lon_u`. */
@@ -34,8 +36,10 @@ const AXES = new Map<string, Direction>([
   ['t', 'time'],
 ]);
 
-export function nameOf(dataset: Dataset): string {
-  return dataset.path.replace(/^.*\//, '');
+/** Whether a coordinate counts levels of pressure. */
+export function isPressure(coordinate?: Variable): boolean {
+  const unit = parseUnit(textOf(coordinate, 'units'));
+  return Boolean(unit && isOfKind(unit, 'Pa'));
 }
 
 function directionByName(name: string): Direction | undefined {
@@ -45,53 +49,41 @@ function directionByName(name: string): Direction | undefined {
 function directionByUnits(units: string): Direction | undefined {
   if (/^degrees?_?e(ast)?$/.test(units)) return 'x';
   if (/^degrees?_?n(orth)?$/.test(units)) return 'y';
-  if (units.includes(' since ')) return 'time';
-  return PRESSURE_UNITS.test(units) ? 'vertical' : undefined;
+  return units.includes(' since ') ? 'time' : undefined;
 }
 
 /** Attributes count for more than names. */
-function describe(name: string, coordinate?: Dataset): Dimension {
+function describe(name: string, coordinate?: Variable): Dimension {
   const [axis, standardName, positive, units] = ['axis', 'standard_name', 'positive', 'units'].map((key) =>
-    textAttribute(coordinate, key),
+    keywordOf(coordinate, key),
   );
-  const names = [standardName, name, coordinate ? nameOf(coordinate) : ''];
+  const names = [standardName, name, coordinate?.name ?? ''];
   const direction =
     AXES.get(axis) ??
-    (positive ? 'vertical' : undefined) ??
+    (positive || isPressure(coordinate) ? 'vertical' : undefined) ??
     directionByUnits(units) ??
     names.map(directionByName).find(Boolean);
   const downward = positive
     ? positive === 'down'
-    : PRESSURE_UNITS.test(units) || names.some((name) => DOWNWARD.test(name.toLowerCase()));
+    : isPressure(coordinate) || names.some((name) => DOWNWARD.test(name.toLowerCase()));
   return { name, direction, coordinate, downward };
 }
 
-function dimensionName(dataset: Dataset, index: number): string {
-  return (dataset.get_attached_scales(index)[0] ?? dataset.get_dimension_labels()[index] ?? '').replace(
-    /^.*\//,
-    '',
-  );
-}
-
-/** The datasets that could be coordinates, each as the dimension that it lies along. */
-export function coordinatesAmong(datasets: Dataset[]): Dimension[] {
-  return datasets.flatMap((dataset) => {
-    const scale = dataset.get_scale_name();
-    // NetCDF stores a dimension without coordinates as a dataset with this name.
-    if (dataset.shape?.length !== 1 || scale?.startsWith('This is a netCDF dimension')) return [];
-    if (typeof dataset.dtype !== 'string' || /^[SA]/.test(dataset.dtype)) return [];
-    const own = describe(nameOf(dataset), dataset);
-    const along = scale === null ? dimensionName(dataset, 0) : '';
+/** The variables that could be coordinates, each as the dimension that it lies along. */
+export function coordinatesAmong(variables: Variable[]): Dimension[] {
+  return variables.flatMap((variable) => {
+    if (variable.shape.length !== 1 || !variable.type) return [];
+    const own = describe(variable.name, variable);
+    const along = variable.isScale ? '' : variable.dimensions[0];
     // Of the arrays along another dimension, only one that tells a direction is a coordinate.
-    return along ? (own.direction ? describe(along, dataset) : []) : own;
+    return along ? (own.direction ? describe(along, variable) : []) : own;
   });
 }
 
 /** The dimensions of an array, from the slowest to the fastest. */
-export function dimensionsOf(dataset: Dataset, coordinates: Dimension[]): Dimension[] {
-  return (dataset.shape ?? []).map((size, index) => {
-    const name = dimensionName(dataset, index);
-    const along = coordinates.filter((one) => one.name === name && one.coordinate!.shape![0] === size);
-    return along.find(({ coordinate }) => nameOf(coordinate!) === name) ?? along[0] ?? describe(name);
+export function dimensionsOf({ shape, dimensions }: Variable, coordinates: Dimension[]): Dimension[] {
+  return dimensions.map((name, index) => {
+    const along = coordinates.filter((one) => one.name === name && one.coordinate!.shape[0] === shape[index]);
+    return along.find(({ coordinate }) => coordinate!.name === name) ?? along[0] ?? describe(name);
   });
 }
