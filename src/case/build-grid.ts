@@ -4,6 +4,7 @@ import { resolvedBoundary, sideSpecs } from './build-sides.js';
 import type { Overrides } from './definition.js';
 import type { Tree } from './document.js';
 import { lineEvaluator } from './formula/evaluate.js';
+import { sliceAdvice } from './lacking.js';
 import { parseNumber } from './numbers.js';
 import { canonicalFormula } from './resolved.js';
 import type { AxisSpec, CaseSpec } from './schema.js';
@@ -21,7 +22,8 @@ export function buildGrid(
   spec: CaseSpec['grid'],
   cells: Overrides['cells'],
 ): { grid: Grid; resolved: Tree } {
-  if (spec.z && !spec.y) throw scope.document.error('grid.z', 'a grid has x, or x and y, or x, y and z');
+  if (spec.z && !spec.y)
+    throw scope.document.error('grid.z', `a grid has x, or x and y, or x, y and z${sliceAdvice(2, 'z')}`);
   const axes = AXIS_NAMES.flatMap((name) =>
     spec[name] ? [{ name, key: `grid.${name}`, spec: spec[name] }] : [],
   );

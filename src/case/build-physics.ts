@@ -36,6 +36,7 @@ export function buildPhysics(
   grid: Grid,
   gravity: number[],
   end: number,
+  start: number,
 ): BuiltPhysics {
   const viscosity = buildDiffusivity(scope, spec, 'viscosity', 'dynamic_viscosity');
   const conduction = buildDiffusivity(scope, spec, 'diffusivity', 'conductivity');
@@ -44,7 +45,7 @@ export function buildPhysics(
   );
   const coriolis = buildCoriolis(scope, spec.coriolis, grid, gravity);
   const forcing = buildForcing(scope, spec.forcing, grid, tracers);
-  const sides = buildSides(scope, spec.grid, { grid, tracers, viscosity, conduction, end });
+  const sides = buildSides(scope, spec.grid, { grid, tracers, viscosity, conduction, start, end });
   if (viscosity && (spec.time.dt ?? spec.time.max_dt) === undefined) warnOfShortChannel(scope, grid, sides);
 
   const coefficients = (own: Diffusivity | undefined, perMass: string, plain: string): Tree =>

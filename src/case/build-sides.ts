@@ -40,6 +40,7 @@ export function resolvedBoundary(spec: AxisSpec): unknown {
 interface Setting extends Pick<Physics, 'viscosity' | 'conduction'> {
   grid: Grid;
   tracers: Tracer[];
+  start: number;
   end: number;
 }
 
@@ -89,7 +90,7 @@ function buildSide(
     }
     const evaluate = sideEvaluator(grid, [axis, end], name, formula);
     for (let k = 0; k <= (variesInTime(formula) ? CHECKED_TIMES : 0); k++)
-      evaluate((setting.end * k) / CHECKED_TIMES);
+      evaluate(setting.start + ((setting.end - setting.start) * k) / CHECKED_TIMES);
     values[name] = formula;
   }
   if (type === 'wall' || type === 'no-slip') checkWall(scope, key, { type, values }, setting);
