@@ -4,7 +4,7 @@ import type { CaseDocument } from './document.js';
 import type { SchemeName } from './problem.js';
 import type { CaseSpec } from './schema.js';
 
-export const EDITION = 2;
+export const EDITION = 3;
 /** That of release 1.0.0, whose files name none. */
 export const FIRST_EDITION = 1;
 
@@ -41,4 +41,6 @@ export const FORMER_EDITIONS: Partial<Record<number, FormerEdition>> = {
       return { ...spec, scheme: { ...spec.scheme, name }, time: { cfl, ...spec.time } };
     },
   },
+  // That of 1.1.0. See also `readsPlainly`.
+  2: { builtIn: {}, changedSchemes: [], complete: (spec) => spec },
 };
