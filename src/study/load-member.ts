@@ -1,19 +1,12 @@
 // Apart from member.ts, so that a pool's threads need not load the readers of case files.
-import { buildProblem } from '../case/build-problem.js';
 import type { Overrides } from '../case/definition.js';
 import type { Problem } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { loadProblem } from '../initial/load-problem.js';
 import { COMPANION, inContext, type Member, type Recipe } from './member.js';
 
-async function loadCase({ source, origin, edition }: Recipe, overrides: Overrides): Promise<Problem> {
-  if (!origin) return loadProblem(source, overrides, edition);
-  const { readInitialFile } = await import('../initial/initial-file.js');
-  const { name, folder } = origin;
-  return {
-    ...(await buildProblem(source, overrides, (request) => readInitialFile({ ...request, folder }), edition)),
-    name,
-  };
+function loadCase({ source, edition }: Recipe, overrides: Overrides): Promise<Problem> {
+  return loadProblem(source, overrides, edition);
 }
 
 async function loadCompanion(recipe: Recipe, problem: Problem): Promise<Problem> {

@@ -71,8 +71,9 @@ async function run(member: Member, place: Workplace): Promise<Outcome> {
   const { signal, writeInline, onWarning, onNote, onAdvice } = place;
   const settings = { ...memberSettings(place), signal, onWarning, onNote, onAdvice };
   const passes = passesOf(member);
+  const { start = 0, end } = problem.time;
   const report = (before: number, share: number, time: number): void =>
-    place.onFraction?.((before + (share * time) / (problem.time.end || 1)) / passes);
+    place.onFraction?.((before + (share * (time - start)) / (end - start || 1)) / passes);
   const history = new HistoryMeter();
   const summary = await runProblem(problem, {
     ...settings,

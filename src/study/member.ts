@@ -1,4 +1,5 @@
-import type { CaseDefinition, Overrides } from '../case/definition.js';
+import type { Overrides } from '../case/definition.js';
+import type { CaseSource } from '../case/open-case.js';
 import type { Problem } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { cellsPerAxis } from '../grid/grid.js';
@@ -6,9 +7,7 @@ import type { Identity, StudyMember } from './results.js';
 
 /** All that another machine needs to load one member of a study. */
 export interface Recipe {
-  source: string | CaseDefinition;
-  /** The name and the folder of the file that `source` was read from. */
-  origin?: { name: string; folder: string };
+  source: CaseSource;
   overrides: Overrides;
   edition?: number;
   limit: boolean;
@@ -31,7 +30,9 @@ export async function inContext<T>(context: string, work: Promise<T>): Promise<T
   try {
     return await work;
   } catch (error) {
-    throw error instanceof InputError && context ? new InputError(`${context}: ${error.message}`) : error;
+    throw error instanceof InputError && context
+      ? new InputError(`${context}: ${error.message}`, { cause: error })
+      : error;
   }
 }
 

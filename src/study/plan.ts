@@ -1,11 +1,13 @@
 import { join, resolve } from 'node:path';
-import type { CaseDefinition, Overrides } from '../case/definition.js';
+import type { Overrides } from '../case/definition.js';
+import type { CaseSource } from '../case/open-case.js';
 import type { Problem } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import { cellCount, cellsPerAxis } from '../grid/grid.js';
 import { loadProblem } from '../initial/load-problem.js';
 import { defaultFolder, folderName } from '../run/default-folder.js';
 import { isFolder, namesIn } from '../store/files.js';
+import { orAsStored } from '../store/as-stored.js';
 import { inFormerEdition } from '../store/folder-state.js';
 import { loadRecipe } from './load-member.js';
 import { inContext, type Member } from './member.js';
@@ -31,7 +33,7 @@ export interface Plan {
   memberAt(point: Point): Promise<Member>;
 }
 
-type Source = string | CaseDefinition;
+type Source = CaseSource;
 
 const KEYS_OF_OPTIONS = {
   eps: 'eps',
@@ -222,7 +224,12 @@ async function planEdition(
  * study take its edition, so that one table never mixes defaults.
  */
 export async function planStudy(kind: Plan['kind'], source: Source, given: AnyStudyOptions): Promise<Plan> {
-  const plan = await planEdition(kind, source, given);
+  const plan = await orAsStored(source, given, {
+    load: (found, edition) => planEdition(kind, found, given, edition),
+    runsIn: memberFolders,
+    isFor: (plan, dir) => plan.dir === dir,
+  });
+  source = plan.members[0].recipe.source;
   const earlier = given.overwrite ? [] : memberFolders(plan.dir);
   return (await inFormerEdition(earlier, (edition) => planEdition(kind, source, given, edition))) ?? plan;
 }
