@@ -7,8 +7,7 @@ import { InputError, RunError } from '../../errors.js';
 const PAUSES_MS = [1000, 4000];
 
 /** The states of a task that has left the queue. squeue goes on listing it for some minutes. */
-const ENDED =
-  /^(BOOT_FAIL|CANCELLED|COMPLETED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY|PREEMPTED|REVOKED|TIMEOUT)$/;
+const ENDED = /^(BOOT_FAIL|CANCELLED|COMPLETED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY|PREEMPTED|TIMEOUT)$/;
 
 const TIMED_OUT = /timed out|(send|receive) failure|Zero Bytes/i;
 
@@ -56,12 +55,16 @@ async function squeue(args: string[], [pause, ...pauses] = PAUSES_MS): Promise<s
 
 /** All of a user's array tasks, because squeue fails if asked for a job that it has forgotten. */
 export async function listTasks(user: number, clusters?: string): Promise<ListedTask[]> {
-  const args = ['--noheader', '--all', '--array', '--states=all', '--format=%i %T %j %o', `--user=${user}`];
+  // With --noheader it would not print the lines "CLUSTER: name" either.
+  const args = ['--all', '--array', '--states=all', '--format=%i %T %j %o', `--user=${user}`];
   const listing = await squeue(clusters ? [...args, `--clusters=${clusters}`] : args);
   let cluster = clusters;
   return listing.split('\n').flatMap((line) => {
     cluster = /^CLUSTER: (\S+)/.exec(line)?.[1] ?? cluster;
     const [, job, index, state, names] = /^\s*(\d+)_(\d+) (\S+) (.*)/.exec(line) ?? [];
-    return job ? [{ job, index: Number(index), cluster, state, ended: ENDED.test(state), names }] : [];
+    // In a federation, the clusters that did not get a job keep a revoked copy of it.
+    return job && state !== 'REVOKED'
+      ? [{ job, index: Number(index), cluster, state, ended: ENDED.test(state), names }]
+      : [];
   });
 }

@@ -1,16 +1,16 @@
 // A task may start days after it was submitted, so it carries the case as it was then.
 import { createHash } from 'node:crypto';
-import { openCase } from '../../case/build-problem.js';
 import { EDITION } from '../../case/editions.js';
+import { keptTablesOf, openCase } from '../../case/open-case.js';
 import type { Problem } from '../../case/problem.js';
 import { InputError } from '../../errors.js';
-import type { Recipe } from '../member.js';
+import type { Member } from '../member.js';
 
 /** Slurm takes scripts of at most 4 MiB. */
 const MAX_CASE_LENGTH = 2 ** 21;
 
 export interface FrozenCase {
-  /** The `source`, `origin` and `edition` of a recipe, on one line. */
+  /** A recipe's `source` and `edition`, and the `origin` and `tables` of a `KeptCase`, on one line. */
   json: string;
   /** The case file's content, if there is one. */
   text?: string;
@@ -30,16 +30,33 @@ export function portableJson(data: unknown, longest: number): string {
   return json;
 }
 
-export function freezeCase({ source, edition = EDITION }: Recipe): FrozenCase {
-  if (typeof source !== 'string') return { json: portableJson({ source, edition }, MAX_CASE_LENGTH) };
+/** Tables come along if they fit. Larger ones are read from their files. */
+export function freezeCase(members: Member[]): FrozenCase {
+  const { source, edition = EDITION } = members[0].recipe;
   const { document, name, folder, text } = openCase(source, edition);
-  return {
-    json: portableJson({ source: document.tree, origin: { name, folder }, edition }, MAX_CASE_LENGTH),
-    text,
-  };
+  const frozen = { source: document.tree, origin: { name, folder }, edition };
+  const json = portableJson(frozen, MAX_CASE_LENGTH);
+  const tables = keptTablesOf(members.map(({ problem }) => problem.resolved));
+  const whole = Object.keys(tables).length > 0 ? portableJson({ ...frozen, tables }, Infinity) : json;
+  return { json: whole.length <= MAX_CASE_LENGTH ? whole : json, text };
 }
 
-/** It takes in the content of an initial file. */
+function digestOf(data: unknown, replacer?: (key: string, value: unknown) => unknown): string {
+  return createHash('sha256').update(JSON.stringify(data, replacer)).digest('hex').slice(0, 16);
+}
+
+/**
+ * It takes in the content of data files. The other numbers come from the frozen case, and are left out, because the
+ * node's mathematics may give their formulas other last bits.
+ */
 export function caseDigest({ resolved }: Problem): string {
-  return createHash('sha256').update(JSON.stringify(resolved)).digest('hex').slice(0, 16);
+  return digestOf([
+    digestOf(resolved, (_, value) => (typeof value === 'number' ? 0 : value)),
+    keptTablesOf([resolved]),
+  ]);
+}
+
+/** Scripts of release 1.1.0 have a digest of the whole case. */
+export function hasDigest(problem: Problem, digest: string): boolean {
+  return digest === caseDigest(problem) || digest === digestOf(problem.resolved);
 }

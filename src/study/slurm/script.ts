@@ -34,6 +34,8 @@ function shellWord(text: string): string {
 /** Writes the job arrays of one study. It reads the case file once, when it is made. */
 export class ScriptWriter {
   readonly frozen: FrozenCase;
+  /** The user's own. */
+  readonly dependency?: string;
   private readonly userDirectives: string[];
 
   constructor(
@@ -42,7 +44,8 @@ export class ScriptWriter {
     private readonly slurm: SlurmOptions,
   ) {
     this.userDirectives = (slurm.sbatch ?? []).map(userDirective);
-    this.frozen = freezeCase(plan.members[0].recipe);
+    this.frozen = freezeCase(plan.members);
+    this.dependency = valueIn(this.userDirectives, 'dependency', 'd');
     for (const member of plan.members) this.taskJson(member);
   }
 
@@ -79,6 +82,14 @@ export class ScriptWriter {
     return { name, text: `${lines.join('\n')}\n`, directives, members };
   }
 
+  /**
+   * Whether an array that waits for earlier ones cannot state the user's dependency too: Slurm takes conditions that are
+   * all joined by "," or all by "?". It then depends on that only through an earlier array.
+   */
+  get hasAlternatives(): boolean {
+    return Boolean(this.slurm.maxRunning && this.dependency?.includes('?'));
+  }
+
   /** The user's options come after ours, and so override them. */
   private directives(name: string, members: Member[], after: string[]): string[] {
     const { threads = 1 } = this.options;
@@ -87,7 +98,7 @@ export class ScriptWriter {
     const bytes = MEMORY.margin * Math.max(...memoryOfEach(members));
     const mebibytes = Math.ceil(bytes / 2 ** 20) + MEMORY.node + MEMORY.thread * threads;
     const dependencies = [
-      valueIn(this.userDirectives, 'dependency', 'd') ?? [],
+      this.hasAlternatives ? [] : (this.dependency ?? []),
       `afterany:${after.join(':')}`,
     ].flat();
     return [

@@ -17,6 +17,8 @@ export interface Submission {
   job?: string;
   /** Only where sbatch was sent to another cluster. */
   cluster?: string;
+  /** The user's own, for which it waits itself or through an earlier array. */
+  dependency?: string;
   user: number;
   /** The members' folder names, by task index. */
   members: string[];

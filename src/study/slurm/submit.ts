@@ -36,7 +36,11 @@ async function sbatch(script: ArrayScript, path: string, submission: Submission)
 }
 
 /** Returns the job's number. */
-async function submitArray(dir: string, script: ArrayScript, caseText?: string): Promise<string> {
+async function submitArray(
+  dir: string,
+  script: ArrayScript,
+  { frozen, dependency }: ScriptWriter,
+): Promise<string> {
   const { name, members, directives } = script;
   const [scriptPath, casePath] = ['sh', 'yaml'].map((end) => join(dir, SLURM_FOLDER, `${name}.${end}`));
   const earlier = readSubmissions(dir);
@@ -44,13 +48,14 @@ async function submitArray(dir: string, script: ArrayScript, caseText?: string):
     name,
     cluster:
       valueIn(directives, 'clusters', 'M') ?? process.env.SLURM_CLUSTERS ?? process.env.SBATCH_CLUSTERS,
+    dependency,
     user: process.getuid!(),
     members: members.map((member) => basename(member.dir)),
     sample: { ...identityOf(members[0]), settings: members[0].problem.resolved },
   };
   writeSubmissions(dir, [...earlier, submission]);
   writeAtomically(scriptPath, script.text);
-  if (caseText) writeAtomically(casePath, caseText);
+  if (frozen.text) writeAtomically(casePath, frozen.text);
   const accepted = await sbatch(script, scriptPath, submission).catch((error: Error) => {
     if (error instanceof NoAnswerError)
       throw new RunError(`${error.message}\nIt is safe to repeat the command, without any --overwrite.`);
@@ -83,11 +88,18 @@ export async function submit(
     queue.submissions.flatMap((submission) => (submission.job ? submission.members : [])),
   );
   const jobs = [...new Set(queue.waiting().map(({ listed }) => listed.job))];
+  const isHeldAlike = queue.waiting().some(({ submission }) => submission.dependency === writer.dependency);
+  if (writer.hasAlternatives && jobs.length > 0 && !isHeldAlike) {
+    onNote?.(
+      'Slurm cannot join a dependency with "?" to the wait for earlier tasks, so nothing is added until those end.',
+    );
+    return [];
+  }
   let taken = 0;
   for (let size = MAX_TASKS; size > 0 && taken < members.length;) {
     const share = members.slice(taken, taken + size);
     try {
-      jobs.push(await submitArray(dir, writer.script(share, jobs), writer.frozen.text));
+      jobs.push(await submitArray(dir, writer.script(share, jobs), writer));
     } catch (error) {
       const { message } = error as Error;
       const mayBeFull = TOO_MANY.test(message) && !OTHER_LIMIT.test(message);
