@@ -14,9 +14,11 @@ const FLAGS = [
   ...(process.platform === 'linux' ? ['-nostartfiles'] : []),
 ];
 
-/** Intel's compilers default to -fp-model=fast, and the others refuse that option. */
+/** Intel's compilers default to -fp-model=fast, and to libraries that only their module finds. Others refuse these. */
 function flags(): string[] {
-  return /(^|[\s/])(mpi)?ic[cx](-cc)?(\s|$)/.test(command()) ? ['-fp-model=precise', ...FLAGS] : FLAGS;
+  return /(^|[\s/])(mpi)?ic[cx](-cc)?(\s|$)/.test(command())
+    ? ['-fp-model=precise', '-static-intel', ...FLAGS]
+    : FLAGS;
 }
 
 /** A build takes seconds. One that takes this long hangs, and is ended. */

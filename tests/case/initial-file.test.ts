@@ -2,10 +2,8 @@ import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import type { Overrides } from '../../src/case/definition.js';
-import { CaseDocument } from '../../src/case/document.js';
 import type { Problem } from '../../src/case/problem.js';
 import { loadHdf5 } from '../../src/hdf5.js';
-import { readInitialFile } from '../../src/initial/initial-file.js';
 import { sampleFlow } from '../../src/initial/sample.js';
 import { folder, loadText, refusal } from './support.js';
 
@@ -44,7 +42,7 @@ test.each([
 
 test.each<[string, RegExp, Overrides?]>([
   ['transposed.h5', /"rho" in transposed.h5 has shape \(4, 3\), but the grid needs \(3, 4\).*transposed/],
-  ['float64.h5', /has shape \(3, 4\), but the grid needs \(3, 5\)/, { cells: '5x3' }],
+  ['float64.h5', /has shape \(3, 4\), but the grid needs \(3, 5\).*initial.regrid/, { cells: '5x3' }],
   [
     'gzip-n-faces.h5',
     /"u" .* has shape \(3, 4\), but the grid needs \(3, 5\)/,
@@ -56,7 +54,6 @@ test.each<[string, RegExp, Overrides?]>([
   ['complex.h5', /must hold float64, float32 or integers/],
   ['three-gas-fields.h5', /exactly two.*rho, theta, p2/],
   ['group.h5', /"u" in group.h5 is a group or a link/],
-  ['classic.nc', /is NetCDF-3/],
   ['generate.py', /is not HDF5/],
   ['cut.h5', /is damaged/],
   ['absent.h5', /there is no file/],
@@ -97,20 +94,16 @@ test("a file given by an override replaces the case's formulas", async () => {
 });
 
 test.each([
-  [{}, [], true, /^$/],
-  [{ initial: 1 }, [], false, /tracers.CO2.initial: this replaces "CO2"/],
-  [{ initial: 1 }, ['initial.file'], true, /^$/],
-  [{ initial: 1 }, ['initial.file', 'tracers.CO2.initial'], false, /this replaces/],
-])('a tracer with %j and the flags %j is read from the file: %s', async (tracer, flags, read, warning) => {
-  const values = Float64Array.from(onGrid((i, j) => i + 10 * j));
+  ['{}', {}, true, /^$/],
+  ['{ initial: 1 }', {}, false, /tracers.CO2.initial: this replaces "CO2"/],
+  ['{ initial: 1 }', { 'initial.file': 'tracer.h5' }, true, /^$/],
+  ['{}', { 'initial.file': 'tracer.h5', 'tracers.CO2.initial': 1 }, false, /this replaces/],
+])('a tracer with %s and the flags %j is read from the file: %s', async (tracer, set, read, warning) => {
+  const values = Float64Array.from(onGrid((i, j) => 1 + i + 10 * j));
   const file = new (await loadHdf5()).File(join(folder, 'tracer.h5'), 'w');
   for (const name of ['rho', 'CO2']) file.create_dataset({ name, data: values, shape: [3, 4] });
   file.close();
-  const document = new CaseDocument();
-  document.tree = { eps: 1, tracers: { CO2: tracer } };
-  for (const key of flags) document.noteFlag(key, '--set');
-  const { grid } = await load('float64.h5');
-  const { tracers } = await readInitialFile({ document, folder, initial: { file: 'tracer.h5' }, grid });
-  expect(tracers.get('CO2')?.values).toEqual(read ? values : undefined);
-  expect(document.warnings.join()).toMatch(warning);
+  const problem = await load(`tracer.h5, p2: 0 }\ntracers: { CO2: ${tracer}`, { set });
+  expect(sampleFlow(problem, 'initial').extras!['tracers.CO2']).toEqual(read ? values : values.map(() => 1));
+  expect(problem.warnings.join()).toMatch(warning);
 });

@@ -1,11 +1,10 @@
 import { join, resolve } from 'node:path';
-import type { Dataset } from 'h5wasm/node';
 import { expect, test } from 'vitest';
 import type { CaseDefinition, Overrides } from '../../src/case/definition.js';
 import { CaseDocument } from '../../src/case/document.js';
-import { loadHdf5 } from '../../src/hdf5.js';
+import { withDataFile } from '../../src/initial/files/open-file.js';
 import { sampleFlow } from '../../src/initial/sample.js';
-import { readValues } from '../../src/initial/stored-values.js';
+import { readValues } from '../../src/initial/files/stored-values.js';
 import { runHere, scratch, SWIRL } from '../run/support.js';
 import { loadKeys, refusal } from './support.js';
 
@@ -69,16 +68,21 @@ test.each([
   expect((await load('far.nc', { set })).warnings).toHaveLength(count);
 });
 
-test('the default fill of each type, missing_value and the valid limits mark gaps', async () => {
-  const file = new (await loadHdf5()).File(fixture('gaps.nc'), 'r');
+test('the default fill of each type but bytes, missing_value and the valid limits mark gaps', async () => {
   const origin = { document: new CaseDocument(), key: '', name: '' };
-  const gaps = (name: string): boolean[] =>
-    Array.from(readValues(file.get(name) as Dataset, origin).values, Number.isNaN);
-  const names = file.keys().filter((name) => /\d$/.test(name));
-  expect(names).toHaveLength(14);
-  for (const name of names) expect(gaps(name), name).toEqual([false, false, false, true]);
-  expect(gaps('own_fill')).not.toContain(true);
-  file.close();
+  await withDataFile({ ...origin, path: fixture('gaps.nc') }, ({ variables }) => {
+    const tried = variables.filter(({ name }) => /\d$|own_fill/.test(name));
+    expect(tried).toHaveLength(15);
+    for (const variable of tried) {
+      const gaps = Array.from(readValues(variable, origin).values, Number.isNaN);
+      expect(gaps, variable.name).toEqual([
+        false,
+        false,
+        false,
+        !/^([iu]1_\d|own_fill)$/.test(variable.name),
+      ]);
+    }
+  });
 });
 
 test('a solution of another gas or eps gets a warning', async () => {

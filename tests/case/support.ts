@@ -1,6 +1,6 @@
 import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { expect } from 'vitest';
 import type { CaseDefinition, Overrides } from '../../src/case/definition.js';
 import type { Problem } from '../../src/case/problem.js';
@@ -58,4 +58,18 @@ export function largestGap(values: ArrayLike<number>, expected: (index: number) 
     (largest, value, index) => Math.max(largest, Math.abs(value - expected(index))),
     0,
   );
+}
+
+/** The air of the files in fixtures/brought. */
+export const AIR = {
+  eps: 1,
+  pressure_constant: '287^gamma * 1e5^(1 - gamma)',
+  gravity: [0, -9.81],
+  grid: { x: { from: 0, to: 3000, cells: 3 }, y: { from: 0, to: 2000, cells: 5, boundary: 'wall' } },
+  initial: { theta: 300, hydrostatic: { theta: 300, p_surface: 1e5 } },
+  time: { end: 0 },
+} satisfies CaseDefinition;
+
+export function brought(name: string): string {
+  return resolve('tests/case/fixtures/brought', name);
 }

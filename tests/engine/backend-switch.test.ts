@@ -66,6 +66,11 @@ describe.skipIf(!HAS_NATIVE)('auto carries on, and native is refused,', () => {
     ['fails', 'echo "cc1: error: out of order" >&2; exit 1', /failed: cc1: error: out of order/],
     ['is killed', 'kill -KILL $$', /C compiler .* failed/],
     ['writes nothing', 'exit 0', /wrote no library/],
+    [
+      'writes no library',
+      'for word; do case $word in *.so) echo text >"$word" ;; esac; done',
+      /built does not load/,
+    ],
   ])('if the compiler %s', async (_, script, reason) => {
     useScript(script);
     await expectObstacle(reason);
@@ -90,6 +95,25 @@ describe.skipIf(!HAS_NATIVE)('auto carries on, and native is refused,', () => {
     useScript('exit 1');
     spoil();
     await expectObstacle(/the cache .*my cache cannot be used.*ALLMACH_CACHE/);
+  });
+});
+
+describe.skipIf(!HAS_NATIVE)('a compiler that would change the arithmetic', () => {
+  it('is kept from it by the flags', async () => {
+    useScript(`exec ${process.env.MACHINE_CC} -Ofast -ffast-math "$@"`);
+    expect((await open({ backend: 'native' })).name).toBe('native');
+    // The library has not made this thread flush tiny numbers to zero.
+    expect(Number('1e-308') / 1e3).toBeGreaterThan(0);
+  });
+
+  it('and does so all the same, is found out and not cached', async () => {
+    useScript(`exec ${process.env.MACHINE_CC} "$@" -ffast-math`);
+    const onWarning = vi.fn();
+    expect((await open({ backend: 'native', onWarning })).name).toBe('wasm');
+    expect(onWarning.mock.calls).toEqual([
+      [expect.stringMatching(/stays on WebAssembly.*changes the arithmetic/)],
+    ]);
+    expect(readdirSync(cache)).toEqual([]);
   });
 });
 

@@ -82,6 +82,18 @@ describe('no warning of divergence comes', () => {
   });
 });
 
+it.each([
+  ['smooth-vortex', 1, 1],
+  ['smooth-vortex', 0.01, 0],
+  [{ eps: 1, grid: { x: axis(8) }, initial: { rho: 1, p2: 0, u: 1 }, time: { end: 1 } }, 1, 0],
+])(
+  'the projection of %j at ε = %s gets %s warnings that the flow is too fast',
+  async (source, eps, count) => {
+    const warnings = await warningsOf(source, { eps, cells: 16, set: { 'initial.project': true } });
+    expect(warnings).toEqual(Array(count).fill(expect.stringContaining('too fast for the projection')));
+  },
+);
+
 describe('a record in the first steps', () => {
   const after = (steps, scheme) =>
     simulate(TAYLOR_GREEN, { scheme, cells: 32, dt: 0.002, end: 0.002 * steps });

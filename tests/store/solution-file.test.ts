@@ -48,3 +48,24 @@ test('a field that the case names is written and read like any other', async () 
   expect([result.fields, result.shape('q'), result.field('q')]).toEqual([['rho', 'q'], [4, 6], vapour]);
   result.close();
 });
+
+test('a plane too large to pass through HDF5 at once is written and read in pieces', async () => {
+  const path = join(scratch(), 'solution.h5');
+  const [x, y, z] = [2100, 2001, 1].map((cells) => ({ from: 0, to: 1, cells }));
+  const definition = { eps: 1, grid: { x, y, z }, initial: { rho: 1, p2: 0 }, time: { end: 0 } };
+  const file = SolutionFile.open(
+    await loadHdf5(),
+    path,
+    'w',
+    await loadProblem({ ...definition, output: { fields: ['rho'] } }),
+  );
+  const rho = new Float64Array(2100 * 2001).map((_, cell) => cell);
+  file.begin();
+  file.keep(0, 0);
+  file.appendRecords([{ time: 0, flow: { rho, q: rho.map(() => 0), velocity: [], reference: 1 } }]);
+  file.close();
+
+  const result = await readResult(path);
+  expect(Buffer.from(result.field('rho').buffer).equals(Buffer.from(rho.buffer))).toBe(true);
+  result.close();
+});

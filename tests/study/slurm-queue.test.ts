@@ -24,6 +24,7 @@ echo "$job\${SBATCH_CLUSTERS:+;$SBATCH_CLUSTERS}"`;
 const SQUEUE = `
 cd "$(dirname "$0")"
 if rm busy 2>/dev/null; then echo "slurm_load_jobs error: Socket timed out on send/recv operation" >&2; exit 1; fi
+case " $* " in *" --noheader "*) ;; *) [ -z "$HOME_CLUSTER" ] || echo "CLUSTER: $HOME_CLUSTER"; echo JOBID STATE NAME COMMAND ;; esac
 cat queue`;
 
 function cluster(env: Record<string, string> = {}) {
@@ -68,6 +69,31 @@ describe('a study under Slurm', () => {
     await expect(study({ eps: 0.2, set: { gamma: 2 } })).rejects.toThrow(/in the queue .* differs in: gamma/);
   });
 
+  it('learns on which of several clusters its job is, beside a revoked copy', async () => {
+    const { lines, setQueue, study } = cluster({
+      SLOW: '1',
+      SBATCH_CLUSTERS: 'near,far',
+      HOME_CLUSTER: 'far',
+    });
+    await study();
+    setQueue([...lines('queue'), '', 'CLUSTER: near', lines('queue')[0].replace('PENDING', 'REVOKED')]);
+    await expect(study({ slurm: false, overwrite: true })).rejects.toThrow('scancel --clusters=far 1');
+  });
+
+  it('never mixes the two separators of dependencies', async () => {
+    const { lines, setQueue, study } = cluster({ ROOM: '3' });
+    const studyAfter = (jobs: string) =>
+      study({ eps: '0.1..0.5:5', slurm: { maxRunning: 2, sbatch: [`--dependency=${jobs}`] } });
+    await studyAfter('afterok:7?afterok:8');
+    expect(lines('calls').map((call) => call.match(/--dependency=\S+/g)!.at(-1))).toEqual([
+      '--dependency=afterok:7?afterok:8',
+      '--dependency=afterany:1',
+    ]);
+    setQueue(lines('queue').slice(2));
+    await studyAfter('afterok:7?afterok:9');
+    expect(lines('calls')).toHaveLength(2);
+  });
+
   it('fails a member whose task died, or twice left no trace, until it is retried', async () => {
     const { out, lines, setQueue, study } = cluster();
     await study();
@@ -90,11 +116,15 @@ describe('a study under Slurm', () => {
     expect([...statuses, lines('calls').length]).toEqual(['pending', 'pending', 'failed', 3]);
   });
 
-  it('runs the case as it was submitted', async () => {
+  it('runs the case and its tables as they were submitted', async () => {
     const { file, lines, setQueue, study } = cluster();
+    const table = join(file, '../push.csv');
+    writeFileSync(table, 't,a\n0,1\n1,2');
+    const tables = { push: { file: 'push.csv', value: 'a', t: 't' } };
+    writeFileSync(file, JSON.stringify({ ...SWIRL, tables, forcing: { u: 'push' } }));
     await study();
     const original = readFileSync(file);
-    rmSync(file);
+    for (const path of [file, table]) rmSync(path);
     const script = lines('queue')[0].split(' ').at(-1)!;
     expect(spawnSync('sh', [script], { env: { SLURM_ARRAY_TASK_ID: '0' } }).status).toBe(0);
     expect(existsSync(script.replace(/sh$/, 'yaml'))).toBe(true);

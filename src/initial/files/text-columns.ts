@@ -35,9 +35,9 @@ const SEPARATORS: Separator[] = ['\t', ';', ',', '|', 2, 1];
 const COMMENT = /^[\s"]*(#+|%+(?![\s,;]*$)|!+|\/\/+)/;
 /** The header is looked for in so many lines, and judged by so many rows after it. */
 const SEARCHED = { lines: 2000, rows: 100 };
-/** A word, with any quoted or bracketed spaces in it. For 2, words that are one space apart. */
+/** A word, with any quoted or bracketed spaces in it and a unit after it. For 2, words that are one space apart. */
 const WORDS = {
-  1: /(?:"[^"]*"|\S*?\s?\([^()]*\)|\S*?\s?\[[^[\]]*\]|\S+)(?: (?:\([^()]*\)|\[[^[\]]*\]))?/g,
+  1: /"[^"]*"|\([^()]*\)|\[[^[\]]*\]|(?=\S)(?:[^\s([]+| ?\([^()]*\)| ?\[[^[\]]*\]|\S)+/g,
   2: /\S+(?: \S+)*/g,
 };
 
@@ -51,18 +51,16 @@ function expandTabs(line: string): string {
     : line;
 }
 
+function unquoted(text: string): string {
+  return text
+    .trim()
+    .replace(/^"(.*)"$/, '$1')
+    .trim();
+}
+
 function wordsOf(line: string, spaces: 1 | 2): Cell[] {
-  const pattern = spaces === 1 && !/["([]/.test(line) ? /\S+/g : WORDS[spaces];
-  return [...expandTabs(line).matchAll(pattern)].map(({ 0: word, index }) => {
-    const from = index + word.length - word.trimStart().length;
-    return {
-      text: word
-        .trim()
-        .replace(/^"(.*)"$/, '$1')
-        .trim(),
-      span: [from, index + word.length],
-    };
-  });
+  const words = [...expandTabs(line).matchAll(WORDS[spaces])];
+  return words.map(({ 0: word, index }) => ({ text: unquoted(word), span: [index, index + word.length] }));
 }
 
 /** The rows that hold anything. A comment may be the header, so it is split too. */
@@ -97,10 +95,7 @@ export function rowsOf(lines: string[], separator: Separator): Row[] {
       }
       add(
         cells.map((cell) => ({
-          text: cell
-            .trim()
-            .replace(/^"(.*)"$/, '$1')
-            .trim(),
+          text: unquoted(cell),
         })),
         index + 1,
       );

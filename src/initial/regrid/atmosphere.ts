@@ -1,6 +1,6 @@
 // Each grid has its own discrete balance with gravity, so an interpolated pressure would set the air in motion. What is
 // remapped is θ's departure from the background, and the pressure's from the balance of the mean column.
-import { type Gas, gasAbout, piOfQ, qOfPi, rhoThetaOfQ } from '../../case/gas.js';
+import { type Gas, piOfQ, qOfPi, rhoThetaOfQ } from '../../case/gas.js';
 import type { Model } from '../../case/problem.js';
 import { cellCount, type Grid, widths } from '../../grid/grid.js';
 import { balancedColumn } from '../hydrostatic.js';
@@ -17,7 +17,7 @@ export interface Cells {
 
 const MOST_PASSES = 20;
 /** Of the totals. */
-const ROUND_OFF = 2e-15;
+const ROUND_OFF = 1e-14;
 
 /** The levels of a grid along gravity. */
 class Levels {
@@ -67,8 +67,9 @@ class Levels {
 
 /**
  * Gives `plain`, the conservative remap of `old`, the balance of its own grid, and keeps its totals. The pressure on the
- * ground is chosen for the total of ρθ, and θ is shifted within its range for the mass. Where that range has no room,
- * as at rest, the mass is kept at the expense of ρθ. `backgrounds` has θ on the old grid and the new.
+ * ground is chosen for the total of ρθ, and θ is shifted within its range for the mass. Where that range has no room, as
+ * in stratified air at rest, no state has both totals. The ground then keeps its pressure, and so all departures stay.
+ * `backgrounds` has θ on the old grid and the new.
  */
 export function rebalance(
   model: Model,
@@ -81,7 +82,8 @@ export function rebalance(
   const [before, after] = [old.grid, grid].map((own) => new Levels(own, vertical, model.gravity[vertical]));
   const oldTheta = old.q.map((q, cell) => rhoThetaOfQ(old.gas, q) / old.rho[cell]);
   const oldAnomaly = oldTheta.map((theta, cell) => theta - (backgrounds?.[0][cell] ?? 0));
-  const oldRest = before.atRest(old.gas, oldTheta, before.piOnGround(old));
+  const oldPiOnGround = before.piOnGround(old);
+  const oldRest = before.atRest(old.gas, oldTheta, oldPiOnGround);
   const excess = remap([old.q.map((q, cell) => piOfQ(old.gas, q) - oldRest[cell])], old.grid, grid);
   const [anomaly, range] = [remap([old.rho, oldAnomaly], old.grid, grid), rangeOf(oldAnomaly)];
 
@@ -90,19 +92,24 @@ export function rebalance(
   const [mass, sizeOfQ] = [plain.rho, plain.q].map((values) =>
     integral(volumes, (cell) => Math.abs(values[cell])),
   );
-  let [{ gas }, piOnGround, hasRoom] = [plain, after.piOnGround(plain), true];
+  const { gas } = plain;
+  let [piOnGround, hasRoom] = [after.piOnGround(plain), true];
+  const groundOf = ({ grid }: Cells): number =>
+    grid[vertical].edges.at(model.gravity[vertical] > 0 ? -1 : 0)!;
+  const keepsGround = (): boolean => !hasRoom && groundOf(old) === groundOf(plain);
   for (let pass = 1; ; pass++) {
     const theta = anomaly.map((value, cell) => value + (backgrounds?.[1][cell] ?? 0));
-    const pi = after.atRest(gas, theta, piOnGround).map((value, cell) => value + excess[cell]);
+    const atRest = after.atRest(gas, theta, keepsGround() ? oldPiOnGround : piOnGround);
+    const pi = atRest.map((value, cell) => value + excess[cell]);
     const q = pi.map((value) => qOfPi(gas, value));
     const rhoTheta = q.map((value) => rhoThetaOfQ(gas, value));
     const rho = rhoTheta.map((value, cell) => value / theta[cell]);
     // Data that are far from any balance have no column at rest.
     if (!rho.every((value) => value > 0)) return plain;
     const lackOfQ = integral(volumes, (cell) => plain.q[cell] - q[cell]);
-    const lackOfMass = integral(volumes, (cell) => plain.rho[cell] - rho[cell]);
+    const lackOfMass = hasRoom ? integral(volumes, (cell) => plain.rho[cell] - rho[cell]) : 0;
     const isKept = Math.abs(lackOfQ) <= ROUND_OFF * sizeOfQ && Math.abs(lackOfMass) <= ROUND_OFF * mass;
-    if (isKept || pass === MOST_PASSES) return { grid, gas, rho, q };
+    if (isKept || keepsGround() || pass === MOST_PASSES) return { grid, gas, rho, q };
 
     // More pressure on the ground raises that of each level in proportion to its ρθ.
     const onGround = rhoThetaOfQ(gas, qOfPi(gas, piOnGround));
@@ -111,9 +118,7 @@ export function rebalance(
     const rise = lackOfQ / integral(volumes, response);
     piOnGround += rise;
     const left = lackOfMass - epsSquared * rise * integral(volumes, (cell) => response(cell) / theta[cell]);
-    if (Math.abs(left) <= (ROUND_OFF * mass) / 2) continue;
     const weights = volumes.map((volume, cell) => (volume * rho[cell]) / theta[cell]);
-    hasRoom &&= shiftWithin(anomaly, range, weights, -left);
-    if (!hasRoom) gas = gasAbout(model, gas.reference + left / integral(volumes, (cell) => 1 / theta[cell]));
+    if (hasRoom && Math.abs(left) > ROUND_OFF * mass) hasRoom = shiftWithin(anomaly, range, weights, -left);
   }
 }

@@ -86,7 +86,7 @@ export function regridCells(
   if (changes.length > 0) {
     document.note(
       key,
-      `the air at rest weighs a little differently on this grid and on that of ${file}, so regridding changes the relative total of ${changes.join(', ')}`,
+      `the background weighs a little differently on this grid and on that of ${file}. The departures from it are kept, which changes the relative total of ${changes.join(', ')}`,
     );
   }
 }

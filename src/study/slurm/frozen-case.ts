@@ -1,16 +1,16 @@
 // A task may start days after it was submitted, so it carries the case as it was then.
 import { createHash } from 'node:crypto';
 import { EDITION } from '../../case/editions.js';
-import { keptTablesOf, openCase } from '../../case/open-case.js';
+import { type KeptTables, keptTablesOf, openCase } from '../../case/open-case.js';
 import type { Problem } from '../../case/problem.js';
 import { InputError } from '../../errors.js';
-import type { Member } from '../member.js';
+import type { Recipe } from '../member.js';
 
 /** Slurm takes scripts of at most 4 MiB. */
 const MAX_CASE_LENGTH = 2 ** 21;
 
 export interface FrozenCase {
-  /** A recipe's `source` and `edition`, and the `origin` and `tables` of a `KeptCase`, on one line. */
+  /** The `source` and `edition` of a recipe, on one line. */
   json: string;
   /** The case file's content, if there is one. */
   text?: string;
@@ -31,14 +31,12 @@ export function portableJson(data: unknown, longest: number): string {
 }
 
 /** Tables come along if they fit. Larger ones are read from their files. */
-export function freezeCase(members: Member[]): FrozenCase {
-  const { source, edition = EDITION } = members[0].recipe;
+export function freezeCase({ source, edition = EDITION }: Recipe, problems: Problem[] = []): FrozenCase {
   const { document, name, folder, text } = openCase(source, edition);
-  const frozen = { source: document.tree, origin: { name, folder }, edition };
-  const json = portableJson(frozen, MAX_CASE_LENGTH);
-  const tables = keptTablesOf(members.map(({ problem }) => problem.resolved));
-  const whole = Object.keys(tables).length > 0 ? portableJson({ ...frozen, tables }, Infinity) : json;
-  return { json: whole.length <= MAX_CASE_LENGTH ? whole : json, text };
+  const frozen = (tables: KeptTables, longest: number): string =>
+    portableJson({ source: { kept: document.tree, origin: { name, folder }, tables }, edition }, longest);
+  const whole = frozen(keptTablesOf(problems.map(({ resolved }) => resolved)), Infinity);
+  return { json: whole.length <= MAX_CASE_LENGTH ? whole : frozen({}, MAX_CASE_LENGTH), text };
 }
 
 function digestOf(data: unknown, replacer?: (key: string, value: unknown) => unknown): string {

@@ -44,7 +44,10 @@ export class ScriptWriter {
     private readonly slurm: SlurmOptions,
   ) {
     this.userDirectives = (slurm.sbatch ?? []).map(userDirective);
-    this.frozen = freezeCase(plan.members);
+    this.frozen = freezeCase(
+      plan.members[0].recipe,
+      plan.members.map(({ problem }) => problem),
+    );
     this.dependency = valueIn(this.userDirectives, 'dependency', 'd');
     for (const member of plan.members) this.taskJson(member);
   }

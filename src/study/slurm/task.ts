@@ -23,8 +23,9 @@ export interface SlurmTask extends Omit<Recipe, 'source'>, MemberSettings {
 export async function runTask(task: SlurmTask, settings: WorkSettings): Promise<Outcome> {
   const { dir, digest, threads, source, overrides, limit } = task;
   const frozen = source ? { source, edition: FIRST_EDITION } : JSON.parse(readFileSync(0, 'utf8'));
+  // Release 1.1.0 gave the `origin` beside the source.
   const member = await orAsStored(
-    { kept: frozen.source, origin: frozen.origin, tables: frozen.tables },
+    { kept: frozen.source, origin: frozen.origin },
     { out: dir },
     {
       async load(source) {
