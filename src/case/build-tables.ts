@@ -119,11 +119,14 @@ export function checkReach(
     const slack = 2e-7 * (to - from);
     if (table.outside || (from >= first - slack && to <= last + slack)) continue;
     const range = (...ends: number[]): string => ends.map((end) => formatNumber(end, 12)).join(' to ');
+    // A skipped row or a unit may be the cause, and notes are not shown beside an error.
+    const said = document.notes.filter((note) => note.startsWith(`${document.label(key)}: `));
     const clock = name === 't' && table.since ? ` seconds since ${table.since}` : '';
     throw document.error(
       key,
       `the table covers ${name} = ${range(first, last)}${clock}, but the ${name === 't' ? 'run' : 'grid'} reaches from ${range(from, to)}. ` +
-        'To keep its end values beyond it, add "outside: hold"',
+        'To keep its end values beyond it, add "outside: hold"' +
+        said.map((note) => `.\n${note.slice(0, -1)}`).join(''),
     );
   }
 }

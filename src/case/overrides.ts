@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import type { Overrides } from './definition.js';
 import { canonicalName, type CaseDocument, childKey, isTree, type Tree } from './document.js';
+import { GAS_FIELDS } from './problem.js';
 import { readsPlainly } from './stored-state.js';
 import { readYaml } from './yaml-tree.js';
 
@@ -31,9 +32,10 @@ export function applyOverrides(document: CaseDocument, overrides: Overrides, edi
   if (bringsFile) {
     // The background stays, since it replaces nothing of a file that fixes the gas.
     const { hydrostatic, regrid } = Object(document.tree.initial) as Tree;
-    const stands =
-      !readsPlainly(edition) &&
-      !settings.some(([key, value]) => key === 'gravity' && /^null$/i.test(String(value)));
+    const displaces = ([key, value]: (typeof settings)[number]): boolean =>
+      GAS_FIELDS.some((name) => key === `initial.${name}`) ||
+      (key === 'gravity' && /^null$/i.test(String(value)));
+    const stands = !readsPlainly(edition) && !settings.some(displaces);
     document.tree.initial = {
       ...(hydrostatic && stands ? { hydrostatic } : {}),
       ...(regrid ? { regrid } : {}),

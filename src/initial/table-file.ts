@@ -25,8 +25,10 @@ function readLines(file: NamedFile): string[] {
     if (!fstatSync(descriptor).isFile()) throw document.error(key, `${path} is not a plain file`);
     return readFileSync(descriptor);
   });
-  // DOS ended its files with this character.
-  const text = decodeText(bytes).replaceAll('\x1a', '');
+  // DOS ended its files with 0x1a, and East Asian keyboards give full-width digits and brackets.
+  const text = decodeText(bytes)
+    .replaceAll('\x1a', '')
+    .replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize('NFKC'));
   if (text.includes('\0'))
     throw document.error(key, `${path} is neither text, NetCDF nor HDF5. From a spreadsheet, save it as CSV`);
   const lines = text.trimEnd().split('\n', most + 1);

@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import type { CaseDefinition } from '../../src/case/definition.js';
 import { lineEvaluator, signatureAt } from '../../src/case/formula/evaluate.js';
 import type { Problem } from '../../src/case/problem.js';
+import { loadHdf5 } from '../../src/hdf5.js';
 import { loadProblem } from '../../src/initial/load-problem.js';
 import { AIR, brought, folder, loadText, refusal } from './support.js';
 
@@ -68,6 +69,16 @@ test('the resolved case holds the numbers, and runs without the file', async () 
   const problem = await load({ file: brought('tables.nc'), value: 'heat' }, { time: { end: 7200 } });
   expect(valueAt(problem, [2500, 700, 0, 5400])).toBeCloseTo(2.5 + 7 + 1.5, 12);
   expect((await loadText(problem.text)).resolved).toEqual(problem.resolved);
+});
+
+test('plain HDF5 has its coordinates beside the values', async () => {
+  const path = join(folder, 'plain.h5');
+  const file = new (await loadHdf5()).File(path, 'w');
+  for (const [name, end] of Object.entries({ x: 3000, y: 2000 }))
+    file.create_dataset({ name, data: [0, end] });
+  file.create_dataset({ name: 'h', data: [0, 1, 10, 11], shape: [2, 2] });
+  file.close();
+  expect(valueAt(await load({ file: path, value: 'h' }), [1500, 2000])).toBe(10.5);
 });
 
 test('a profile in NetCDF may name its heights, and skips a gap', async () => {
@@ -146,6 +157,7 @@ test.each([
 test.each<[string, RegExp, Partial<Table>?]>([
   ['height,theta\n0,1\n\n5,2\n2000,1\n5,3', /lines 4 and 6 of .* give two values at y = 5: 2 and 3/],
   ['height,theta\n10,1\n1500,2', /covers y = 10 to 1500, but the grid reaches from 0 to 2000.*outside: hold/],
+  ['height,theta\n0,\n5,1\n2000,2', /covers y = 5 to 2000[^]*gap, on line 2/],
   ['height,theta\n0,1\n5,2o\n2000,1', /line 3 .* "2o", which is not a number/],
   ['height,theta\n0,300,5\n2000,310,5', /line 2 .* 3 entries under a header of 2/],
   ['height\ttheta\n0\t300\n2,000\t310', /line 3 .* "2,000", which may have a decimal mark/],

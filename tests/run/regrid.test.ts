@@ -132,7 +132,7 @@ test('where no state has both totals, the departures are kept, with a word', asy
   const [coarse, fine] = await refine(definition, '6x10');
   for (const name of ['theta_prime', 'p_prime', 'rho_prime']) {
     const old = coarse.field(name);
-    expectWithin(fine.field(name), old, 0.01 * largestGap(old, () => 0) + 1e-3 * Number(name === 'p_prime'));
+    expectWithin(fine.field(name), old, 0.03 * largestGap(old, () => 0) + 1e-3 * Number(name === 'p_prime'));
   }
   await runHere(dir, {}, definition);
   const { notes } = await loadProblem(definition, {

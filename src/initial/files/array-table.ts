@@ -11,7 +11,7 @@ import {
 import { formatCount } from '../../format.js';
 import { AXIS_NAMES, product } from '../../grid/grid.js';
 import type { Conversions } from './conversions.js';
-import { coordinatesAmong, type Dimension, dimensionsOf, isPressure } from './dimensions.js';
+import { coordinatesAmong, type Dimension, dimensionsOf, type Direction, isPressure } from './dimensions.js';
 import { readValues } from './stored-values.js';
 import { type DataFile, findVariable, stridesOf, textOf, type Variable } from './variable.js';
 
@@ -34,14 +34,25 @@ function variableNamed(
   throw document.error(key, `${file} has no variable "${name.slice(0, 40)}". ${advice}`);
 }
 
+const SLOWEST_FIRST: Direction[] = ['time', 'vertical', 'z', 'y', 'x'];
+
+/** Plain HDF5 attaches no coordinates. There those beside the variable count, if their lengths are its shape. */
+function dimensionsIn({ variables }: DataFile, variable: Variable, mayGuess: boolean): Dimension[] {
+  const coordinates = coordinatesAmong(variables.filter((one) => one !== variable));
+  const beside = SLOWEST_FIRST.flatMap((wanted) =>
+    coordinates.filter(({ direction }) => direction === wanted),
+  );
+  const fits = `${beside.map(({ coordinate }) => coordinate!.shape)}` === `${variable.shape}`;
+  return mayGuess && fits && !variable.dimensions.some(Boolean)
+    ? beside
+    : dimensionsOf(variable, coordinates);
+}
+
 /** The dimensions of a variable, from the slowest. One with a single entry is no axis, unless the case names it. */
 function place(data: DataFile, variable: Variable, request: TableRequest): Placed[] {
   const { document, key, file, frame } = request;
   const { shape } = variable;
-  const placed: Placed[] = dimensionsOf(
-    variable,
-    coordinatesAmong(data.variables.filter((one) => one !== variable)),
-  );
+  const placed: Placed[] = dimensionsIn(data, variable, request.axes.length === 0);
   for (const { name: axis, column } of request.axes) {
     const coordinate = variableNamed(data, column, `${key}.${axis}`, request);
     const along = coordinate.dimensions[0] || coordinate.name;

@@ -114,16 +114,18 @@ export class Choice {
   private addSolution(): void {
     const { spec, setting, plainly } = this.request;
     const given = GAS_FIELDS.filter((name) => this.has(name));
+    const rival = given.find((name) => this.isWritten(name));
     const isBalanced =
-      spec.initial.hydrostatic !== undefined && (plainly || given.some((name) => this.isWritten(name)));
+      spec.initial.hydrostatic !== undefined && Boolean(plainly || rival || !this.find('p2'));
     const hasPressure = isBalanced || PRESSURE_FIELDS.some((name) => this.has(name));
     const gas = ['p2', 'rho'].filter((name) => (name === 'p2' ? !hasPressure : !this.has(name)));
     const wanted = gas.slice(0, Math.max(0, 2 - given.length - Number(isBalanced)));
-    if (isBalanced && !plainly)
-      this.warn(
-        `initial.${given[0]}`,
-        `with hydrostatic, this replaces all the gas of ${this.file}. To go on from that, leave it out`,
-      );
+    if (isBalanced && !plainly) {
+      const trouble = rival
+        ? `with ${rival}, this replaces all the gas of ${this.file}. To go on from that, leave ${rival} out`
+        : `${this.file} was written without p2, so this gives the pressure, and theta is not what it was there`;
+      this.warn('initial.hydrostatic', trouble);
+    }
     for (const name of [...wanted, ...VELOCITY_NAMES.slice(0, setting.grid.length)].filter(
       (name) => !this.has(name),
     )) {
@@ -143,7 +145,9 @@ export class Choice {
       isAmong(GAS_FIELDS, name) &&
       (GAS_FIELDS.filter((one) => chosen.includes(one) || this.isWritten(one)).length >= 2 ||
         [name, ...chosen].filter((one) => isAmong(PRESSURE_FIELDS, one)).length > 1);
-    const isPerturbed = !this.request.plainly && this.find('p')?.name === 'P' && Boolean(this.find('PB'));
+    const isPerturbed =
+      !this.request.plainly &&
+      this.variables.some(({ name }) => name === (this.find('p')?.name === 'P' ? 'PB' : 'pb'));
     for (const name of STATE_FIELDS) {
       const variable = this.find(name);
       if (!variable || this.recipes.has(name) || (name === 'p' && isPerturbed)) continue;
