@@ -39,13 +39,13 @@ function alongY(values: Float64Array, plane: number, nx: number, x: number, y: n
   return y === j ? low : low + (y - j) * (alongX(values, plane + (j + 1) * nx, x) - low);
 }
 
-/** The values at the time of the whole number `record`, linear between the places that `locate` gives. */
+/** The values at the time of the point `record`, linear between the places that `locate` gives. */
 function slice(this: TableData, record: number, x: number, y: number, z: number): number {
   const { values } = this;
   const counts = this.counts!;
   const [i, j, k] = [Math.max(x, 0), Math.max(y, 0), Math.max(z, 0)];
   const [level, layer] = [Math.floor(k), counts[0] * counts[1]];
-  const plane = (Math.min(Math.max(record, 0), counts[3] - 1) * counts[2] + level) * layer;
+  const plane = (Math.min(Math.max(Math.floor(record), 0), counts[3] - 1) * counts[2] + level) * layer;
   const low = alongY(values, plane, counts[0], i, j);
   return k === level ? low : low + (k - level) * (alongY(values, plane + layer, counts[0], i, j) - low);
 }
