@@ -42,5 +42,6 @@ export const FORMER_EDITIONS: Partial<Record<number, FormerEdition>> = {
       return { ...spec, scheme: { ...spec.scheme, name }, time: { cfl, ...spec.time } };
     },
   },
+  // That of 1.1.0. See also `readsPlainly`.
   2: { builtIn: {}, changedSchemes: STAGED, complete: (spec) => spec },
 };
