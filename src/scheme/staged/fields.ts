@@ -35,6 +35,8 @@ export interface Stage {
   faces: Faces;
   terms: TermData;
   outside?: Outside;
+  /** With it: by axis, the shares of the entering kinetic energy that do not leave again, and the speed of the fastest gravity wave. */
+  exchange?: { through: number[][]; along: number[]; waveSpeed: number };
   /** False at ε = 0, where Θ is uniform. */
   compressible: boolean;
   /** `a` is the implicit weight, and `growth` is dΘ̄/dt. */

@@ -12,20 +12,21 @@ import {
   mostOver,
 } from '../../mesh/operators.js';
 import { type Line, lineOf, smoothValue, upwind } from '../../terms/faces.js';
-import { fedValue } from '../../terms/sides/kinds.js';
+import { atSides, fedValue } from '../../terms/sides/kinds.js';
 import { fluxOf, sourceOf } from '../../terms/terms.js';
 import { type Stage, flowOf, meanPressure, pushed } from './fields.js';
 
 /** F̃ û_X, for the mass flux that the stage holds now. */
 function carriedMomentum(stage: Stage, normal: number, valueOf: (u: Line, mass: number) => number): Flux {
-  const { mesh, carrier, predicted, outside } = stage;
+  const { mesh, carrier, predicted, outside, exchange } = stage;
   return (axis, at) => {
     const mass = dualFlux(mesh, predicted.flux, normal, axis, at);
     const value = valueOf(lineOf(carrier.u[normal], axis, at), mass);
-    return (
-      mass *
-      (axis === normal ? value : fedValue(mesh, (outside?.u ?? carrier.u)[normal], mass, value, axis, at))
+    if (axis === normal) return mass * value;
+    const own = atSides(stage, axis, at, value, (kind, face) =>
+      kind.drawn?.(face, mass, value, exchange!.along[axis]),
     );
+    return mass * fedValue(mesh, (outside?.u ?? carrier.u)[normal], mass, own, axis, at);
   };
 }
 

@@ -21,6 +21,7 @@ import { type Parts, type Slot, planStage } from './stage.js';
 import { planSteady } from './steady.js';
 import { isStiff, stiffOf } from './stiff.js';
 import { type StageTable, cflAt } from './tables.js';
+import { planExchange } from './vents.js';
 
 /** A line. The limiters make π too rough in time for a parabola. */
 const HISTORY_DEPTH = 2;
@@ -88,6 +89,7 @@ export function staged(context: Context, table: StageTable): Scheme {
     ...{ mesh, gas, outside, carrier, scalars, scratch },
     faces: { order: table.order, limiter: limiter && new KernelFormula(loops, layout, [], limiter).compiled },
     terms: Object.fromEntries(Object.entries(planned).map(([name, { data }]) => [name, data])),
+    exchange: outside && { through: mesh.map(() => [0, 0]), along: mesh.map(() => 0), waveSpeed: 0 },
     compressible: model.eps > 0,
     old: { reference: 0, rho: earlier.rho, q: earlier.q, u: earlier.u },
     predicted: {
@@ -118,6 +120,7 @@ export function staged(context: Context, table: StageTable): Scheme {
   );
   const guessing = friction && loops.bind(copy, { from: [state.pi], to: [friction.guess] });
   const totals = state.tracers.map((c) => loops.bind(totalOf, { mesh, rho: state.rho, c }));
+  const exchanging = outside && planExchange(context, last);
   const ranges = planRanges(context, scalars);
   const diffusion = planDiffusionLimit(context, last, [...stiffs.values()], early[0].span, table.decay);
   /** dΘ̄/dt in the last step, whether that left a guess of the pressure, and what it found out for the next. */
@@ -173,6 +176,7 @@ export function staged(context: Context, table: StageTable): Scheme {
       common.old.reference = gas.reference;
       carryOld.run();
       budgets.clear();
+      exchanging?.();
       diffusion.open(dt, rangesIn(measures));
       const isRubbed = isStiff(components[0]);
       if (isRubbed && !memory.has_guess) guessing!.run();

@@ -143,11 +143,12 @@ export const mixUpwind = kernel('mix upwind', (stage: Carrying, at) => {
 
 /**
  * A smooth extreme may pass from cell to cell, and so grow by a part of its curvature. That counts only where it is the
- * same to a factor of two in all cells around, as it is nowhere near the plateau behind a front.
+ * same to a factor of four for two cells around, as it is nowhere near the plateau behind a front.
  */
 function slack(curvature: Field, at: Place): { above: number; below: number } {
-  const [least, most] = [around(curvature, min, at), around(curvature, max, at)];
-  return { above: max(0.5 * least - most, 0), below: max(least - 0.5 * most, 0) };
+  const near = at.flatMap((_, axis) => [-2, -1, 1, 2].map((by) => curvature(step(at, axis, by))));
+  const [least, most] = [min, max].map((fold) => near.reduce((a, b) => fold(a, b), curvature(at)));
+  return { above: max(0.25 * least - most, 0), below: max(least - 0.25 * most, 0) };
 }
 
 export const findRoom = kernel('find room', (stage: Carrying, at) => {

@@ -1,9 +1,9 @@
 'use stencil';
 // The sides through which the pressure acts. Their faces change as the next ones do, and then as their kinds say.
-import { isOpen } from '../../case/physics.js';
 import { type Stored, kernel, max } from '../../compile/stencil.js';
 import { VELOCITY_NAMES, domainVolume } from '../../grid/grid.js';
 import type { Variable } from '../../mesh/layout.js';
+import { valueOf } from '../../mesh/metrics.js';
 import { each, movedTo, square, step, sumOver } from '../../mesh/operators.js';
 import type { Context } from '../../terms/context.js';
 import type { SideFace, Stepped } from '../../terms/sides/kind.js';
@@ -20,15 +20,18 @@ import { type Stiff, decayRate } from './stiff.js';
  */
 const FORGETTING = 15;
 
-type Crossing = Stage & { friction?: Stiff; surplus: number };
+type Crossing = Stage & { friction?: Stiff };
 
 function steppedOn(stage: Crossing, { axis, at, outward }: SideFace): Stepped {
-  const { mesh, rule, old, carrier, known, predicted, friction, surplus } = stage;
+  const { mesh, rule, old, carrier, known, predicted, friction, exchange } = stage;
   const stiffness = friction
     ? rule.tau * decayRate(mesh, friction, old.rho, step(at, axis, Math.min(-outward, 0)))
     : 0;
   const lead =
-    (old.u[axis](at) - old.u[axis](step(at, axis, -outward))) / (1 + square(stiffness / FORGETTING));
+    (old.u[axis](at) - old.u[axis](step(at, axis, -outward))) /
+    (1 +
+      square(stiffness / FORGETTING) +
+      rule.tau * exchange!.waveSpeed * valueOf(mesh[axis].perDistance, at));
   const a = faceWeight(stage, axis, at);
   const free = predicted.inner[axis](at) + lead;
   return {
@@ -39,7 +42,7 @@ function steppedOn(stage: Crossing, { axis, at, outward }: SideFace): Stepped {
     rho: predicted.rho,
     q: carrier.q,
     u: carrier.u,
-    surplus,
+    surplus: exchange!.through[axis][Math.max(outward, 0)],
   };
 }
 
@@ -55,11 +58,51 @@ const cross = kernel('cross sides', (stage: Crossing, at) => {
   };
 });
 
+/** Of the velocity through the side, and of that along it. */
 const kineticFlux = sideKernel('kinetic flux', ({ old: { rho, u } }: Stage, { axis, face, cell, inward }) => {
-  const squared = sumOver(cell, (of) => square(of === axis ? u[of](face) : movedTo(u[of], of, -1, cell)));
-  const flux = inward * rho(cell) * u[axis](face) * squared;
-  return { net: flux, entering: max(flux, 0) };
+  const mass = inward * rho(cell) * u[axis](face);
+  const [through, along] = [
+    square(u[axis](face)),
+    sumOver(cell, (of) => (of === axis ? 0 : square(movedTo(u[of], of, -1, cell)))),
+  ];
+  const [entering, leaving] = [max(mass, 0), max(-mass, 0)];
+  return {
+    throughIn: entering * through,
+    throughOut: leaving * through,
+    alongIn: entering * along,
+    alongOut: leaving * along,
+  };
 });
+
+/**
+ * Gives what sets the `exchange` for a step. Kinetic energy enters freely as far as it leaves again: that of the velocity
+ * through a side by the opposite one, as in a channel, and that of a wind along it by either.
+ */
+export function planExchange(context: Context, stage: Stage): () => void {
+  const [{ model, boundaries }, { exchange, scalars }] = [context, stage];
+  const sums = model.grid.map((_, axis) =>
+    boundaries.sides
+      .filter((site) => site.axis === axis)
+      .map((site) => KINDS[site.type].cross && kineticFlux(context, site, stage)),
+  );
+  const drop = model.grid.reduce(
+    (sum, line, axis) => sum + Math.abs(model.gravity[axis]) * domainVolume([line]),
+    0,
+  );
+  const surplus = (entering = 0, leaving = 0): number => (entering > leaving ? 1 - leaving / entering : 0);
+  return () => {
+    sums.forEach((both, axis) => {
+      const [low, high] = both.map((sum) => sum?.());
+      const total = (key: 'alongIn' | 'alongOut'): number => (low?.[key] ?? 0) + (high?.[key] ?? 0);
+      exchange!.through[axis][0] = high ? surplus(low?.throughIn, high.throughOut) : 1;
+      exchange!.through[axis][1] = low ? surplus(high?.throughIn, low.throughOut) : 1;
+      exchange!.along[axis] = surplus(total('alongIn'), total('alongOut'));
+    });
+    // No layering has a faster wave than two equally deep layers of the extremes, with ½√(g H Δθ/θ).
+    const { least, most } = scalars[0].range;
+    exchange!.waveSpeed = 0.5 * Math.sqrt(drop * Math.log(most / least));
+  };
+}
 
 const bodyForces = kernel('body forces', (stage: Stage & { forces: (Stored | undefined)[] }, at) => ({
   set: stage.forces.flatMap((force, axis) =>
@@ -75,10 +118,7 @@ export function planVents(
   earlier: Variable | undefined,
 ): (measures: Measures, warnings: Set<string>) => void {
   const { model, layout, loops, boundaries } = context;
-  const crossing = loops.bind(cross, { ...stage, friction, surplus: 0 });
-  const fluxes = boundaries.sides
-    .filter(isOpen)
-    .map((site) => ({ vents: KINDS[site.type].cross, sum: kineticFlux(context, site, stage) }));
+  const crossing = loops.bind(cross, { ...stage, friction });
   const following = boundaries.sides.flatMap(({ axis, end, keeper }) => {
     if (!keeper?.follow || !hasSources(stage.terms) || layout.cells.length === 1) return [];
     const hosts = [stage.scratch[0], stage.scratch[2]];
@@ -93,12 +133,7 @@ export function planVents(
   });
 
   return ({ kinetic }, warnings) => {
-    let [net, entering] = [0, 0];
-    for (const { vents, sum } of fluxes) {
-      const own = sum();
-      [net, entering] = [net + own.net, entering + (vents ? own.entering : 0)];
-    }
-    crossing.run({ surplus: net > 0 ? Math.min(net / entering, 1) : 0 });
+    crossing.run();
     for (const { follow, forces, pass } of following) {
       pass.run();
       const warning = follow(forces, (2 * kinetic) / domainVolume(model.grid));

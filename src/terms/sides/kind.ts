@@ -94,7 +94,7 @@ export interface Stepped {
   rho: Field;
   q: Field;
   u: Vector;
-  /** The share of the entering kinetic energy that no side lets out again. */
+  /** The share of the entering kinetic energy that the opposite side does not let out again. */
   surplus: number;
 }
 
@@ -105,6 +105,8 @@ export interface SideKind {
   plan?(site: Site, surroundings: Surroundings): Keeper;
   /** Present if the pressure acts through the side. It gives the velocity as `u` − `yielding` τ ∂π/ρσ. */
   cross?(face: SideFace, stepped: Stepped): { u: number; yielding: number };
+  /** The velocity along the side with which a `wind` crosses it, given that of the gas inside. */
+  drawn?(face: SideFace, wind: number, inside: number, surplus: number): number;
   /** Θ on the face, given that of the gas inside. */
   rhoTheta?(face: SideFace, inside: number): number;
 }

@@ -3,7 +3,7 @@
 import { qOfPi, rhoThetaOfQ } from '../../case/gas.js';
 import { type Place, max, min } from '../../compile/stencil.js';
 import { valueOf } from '../../mesh/metrics.js';
-import { movedTo, square, step, sumOver } from '../../mesh/operators.js';
+import { step } from '../../mesh/operators.js';
 import { leastOf, mostOf } from '../../parallel/team.js';
 import { minmod } from '../faces.js';
 import type { Keeper, SideKind, Site, Surroundings } from './kind.js';
@@ -74,11 +74,13 @@ export const outflow: SideKind = {
   },
   plan,
 
-  /** Gas that is drawn in brings kinetic energy, and would feed the flow. So it enters at p − `surplus` ρ|u|²/2 (Dong et al. 2014). */
+  // Gas that is drawn in brings kinetic energy, and would feed the flow. So it enters at the pressure p − surplus ρu²/2,
+  // and without that share of its velocity along the side.
   cross({ mesh, axis, at, outward }, { tau, free, u, surplus }) {
-    const inner = step(at, axis, Math.min(-outward, 0));
-    const squared = sumOver(at, (of) => square(of === axis ? u[of](at) : movedTo(u[of], of, -1, inner)));
-    const lost = 0.5 * surplus * squared * tau * valueOf(mesh[axis].perDistance, at);
-    return { u: free + outward * min(lost, max(-outward * u[axis](at), 0)), yielding: 1 };
+    const entering = max(-outward * u[axis](at), 0);
+    const share = 0.5 * surplus * entering * tau * valueOf(mesh[axis].perDistance, at);
+    return { u: free + outward * entering * min(share, 1), yielding: 1 };
   },
+
+  drawn: ({ outward }, wind, inside, surplus) => (outward * wind < 0 ? (1 - surplus) * inside : inside),
 };
