@@ -101,7 +101,7 @@ export class KernelFormula {
       // Another thread may still be looking at the old values.
       if (!isWriting) team.barrier();
       isWriting = true;
-      kept.write(time, team);
+      kept.write(time, this.loops);
       kept.written = kept.inputs.map((position) => values[position]);
     }
     if (isWriting) team.barrier();

@@ -5,13 +5,13 @@ import type { Lattice } from '../case/formula/lattice.js';
 import type { Stored } from '../compile/stencil.js';
 import { rowPlace } from '../grid/rows.js';
 import type { Layout, Variable } from '../mesh/layout.js';
-import type { Team } from '../parallel/team.js';
+import type { Loops } from '../mesh/loops.js';
 import { withAxes } from './parts.js';
 
 export interface Sampled {
   array: Stored;
   /** Writes this thread's share, with its ghosts. */
-  write(time: number, team: Team): void;
+  write(time: number, loops: Loops): void;
 }
 
 /** A variable whose ghosts hold the periodic image, or else the nearest entry. */
@@ -29,8 +29,8 @@ export function sampledTable(layout: Layout, places: Lattice, axis: number, expr
   let entries: Float64Array | undefined;
   return {
     array,
-    write(t, { rank }) {
-      if (rank > 0) return;
+    write(t, { team }) {
+      if (team.rank > 0) return;
       const values = (evaluate ??= lineEvaluator(alongX, x.length))({ x, y: 0, z: 0, t });
       entries ??= new Float64Array(layout.heap.buffer, array.address - 8, x.length + 2);
       entries.set(values, 1);
@@ -47,11 +47,11 @@ export function sampledField(layout: Layout, places: Lattice, expression: Expres
   let evaluate: ReturnType<typeof lineEvaluator> | undefined;
   return {
     array,
-    write(t, team) {
+    write(t, loops) {
+      const { team } = loops;
       evaluate ??= lineEvaluator(expression, x.length);
       const entries = array.values();
       const [first, end] = [team.rank, team.rank + 1].map((rank) => team.edge(rank, layout.rows));
-      if (first === end) return;
       for (let row = first; row < end; row++) {
         const [, j, k = 0] = rowPlace(layout.cells, row).map((index, axis) => index % places[axis].length);
         const firstCell = x.length * (j + k * ys.length);
@@ -60,7 +60,7 @@ export function sampledField(layout: Layout, places: Lattice, expression: Expres
         if (x.length > 1) entries.set(values, start);
         else entries.fill(values[0], start, start + layout.cells[0]);
       }
-      array.ghosts!.fill(entries as Float64Array, first, end);
+      loops.complete([array]);
     },
   };
 }

@@ -63,6 +63,7 @@ export class SideField {
         return entries.values() as Float64Array;
       },
       origin: own.origin,
+      address: entries.address,
       strides: [0, 1, 2].map((other) => (other === axis ? 0 : (own.strides[axes.indexOf(other)] ?? 0))),
     };
 
@@ -110,16 +111,13 @@ export class SideField {
   /** Every thread has all the values, and the first writes them. */
   private take(values: Float64Array, time: number): void {
     const { entries, entry, perWidth } = this.arguments;
-    const { layout, ghosts } = this.entries;
+    const { layout } = this.entries;
     [this.least, this.most] = [leastOf(values), values.some(Number.isNaN) ? Infinity : mostOf(values)];
     this.check(this.least, this.most, time, () => values);
     this.sweepRate = mostOf(
       values.map((value, point) => Math.abs(value) * perWidth(indicesOf(this.places, point))),
     );
-    if (this.loops.team.rank === 0) {
-      layout.unpack(values.map(ENTRIES[entry]), entries.address);
-      ghosts!.fill(this.given.values, 0, layout.rows);
-    }
-    this.loops.team.barrier();
+    if (this.loops.team.rank === 0) layout.unpack(values.map(ENTRIES[entry]), entries.address);
+    this.loops.complete([this.entries]);
   }
 }

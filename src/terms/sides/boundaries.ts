@@ -55,6 +55,7 @@ export class Boundaries {
       site.keeper = KINDS[site.type].plan?.(site, {
         model,
         layout,
+        team: loops.team,
         gas,
         given,
         outside: () => this.outside!,

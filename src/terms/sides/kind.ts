@@ -5,6 +5,7 @@ import type { Model } from '../../case/problem.js';
 import type { Field, Place, Stored, Vector } from '../../compile/stencil.js';
 import type { Given, Rule } from '../../mesh/ghosts.js';
 import type { Layout, Variable } from '../../mesh/layout.js';
+import type { Team } from '../../parallel/team.js';
 import type { Metrics } from '../../mesh/metrics.js';
 import type { GasLaw } from '../gas.js';
 
@@ -56,6 +57,7 @@ export interface Site extends Side {
 export interface Surroundings {
   model: Model;
   layout: Layout;
+  team: Team;
   gas: Gas;
   /** It has its content before the first `moveTo`. */
   outside(): Outside;

@@ -5,6 +5,7 @@ import { product } from '../../grid/grid.js';
 import type { Given } from '../../mesh/ghosts.js';
 import { exactWidths } from '../../mesh/metrics.js';
 import { step } from '../../mesh/operators.js';
+import type { Address } from '../../parallel/heap.js';
 import { minmod } from '../faces.js';
 import type { Site, Surroundings } from './kind.js';
 
@@ -20,21 +21,28 @@ export function givenAt({ values, origin, strides }: Given, cell: Place): number
 }
 
 export class SideArray implements Given {
-  readonly values: Float64Array;
   readonly origin: number;
   readonly strides: number[];
+  readonly address: Address;
+  readonly threadBytes: number;
+  private view?: Float64Array;
   /** Along the side, a ghost has the value of the nearest cell or of its periodic image. */
   private readonly sources: Int32Array;
 
-  constructor({ axis }: Site, { layout: { cells, periodic, layers } }: Surroundings) {
-    const counts = cells.map((count, other) => (other === axis ? 1 : count + 2 * layers + 1));
-    const padded = counts.map((count) => new Float64Array(count));
-    this.strides = [0, 1, 2].map((other) =>
-      other === axis || !counts[other] ? 0 : product(counts.slice(0, other)),
+  constructor(
+    { axis }: Site,
+    private readonly surroundings: Surroundings,
+  ) {
+    const { cells, periodic, layers, strides, heap } = surroundings.layout;
+    const counts = cells.map((count, other) =>
+      other === axis || !strides[other] ? 1 : count + 2 * layers + 1,
     );
+    const padded = counts.map((count) => new Float64Array(count));
+    this.strides = [0, 1, 2].map((other) => (counts[other] > 1 ? product(counts.slice(0, other)) : 0));
     this.origin = layers * this.strides.reduce((sum, stride) => sum + stride);
-    this.values = new Float64Array(product(counts));
-    this.sources = Int32Array.from(this.values, (_, entry) =>
+    this.threadBytes = 8 * product(counts);
+    this.address = heap.allocate(surroundings.team.size * this.threadBytes) + 8 * this.origin;
+    this.sources = Int32Array.from({ length: product(counts) }, (_, entry) =>
       indicesOf(padded, entry).reduceRight((point, ghost, other) => {
         const [index, count] = [ghost - layers, other === axis ? 1 : cells[other]];
         const inside = periodic[other]
@@ -43,6 +51,12 @@ export class SideArray implements Given {
         return point * count + inside;
       }, 0),
     );
+  }
+
+  get values(): Float64Array {
+    const { layout, team } = this.surroundings;
+    const start = this.address - 8 * this.origin + team.rank * this.threadBytes;
+    return (this.view ??= new Float64Array(layout.heap.buffer, start, this.sources.length));
   }
 
   /** In the order of `cellsBeside`. */
