@@ -1,12 +1,15 @@
 // Makes traced kernels callable on one thread: as WebAssembly, or from a native library. Both give the same bits.
 import { createRequire } from 'node:module';
 import type * as Koffi from 'koffi';
-import { symbolOf } from './to-c.js';
+import { filler } from './filler.js';
+import type { Routine } from './routine.js';
+import { FILLER_SYMBOL, symbolOf } from './to-c.js';
 import { toWasm } from './to-wasm.js';
 import type { Traced } from './trace.js';
 
 export type Call = (block: number, firstRow: number, endRow: number) => void;
-export type Backend = (kernel: Traced) => Call;
+/** The call runs the kernel, if there is one, and then the filler. */
+export type Backend = (kernel?: Traced) => Call;
 
 /** A compiled library, with the names of its kernels in order. */
 export interface Library {
@@ -14,21 +17,26 @@ export interface Library {
   kernels: string[];
 }
 
-const modules = new WeakMap<Traced, WebAssembly.Module>();
+const modules = new WeakMap<Routine, WebAssembly.Module>();
 const wasmBackends = new WeakMap<WebAssembly.Memory, Backend>();
 
 function remembering(prepare: Backend): Backend {
-  const calls = new Map<Traced, Call>();
+  const calls = new Map<Traced | undefined, Call>();
   return (kernel) => calls.get(kernel) ?? calls.set(kernel, prepare(kernel)).get(kernel)!;
 }
 
 /** A kernel is compiled when it is first called. */
 export function wasmBackend(memory: WebAssembly.Memory): Backend {
-  const instantiate: Backend = (kernel) => {
-    if (!modules.has(kernel)) modules.set(kernel, new WebAssembly.Module(toWasm(kernel.routine)));
-    return new WebAssembly.Instance(modules.get(kernel)!, { env: { memory } }).exports.run as Call;
-  };
-  if (!wasmBackends.has(memory)) wasmBackends.set(memory, remembering(instantiate));
+  function instantiate(routine: Routine): Call {
+    if (!modules.has(routine)) modules.set(routine, new WebAssembly.Module(toWasm(routine)));
+    return new WebAssembly.Instance(modules.get(routine)!, { env: { memory } }).exports.run as Call;
+  }
+  const backend: Backend = remembering((kernel) => {
+    if (!kernel) return instantiate(filler());
+    const [run, fill] = [instantiate(kernel.routine), backend()];
+    return (block, firstRow, endRow) => (run(block, firstRow, endRow), fill(block, firstRow, endRow));
+  });
+  if (!wasmBackends.has(memory)) wasmBackends.set(memory, backend);
   return wasmBackends.get(memory)!;
 }
 
@@ -63,14 +71,15 @@ type NativeCall = (memory: bigint, ...rest: Parameters<Call>) => void;
 
 const opened = new Map<string, NativeCall[]>();
 
-/** Throws if the system will not load the library. */
+/** The kernels' routines, and last the filler. Throws if the system will not load the library. */
 export function openLibrary({ path, kernels }: Library): NativeCall[] {
   if (!opened.has(path)) {
     const library = loadKoffi().load(path);
     const parameters = ['void *', 'int64_t', 'int64_t', 'int64_t'];
+    const symbols = [...kernels.map((_, position) => symbolOf(position)), FILLER_SYMBOL];
     opened.set(
       path,
-      kernels.map((_, position) => library.func(symbolOf(position), 'void', parameters)),
+      symbols.map((symbol) => library.func(symbol, 'void', parameters)),
     );
   }
   return opened.get(path)!;
@@ -80,5 +89,7 @@ export function nativeBackend(library: Library, buffer: SharedArrayBuffer): Back
   const routines = openLibrary(library);
   // A shared buffer never moves.
   const memory = loadKoffi().address(new Uint8Array(buffer, 0, 1));
-  return remembering(({ name }) => routines[library.kernels.indexOf(name)].bind(undefined, memory));
+  return remembering((kernel) =>
+    routines[kernel ? library.kernels.indexOf(kernel.name) : routines.length - 1].bind(undefined, memory),
+  );
 }

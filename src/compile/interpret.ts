@@ -2,6 +2,7 @@
 // to compile: the code does not grow with the list, and the list's numbers take no arguments.
 import { Depth, type Emitter } from './emitter.js';
 import { Node, node } from './graph.js';
+import { integer } from './integers.js';
 import type { Stored } from './stencil.js';
 
 /** A register holds the widest vector of float64. */
@@ -59,7 +60,6 @@ export class Interpreter {
     const [list, registers] = operands.slice(0, 2).map(({ details }) => this.startOf(details[0]));
     const inputs = operands.slice(2, 2 + inputCount).map(lowerOperand);
     const results = operands.slice(2 + inputCount).map(lowerOperand);
-    const integer = (value: number): Node => node('integer', [], [value]);
     const counter = code.variable('integer', Depth.Cell);
     const word = (k: number): Node => node('loadInteger', [node('plus', [counter, integer(4 * k)])]);
     const register = (k: number): Node => node('plus', [registers, word(1 + k)]);

@@ -3,6 +3,7 @@
 import { type Carry, findCarries } from './carries.js';
 import { Depth, Emitter } from './emitter.js';
 import { type Node, memoised, node, reachable, shifter } from './graph.js';
+import { integer, minus, plus, times } from './integers.js';
 import { Interpreter } from './interpret.js';
 import { Header, type Routine, TOTAL_BYTES } from './routine.js';
 import type { Graph, TotalKind } from './trace.js';
@@ -15,12 +16,6 @@ const TOTALS: Record<TotalKind, { op: string; start: number }> = {
   least: { op: 'min', start: Infinity },
   most: { op: 'max', start: -Infinity },
 };
-
-const integer = (value: number): Node => node('integer', [], [value]);
-const whole = (value: Node | number): Node => (typeof value === 'number' ? integer(value) : value);
-const plus = (a: Node, b: Node | number): Node => (b === 0 ? a : node('plus', [a, whole(b)]));
-const minus = (a: Node, b: Node | number): Node => node('minus', [a, whole(b)]);
-const times = (a: Node, b: Node | number): Node => node('times', [a, whole(b)]);
 
 export function lower(graph: Graph): Routine {
   const { dimensions, precision, arrays, stores, totals } = graph;
@@ -58,7 +53,8 @@ export function lower(graph: Graph): Routine {
   }
 
   function tableAddress({ details: [argument, axis, offset] }: Node): Node {
-    return plus(plus(startOf(argument), offset * bytesOf(argument)), times(index[axis], bytesOf(argument)));
+    const start = plus(startOf(argument), offset * bytesOf(argument));
+    return axis < 0 ? start : plus(start, times(index[axis], bytesOf(argument)));
   }
 
   /** Each coordinate is an entry of a table of indices, perhaps plus a constant. */
@@ -216,7 +212,7 @@ export function lower(graph: Graph): Routine {
             ? node('spread', [start], [from, laneBytes])
             : node(TOTALS[kind].op, [fold(from, bytes / 2), fold(from + bytes / 2, bytes / 2)]);
         const address = plus(plus(header(Header.Totals), times(column, total)), times(row, 8));
-        code.perform('storeFirst', [address, fold(total * TOTAL_BYTES, TOTAL_BYTES)]);
+        code.perform('storeFirst', [address, fold(total * TOTAL_BYTES, TOTAL_BYTES)], [0, 8]);
       }),
     );
   }

@@ -9,7 +9,7 @@ import type { Traced } from './trace.js';
 export interface TrialPass {
   name: string;
   traced: Traced;
-  box: { cells: readonly number[] };
+  box: { axes: readonly number[] };
   argument(position: number): number | Stored;
 }
 
@@ -43,7 +43,7 @@ function outcome(
   numbers: Float64Array,
 ): number[] {
   const { used, writes, totals } = pass.traced;
-  const cells = CELLS.map((count, axis) => (axis < pass.box.cells.length ? count : 1));
+  const cells = CELLS.map((count, axis) => (axis < pass.box.axes.length ? count : 1));
   const rows = cells[1] * cells[2];
   const block = new Float64Array(buffer, 0, (FIRST_ARRAY * SLOT_BYTES) / 8).fill(0);
   block.set(cells, Header.CellsX);

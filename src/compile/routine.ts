@@ -17,6 +17,11 @@ export enum Header {
   LineBytes,
   /** The address of a table with one column for each total, and in it one float64 for each row. */
   Totals,
+  /** The address of a list of the arrays whose ghosts are filled afterwards, and its length. See `Fill`. */
+  Fills,
+  FillsBytes,
+  /** Of the calling thread. */
+  Rank,
   /** The kernel's arguments follow, by their position. */
   Arguments,
 }

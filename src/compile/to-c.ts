@@ -1,5 +1,6 @@
 // Prints routines as C, on the widest vectors of the processor that compiles them. Only numbers and the fixed texts
 // below go into the source.
+import { filler } from './filler.js';
 import { type Instruction, PARAMETERS, type Routine, type Statement } from './routine.js';
 
 /** Vectors of doubles (`d`) and of singles (`s`), their masks, and the operations that C has no operator for. */
@@ -146,7 +147,7 @@ function printInstruction({ op, operands, details }: Instruction, vector: 'd' | 
     case 'prefetch':
       return `if (BYTES == 64) __builtin_prefetch(memory + ${a} + ${PREFETCH_BYTES})`;
     case 'storeFirst':
-      return `${entry('double')} = ${b}[0]`;
+      return `${entry(bytes === 8 ? 'double' : 'float')} = ${b}[0]`;
   }
   return `${vector}_${op}(${values.join(', ')})`;
 }
@@ -167,17 +168,22 @@ export function symbolOf(position: number): string {
   return `routine${position}`;
 }
 
+export const FILLER_SYMBOL = 'routine_filler';
+
+function printRoutine(symbol: string, { precision, variables, body }: Routine, ending = ''): string {
+  const vector = precision === 'float64' ? 'd' : 's';
+  const declared = variables.map((type, variable) => `${type === 'integer' ? type : vector} v${variable}`);
+  return [
+    `void ${symbol}(char *memory, ${declared.slice(0, PARAMETERS).join(', ')}) {`,
+    `${declared.slice(PARAMETERS).join('; ')}; integer first = v1;`,
+    ...body.map((each) => printStatement(each, vector)),
+    `${ending}}`,
+  ].join('\n');
+}
+
 /** Each function takes the start of the shared memory, and then its routine's parameters. */
 export function toC(routines: Routine[]): string {
-  const functions = routines.map(({ precision, variables, body }, position) => {
-    const vector = precision === 'float64' ? 'd' : 's';
-    const declared = variables.map((type, variable) => `${type === 'integer' ? type : vector} v${variable}`);
-    return [
-      `void ${symbolOf(position)}(char *memory, ${declared.slice(0, PARAMETERS).join(', ')}) {`,
-      `${declared.slice(PARAMETERS).join('; ')};`,
-      ...body.map((each) => printStatement(each, vector)),
-      '}',
-    ].join('\n');
-  });
-  return `${PRELUDE}\n${functions.join('\n\n')}\n`;
+  const filling = `${FILLER_SYMBOL}(memory, v0, first, v2);`;
+  const functions = routines.map((routine, position) => printRoutine(symbolOf(position), routine, filling));
+  return `${[PRELUDE, printRoutine(FILLER_SYMBOL, filler()), ...functions].join('\n\n')}\n`;
 }

@@ -51,8 +51,8 @@ const VECTOR_CODES: Record<string, [number, number]> = {
 
 const [SELECT, SHUFFLE, SPLAT_INTEGER, PROMOTE, DEMOTE, XOR] = [82, 13, 17, 95, 94, 81].map(simd);
 const [LOAD, LOAD_64, SPREAD_32, SPREAD_64, LOAD_LANE_32] = [0, 93, 9, 10, 86].map(simd);
-const [STORE, STORE_LANE_64, SHIFT_LEFT, SHIFT_RIGHT, SPLAT_SINGLE, AT_LEAST] = [
-  11, 91, 203, 205, 19, 63,
+const [STORE, STORE_LANE_32, STORE_LANE_64, SHIFT_LEFT, SHIFT_RIGHT, SPLAT_SINGLE, AT_LEAST] = [
+  11, 90, 91, 203, 205, 19, 63,
 ].map(simd);
 const [LOAD_INTEGER, LOAD_DOUBLE, DOUBLE_TO_INTEGER, DOUBLE_TO_SINGLE, SHIFT] = [
   0x28, 0x2b, 0xab, 0xb6, 0x74,
@@ -107,7 +107,8 @@ function printInstruction({ op, operands, details }: Instruction, double: boolea
     case 'store':
       return converts ? [a, b, DEMOTE, STORE_LANE_64, at(offset), 0] : [a, b, STORE, at(offset)];
     case 'storeFirst':
-      return [a, b, double ? [] : PROMOTE, STORE_LANE_64, at(0), 0];
+      if (bytes === 4) return [a, b, converts ? DEMOTE : [], STORE_LANE_32, at(offset), 0];
+      return [a, b, converts ? PROMOTE : [], STORE_LANE_64, at(offset), 0];
     case 'select':
       return [b, c, a, SELECT];
     case 'slide':

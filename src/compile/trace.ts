@@ -12,9 +12,10 @@ export type Argument = [owner: Record<string, number | Stored>, key: string];
 
 /** A stencil as a graph. Numbers and arrays are known by their position in the list of arguments. */
 export interface Graph {
+  /** Of the loops. Their axes are the graph's x, y and z. */
   dimensions: number;
   precision: Kernel['precision'];
-  arrays: Map<number, Stored>;
+  arrays: Map<number, Pick<Stored, 'type' | 'closing'>>;
   stores: { argument: number; value: Node }[];
   totals: { name: string; kind: TotalKind; term: Node }[];
 }
@@ -26,11 +27,17 @@ export interface Traced {
   /** The arguments that it needs. */
   used: number[];
   writes: number[];
-  /** For each array that it reads around its own place, the offsets of those entries. */
+  /** For each array that it reads around its own place, the offsets of those entries along the loops' axes. */
   reads: Map<number, Place[]>;
   /** An array on another grid, which it reads through tables of indices. */
   gathered?: number;
   totals: { name: string; kind: TotalKind }[];
+}
+
+/** The axes of a grid, and those that a kernel loops over. Along the others every cell is its own neighbour. */
+export interface Shape {
+  cells: readonly number[];
+  axes: readonly number[];
 }
 
 /** Lists the arguments that may change, and describes all else as text. */
@@ -48,14 +55,15 @@ function describe(owner: object, list: Argument[]): string {
   return text;
 }
 
-function load(argument: number, { along }: Stored, at: Place): Node {
-  if (along !== undefined) return node('table', [], [argument, along, at[along]]);
-  if ((at[0] as Operand) instanceof Node) return node('gather', [...at], [argument]);
+function load(argument: number, { along }: Stored, place: Place, axes: Shape['axes']): Node {
+  if (along !== undefined) return node('table', [], [argument, axes.indexOf(along), place[along]]);
+  const at = axes.map((axis) => place[axis]);
+  if ((at[0] as Operand) instanceof Node) return node('gather', at, [argument]);
   return node('field', [], [argument, ...at]);
 }
 
-function graphOf(kernel: Kernel<object>, args: object, dimensions: number): Graph {
-  const arrays = new Map<number, Stored>();
+function graphOf(kernel: Kernel<object>, args: object, { cells, axes }: Shape): Graph {
+  const arrays: Graph['arrays'] = new Map();
   const positions = new Map<unknown, number>();
   let count = 0;
   function symbolic(value: unknown): unknown {
@@ -65,14 +73,15 @@ function graphOf(kernel: Kernel<object>, args: object, dimensions: number): Grap
       return Object.fromEntries(Object.entries(value!).map(([key, inner]) => [key, symbolic(inner)]));
     if (typeof value !== 'function') return value;
     const argument = count++;
-    const read = (at: Place): Node => load(argument, value as Stored, at);
-    arrays.set(argument, value as Stored);
+    const read = (at: Place): Node => load(argument, value as Stored, at, axes);
+    const { type, closing = -1 } = value as Stored;
+    arrays.set(argument, { type, closing: axes.indexOf(closing) });
     positions.set(read, argument);
     return read;
   }
-  const effects: Effects = kernel.stencil(symbolic(args) as object, Array(dimensions).fill(0));
+  const effects: Effects = kernel.stencil(symbolic(args) as object, Array(cells.length).fill(0));
   return {
-    dimensions,
+    dimensions: axes.length,
     precision: kernel.precision,
     arrays,
     stores: (effects.set ?? []).map(([to, value]) => ({
@@ -105,15 +114,15 @@ function summarise(name: string, graph: Graph): Traced {
 const known = new Map<string, Traced>();
 
 /** A name for the kernel with the structure of `args`, which any thread would give it, and its list of arguments. */
-export function identify(kernel: Kernel<object>, args: object, dimensions: number): [string, Argument[]] {
+export function identify(kernel: Kernel<object>, args: object, { cells, axes }: Shape): [string, Argument[]] {
   const list: Argument[] = [];
-  return [`${kernel.name} in ${dimensions}D: ${describe(args, list)}`, list];
+  return [`${kernel.name} in ${cells.length}D: over ${axes} ${describe(args, list)}`, list];
 }
 
 /** `name` is from `identify`. */
-export function trace(name: string, kernel: Kernel<object>, args: object, dimensions: number): Traced {
+export function trace(name: string, kernel: Kernel<object>, args: object, shape: Shape): Traced {
   if (!known.has(name)) {
-    known.set(name, summarise(name, graphOf(kernel, args, dimensions)));
+    known.set(name, summarise(name, graphOf(kernel, args, shape)));
     forgetNodes();
   }
   return known.get(name)!;

@@ -1,4 +1,6 @@
 // The only code that knows what lies beyond a side. Once a variable's ghosts are filled, a stencil needs no boundary.
+import { Fill, Run, Way } from '../compile/filler.js';
+import type { Address } from '../parallel/heap.js';
 import type { Layout } from './layout.js';
 
 /** Values that are prescribed on a side. The ghosts hold them, as if they were cells of no width. */
@@ -7,6 +9,9 @@ export interface Given {
   values: Float64Array;
   origin: number;
   strides: readonly number[];
+  /** Of the entry at the origin. If each thread has its own, they lie `threadBytes` apart. */
+  address: Address;
+  threadBytes?: number;
 }
 
 /**
@@ -24,7 +29,7 @@ export type Rule = 'even' | 'odd' | 'zero' | 'nearest' | 'own' | 'slope' | Given
 /** The rules at the low and the high end of each axis. Those of a periodic axis are not used. */
 export type Sides = readonly (readonly Rule[])[];
 
-/** One layer of ghosts: `weight` times the layer `source`, and what the further keys add. All have one shape, for speed. */
+/** One layer of ghosts: `weight` times the layer `source`, and what the further keys add. */
 interface Layer {
   index: number;
   source: number;
@@ -33,11 +38,9 @@ interface Layer {
   owner: number;
   /** 1 or −1: the way to the further entries that give a slope. Otherwise 0. */
   slope: number;
-  given: Given | undefined;
-  slopeWithin: Given | undefined;
+  given?: Given;
+  slopeWithin?: Given;
 }
-
-type Values = Float64Array | Float32Array;
 
 function layerOf(index: number, cells: number, onFaces: boolean, rule: Rule | 'periodic'): Layer {
   const high = index > 0;
@@ -62,62 +65,55 @@ function layerOf(index: number, cells: number, onFaces: boolean, rule: Rule | 'p
   return layer(inside(image), rule === 'even' ? 1 : onFaces && (image <= 0 || image >= cells) ? 0 : -1);
 }
 
-/** The difference next to a side, unless the one behind it shows a jump or a turn. */
-function smoothSlope(near: number, behind: number): number {
-  return near * behind > 0 ? Math.sign(near) * Math.min(Math.abs(near), 2 * Math.abs(behind)) : 0;
-}
-
-function entryOf({ origin, strides }: Given, i: number, j: number, k: number): number {
-  return origin + i * strides[0] + j * strides[1] + k * strides[2];
-}
-
 /** Kernels run past the end of a row, but write no row beyond a side. */
 function staysZero({ weight, given, index }: Layer): boolean {
   return weight === 0 && given === undefined && index !== 0;
 }
 
-// V8 makes a loop that meets only one type of array much faster.
-
-function mirrorDoubles(
-  values: Float64Array,
-  start: number,
-  end: number,
-  step: number,
-  back: number,
-  weight: number,
-): void {
-  for (let to = start; to < end; to += step) values[to] = weight * values[to + back];
+/** Along a kernel's rows nothing is late, since one thread has the whole row. */
+function isLate({ slope, index, weight }: Layer): boolean {
+  return slope !== 0 || (index === 0 && weight !== 0);
 }
 
-function mirrorSingles(
-  values: Float32Array,
-  start: number,
-  end: number,
-  step: number,
-  back: number,
-  weight: number,
-): void {
-  for (let to = start; to < end; to += step) values[to] = weight * values[to + back];
+function wayOf({ weight, slope, given, slopeWithin }: Layer): Way {
+  if (slope !== 0) return slopeWithin ? Way.SlopeWithin : Way.Slope;
+  return given ? Way.Given : weight === 0 ? Way.Zero : Way.Mirror;
 }
 
-/** Fills a variable's ghosts. */
+/** The rows from `first` to `end - 1` along an axis bring about the ghosts from `index` on. */
+type Span = { first: number; end: number; index: number };
+
+/** A late ghost follows from at most this many rows or planes at its end. */
+export const LATE_DEPTH = 4;
+/** A vector of float64 that starts this many entries before a row is aligned. */
+const ALIGNED_LEAD = 8;
+
+/** Tables of runs, by their content. Many variables have the same, which then stays in the cache. */
+const tables = new WeakMap<Layout, Map<string, Address>>();
+
+/** What fills a variable's ghosts: runs for the filler, in parts that must follow each other. */
 export class Ghosts {
   readonly layers: Layer[][];
   /** Along each axis, the number of entries that kernels set. */
   readonly counts: number[];
-  /** Whether a ghost depends on several rows, so that all threads must be done before any is filled. */
+  /** Whether a ghost depends on several rows of a plane, so that planes must be written whole. */
+  readonly needsPlanes: boolean;
+  /** Whether a ghost along the outermost loop depends on several of its turns, and must wait for them all. */
   readonly late: boolean;
-  private readonly strides: number[];
+  /** Whether the face of a side is among those. */
+  readonly lateFace: boolean;
+  /** Where the early runs start, where the late ones do, and where they end. */
+  private readonly edges: Address[];
 
   constructor(
     private readonly layout: Layout,
     sides: Sides,
     depth: number,
+    private readonly bytes: number,
     face?: number,
     /** Whether another variable writes the same memory. */
-    private readonly isShared = false,
+    isShared = false,
   ) {
-    this.strides = [0, 1, 2].map((axis) => layout.strides[axis] ?? 0);
     this.counts = layout.cells.map(
       (cells, axis) => cells + Number(axis === face && sides[axis][1] === 'own'),
     );
@@ -132,82 +128,83 @@ export class Ghosts {
         found.push(layerOf(index, cells, onFaces, high));
       return found;
     });
-    const readsOtherRow = ({ slope, index, weight }: Layer): boolean =>
-      slope !== 0 || (index === 0 && weight !== 0);
-    this.late = this.layers.slice(1).flat().some(readsOtherRow);
+    const { axes } = layout;
+    const [early, late]: number[][] = [[], []];
+    axes.forEach((axis, loop) => {
+      for (const layer of this.layers[axis]) {
+        const waits = loop > 0 && loop === axes.length - 1 && isLate(layer);
+        if (loop === 0 || isShared || !staysZero(layer)) this.addRuns(loop, layer, waits ? late : early);
+      }
+    });
+    this.needsPlanes = axes.length === 3 && this.layers[axes[1]].some(isLate);
+    this.late = late.length > 0;
+    this.lateFace = this.late && axes.at(-1) === face;
+    const start = this.tableOf([...early, ...late]);
+    this.edges = [0, early.length, early.length + late.length].map((words) => start + 8 * words);
   }
 
-  /** Fills those along the axes `fromAxis` to `toAxis` that follow from the rows `first` to `end - 1`. Lower axes must come first. */
-  fill(values: Values, first: number, end: number, fromAxis = 0, toAxis = this.layers.length - 1): void {
-    const { counts, layers } = this;
-    const { cells, layers: depth } = this.layout;
-    const ny = cells.length > 1 ? cells[1] : 1;
-    const line = cells[0] + 2 * depth + 1;
-    for (let k = Math.floor(first / ny); k * ny < end; k++) {
-      const from = Math.max(first - k * ny, 0);
-      // The last row and the last plane bring the side's own faces with them.
-      const to = end - k * ny < ny ? end - k * ny : cells.length > 1 ? counts[1] : 1;
-      const lastPlane = cells.length > 2 && k === cells[2] - 1 ? counts[2] - 1 : k;
-      for (let axis = fromAxis; axis <= toAxis; axis++) {
-        for (let position = 0; position < layers[axis].length; position++) {
-          const layer = layers[axis][position];
-          if (axis > 0 && !this.isShared && staysZero(layer)) continue;
-          for (let plane = k; axis < 2 && plane <= lastPlane; plane++) {
-            if (axis === 0) this.fillRun(values, 0, layer, to - from, 0, from, plane);
-            else if (layer.owner >= from && layer.owner < to)
-              this.fillRun(values, 1, layer, line, -depth, 0, plane);
-          }
-          if (axis < 2 || layer.owner !== k) continue;
-          // Unless they are given, the rows make one run with the gaps between them.
-          if (!layer.given && !layer.slopeWithin)
-            this.fillRun(values, 2, layer, (to - from - 1) * this.strides[1] + line, -depth, from, 0);
-          else for (let j = from; j < to; j++) this.fillRun(values, 2, layer, line, -depth, j, 0);
-          for (const { index, owner } of layers[1])
-            if (owner >= from && owner < to) this.fillRun(values, 2, layer, line, -depth, index, 0);
+  /** Writes an entry of the filler's list, for the variable at `address`. */
+  enlist(address: Address, late: boolean, list: Float64Array, at: number): void {
+    const part = Number(late);
+    list[at + Fill.Array] = address - this.bytes * this.layout.origin;
+    list[at + Fill.Runs] = this.edges[part];
+    list[at + Fill.RunsBytes] = this.edges[part + 1] - this.edges[part];
+  }
+
+  /** All that a layer along the loop `own` covers along another: that loop's ghosts too, if they are filled before. */
+  private spans(loop: number, own: number, { owner }: Layer): Span[] {
+    const axis = this.layout.axes[loop];
+    if (axis === undefined) return [{ first: 0, end: 1, index: 0 }];
+    const single = (first: number, index: number): Span => ({ first, end: first + 1, index });
+    if (loop === own) return [single(owner, 0)];
+    const cells = this.layout.cells[axis];
+    return [
+      { first: 0, end: cells, index: 0 },
+      ...(this.counts[axis] > cells ? [single(cells - 1, cells)] : []),
+      ...(loop < own ? this.layers[axis].map(({ owner, index }) => single(owner, index)) : []),
+    ];
+  }
+
+  private addRuns(loop: number, layer: Layer, words: number[]): void {
+    const { axes, cells, layers, origin, rowSize, strides } = this.layout;
+    const { index, source, slope, weight } = layer;
+    const given = layer.given ?? layer.slopeWithin;
+    const lead = rowSize - ALIGNED_LEAD > cells[axes[0]] + layers ? ALIGNED_LEAD : layers;
+    const step = (of: readonly number[], loop: number): number => of[axes[loop]] ?? 0;
+    for (const y of this.spans(1, loop, layer)) {
+      for (const z of this.spans(2, loop, layer)) {
+        const offset = (of: readonly number[]): number =>
+          (loop > 0 ? -lead : 0) + y.index * step(of, 1) + z.index * step(of, 2);
+        const run = Array<number>(Run.Words).fill(0);
+        run.splice(Run.FirstZ, 4, z.first, z.end, y.first, y.end);
+        run[Run.Bytes] = this.bytes;
+        run[Run.Length] = loop > 0 ? rowSize : 1;
+        run[Run.Way] = wayOf(layer);
+        [index, source, source + slope, source + 2 * slope].forEach((along, k) => {
+          run[Run.To + k] = this.bytes * (origin + offset(strides) + along * step(strides, loop));
+        });
+        run[Run.Factor] = slope === 0 ? weight : Math.abs(index - source);
+        if (given) {
+          run[Run.Given] = given.address + 8 * offset(given.strides);
+          run[Run.GivenY] = 8 * step(given.strides, 1);
+          run[Run.GivenZ] = 8 * step(given.strides, 2);
+          run[Run.GivenThread] = given.threadBytes ?? 0;
         }
+        words.push(...run);
       }
     }
   }
 
-  /** Fills `count` ghosts of a layer along `axis`, from the place (i, j, k) on: along y for x, and otherwise along x. */
-  private fillRun(
-    values: Values,
-    axis: number,
-    layer: Layer,
-    count: number,
-    i: number,
-    j: number,
-    k: number,
-  ): void {
-    const { strides } = this;
-    const { weight, slope, given, slopeWithin } = layer;
-    const run = axis === 0 ? 1 : 0;
-    const step = strides[run] || 1;
-    const start = this.layout.origin + i + j * strides[1] + k * strides[2] + layer.index * strides[axis];
-    const back = (layer.source - layer.index) * strides[axis];
-    if (given) {
-      const [entries, along] = [given.values, given.strides[run]];
-      for (let n = 0, to = start, from = entryOf(given, i, j, k); n < count; n++, to += step, from += along)
-        values[to] = entries[from];
-    } else if (weight === 0) {
-      for (let n = 0, to = start; n < count; n++, to += step) values[to] = 0;
-    } else if (weight === 1 && axis > 0 && count > 24) {
-      values.copyWithin(start, start + back, start + back + count);
-    } else if (values instanceof Float64Array) {
-      mirrorDoubles(values, start, start + count * step, step, back, weight);
-    } else {
-      mirrorSingles(values, start, start + count * step, step, back, weight);
+  private tableOf(words: number[]): Address {
+    const { layout } = this;
+    const { heap } = layout;
+    const known = tables.get(layout) ?? tables.set(layout, new Map()).get(layout)!;
+    const key = words.join();
+    if (!known.has(key)) {
+      const address = heap.allocate(8 * words.length);
+      heap.onceWritable(() => new Float64Array(heap.buffer, address, words.length).set(words));
+      known.set(key, address);
     }
-    if (slope !== 0) {
-      const inward = slope * strides[axis];
-      const distance = Math.abs(layer.index - layer.source);
-      for (let n = 0, to = start; n < count; n++, to += step) {
-        const next = values[to + back + inward];
-        const change = smoothSlope(values[to] - next, next - values[to + back + 2 * inward]);
-        const most =
-          slopeWithin?.values[entryOf(slopeWithin, i, j, k) + n * slopeWithin.strides[run]] ?? change;
-        values[to] += distance * Math.min(Math.max(change, Math.min(most, 0)), Math.max(most, 0));
-      }
-    }
+    return known.get(key)!;
   }
 }

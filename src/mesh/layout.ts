@@ -1,5 +1,7 @@
-// How arrays lie in the shared memory: in rows along x, with layers of ghosts beyond both ends of every axis.
+// How arrays lie in the shared memory: in rows along x, with layers of ghosts beyond both ends of every axis. An axis of
+// one periodic cell has the stride 0 and no loop, so the vectors of a single column run along it.
 import type { Place, Stored } from '../compile/stencil.js';
+import type { Shape } from '../compile/trace.js';
 import { rowOffset } from '../grid/flow.js';
 import { product } from '../grid/grid.js';
 import type { Address, Heap } from '../parallel/heap.js';
@@ -12,14 +14,17 @@ const ARRAYS = { float64: Float64Array, float32: Float32Array, int32: Int32Array
 type Values = Float64Array | Float32Array | Int32Array;
 
 /** A block of cells, over which a kernel loops. */
-export interface Box {
-  cells: readonly number[];
+export interface Box extends Shape {
   /** Its first cell, if that is not the origin. */
   from?: Place;
-  rows: number;
   strides: readonly number[];
   /** The most threads that may share it. Default: all. */
   threads?: number;
+}
+
+/** What kernels take for the x, y and z of a box's cells or strides. */
+export function alongLoops({ axes }: Shape, values: readonly number[], missing: number): number[] {
+  return [0, 1, 2].map((loop) => values[axes[loop]] ?? missing);
 }
 
 /** An array with an entry for each cell, or for each face along one axis. Called with a place, it gives that entry. */
@@ -47,7 +52,10 @@ export interface VariableKind {
 
 export class Layout implements Box {
   readonly rows: number;
-  readonly strides: number[] = [1];
+  readonly strides: number[];
+  readonly axes: readonly number[];
+  /** The entries of a kernel's row, with its ghosts and its padding. */
+  readonly rowSize: number;
   readonly origin: number;
   readonly size: number;
   readonly variables: Variable[] = [];
@@ -59,20 +67,26 @@ export class Layout implements Box {
     /** Of ghosts. The high end has one more, for the last face. */
     readonly layers: number,
     readonly threads?: number,
+    /** Those of another layout, with which it shares kernels. */
+    axes?: readonly number[],
   ) {
+    const lively = [...cells.keys()].filter((axis) => !this.isLone(axis));
+    this.axes = axes ?? (lively.length > 0 ? lively : [0]);
     this.rows = product(cells.slice(1));
-    const stored = WIDEST * Math.ceil((cells[0] + Number(!periodic[0])) / WIDEST);
-    let size = WIDEST * Math.ceil((Math.max(stored, cells[0] + layers + 1) + layers) / WIDEST);
-    let origin = WIDEST;
-    for (let axis = 1; axis < cells.length; axis++) {
-      this.strides.push(this.isLone(axis) ? 0 : size);
-      origin += layers * this.strides[axis];
-      if (!this.isLone(axis)) size *= cells[axis] + 2 * layers + 1;
+    const [inner] = this.axes;
+    const stored = WIDEST * Math.ceil((cells[inner] + Number(!periodic[inner])) / WIDEST);
+    this.rowSize = WIDEST * Math.ceil((Math.max(stored, cells[inner] + layers + 1) + layers) / WIDEST);
+    this.strides = cells.map((_, axis) => Number(axis === inner));
+    let [origin, size] = [WIDEST, this.rowSize];
+    for (const axis of lively.filter((axis) => axis !== inner)) {
+      this.strides[axis] = size;
+      origin += layers * size;
+      size *= cells[axis] + 2 * layers + 1;
     }
     [this.origin, this.size] = [origin, size + WIDEST];
   }
 
-  /** One periodic cell is its own neighbour. Along y and z it then needs no ghosts. */
+  /** One periodic cell is its own neighbour. */
   isLone(axis: number): boolean {
     return this.periodic[axis] && this.cells[axis] === 1;
   }
@@ -107,7 +121,7 @@ export class Layout implements Box {
   beside(axis: number, end: number): Box {
     const from = this.cells.map((count, other) => (other === axis ? end * (count - 1) : 0));
     const cells = this.cells.with(axis, 1);
-    return { cells, from, rows: product(cells.slice(1)), strides: this.strides };
+    return { cells, from, axes: this.axes, strides: this.strides };
   }
 
   variable({ type = 'float64', face, sides, layers = this.layers, host }: VariableKind = {}): Variable {
@@ -120,7 +134,7 @@ export class Layout implements Box {
       strides,
       layout: this,
       sides,
-      ghosts: sides && new Ghosts(this, sides, layers, face, Boolean(host)),
+      ghosts: sides && new Ghosts(this, sides, layers, ARRAYS[type].BYTES_PER_ELEMENT, face, Boolean(host)),
       view: undefined,
       host,
       values: host?.values ?? (() => (variable.view ??= viewOf(heap, type, variable.address - before, size))),

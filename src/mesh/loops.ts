@@ -7,8 +7,9 @@ import { type Argument, type Traced, identify, trace } from '../compile/trace.js
 import type { Address } from '../parallel/heap.js';
 import type { Profile } from '../parallel/profile.js';
 import { MOST_TOTALS, type Team } from '../parallel/team.js';
+import { Block } from './block.js';
 import { Chain, MOST_PASSES } from './chain.js';
-import type { Box, Layout, Variable } from './layout.js';
+import { type Box, type Layout, type Variable, alongLoops } from './layout.js';
 
 const MOST_ARGUMENTS = 1024;
 
@@ -30,11 +31,11 @@ export class Pass<Args extends object = object, Done extends Effects = Effects> 
   ) {}
 
   get name(): string {
-    return (this.identity ??= identify(this.kernel, this.args, this.box.cells.length))[0];
+    return (this.identity ??= identify(this.kernel, this.args, this.box))[0];
   }
 
   get traced(): Traced {
-    return (this.found ??= trace(this.name, this.kernel, this.args, this.box.cells.length));
+    return (this.found ??= trace(this.name, this.kernel, this.args, this.box));
   }
 
   argument(position: number): number | Stored {
@@ -73,7 +74,7 @@ export class Loops {
     private readonly layout: Layout,
     readonly team: Team,
   ) {
-    const [nx, ny, nz] = layout.cells;
+    const [nx, ny, nz] = alongLoops(layout, layout.cells, 0);
     this.lineBytes = 64 * (2 * Math.ceil(nx / 16) + 1);
     const lines = (ny ? 2 * MOST_CARRIES[1] : 0) + (nz ? 2 * MOST_CARRIES[2] * ny : 0);
     this.scratchBytes = MOST_TOTALS * TOTAL_BYTES + lines * this.lineBytes;
@@ -97,13 +98,19 @@ export class Loops {
     return new Chain(this, passes.filter(Boolean) as Pass[]);
   }
 
-  /** Fills the ghosts of variables whose own entries every thread has just written. */
+  /** Fills the ghosts of variables of one layout, whose own entries every thread has just written. */
   complete(variables: Variable[]): void {
     const { team } = this;
     team.barrier();
-    for (let axis = 0; axis < this.layout.cells.length; axis++) {
-      for (const variable of variables)
-        variable.ghosts?.fill(variable.values() as Float64Array, team.firstRow, team.endRow, axis, axis);
+    const ghosted = variables.filter(({ ghosts }) => ghosts);
+    if (ghosted.length === 0) return;
+    const [{ layout }] = ghosted;
+    const [, ny, nz] = alongLoops(layout, layout.cells, 1);
+    const grain = ghosted.some(({ ghosts }) => ghosts!.needsPlanes) ? ny : 1;
+    const [first, end] = [0, 1].map((next) => grain * team.edge(team.rank + next, (ny * nz) / grain));
+    const block = new Block(this, 0, layout, ghosted);
+    for (const late of [false, true]) {
+      block.fill(late, first, end);
       team.barrier();
     }
   }

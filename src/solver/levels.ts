@@ -85,7 +85,7 @@ export function planLevels(finest: Layout, finestWidths: Float64Array[], grounde
     const finer = levels.at(-1)!.layout;
     if (levels.length > 1 && product(cells) === product(finer.cells)) continue;
     const threads = Math.min(product(cells.slice(1)), Math.ceil(product(cells) / CELLS_PER_THREAD));
-    const layout = new Layout(finest.heap, cells, finest.periodic, 1, threads);
+    const layout = new Layout(finest.heap, cells, finest.periodic, 1, threads, finest.axes);
     const transfers = axes.map((coarse, axis): Transfer => {
       const table = (on: Layout, type: Stored['type'], entry: (cell: number) => number, faces = 0): Stored =>
         on.table(axis, (cell) => entry(Math.min(Math.max(cell, 0), on.cells[axis] - 1 + faces)), type);
