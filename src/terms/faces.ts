@@ -35,6 +35,16 @@ export function minmod(a: number, b: number): number {
   return clamp(a, min(b, 0), max(b, 0));
 }
 
+/**
+ * How a field changes from a cell's centre to the side that lies `outward` of it. That is by half its slope, unless the
+ * next cells show a jump, a turn, or the foot of a hill.
+ */
+export function riseToSide(a: Field, axis: number, outward: number, at: Place): number {
+  const inside = (depth: number): number => a(step(at, axis, -outward * depth));
+  const [near, behind] = [inside(0) - inside(1), inside(1) - inside(2)];
+  return 0.5 * minmod(near, minmod(2 * near - behind, 2 * behind));
+}
+
 /** The upwind entry plus half a slope, which follows from the jumps behind that entry and across the face. */
 export function sloped(a: Line, wind: number, half: (behind: number, ahead: number) => number): number {
   const change = half(wind < 0 ? a(1) - a(0) : a(-1) - a(-2), a(0) - a(-1));
@@ -73,10 +83,19 @@ function limited(limiter: Compiled, a: Line, wind: number): number {
   });
 }
 
-/** For χ and the tracers, whose fluxes are limited afterwards. */
-export function linearValue({ order, limiter }: Faces, a: Line, wind: number): number {
+/**
+ * For χ and the tracers. After Zhang and Shu (J. Comput. Phys. 229, 2010), what leaves a cell may differ from its mean only
+ * in proportion to its room. Short steps then keep the range by themselves, and so keep their order in time.
+ */
+export function boundedValue(
+  { order, limiter }: Faces,
+  { least, most }: Range,
+  a: Line,
+  wind: number,
+): number {
   if (limiter) return limited(limiter, a, wind);
-  return order === 'third' ? sloped(a, wind, thirdOrder) : fifthOrder(a, wind, 1);
+  const [own, value] = [upwind(a, wind), order === 'third' ? koren(a, wind) : fifthOrder(a, wind, 1)];
+  return clamp(value, max(least, own - 4 * (most - own)), min(most, own + 4 * (own - least)));
 }
 
 /** With this much of its damping, the fifth-order value still bears steps as long as the upwind entry does. */

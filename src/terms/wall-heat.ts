@@ -6,13 +6,16 @@ import { jump } from '../mesh/operators.js';
 import type { Term } from './term.js';
 
 export const wallHeat: Term<{ inward: Stored }> = {
-  plan: ({ model, boundaries }) =>
-    sidesGive(model.physics, 'theta_flux')
-      ? {
-          data: { inward: boundaries.cells('givenFlux', { key: 'theta_flux', moment: 'weighted' }) },
-          scalars: ['theta'],
-        }
-      : undefined,
+  plan({ model, loops, boundaries }) {
+    if (!sidesGive(model.physics, 'theta_flux')) return undefined;
+    const inward = boundaries.cells('givenFlux', { key: 'theta_flux', moment: 'weighted' });
+    let isFilled = false;
+    function moveTo(): void {
+      if (boundaries.varyInTime || !isFilled) loops.complete([inward]);
+      isFilled = true;
+    }
+    return { data: { inward }, scalars: ['theta'], moveTo };
+  },
 
   flux: ({ inward }, _, of, axis, at) => (of === 'theta' ? -jump(inward, axis, at) : undefined),
 };

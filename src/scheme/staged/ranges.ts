@@ -3,9 +3,9 @@
 import { kernel, max, min } from '../../compile/stencil.js';
 import { tracerKey } from '../../grid/flow.js';
 import type { Metrics } from '../../mesh/metrics.js';
-import { mean, step } from '../../mesh/operators.js';
+import { step } from '../../mesh/operators.js';
 import type { Context } from '../../terms/context.js';
-import type { Range } from '../../terms/faces.js';
+import { type Range, riseToSide } from '../../terms/faces.js';
 import type { Scalars } from '../scheme.js';
 import type { Scalar } from './fields.js';
 
@@ -14,10 +14,11 @@ const NO_BOUND = 1e100;
 
 /** Over X's cells, and over the sides up to which a quantity slopes, as θ does in an atmosphere. A tracer gets no further than its cells. */
 const measureRange = kernel('range', ({ mesh, own }: { mesh: Metrics; own: Scalar }, at) => {
-  const onSides = mesh.flatMap(({ outward, inner }, axis) =>
-    (outward && !own.old ? [at, step(at, axis, 1)] : []).map((face) =>
-      inner!(face) > 0 ? own.carried(at) : mean(own.carried, axis, face),
-    ),
+  const onSides = mesh.flatMap(({ outward }, axis) =>
+    (outward && !own.old ? [-1, 1] : []).map((sign) => {
+      const isBeside = sign * outward!(step(at, axis, Math.max(sign, 0))) > 0;
+      return own.carried(at) + (isBeside ? riseToSide(own.carried, axis, sign, at) : 0);
+    }),
   );
   const extreme = (fold: typeof min): number => onSides.reduce((a, b) => fold(a, b), own.carried(at));
   const value: (fold: typeof min) => number = own.old

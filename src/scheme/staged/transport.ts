@@ -1,7 +1,7 @@
 'use stencil';
 // Carries χ and the tracers:  M* c* = Mⁿ cⁿ − τ net(W ĉ)/|K|,  where M is Θ or ρ, and the wind W is its flux.
 //
-// Face values are linear. In the last stage each flux is limited towards a monotone one, just so far that no cell
+// In the last stage each flux is limited towards a monotone one, just so far that no cell
 // leaves the range of its neighbours (Zalesak 1979).
 import {
   type Effects,
@@ -29,9 +29,10 @@ import {
 import {
   type Range,
   lineOf,
-  linearValue,
+  boundedValue,
   minmod,
   positive,
+  riseToSide,
   sloped,
   smoothValue,
   upwind,
@@ -109,11 +110,11 @@ function upwindFlux(stage: Carrying, wind: Vector, c: Field): Flux {
   return fluxWith(stage, wind, (axis, at, wind) => upwind(lineOf(c, axis, at), wind));
 }
 
-function linearFlux(stage: Carrying, wind: Vector): Flux {
+function accurateFlux(stage: Carrying, { wind, range }: Carriage): Flux {
   const { faces, own } = stage;
   return fluxWith(stage, wind, (axis, at, wind) => {
     const line = lineOf(own.carried, axis, at);
-    const value = linearValue(faces, line, wind);
+    const value = boundedValue(faces, range, line, wind);
     return own.old ? value : positive(faces, value, upwind(line, wind));
   });
 }
@@ -153,15 +154,16 @@ function slack(curvature: Field, at: Place): { above: number; below: number } {
 
 export const findRoom = kernel('find room', (stage: Carrying, at) => {
   const [{ mesh, rule, own }, { leaving, upstream, up, down }] = [stage, stage.limiting!];
-  const { carrier, old, content, wind, range } = carriageOf(stage);
-  const [low, high] = [upwindFlux(stage, wind, leaving), linearFlux(stage, wind)];
+  const carriage = carriageOf(stage);
+  const { carrier, old, content, wind, range } = carriage;
+  const [low, high] = [upwindFlux(stage, wind, leaving), accurateFlux(stage, carriage)];
   const amount = carrier(at) - rule.tau * divergence(mesh, wind, at);
   const safe = (content(at) - rule.tau * dualDivergence(mesh, -1, low, at)) / amount;
   // Where a field slopes up to a side, the gas there lies beyond the mean of its cell, and the flow may bring it in.
   const onSides = mesh.flatMap(({ outward }, axis) =>
     (outward ? [-1, 1] : []).map((sign) => {
       const face = step(at, axis, Math.max(sign, 0));
-      const value = old(at) + 0.5 * sign * jump(own.carried, axis, face);
+      const value = old(at) + riseToSide(own.carried, axis, sign, at);
       return rarely(
         sign * outward!(face) > 0,
         () => fedValue(mesh, own.beyond, wind[axis](face), value, axis, face),
@@ -193,8 +195,8 @@ export const findRoom = kernel('find room', (stage: Carrying, at) => {
 
 /** W ĉ */
 export function carriedFlux(stage: Carrying): Flux {
-  const [{ wind }, { limiting }] = [carriageOf(stage), stage];
-  const high = linearFlux(stage, wind);
+  const [carriage, { limiting }] = [carriageOf(stage), stage];
+  const [{ wind }, high] = [carriage, accurateFlux(stage, carriage)];
   if (!limiting) return high;
   const [{ up, down }, low] = [limiting, upwindFlux(stage, wind, limiting.leaving)];
   return (axis, at) => {
