@@ -1,0 +1,5 @@
+eps: 1
+grid: { x: { from: 0, to: 1, cells: 400, boundary: wall } }
+initial: { theta: 1, p: 'if(x < 0.5, 1.4, 1)' }
+time: { end: 0.25 }
+scheme: { name: high-resolution }
