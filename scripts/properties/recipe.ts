@@ -53,10 +53,11 @@ const axis = record<AxisRecipe>({
   sides: fc.tuple(side, side),
 });
 
-/** Absent, weak or stiff: at the steps of these cases, 5 is far beyond the explicit limit. */
-const diffusion = oneOf(0, 0, 0.003, 5);
+/** A diffusivity far beyond the explicit limit, at the steps of these cases. */
+const STIFF = 5;
+const diffusion = oneOf(0, 0, 0.003, STIFF);
 
-export const recipes = record<Recipe>({
+const choices = record<Recipe>({
   scheme: oneOf(...STAGED),
   eps: oneOf(0, 1, 0.5, 0.1, 1e-3, 1e-8),
   axes: fc.array(axis, { minLength: 1, maxLength: 3 }),
@@ -70,7 +71,7 @@ export const recipes = record<Recipe>({
   viscosity: diffusion,
   diffusivity: diffusion,
   coriolis: oneOf(0, 0, 0.5, -3),
-  tracer: oneOf(null, 0, 0.003, 5),
+  tracer: oneOf(null, 0, 0.003, STIFF),
   walls: oneOf('insulate', 'hold', 'heat'),
   drag: oneOf(0, 0, 2),
   heating: oneOf(0, 0, 0.2),
@@ -78,3 +79,8 @@ export const recipes = record<Recipe>({
   unsteady: boolean(),
   fixedStep: boolean(),
 });
+
+/** Stiff conduction of a large contrast makes the gas expand faster than a fixed step can follow. */
+export const recipes = choices.map((recipe) =>
+  recipe.fixedStep && recipe.diffusivity === STIFF ? { ...recipe, contrast: 0.05 } : recipe,
+);
