@@ -12,6 +12,8 @@ const DATA = 'tests/data/release-1.1.0';
 const CASE = join(DATA, 'case.yaml');
 const UNBROKEN = JSON.parse(readFileSync('tests/data/unbroken-1.1.0.json', 'utf8'));
 
+const sum = (values) => values.reduce((a, b) => a + b);
+
 describe.each(STAGED)('a run of %s that 1.1.0 stored', (scheme) => {
   function copy() {
     const dir = scratch();
@@ -32,8 +34,13 @@ describe.each(STAGED)('a run of %s that 1.1.0 stored', (scheme) => {
     const [old, extended] = [await storedIn(join(DATA, scheme)), await storedIn(dir)];
     for (const name in old.records) expect(extended.records[name].slice(0, 3)).toEqual(old.records[name]);
     for (const name in old.history) expect(extended.history[name].slice(0, 51)).toEqual(old.history[name]);
-    for (const [name, values] of Object.entries(UNBROKEN[scheme]))
+    const { smoke, ...resolved } = UNBROKEN[scheme];
+    for (const [name, values] of Object.entries(resolved))
       expect.soft(distance(extended.last[name], values) / largest(values), name).toBeLessThan(0.02);
+    // The plume is two cells wide, so its shape depends on the face values. That of 1.1.0 is itself up to 17% from
+    // a run on cells a quarter as wide.
+    expect(distance(extended.last.smoke, smoke) / largest(smoke)).toBeLessThan(0.15);
+    expect(Math.abs(sum(extended.last.smoke) / sum(smoke) - 1)).toBeLessThan(0.02);
 
     const result = await readResult(dir);
     const probed = result.probe('exit', 'dye');
