@@ -88,16 +88,15 @@ function build(): Routine {
     });
   }
 
-  /** Counts through what two ranges share. */
-  function countWithin(one: Node[], other: Node[], write: (counter: Node) => void): void {
-    const [from, end] = [0, 1].map((side) => {
+  /** What two ranges share. */
+  function shared(one: Node[], other: Node[]): Node[] {
+    return [0, 1].map((side) => {
       const bound = code.variable('integer', Depth.Cell);
       code.set(bound, one[side]);
       const pair = [one[side], other[side]];
       code.when(node('below', side ? pair.reverse() : pair), () => code.set(bound, other[side]));
       return bound;
     });
-    count(from, end, 1, write);
   }
 
   const rowsInPlane = header(Header.CellsY);
@@ -105,9 +104,15 @@ function build(): Routine {
     node('quotient', [row, rowsInPlane]),
   );
 
-  function perform(array: Node, address: Node, bytes: number, way: Way, k: Node): void {
+  function perform(
+    array: Node,
+    address: Node,
+    bytes: number,
+    way: Way,
+    k: Node,
+    [firstY, endY]: Node[],
+  ): void {
     const run = wordsAt(address);
-    const rows = [firstRow, endRow].map((row) => minus(row, times(k, rowsInPlane)));
     const factor = node('spread', [address], [8 * Run.Factor, 8]);
     const [strideY, strideZ] = [Header.StrideY, Header.StrideZ].map((slot) => times(header(slot), bytes));
     const planesOn = minus(k, run(Run.FirstZ));
@@ -118,14 +123,15 @@ function build(): Routine {
       times(header(Header.Rank), run(Run.GivenThread)),
     ].reduce(plus, run(Run.Given));
     // The C compiler cannot know that the stores leave the run as it is.
-    const needed = way === Way.Mirror ? starts.slice(0, 2) : way < Way.Slope ? starts.slice(0, 1) : starts;
-    for (const each of [...needed, factor, run(Run.Length)]) code.valueOf(each);
+    const [isGiven, isSloped] = [way === Way.Given || way === Way.SlopeWithin, way >= Way.Slope];
+    const needed = starts.slice(0, isSloped ? 4 : way === Way.Mirror ? 2 : 1);
+    for (const each of [...needed, factor, ...(isGiven ? [givenStart, run(Run.GivenY)] : [])])
+      code.valueOf(each);
 
-    function copy(j: Node, i: Node | undefined): void {
+    function copy(j: Node, i?: Node): void {
       const rowsOn = minus(j, run(Run.FirstY));
-      const [to, ...sources] = starts.map((start) =>
-        plus(plus(start, times(rowsOn, strideY)), i ? times(i, bytes) : 0),
-      );
+      const moving = plus(times(rowsOn, strideY), i ? times(i, bytes) : 0);
+      const [to, ...sources] = starts.map((start) => plus(start, moving));
       const given = plus(plus(givenStart, times(rowsOn, run(Run.GivenY))), i ? times(i, 8) : 0);
       const load = (from: Node, size = bytes): Node => node(i ? 'load' : 'spread', [from], [0, size]);
       const loaded = sources.map((source) => load(source));
@@ -136,12 +142,10 @@ function build(): Routine {
       );
     }
 
-    countWithin([run(Run.FirstY), run(Run.EndY)], rows, (j) => {
-      code.when(node('same', [run(Run.Length), integer(1)]), () => copy(j, undefined));
-      code.when(node('below', [integer(1), run(Run.Length)]), () =>
-        count(integer(0), run(Run.Length), node('lanes'), (i) => copy(j, i)),
-      );
-    });
+    code.when(node('same', [run(Run.Length), integer(1)]), () => count(firstY, endY, 1, copy));
+    code.when(node('below', [integer(1), run(Run.Length)]), () =>
+      count(firstY, endY, 1, (j) => count(integer(0), run(Run.Length), node('lanes'), (i) => copy(j, i))),
+    );
   }
 
   count(integer(0), header(Header.FillsBytes), 8 * Fill.Words, (entry) => {
@@ -152,11 +156,14 @@ function build(): Routine {
       const run = wordsAt(address);
       const when = (slot: Run, value: number, write: () => void): void =>
         code.when(node('same', [run(slot), integer(value)]), write);
-      countWithin([run(Run.FirstZ), run(Run.EndZ)], planes, (k) => {
+      const [firstZ, endZ] = shared([run(Run.FirstZ), run(Run.EndZ)], planes);
+      count(firstZ, endZ, 1, (k) => {
+        const written = [firstRow, endRow].map((row) => minus(row, times(k, rowsInPlane)));
+        const rows = shared([run(Run.FirstY), run(Run.EndY)], written);
         for (const bytes of [8, 4])
           when(Run.Bytes, bytes, () => {
             for (let way = Way.Zero; way <= Way.SlopeWithin; way++)
-              when(Run.Way, way, () => perform(fill(Fill.Array), address, bytes, way, k));
+              when(Run.Way, way, () => perform(fill(Fill.Array), address, bytes, way, k, rows));
           });
       });
     });

@@ -20,36 +20,38 @@ const TOTALS: Record<TotalKind, { op: string; start: number }> = {
 export function lower(graph: Graph): Routine {
   const { dimensions, precision, arrays, stores, totals } = graph;
   const code = new Emitter();
-  const [block, row, endRow] = [Depth.Call, Depth.Row, Depth.Call].map((depth) =>
-    code.variable('integer', depth),
-  );
-  const cell = code.variable('integer', Depth.Cell);
+  const [block, row, endRow, cell, rowInPlane, plane] = [
+    Depth.Call,
+    Depth.Row,
+    Depth.Call,
+    Depth.Cell,
+    Depth.Row,
+    Depth.Row,
+  ].map((depth) => code.variable('integer', depth));
 
   const header = (slot: number): Node => node('integerArgument', [block], [8 * slot]);
   const laneBytes = precision === 'float64' ? 8 : 4;
   const lanes = node('lanes');
   const counts = [Header.CellsX, Header.CellsY, Header.CellsZ].map(header);
-  const plane = node('quotient', [row, counts[1]]);
-  const index = dimensions < 3 ? [cell, row] : [cell, minus(row, times(plane, counts[1])), plane];
+  const index = dimensions < 3 ? [cell, row] : [cell, rowInPlane, plane];
 
   const bytesOf = (argument: number): number => (arrays.get(argument)!.type === 'float64' ? 8 : 4);
   const startOf = (argument: number): Node => header(Header.Arguments + argument);
 
-  function lineOf(argument: number, across: Node[], firstStride: Header): Node {
-    const offsets = across.map((index, axis) =>
-      times(index, times(header(firstStride + axis), bytesOf(argument))),
+  /** In bytes, for whole numbers of rows and planes. */
+  function distance(across: (Node | number)[], firstStride: Header, bytes: number): Node {
+    const terms = across.flatMap((by, axis) =>
+      by === 0 ? [] : times(times(header(firstStride + axis), bytes), by),
     );
-    return offsets.reduce(plus, minus(startOf(argument), BIAS));
+    return terms.length > 0 ? terms.reduce(plus) : integer(0);
   }
 
-  /** The operands and details of a load or a store. */
+  /** The operands and details of a load or a store. All share the part of the address that moves, as rows are short. */
   function entry(argument: number, [alongRow, ...across]: number[]): [Node, number[]] {
     const bytes = bytesOf(argument);
-    const indices = across.map((offset, axis) => plus(index[axis + 1], offset));
-    return [
-      plus(lineOf(argument, indices, Header.StrideY), times(cell, bytes)),
-      [BIAS + alongRow * bytes, bytes],
-    ];
+    const fixed = plus(minus(startOf(argument), BIAS), distance(across, Header.StrideY, bytes));
+    const moving = plus(distance(index.slice(1, dimensions), Header.StrideY, bytes), times(cell, bytes));
+    return [plus(fixed, moving), [BIAS + alongRow * bytes, bytes]];
   }
 
   function tableAddress({ details: [argument, axis, offset] }: Node): Node {
@@ -65,10 +67,8 @@ export function lower(graph: Graph): Routine {
         : [tableAddress(each), 0],
     );
     const rows = across.map(([address, offset]) => plus(node('loadInteger', [address]), offset));
-    return node('gather', [
-      plus(lineOf(argument, rows, Header.GatheredStrideY), BIAS + 4 * alongRow),
-      indices,
-    ]);
+    const line = plus(startOf(argument), distance(rows, Header.GatheredStrideY, 4));
+    return node('gather', [plus(line, 4 * alongRow), indices]);
   }
 
   const interpreter = new Interpreter(code, startOf);
@@ -137,21 +137,19 @@ export function lower(graph: Graph): Routine {
     );
   }
 
-  // Each array comes in from memory along the foremost row that is used in each plane.
+  // Each array comes in from memory along the foremost row that is used. The others have been used before.
   const touched = [
     ...[...reachable(roots)].flatMap(({ op, details }) => (op === 'field' ? [details] : [])),
     ...stores.map(({ argument }) => [argument, ...Array(dimensions).fill(0)]),
-  ].sort((a, b) => (a[2] ?? 0) - (b[2] ?? 0));
-  const streams = new Map(
-    touched.map(([argument, , ...across]): [string, [number, number[]]] => [
-      `${argument} ${across[1]}`,
-      [argument, [0, ...across]],
-    ]),
-  );
+  ].sort((a, b) => (a[3] ?? 0) - (b[3] ?? 0) || (a[2] ?? 0) - (b[2] ?? 0));
+  const streams = new Map(touched.map(([argument, , ...across]) => [argument, [0, ...across]]));
+
+  function prefetch(): void {
+    for (const [argument, offsets] of streams) code.perform('prefetch', [entry(argument, offsets)[0]]);
+  }
 
   function mainLoop(): void {
-    for (const [argument, offsets] of streams.values())
-      code.perform('prefetch', [entry(argument, offsets)[0]]);
+    prefetch();
     const beyond = node('beyond', [minus(counts[0], cell)]);
     totals.forEach(({ kind, term }, total) => {
       const access = [total * TOTAL_BYTES, laneBytes];
@@ -202,27 +200,33 @@ export function lower(graph: Graph): Routine {
 
   function reportTotals(): void {
     const column = times(counts.slice(1, dimensions).reduce(times, integer(1)), 8);
-    // `cell` keeps these loads from being moved out of the loop over rows.
-    const start = plus(lanesOf(0), cell);
-    code.set(cell, integer(0));
-    code.once(Depth.Cell, () =>
-      totals.forEach(({ kind }, total) => {
-        const fold = (from: number, bytes: number): Node =>
-          bytes === laneBytes
-            ? node('spread', [start], [from, laneBytes])
-            : node(TOTALS[kind].op, [fold(from, bytes / 2), fold(from + bytes / 2, bytes / 2)]);
-        const address = plus(plus(header(Header.Totals), times(column, total)), times(row, 8));
-        code.perform('storeFirst', [address, fold(total * TOTAL_BYTES, TOTAL_BYTES)], [0, 8]);
-      }),
-    );
+    totals.forEach(({ kind }, total) => {
+      const address = plus(plus(header(Header.Totals), times(column, total)), times(row, 8));
+      code.perform(`${TOTALS[kind].op}Lanes`, [address, lanesOf(total)]);
+    });
   }
 
+  function nextRow(): void {
+    code.perform('plus', [rowInPlane, integer(1)], [], rowInPlane.details[0]);
+    code.when(node('same', [rowInPlane, counts[1]]), () => {
+      code.set(rowInPlane, integer(0));
+      code.perform('plus', [plane, integer(1)], [], plane.details[0]);
+    });
+  }
+
+  if (dimensions === 3) {
+    code.perform('quotient', [row, counts[1]], [], plane.details[0]);
+    code.once(Depth.Row, () => code.set(rowInPlane, minus(row, times(plane, counts[1]))));
+  }
   code.loop(row, integer(1), endRow, () => {
     if (totals.length > 0) alongRow(startTotals, integer(TOTAL_BYTES / laneBytes));
     for (let axis = dimensions - 1; axis >= 0; axis--) startCarries(axis);
     alongRow(mainLoop);
+    // The line of the ghosts.
+    code.once(Depth.Cell, prefetch);
     for (let axis = 1; axis < dimensions; axis++) closeFaces(axis);
-    if (totals.length > 0) reportTotals();
+    reportTotals();
+    if (dimensions === 3) nextRow();
   });
   return { precision, variables: code.variables, body: code.body, lines, planes };
 }

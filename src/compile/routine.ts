@@ -58,6 +58,12 @@ export interface Routine {
   planes: number;
 }
 
+/**
+ * These take two addresses. They fold the lanes of a total at the second, neighbours first and then pairs of those, and
+ * leave a float64 at the first.
+ */
+export const FOLDS: Record<string, string> = { addLanes: 'add', minLanes: 'min', maxLanes: 'max' };
+
 /** The operations that give an integer. All others give a vector, or nothing. */
 export const INTEGER_OPS = new Set(
   'integer lanes integerArgument loadInteger plus minus times quotient below same either both any'.split(' '),

@@ -1,7 +1,7 @@
 // Prints routines as C, on the widest vectors of the processor that compiles them. Only numbers and the fixed texts
 // below go into the source.
 import { filler } from './filler.js';
-import { type Instruction, PARAMETERS, type Routine, type Statement } from './routine.js';
+import { FOLDS, type Instruction, PARAMETERS, type Routine, type Statement } from './routine.js';
 
 /** Vectors of doubles (`d`) and of singles (`s`), their masks, and the operations that C has no operator for. */
 const PRELUDE = `
@@ -73,6 +73,17 @@ INLINE int any(s_mask a) { int r; __asm__("vmovmskps %1, %0" : "=r"(r) : "x"(a))
 INLINE int any(s_mask a) { return a[0] | a[1] | a[2] | a[3]; }
 #endif
 
+/* After the step with k, each group of 2 k lanes has its total in its first. */
+#define FOLD_STEP(V, lane, LANES, op, k) \\
+  if (k < BYTES / sizeof(lane)) a = V##_##op(a, SHUFFLE(V, a, a, LANES(k % (BYTES / sizeof(lane)))));
+#define FOLD(V, lane, LANES, op) \\
+  INLINE V V##_##op##One(V a) { \\
+    FOLD_STEP(V, lane, LANES, op, 1) FOLD_STEP(V, lane, LANES, op, 2) \\
+    FOLD_STEP(V, lane, LANES, op, 4) FOLD_STEP(V, lane, LANES, op, 8) return a; } \\
+  INLINE V V##_##op##Two(V *a) { return V##_##op(V##_##op##One(a[0]), V##_##op##One(a[1])); } \\
+  INLINE double V##_##op##Lanes(V *a) { \\
+    return (BYTES == 64 ? V##_##op##One(*a) : BYTES == 32 ? V##_##op##Two(a) : V##_##op(V##_##op##Two(a), V##_##op##Two(a + 2)))[0]; }
+
 #define OPERATIONS(V, lane, LANES, suffix) \\
   INLINE V V##_all(lane x) { return x - (V){0}; } \\
   INLINE V V##_fill(V a, V mask) { return (V)((V##_mask)a | (V##_mask)mask); } \\
@@ -81,7 +92,9 @@ INLINE int any(s_mask a) { return a[0] | a[1] | a[2] | a[3]; }
   INLINE V V##_abs(V a) { return V##_clear(a, V##_all(-0.0)); } \\
   INLINE V V##_slide(V a, V b) { return SHUFFLE(V, a, b, LANES(BYTES / sizeof(lane) - 1)); } \\
   INLINE V V##_beyond(int left) { return (V)((V##_mask){LANES(0)} >= left); } \\
-  PROCESSOR(V, suffix)
+  INLINE V V##_add(V a, V b) { return a + b; } \\
+  PROCESSOR(V, suffix) \\
+  FOLD(V, lane, LANES, add) FOLD(V, lane, LANES, min) FOLD(V, lane, LANES, max)
 OPERATIONS(d, double, D_LANES, "pd")
 OPERATIONS(s, float, S_LANES, "ps")
 /* Added to 2^52, a whole number stands in the lowest bits. */
@@ -117,6 +130,7 @@ function printInstruction({ op, operands, details }: Instruction, vector: 'd' | 
   const converts = vector === 'd' && bytes === 4;
   if (op in OPERATORS) return `${a} ${OPERATORS[op]} ${b}`;
   if (op in COMPARISONS) return `(${vector})(${a} ${COMPARISONS[op]} ${b})`;
+  if (op in FOLDS) return `${entry('double')} = ${vector}_${op}((${vector} *)(memory + ${b}))`;
   switch (op) {
     case 'copy':
       return a;

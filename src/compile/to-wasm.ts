@@ -1,6 +1,6 @@
 // Prints a routine as a WebAssembly module with 128-bit vectors, straight in the binary format: a run needs some
 // twenty of them before its first step, and assembling text would take longer than a small run does.
-import { type Instruction, PARAMETERS, type Routine, type Statement } from './routine.js';
+import { FOLDS, type Instruction, PARAMETERS, type Routine, type Statement, TOTAL_BYTES } from './routine.js';
 
 type Bytes = (number | Bytes)[];
 
@@ -65,6 +65,13 @@ function printInstruction({ op, operands, details }: Instruction, double: boolea
   const vector = (op: string): Bytes => simd(VECTOR_CODES[op][Number(double)]);
   if (op in INTEGER_CODES) return [values, INTEGER_CODES[op]];
   if (op in VECTOR_CODES) return [values, vector(op)];
+  if (op in FOLDS) {
+    const fold = (from: number, bytes: number): Bytes =>
+      bytes === (double ? 8 : 4)
+        ? [b, double ? SPREAD_64 : SPREAD_32, at(from)]
+        : [fold(from, bytes / 2), fold(from + bytes / 2, bytes / 2), vector(FOLDS[op])];
+    return [a, fold(0, TOTAL_BYTES), double ? [] : PROMOTE, STORE_LANE_64, at(0), 0];
+  }
   const converts = double !== (bytes === 8);
   switch (op) {
     case 'prefetch':
@@ -107,8 +114,7 @@ function printInstruction({ op, operands, details }: Instruction, double: boolea
     case 'store':
       return converts ? [a, b, DEMOTE, STORE_LANE_64, at(offset), 0] : [a, b, STORE, at(offset)];
     case 'storeFirst':
-      if (bytes === 4) return [a, b, converts ? DEMOTE : [], STORE_LANE_32, at(offset), 0];
-      return [a, b, converts ? PROMOTE : [], STORE_LANE_64, at(offset), 0];
+      return [a, b, converts ? [DEMOTE, STORE_LANE_32] : STORE_LANE_64, at(offset), 0];
     case 'select':
       return [b, c, a, SELECT];
     case 'slide':

@@ -9,6 +9,8 @@ import { Ghosts, type Sides } from './ghosts.js';
 
 /** The widest vector of any back end, in float32. A kernel may store up to its end. */
 const WIDEST = 16;
+/** Up to this length, a cache line less in each float64 row gains more than float32 rows lose by starting within one. */
+const SHORT_ROW = 160;
 
 const ARRAYS = { float64: Float64Array, float32: Float32Array, int32: Int32Array };
 type Values = Float64Array | Float32Array | Int32Array;
@@ -75,7 +77,9 @@ export class Layout implements Box {
     this.rows = product(cells.slice(1));
     const [inner] = this.axes;
     const stored = WIDEST * Math.ceil((cells[inner] + Number(!periodic[inner])) / WIDEST);
-    this.rowSize = WIDEST * Math.ceil((Math.max(stored, cells[inner] + layers + 1) + layers) / WIDEST);
+    const needed = Math.max(stored, cells[inner] + layers + 1) + layers;
+    const unit = needed <= SHORT_ROW ? WIDEST / 2 : WIDEST;
+    this.rowSize = unit * Math.ceil(needed / unit);
     this.strides = cells.map((_, axis) => Number(axis === inner));
     let [origin, size] = [WIDEST, this.rowSize];
     for (const axis of lively.filter((axis) => axis !== inner)) {

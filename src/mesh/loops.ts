@@ -53,6 +53,12 @@ export class Pass<Args extends object = object, Done extends Effects = Effects> 
     (this.alone ??= this.loops.chain(this as unknown as Pass)).run(this.with(changes));
     return this.totals;
   }
+
+  /** Runs a kernel of one total, and gives that for each row of its loops. They last until the totals after the next. */
+  runByRow(): Float64Array {
+    this.run();
+    return this.loops.team.totals;
+  }
 }
 
 /** A pass of any kernel, as a chain takes it. */
