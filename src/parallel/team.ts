@@ -80,15 +80,10 @@ export class Team implements Share, Seat {
   }
 
   sumRows(valueOf: (row: number) => number): number {
-    return sumOf(this.shareRows(valueOf), 0, this.rows);
-  }
-
-  /** Calls `valueOf` on this thread's rows, and gives the values of all rows. They last until the totals after the next. */
-  shareRows(valueOf: (row: number) => number): Float64Array {
     this.openTotals();
     for (let row = this.firstRow; row < this.endRow; row++) this.totals[row] = valueOf(row);
     this.barrier();
-    return this.totals;
+    return sumOf(this.totals, 0, this.rows);
   }
 
   /** Starts the clock by which `confer` judges this thread's pace. */
