@@ -3,7 +3,7 @@
 import { type Carry, findCarries } from './carries.js';
 import { Depth, Emitter } from './emitter.js';
 import { type Node, memoised, node, reachable, shifter } from './graph.js';
-import { integer, minus, plus, times } from './integers.js';
+import { indexed, integer, minus, plus, times } from './integers.js';
 import { Interpreter } from './interpret.js';
 import { Header, type Routine, TOTAL_BYTES } from './routine.js';
 import type { Graph, TotalKind } from './trace.js';
@@ -17,7 +17,8 @@ const TOTALS: Record<TotalKind, { op: string; start: number }> = {
   most: { op: 'max', start: -Infinity },
 };
 
-export function lower(graph: Graph): Routine {
+/** `used` gives the order of the arguments in the block. */
+export function lower(graph: Graph, used: number[]): Routine {
   const { dimensions, precision, arrays, stores, totals } = graph;
   const code = new Emitter();
   const [block, row, endRow, cell, rowInPlane, plane] = [
@@ -36,7 +37,8 @@ export function lower(graph: Graph): Routine {
   const index = dimensions < 3 ? [cell, row] : [cell, rowInPlane, plane];
 
   const bytesOf = (argument: number): number => (arrays.get(argument)!.type === 'float64' ? 8 : 4);
-  const startOf = (argument: number): Node => header(Header.Arguments + argument);
+  const slotOf = (argument: number): number => Header.Arguments + used.indexOf(argument);
+  const startOf = (argument: number): Node => header(slotOf(argument));
 
   /** In bytes, for whole numbers of rows and planes. */
   function distance(across: (Node | number)[], firstStride: Header, bytes: number): Node {
@@ -51,7 +53,7 @@ export function lower(graph: Graph): Routine {
     const bytes = bytesOf(argument);
     const fixed = plus(minus(startOf(argument), BIAS), distance(across, Header.StrideY, bytes));
     const moving = plus(distance(index.slice(1, dimensions), Header.StrideY, bytes), times(cell, bytes));
-    return [plus(fixed, moving), [BIAS + alongRow * bytes, bytes]];
+    return [indexed(fixed, moving), [BIAS + alongRow * bytes, bytes]];
   }
 
   function tableAddress({ details: [argument, axis, offset] }: Node): Node {
@@ -76,7 +78,7 @@ export function lower(graph: Graph): Routine {
   function lowered(each: Node, lowerOperand: (node: Node) => Node): Node {
     const { op, operands, details } = each;
     const [argument, ...offsets] = details;
-    if (op === 'scalar') return node('spread', [block], [8 * (Header.Arguments + argument), 8]);
+    if (op === 'scalar') return node('spread', [block], [8 * slotOf(argument), 8]);
     if (op === 'table')
       return node(offsets[0] ? 'spread' : 'load', [tableAddress(each)], [0, bytesOf(argument)]);
     if (op === 'gather') return gather(each);

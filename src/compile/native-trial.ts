@@ -54,14 +54,14 @@ function outcome(
   const written: ArrayLike<number>[] = [];
   used.forEach((position, slot) => {
     const argument = pass.argument(position);
-    block[Header.Arguments + position] = Math.abs(numbers[slot]);
+    block[Header.Arguments + slot] = Math.abs(numbers[slot]);
     if (typeof argument === 'number') return;
     const values = new VIEWS[argument.type](
       buffer as unknown as ArrayBuffer,
       (FIRST_ARRAY + slot) * SLOT_BYTES,
       ENTRIES,
     );
-    block[Header.Arguments + position] = values.byteOffset + ORIGIN * values.BYTES_PER_ELEMENT;
+    block[Header.Arguments + slot] = values.byteOffset + ORIGIN * values.BYTES_PER_ELEMENT;
     // Integers lead to the cells of a coarser grid.
     if (argument.type === 'int32')
       values.forEach((_, entry) => (values[entry] = Math.max(0, entry - ORIGIN) >> 1));

@@ -22,7 +22,7 @@ export enum Header {
   FillsBytes,
   /** Of the calling thread. */
   Rank,
-  /** The kernel's arguments follow, by their position. */
+  /** The arguments that the kernel uses follow. */
   Arguments,
 }
 
@@ -66,5 +66,6 @@ export const FOLDS: Record<string, string> = { addLanes: 'add', minLanes: 'min',
 
 /** The operations that give an integer. All others give a vector, or nothing. */
 export const INTEGER_OPS = new Set(
-  'integer lanes integerArgument loadInteger plus minus times quotient below same either both any'.split(' '),
+  `integer lanes integerArgument loadInteger plus minus times quotient below same either both any
+  base index indexed`.split(/\s+/),
 );

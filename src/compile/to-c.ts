@@ -21,6 +21,8 @@ const PRELUDE = `
 #define VECTOR(name, lane, bytes) typedef lane name __attribute__((vector_size(bytes), aligned(4), may_alias));
 #define EACH(x) for (int k = 0; k < (int)(sizeof x / sizeof x[0]); k++)
 typedef long long integer;
+/* Or the compiler would take addresses apart, and set up a pointer for each of them in every row. */
+INLINE integer opaque(integer a) { __asm__("" : "+r"(a)); return a; }
 VECTOR(d, double, BYTES) VECTOR(d_mask, long long, BYTES) VECTOR(d_bits, unsigned long long, BYTES)
 VECTOR(s, float, BYTES) VECTOR(s_mask, int, BYTES) VECTOR(halves, float, BYTES / 2)
 
@@ -126,7 +128,7 @@ function printInstruction({ op, operands, details }: Instruction, vector: 'd' | 
   const values = operands.map((variable) => `v${variable}`);
   const [a, b] = values;
   const [offset = 0, bytes] = details;
-  const entry = (type: string): string => `*(${type} *)(memory + ${a} + ${offset})`;
+  const entry = (type: string): string => `*(${type} *)((char *)(memory + ${a}) + ${offset})`;
   const converts = vector === 'd' && bytes === 4;
   if (op in OPERATORS) return `${a} ${OPERATORS[op]} ${b}`;
   if (op in COMPARISONS) return `(${vector})(${a} ${COMPARISONS[op]} ${b})`;
@@ -134,6 +136,12 @@ function printInstruction({ op, operands, details }: Instruction, vector: 'd' | 
   switch (op) {
     case 'copy':
       return a;
+    case 'base':
+      return `opaque(memory + ${a})`;
+    case 'index':
+      return `opaque(${a})`;
+    case 'indexed':
+      return `${a} + ${b} - memory`;
     case 'negate':
       return `-${a}`;
     case 'any':
@@ -159,7 +167,7 @@ function printInstruction({ op, operands, details }: Instruction, vector: 'd' | 
         ? `${entry('halves')} = __builtin_convertvector(${b}, halves)`
         : `${entry(vector)} = ${b}`;
     case 'prefetch':
-      return `if (BYTES == 64) __builtin_prefetch(memory + ${a} + ${PREFETCH_BYTES})`;
+      return `if (BYTES == 64) __builtin_prefetch((char *)(memory + ${a}) + ${PREFETCH_BYTES})`;
     case 'storeFirst':
       return `${entry(bytes === 8 ? 'double' : 'float')} = ${b}[0]`;
   }
@@ -188,7 +196,7 @@ function printRoutine(symbol: string, { precision, variables, body }: Routine, e
   const vector = precision === 'float64' ? 'd' : 's';
   const declared = variables.map((type, variable) => `${type === 'integer' ? type : vector} v${variable}`);
   return [
-    `void ${symbol}(char *memory, ${declared.slice(0, PARAMETERS).join(', ')}) {`,
+    `void ${symbol}(integer memory, ${declared.slice(0, PARAMETERS).join(', ')}) {`,
     `${declared.slice(PARAMETERS).join('; ')}; integer first = v1;`,
     ...body.map((each) => printStatement(each, vector)),
     `${ending}}`,

@@ -23,6 +23,7 @@ const INTEGER_CODES: Record<string, number> = {
   same: 0x46,
   below: 0x48,
   plus: 0x6a,
+  indexed: 0x6a,
   minus: 0x6b,
   times: 0x6c,
   quotient: 0x6e,
@@ -76,6 +77,8 @@ function printInstruction({ op, operands, details }: Instruction, double: boolea
   switch (op) {
     case 'prefetch':
       return [];
+    case 'base':
+    case 'index':
     case 'copy':
       return a;
     case 'integer':

@@ -8,7 +8,7 @@ export const TOTAL_KINDS = ['sum', 'least', 'most'] as const;
 export type TotalKind = (typeof TOTAL_KINDS)[number];
 
 /** Where a number or a stored array is found among a kernel's arguments. */
-export type Argument = [owner: Record<string, number | Stored>, key: string];
+export type Argument = [owner: Record<string, number | Stored>, key: string | number];
 
 /** A stencil as a graph. Numbers and arrays are known by their position in the list of arguments. */
 export interface Graph {
@@ -24,7 +24,7 @@ export interface Graph {
 export interface Traced {
   name: string;
   routine: Routine;
-  /** The arguments that it needs. */
+  /** The arguments that it needs, in the order in which its routine takes them. */
   used: number[];
   writes: number[];
   /** For each array that it reads around its own place, the offsets of those entries along the loops' axes. */
@@ -45,7 +45,7 @@ function describe(owner: object, list: Argument[]): string {
   let text = '';
   for (const [key, value] of Object.entries(owner)) {
     if (typeof value === 'number' || typeof value === 'function') {
-      list.push([owner as Argument[0], key]);
+      list.push([owner as Argument[0], Array.isArray(owner) ? Number(key) : key]);
       const { type = '', along = '', closing = '' } = value as Partial<Stored>;
       text += `${key}:${type}/${along}/${closing},`;
     } else if (value !== undefined) {
@@ -96,19 +96,20 @@ function graphOf(kernel: Kernel<object>, args: object, { cells, axes }: Shape): 
 
 function summarise(name: string, graph: Graph): Traced {
   const writes = graph.stores.map(({ argument }) => argument);
-  const used = new Set(writes);
+  const found = new Set(writes);
   const reads = new Map<number, Place[]>();
   let gathered: number | undefined;
   const roots = [...graph.stores.map(({ value }) => value), ...graph.totals.map(({ term }) => term)];
   for (const { op, details } of reachable(roots)) {
     const [argument, ...offsets] = details;
-    if (['scalar', 'table', 'field', 'gather'].includes(op)) used.add(argument);
+    if (['scalar', 'table', 'field', 'gather'].includes(op)) found.add(argument);
     if (op === 'gather') gathered = argument;
     if (op !== 'field') continue;
     reads.set(argument, [...(reads.get(argument) ?? []), offsets]);
   }
   const totals = graph.totals.map(({ name, kind }) => ({ name, kind }));
-  return { name, routine: lower(graph), used: [...used], writes, reads, gathered, totals };
+  const used = [...found];
+  return { name, routine: lower(graph, used), used, writes, reads, gathered, totals };
 }
 
 const known = new Map<string, Traced>();

@@ -2,7 +2,7 @@
 import type { Backend, Call } from '../compile/backend.js';
 import { Header } from '../compile/routine.js';
 import type { Stored } from '../compile/stencil.js';
-import type { Traced } from '../compile/trace.js';
+import type { Argument, Traced } from '../compile/trace.js';
 import type { Address } from '../parallel/heap.js';
 import { leastOf, mostOf, sumOf } from '../parallel/team.js';
 import { Block } from './block.js';
@@ -31,6 +31,9 @@ export class Link {
   readonly late: Block | undefined;
   private readonly block: Block;
   private readonly traced: Traced;
+  /** Where the arguments that it uses are found. */
+  private readonly owners: Argument[0][];
+  private readonly keys: Argument[1][];
   private isRead = false;
   private backend: Backend | undefined = undefined;
   private call!: Call;
@@ -47,9 +50,11 @@ export class Link {
   ) {
     const { used, gathered } = (this.traced = pass.traced);
     const [{ box }, ghosted] = [pass, ghostedBy(pass)];
+    this.owners = used.map((position) => pass.locate(position)[0]);
+    this.keys = used.map((position) => pass.locate(position)[1]);
     const late = ghosted.filter(({ ghosts }) => ghosts!.late);
     this.late = late.length > 0 ? new Block(loops, position, box, late) : undefined;
-    const { content } = (this.block = new Block(loops, position, box, ghosted, Math.max(-1, ...used) + 1));
+    const { content } = (this.block = new Block(loops, position, box, ghosted, used.length));
     if (gathered !== undefined) {
       const { strides } = pass.argument(gathered) as Stored;
       content.set(alongLoops(box, strides, 0).slice(1), Header.GatheredStrideY);
@@ -88,12 +93,12 @@ export class Link {
   }
 
   private read(): void {
-    const { pass, block } = this;
-    const { used } = this.traced;
+    const { pass, block, owners, keys } = this;
+    const { content } = block;
     const { from } = pass.box;
-    for (let index = 0; index < used.length; index++) {
-      const value = pass.argument(used[index]);
-      block.content[Header.Arguments + used[index]] =
+    for (let index = 0; index < keys.length; index++) {
+      const value = owners[index][keys[index]];
+      content[Header.Arguments + index] =
         typeof value === 'number' ? value : from ? addressOf(value, from) : value.address;
     }
     block.enlist(false);

@@ -38,8 +38,12 @@ export class Pass<Args extends object = object, Done extends Effects = Effects> 
     return (this.found ??= trace(this.name, this.kernel, this.args, this.box));
   }
 
+  locate(position: number): Argument {
+    return this.identity![1][position];
+  }
+
   argument(position: number): number | Stored {
-    const [owner, key] = this.identity![1][position];
+    const [owner, key] = this.locate(position);
     return owner[key];
   }
 
@@ -49,8 +53,8 @@ export class Pass<Args extends object = object, Done extends Effects = Effects> 
     return this;
   }
 
-  run(changes: Partial<Args> = {}): TotalsOf<Done> {
-    (this.alone ??= this.loops.chain(this as unknown as Pass)).run(this.with(changes));
+  run(changes?: Partial<Args>): TotalsOf<Done> {
+    (this.alone ??= this.loops.chain(this as unknown as Pass)).run(changes && this.with(changes));
     return this.totals;
   }
 
