@@ -114,7 +114,7 @@ export function buildEngine(model: Model, threads: number): Engine {
     projection: linear || model.project ? planProjection(context) : undefined,
     complete(time: number, isStart = false): void {
       if (isStart && holding) loops.chain(pressure, holding).run();
-      boundaries.moveTo({ carrier: time, solved: time, weighted: time });
+      boundaries.moveTo({ carrier: time, solved: time, weighted: time, first: time });
       loops.complete(ghosted);
       pressure.run();
     },

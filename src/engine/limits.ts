@@ -24,6 +24,9 @@ export interface Choice extends Limit {
   ignored: number;
 }
 
+/** Of a field's size. */
+const FAINTEST = 1e-10;
+
 /** Where the time loop stands. */
 interface Standing {
   time: number;
@@ -40,6 +43,8 @@ function leastOf(limits: Limits, first: Limit): Limit {
 
 export class StepLimits {
   readonly scan: TimeScan;
+  /** By label. */
+  private readonly formulas: Map<string, { key: string; isRate: boolean }>;
   private readonly ofFlow: ReturnType<typeof planFlowLimits>;
 
   constructor(
@@ -50,16 +55,21 @@ export class StepLimits {
     const { grid, physics, time } = model;
     const formulas = [
       ...Object.entries(physics?.forcing ?? {}).map(([key, formula]) => ({
+        key,
+        isRate: true,
         formula,
         places: placesOf(grid, faceAxis(key)),
       })),
       ...boundaries.sides.flatMap(({ axis, end, values }) =>
         Object.entries(values).map(([key, formula]) => ({
+          key,
+          isRate: false,
           formula,
           places: placesOnSide(grid, axis, end, faceAxis(key)),
         })),
       ),
     ];
+    this.formulas = new Map(formulas.map(({ formula, key, isRate }) => [formula.label, { key, isRate }]));
     this.scan = new TimeScan(grid, formulas, time.dt !== undefined);
     this.ofFlow = planFlowLimits(context, scheme);
   }
@@ -71,16 +81,26 @@ export class StepLimits {
     until: number,
     fixed?: number,
   ): Choice {
-    const ofTerms = (dt: number): Limits => this.scheme.limits?.({ time, dt, longest }, measures) ?? {};
+    const ofTerms = (dt: number): Limits => this.scheme.limits?.({ time, until, dt, longest }, measures) ?? {};
+    this.focus(measures, time, until);
     if (fixed !== undefined) {
       const limit = leastOf({ max_dt: this.context.model.time.maxDt ?? Infinity }, { dt: fixed, name: 'dt' });
       return { ...limit, base: limit.dt, ignored: Math.min(...Object.values(ofTerms(Infinity))) };
     }
     const flow = leastOf(this.ofFlow(measures, lastLimit), { dt: Infinity, name: 'output' });
     const reach = Math.min(flow.dt, until - time);
-    const { dt, label } = reach > 0 ? this.scan.limit(time, reach) : { dt: reach, label: undefined };
+    const { dt, label } = reach > 0 ? this.scan.limit(time, reach, until) : { dt: reach, label: undefined };
     const limit = leastOf(ofTerms(dt), label ? { dt, name: 'formulas', label } : flow);
     return { ...limit, base: flow.dt, ignored: Infinity };
+  }
+
+  /** A formula whose change cannot show in its field must not move the steps either. */
+  private focus(measures: Measures, time: number, until: number): void {
+    const sizes = this.scheme.sizes?.(measures) ?? {};
+    this.scan.focus(time, until, Math.max(0, ...Object.values(sizes)), (label) => {
+      const { key, isRate } = this.formulas.get(label)!;
+      return (FAINTEST * (sizes[key] ?? 0)) / (isRate ? until - time : 1);
+    });
   }
 
   /** The first time at which a formula jumps, up to `horizon`. One within round-off of `until` is that. */

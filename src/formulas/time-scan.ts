@@ -4,7 +4,7 @@ import { type Lattice, latticeEvaluator } from '../case/formula/lattice.js';
 import { type KeyedFormula, variesInTime } from '../case/physics.js';
 import { InputError } from '../errors.js';
 import { type Grid, cellsPerAxis } from '../grid/grid.js';
-import { hairAt } from './enclosure.js';
+import { Enclosure, hairAt } from './enclosure.js';
 import { Jumps } from './jumps.js';
 import { STEPWISE, placedOn } from './parts.js';
 import { ANY_FIELD, Resolution } from './resolution.js';
@@ -15,6 +15,11 @@ const PRECISION = 1 / 32;
 const MOST_SHRINKING = 1024;
 /** What steps of so many hairs do not resolve has no scale, as x²/t at t = 0. It is left with this share of the step. */
 const UNRESOLVED = { hairs: 16, share: 1e-6 };
+/** Within a step a formula may leave its chord by this share of its change up to the next record. A sine then gets 35 steps. */
+const MOST_BEND = 0.002;
+/** Of the way to the next record: a step that meets a root, or leaves a formula's domain, is no shorter. */
+const LEAST_STEP = 1e-5;
+const ROUND_OFF = 1e-10;
 /** `isSettled` looks at so many places and times. */
 const [PLACES, TIMES] = [256, 64];
 
@@ -71,10 +76,14 @@ interface Scanned {
   jumps: Jumps;
   resolution: Resolution;
   sample(time: number): Float64Array;
+  /** The most that it changes between two times, if no field is larger than `size`. */
+  swing(from: number, to: number, size: number): number;
 }
 
 export class TimeScan {
   private readonly all: Scanned[];
+  /** Those that matter on the way to the next record. */
+  private felt: Scanned[];
 
   constructor(grid: Grid, formulas: { formula: KeyedFormula; places: Lattice }[], isStepFixed: boolean) {
     this.all = formulas
@@ -90,22 +99,36 @@ export class TimeScan {
           jumps: new Jumps(expression, places),
           resolution: new Resolution({ label, expression }, places, cellsPerAxis(grid)),
           sample: samplerOf(expression, places),
+          swing(from, to, size) {
+            const enclosure = new Enclosure(expression, places, [-size, size]);
+            enclosure.cover(from, to);
+            const [least, most] = enclosure.ranges.at(-1)!;
+            return most - least;
+          },
         };
       });
+    this.felt = this.all;
+  }
+
+  /** Leaves out the formulas that change by less than `faint` gives for their label, if no field is larger than `size`. */
+  focus(from: number, to: number, size: number, faint: (label: string) => number): void {
+    this.felt = this.all.filter(
+      ({ label, swing }) => !(faint(label) > 0 && swing(from, to, size) <= faint(label)),
+    );
   }
 
   /** The first time in (time, horizon] at which a term of t alone jumps or has a kink, or Infinity. */
   nextJump(time: number, horizon: number): number {
     let first = Infinity;
-    for (const { jumps } of this.all) first = Math.min(first, jumps.next(time, horizon));
+    for (const { jumps } of this.felt) first = Math.min(first, jumps.next(time, horizon));
     return first;
   }
 
   /** Shortens a step until it resolves all formulas, and names the one that bound it. A pole throws an InputError. */
-  limit(time: number, dt: number): { dt: number; label?: string } {
+  limit(time: number, dt: number, until = time + dt): { dt: number; label?: string } {
     let found: { dt: number; label?: string } = { dt };
-    for (const scanned of this.all) {
-      const own = this.stepOf(scanned, time, found.dt);
+    for (const scanned of this.felt) {
+      const own = this.straightened(scanned, time, this.stepOf(scanned, time, found.dt), until);
       if (own < found.dt) found = { dt: own, label: scanned.label };
     }
     return found;
@@ -129,6 +152,31 @@ export class TimeScan {
       }
       return true;
     });
+  }
+
+  /** Sums, products and roots have no scale of their own, so their bend is measured on a few places. */
+  private straightened({ sample, jumps }: Scanned, time: number, dt: number, until: number): number {
+    const from = time + hairAt(time);
+    const now = sample(from).slice();
+    const changeAt = (later: number): Float64Array => sample(later).map((value, point) => value - now[point]);
+    const largest = (values: Float64Array): number =>
+      values.reduce((most, value) => (Math.abs(value) > most ? Math.abs(value) : most), 0);
+    let range = 0;
+    for (
+      let step = Math.min(dt, jumps.next(time, time + dt) - time), isWhole = true;
+      ;
+      step *= 0.7, isWhole = false
+    ) {
+      const [half, whole] = [0.5, 1].map((share) => changeAt(time + share * step - hairAt(time + step)));
+      const isDefined = whole.every((change, point) => !Number.isNaN(change) || Number.isNaN(now[point]));
+      const bend = largest(half.map((change, point) => change - whole[point] / 2));
+      if (bend > MOST_BEND * largest(whole))
+        range ||= Math.max(
+          ...[0.382, 0.707, 1].map((share) => largest(changeAt(time + share * (until - time)))),
+        );
+      const allowed = MOST_BEND * Math.max(range, largest(whole)) + ROUND_OFF * largest(now);
+      if ((isDefined && bend <= allowed) || step < LEAST_STEP * (until - time)) return isWhole ? dt : step;
+    }
   }
 
   private stepOf({ resolution, jumps }: Scanned, time: number, dt: number): number {

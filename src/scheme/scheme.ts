@@ -43,6 +43,8 @@ export interface Scheme {
   acceleration?(): number;
   /** Those of its terms. Bad formulas throw an InputError. */
   limits?(outlook: Omit<Outlook, 'range'>, measures: Measures): Limits;
+  /** The largest size of each quantity so far, by its name in a case. */
+  sizes?(measures: Measures): Record<string, number>;
   /** Goes back to the state before the last step, also one that failed. */
   undo?(): void;
   /** Absent where the pressure does not depend on the length of the steps. */

@@ -2,7 +2,8 @@
 // A quantity's value â on a face, seen from upwind.
 import { type Field, type Place, abs, max, min } from '../compile/stencil.js';
 import { type Compiled, formulaAt } from '../formulas/formula-at.js';
-import { step } from '../mesh/operators.js';
+import { type Metrics, valueOf } from '../mesh/metrics.js';
+import { gradient, step } from '../mesh/operators.js';
 
 /** The entries along an axis, counted from a face: −1 is K, and 0 is L. */
 export type Line = (offset: number) => number;
@@ -30,19 +31,27 @@ export function clamp(a: number, least: number, most: number): number {
   return min(max(a, least), most);
 }
 
+/** 0 up to `from`, 1 from `to` on, and a line between. */
+export function ramp(a: number, { from, to }: { from: number; to: number }): number {
+  return clamp((a - from) * (1 / (to - from)), 0, 1);
+}
+
 /** The one nearer to 0, or 0 if their signs differ. */
 export function minmod(a: number, b: number): number {
   return clamp(a, min(b, 0), max(b, 0));
 }
 
-/**
- * How a field changes from a cell's centre to the side that lies `outward` of it. That is by half its slope, unless the
- * next cells show a jump, a turn, or the foot of a hill.
- */
-export function riseToSide(a: Field, axis: number, outward: number, at: Place): number {
-  const inside = (depth: number): number => a(step(at, axis, -outward * depth));
-  const [near, behind] = [inside(0) - inside(1), inside(1) - inside(2)];
-  return 0.5 * minmod(near, minmod(2 * near - behind, 2 * behind));
+/** Of the slope beside a side: it counts in full while the next two differ from it by this share, and not at all at twice that. */
+const MOST_UNEVEN = 1 / 4;
+
+/** How a field changes from a cell's centre to the side that lies `outward` of it, if it is smooth there. */
+export function riseToSide(mesh: Metrics, a: Field, axis: number, outward: number, at: Place): number {
+  const [near, next, far] = [0, 1, 2].map((depth) =>
+    gradient(mesh, a, axis, step(at, axis, outward > 0 ? -depth : depth + 1)),
+  );
+  const uneven = max(abs(next - near), abs(far - next));
+  const slope = clamp(2 * abs(near) - uneven * (1 / MOST_UNEVEN), 0, abs(near));
+  return 0.5 * outward * valueOf(mesh[axis].width, at) * (near < 0 ? -slope : slope);
 }
 
 /** The upwind entry plus half a slope, which follows from the jumps behind that entry and across the face. */

@@ -31,7 +31,7 @@ export interface Carrier {
 export interface Host extends Context {
   carrier: Carrier;
   clock: { dt: number };
-  /** Two variables that keep their content from a term's `passes` until the momentum is predicted. */
+  /** Three variables that keep their content from a term's `passes` until the momentum is predicted. */
   scratch: Variable[];
   /** The most that δt may be, times a rate that is taken explicitly. */
   turn: number;
@@ -48,6 +48,8 @@ export const MOST_STEPS = 1e8;
 /** The state for which a step is being chosen. */
 export interface Outlook {
   time: number;
+  /** The time of the next record. */
+  until: number;
   /** The step is no longer than this. It is Infinity if the step is fixed, and then only stability counts. */
   dt: number;
   /** Of the steps so far. */

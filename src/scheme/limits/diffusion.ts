@@ -4,7 +4,7 @@
 import { type Field, type Stored, abs, kernel, min } from '../../compile/stencil.js';
 import { domainVolume, faceAxis } from '../../grid/grid.js';
 import { valueOf } from '../../mesh/metrics.js';
-import { jump, square, step, sumOver, volume } from '../../mesh/operators.js';
+import { jump, movedTo, square, step, sumOver, volume } from '../../mesh/operators.js';
 import type { Context } from '../../terms/context.js';
 import type { Range } from '../../terms/faces.js';
 import { type Stage, rhoThetaOf } from '../staged/fields.js';
@@ -16,6 +16,8 @@ const LONGEST_DECAY = 0.18;
 const LEFT_OVER = 10;
 /** What has fallen to these shares of its range so far, or of its size, is not followed further. */
 const FAINTEST = { ofRange: 1e-6, ofSize: 1e-10 };
+/** Where the spread stays, an error soon decays with its mode. So a step need be no shorter than this share of the way to the next record. */
+const FAR_FROM_RECORD = 1 / 20;
 /** From step to step, and for a step that is redone. Steps aim a little below the bound, so that few are. */
 const CHANGE = { most: 2, least: 0.1, margin: 0.9 };
 
@@ -31,8 +33,14 @@ interface Estimating extends Stage {
 
 /** Each of three estimates is too large somewhere: for a mode that is stiff, for a steady balance, or in a wind. */
 const estimate = kernel('diffusion error', (args: Estimating, at) => {
-  const { mesh, gas, rule, old, stiff, first, after, firstSpan, middle } = args;
-  const before = args.before?.(at) ?? rhoThetaOf(gas, old)(at) / old.rho(at);
+  const { mesh, gas, rule, old, stiff, firstSpan, middle } = args;
+  const theta: Field = (at) => rhoThetaOf(gas, old)(at) / old.rho(at);
+  const [start, first, after] = [args.before ?? theta, args.first, args.after].map(
+    (field): Field =>
+      (at) =>
+        movedTo(field, faceAxis(stiff.name), -1, at),
+  );
+  const before = start(at);
   const late: Field = (at) => after(at) - first(at);
   const rough = sumOver(
     at,
@@ -44,12 +52,15 @@ const estimate = kernel('diffusion error', (args: Estimating, at) => {
     (2 * (1 - firstSpan) * (stiff.diffusivity.perMass ? 1 : old.rho(at)));
   const bend = (after(at) - before - (first(at) - before) / firstSpan) / (1 - 2 * firstSpan);
   const error = min(min(abs(diffused), abs(bend)), LEFT_OVER * abs(late(at)));
-  const [size, deviation] = [volume(mesh, at), stiff.perSize * (0.5 * (before + after(at)) - middle)];
+  const size = volume(mesh, at);
+  const [was, is] = [before, after(at)].map((value) => stiff.perSize * (value - middle));
   return {
     sum: {
       error: size * square(stiff.perSize * error),
-      deviation: size * deviation,
-      squared: size * square(deviation),
+      was: size * was,
+      is: size * is,
+      wasSquared: size * square(was),
+      isSquared: size * square(is),
     },
   };
 });
@@ -61,8 +72,8 @@ const fastestDecay = kernel('fastest decay', ({ mesh, old, stiff }: Stage & { st
 export interface DiffusionLimit {
   /** At the start of a step: finds how stiff each quantity is. */
   open(dt: number, range: (name: string) => Range): void;
-  /** After it: the longest step that its error allows, and whether that error is too large. */
-  close(dt: number, range: (name: string) => Range): { limit: number; fails: boolean };
+  /** After it: the longest step that its error allows, and whether that error is too large. The next record was `ahead`. */
+  close(dt: number, ahead: number, range: (name: string) => Range): { limit: number; fails: boolean };
 }
 
 /** An explicit step bears `decay` times the rate of the finest ripple. */
@@ -92,9 +103,9 @@ export function planDiffusionLimit(
     ...all.filter(({ stiff }) => faceAxis(stiff.name) < 0).map((own) => [own]),
   ];
 
-  /** The root mean square of the error over that of the spread. The velocity's components count together. */
-  function errorOf(group: typeof all, dt: number, range: (name: string) => Range): number {
-    let [errors, spreads] = [0, 0];
+  /** The step over the longest that is allowed. The velocity's components count together. */
+  function excessOf(group: typeof all, dt: number, ahead: number, range: (name: string) => Range): number {
+    let [errors, before, after] = [0, 0, 0];
     for (const { stiff, estimating } of group) {
       const [{ least, most }, sides, { perSize }] = [
         range(stiff.name),
@@ -102,20 +113,36 @@ export function planDiffusionLimit(
         stiff,
       ];
       const middle = least / 2 + most / 2;
-      const { error, deviation, squared } = estimating.run({ middle });
-      const mean = middle + deviation / domain / perSize;
+      const { error, was, is, wasSquared, isSquared } = estimating.run({ middle });
       // A velocity that moves the gas by as little of a cell has no size to speak of.
       const faintest =
         faceAxis(stiff.name) < 0
           ? Math.max(-least, most) * FAINTEST.ofSize
           : (FAINTEST.ofRange * leastWidth) / dt;
-      const floor =
-        perSize *
-        Math.max(sides.most - mean, mean - sides.least, FAINTEST.ofRange * (most - least), faintest);
-      errors += error / domain;
-      spreads += Math.max(squared / domain - (deviation / domain) ** 2, floor ** 2);
+      const variance = (sum: number, squared: number): number => {
+        const mean = middle + sum / domain / perSize;
+        const floor = Math.max(
+          sides.most - mean,
+          mean - sides.least,
+          FAINTEST.ofRange * (most - least),
+          faintest,
+        );
+        return Math.max(squared / domain - (sum / domain) ** 2, (perSize * floor) ** 2);
+      };
+      [errors, before, after] = [
+        errors + error / domain,
+        before + variance(was, wasSquared),
+        after + variance(is, isSquared),
+      ];
     }
-    return errors > 0 ? Math.sqrt(errors / spreads) : 0;
+    if (!(errors > 0)) return 0;
+    const decay = Math.sqrt(2 * Math.sqrt(errors / Math.max(before, after)));
+    return (
+      Math.min(
+        decay,
+        Math.max(0.5 * Math.log(before / after), (LONGEST_DECAY * dt) / (FAR_FROM_RECORD * ahead)),
+      ) / LONGEST_DECAY
+    );
   }
 
   return {
@@ -125,17 +152,16 @@ export function planDiffusionLimit(
         stiff.fastest = surveying?.run().rate ?? groups[0][0].stiff.fastest;
         Object.assign(stiff, {
           bearable: decay / dt,
-          perSize: size > 1 ? 2 ** -Math.round(Math.log2(size)) : 1,
+          perSize: faceAxis(stiff.name) < 0 && size > 1e-300 ? 2 ** -Math.round(Math.log2(size)) : 1,
         });
       }
     },
-    close(dt, range) {
+    close(dt, ahead, range) {
       let [limit, fails] = [Infinity, false];
       for (const group of groups.filter(({ length }) => length > 0)) {
         // No mode decays faster than the finest ripple.
         const safe = LONGEST_DECAY / group[0].stiff.fastest;
-        const excess =
-          CHANGE.most * dt <= safe ? 0 : Math.sqrt(2 * errorOf(group, dt, range)) / LONGEST_DECAY;
+        const excess = CHANGE.most * dt <= safe ? 0 : excessOf(group, dt, ahead, range);
         limit = Math.min(
           limit,
           Math.max(safe, dt * Math.min(Math.max(CHANGE.margin / excess, CHANGE.least), CHANGE.most)),

@@ -17,7 +17,7 @@ const measureRange = kernel('range', ({ mesh, own }: { mesh: Metrics; own: Scala
   const onSides = mesh.flatMap(({ outward }, axis) =>
     (outward && !own.old ? [-1, 1] : []).map((sign) => {
       const isBeside = sign * outward!(step(at, axis, Math.max(sign, 0))) > 0;
-      return own.carried(at) + (isBeside ? riseToSide(own.carried, axis, sign, at) : 0);
+      return own.carried(at) + (isBeside ? riseToSide(mesh, own.carried, axis, sign, at) : 0);
     }),
   );
   const extreme = (fold: typeof min): number => onSides.reduce((a, b) => fold(a, b), own.carried(at));

@@ -5,9 +5,9 @@ import { type Stored, abs, kernel, max } from '../../compile/stencil.js';
 import type { Variable } from '../../mesh/layout.js';
 import { around, leastWidth } from '../../mesh/operators.js';
 import type { Context } from '../../terms/context.js';
-import { clamp } from '../../terms/faces.js';
+import { clamp, ramp } from '../../terms/faces.js';
 import { rhoTheta, soundSpeed } from '../../terms/gas.js';
-import { LEAST_COMPRESSION, steepness } from '../../terms/shocks.js';
+import { COMPRESSED, steepness } from '../../terms/shocks.js';
 import type { History } from '../pressure/history.js';
 import type { Scheme } from '../scheme.js';
 import { fastestSound } from '../survey.js';
@@ -36,8 +36,8 @@ const extrapolate = kernel(
     const compression =
       (gas.epsSquared * around((at) => abs(last[0](at) - last[1](at)), max, at)) /
       (dt * rhoTheta(gas, last[0](at)));
-    const calm = LEAST_COMPRESSION * steepness(mesh, state.u, at);
-    const share = unresolved * (compression > calm ? max(2 - compression / calm, 0) : 1);
+    const steep = steepness(mesh, state.u, at);
+    const share = unresolved * (compression > 0 ? 1 - ramp(compression / steep, COMPRESSED) : 1);
     return { set: [[out, last[0](at) + share * (latest + reach * (latest - before) - last[0](at))]] };
   },
 );

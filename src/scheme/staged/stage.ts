@@ -50,7 +50,7 @@ export interface Slot {
   stage: Stage;
   history: History;
   index: number;
-  moments: Record<Moment, number>;
+  moments: Partial<Record<Moment, number>> & Record<'carrier' | 'solved', number>;
 }
 
 /** Of a cell's Θ: what the solve's correction may take. Its mass is at most half as much again, and 2/3 keeps the bounds. */
@@ -99,7 +99,7 @@ export function planStage(context: Context, parts: Parts, slot: Slot): (step: St
   const friction =
     parts.friction && planFriction(context, stage, parts.friction.components, first.u, parts.friction.guess);
   const weigh = planWeights(context, stage, table.early[0].span);
-  const vent =
+  const vents =
     stage.outside &&
     planVents(
       context,
@@ -119,9 +119,10 @@ export function planStage(context: Context, parts: Parts, slot: Slot): (step: St
     if (boundaries.varyInTime && stage.outside) loops.complete(Object.values(stage.outside).flat());
   };
 
-  const predict: Phase = () => {
+  const predict: Phase = ({ measures }) => {
     carryMass.run();
     reports[0]();
+    vents?.follow(measures, parts.warnings);
     if (carrying[0].totals!.amount > 0) return undefined;
     const cell = findCell(
       layout,
@@ -143,8 +144,8 @@ export function planStage(context: Context, parts: Parts, slot: Slot): (step: St
   const heat: Phase = (step) => change(0, step);
 
   const solvePressure: Phase = (step) => {
-    const weight = weigh();
-    vent?.(step.measures, parts.warnings);
+    const weight = weigh(step.measures);
+    vents?.cross();
     return solver.solve(step, changes[0]?.totals, weight);
   };
 

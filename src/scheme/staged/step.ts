@@ -4,7 +4,7 @@ import { KernelFormula } from '../../formulas/kernel-formula.js';
 import { VELOCITY_NAMES, faceAxis } from '../../grid/grid.js';
 import { copy } from '../../mesh/copy.js';
 import type { Context } from '../../terms/context.js';
-import type { Range } from '../../terms/faces.js';
+import { type Range, ramp } from '../../terms/faces.js';
 import type { Carrier } from '../../terms/term.js';
 import { planTerms } from '../../terms/terms.js';
 import { EarlierState } from '../earlier-state.js';
@@ -25,8 +25,8 @@ import { planExchange } from './vents.js';
 
 /** A line. The limiters make π too rough in time for a parabola. */
 const HISTORY_DEPTH = 2;
-/** A shock gets this many steps in the time 1/|div u|. Below this Mach number there are ever fewer. */
-const SHOCK = { steps: 7.5, mach: 0.1 };
+/** A shock gets this many steps in the time 1/|div u|. That sets in between these Mach numbers. */
+const SHOCK = { steps: 7.5, from: 0.05, to: 0.1 };
 /** A step is redone if the flow at its end sweeps this many times as far as any before it could. */
 const MOST_SPEEDING = 2;
 /** Up to this δt times its fastest decay, stiff friction asks for no pressure beyond the flow's own scale. */
@@ -77,7 +77,7 @@ export function staged(context: Context, table: StageTable): Scheme {
       stiffs.size > components.length
         ? { now: boundaries.cells('zero'), next: boundaries.cells('zero'), holds: 0 }
         : undefined,
-    first: { u: boundaries.velocity(), pi: boundaries.pressure() },
+    first: { u: boundaries.velocity(), pi: boundaries.pressure('first') },
     budgets: new Budgets(context),
     survey: planSurvey(context, 'sweep'),
     warnings: new Set(),
@@ -112,7 +112,7 @@ export function staged(context: Context, table: StageTable): Scheme {
       q: history.solutions[0],
       pi: index === 0 ? first.pi : state.pi,
     };
-    return { stage, history, index, moments: { carrier: 0, solved: 0, weighted: 0 } };
+    return { stage, history, index, moments: { carrier: 0, solved: 0 } };
   });
   const [stages, last] = [slots.map((slot) => planStage(context, parts, slot)), slots.at(-1)!.stage];
   const [carryNew, carryOld] = [state, earlier].map(({ rho, q, u, tracers }) =>
@@ -131,6 +131,8 @@ export function staged(context: Context, table: StageTable): Scheme {
     diffusion_limit: Infinity,
     lost_sound: 0,
   };
+  /** The time to the next record. */
+  let ahead = 0;
   let before = { ...memory, ...ranges.scalars() };
 
   const rangesIn =
@@ -155,6 +157,7 @@ export function staged(context: Context, table: StageTable): Scheme {
           ? { carrier: carried, solved, weighted: solved }
           : { carrier: carried, solved: solved - hair, weighted: carried },
       );
+      if (index === 0) moments.first = solved;
       if (reach) history.open(solved);
       carried = solved + (reach - 1) * rule.tau;
     });
@@ -198,7 +201,7 @@ export function staged(context: Context, table: StageTable): Scheme {
         return { what: 'the flow sped up too much within a step', limit: 'acceleration' };
       const { limit, fails } = isFixed
         ? { limit: Infinity, fails: false }
-        : diffusion.close(dt, rangesIn(after));
+        : diffusion.close(dt, ahead, rangesIn(after));
       if (fails) return { what: 'diffusion changes the flow too fast', limit: 'diffusion', dt: limit };
       const isLost = model.eps > 0 && dt * fastestSound(gas, measures) > UNRESOLVED * context.leastWidth;
       const lost = (0.5 * gas.stiffness * gas.strain * found.bendSquared) / (1 / early[0].span - 1) ** 2;
@@ -212,11 +215,11 @@ export function staged(context: Context, table: StageTable): Scheme {
       return after;
     },
 
-    shockRate: ({ maxDivergence, maxMach }) =>
-      SHOCK.steps * maxDivergence * Math.min(maxMach / SHOCK.mach, 1),
+    shockRate: ({ maxDivergence, maxMach }) => SHOCK.steps * maxDivergence * ramp(maxMach, SHOCK),
     acceleration: () => memory.acceleration,
 
     limits(outlook, measures) {
+      ahead = outlook.until - outlook.time;
       terms.forEach(({ moveTo }) => moveTo?.(outlook.time + hairAt(outlook.time)));
       const own = { diffusion: outlook.dt < Infinity ? memory.diffusion_limit : Infinity };
       return Object.assign(
@@ -224,6 +227,12 @@ export function staged(context: Context, table: StageTable): Scheme {
         ...terms.map(({ limits }) => limits?.({ ...outlook, range: rangesIn(measures) })),
       );
     },
+
+    sizes: (measures) => ({
+      rho: measures.mass / measures.volume,
+      ...Object.fromEntries(VELOCITY_NAMES.map((name) => [name, measures.maxSpeed])),
+      ...Object.fromEntries(scalars.map(({ name, range }) => [name, Math.max(-range.least, range.most)])),
+    }),
 
     undo() {
       [earlier, ...histories.slice(0, -1)].forEach((part) => part.undo());

@@ -6,8 +6,8 @@
 //
 // Where σ is 0 everywhere there is nothing to solve. In a steady state δ is 0, so that state does not depend on δt.
 import type { Diffusivity } from '../../case/physics.js';
-import { type Field, type Place, type Stored, abs, kernel, max } from '../../compile/stencil.js';
-import { cellCount, domainVolume, faceAxis } from '../../grid/grid.js';
+import { type Field, type Place, type Stored, kernel, max } from '../../compile/stencil.js';
+import { faceAxis } from '../../grid/grid.js';
 import { type Metrics, valueOf } from '../../mesh/metrics.js';
 import {
   type Flux,
@@ -18,17 +18,13 @@ import {
   square,
   step,
   sumOver,
-  volume,
 } from '../../mesh/operators.js';
-import { type Solution, solutionAt } from '../../solver/conjugate-gradients.js';
-import type { Matrix } from '../../solver/levels.js';
-import { assemble, wholeDiagonal } from '../../solver/matrix.js';
-import { solveByNewton } from '../../solver/newton.js';
 import type { Context } from '../../terms/context.js';
 import { coefficient } from '../../terms/diffusion.js';
 import type { Diffusion } from '../../terms/term.js';
 import type { Trouble } from '../scheme.js';
 import { type Stage, flowOf } from './fields.js';
+import { type Screened, planScreenedSolve, screenedSystem } from './screened.js';
 
 /** For a velocity this term stands in for div τ, in which k counts 4/3 along the component itself. With a little more, what it leaves out is stable at any step. */
 const ALONG_ITSELF = 1.5;
@@ -138,87 +134,42 @@ const start = kernel('start diffusion', (args: Solving, at) => ({
   ],
 }));
 
-const residual = kernel(
-  'diffusion residual',
-  (args: Solving & { matrix: Matrix; rhs: Stored; scales: { matrix: number; rhs: number } }, at) => {
-    const { mesh, rule, known, stiff, guess, matrix, rhs, scales } = args;
-    const [{ tau, a }, normal, rho] = [rule, faceAxis(stiff.name), massOf(args, stiff.name, at)];
-    // A side's own face is no unknown.
-    const free: Field = (at) => (mesh[normal]?.outward ? mesh[normal].inner!(at) : 1);
-    const extent = (axis: number, at: Place): number =>
-      axis === normal ? 1 / valueOf(mesh[axis].perDistance, at) : valueOf(mesh[axis].width, at);
-    const across = (axis: number, at: Place): number =>
-      at.reduce((area, _, other) => (other === axis ? area : area * extent(other, at)), 1);
-    const size = across(-1, at) * free(at);
+const residual = kernel('diffusion residual', (args: Solving & Screened, at) => {
+  const { mesh, rule, known, stiff, guess } = args;
+  const [{ tau, a }, normal, mass] = [rule, faceAxis(stiff.name), massOf(args, stiff.name, at)];
+  // A side's own face is no unknown.
+  const free: Field = (at) => (mesh[normal]?.outward ? mesh[normal].inner!(at) : 1);
+  const extent = (axis: number, at: Place): number =>
+    axis === normal ? 1 / valueOf(mesh[axis].perDistance, at) : valueOf(mesh[axis].width, at);
+  const across = (axis: number, at: Place): number =>
+    at.reduce((area, _, other) => (other === axis ? area : area * extent(other, at)), 1);
 
-    const pushed = args.value(at) - (guess ? (tau * gradient(mesh, guess, normal, at)) / rho : 0);
-    const target = (known ? (1 - a) * args.first(at) + a * pushed : pushed) - stiff.phi(at);
-    const loss = dualDivergence(mesh, normal, stiffFlux(args, stiff), at);
-    const value = stiff.perSize * (rho * (stiff.change(at) - target) + tau * a * loss);
-    const links = mesh.map(
-      (_, axis): Field =>
-        (at) =>
-          scales.matrix *
-          tau *
-          a *
-          across(axis, at) *
-          (axis === normal ? 1 : free(at)) *
-          link(args, stiff, axis, at),
-    );
-    const diagonal = scales.matrix * size * rho;
-    const terms = (wholeDiagonal(diagonal, links, at) * stiff.perSize * abs(stiff.phi(at))) / scales.matrix;
-    return {
-      set: [[rhs, -scales.rhs * size * value], ...assemble(matrix, diagonal, links, at)],
-      sum: {
-        squared: size * square(value),
-        changeSquared: size * square(rho * stiff.perSize * stiff.change(at)),
-        termsSquared: square(terms) / volume(mesh, at),
-      },
-    };
-  },
-);
+  const pushed = args.value(at) - (guess ? (tau * gradient(mesh, guess, normal, at)) / mass : 0);
+  const target = (known ? (1 - a) * args.first(at) + a * pushed : pushed) - stiff.phi(at);
+  const value =
+    mass * (stiff.change(at) - target) + tau * a * dualDivergence(mesh, normal, stiffFlux(args, stiff), at);
+  const links = mesh.map(
+    (_, axis): Field =>
+      (at) =>
+        tau * a * across(axis, at) * (axis === normal ? 1 : free(at)) * link(args, stiff, axis, at),
+  );
+  return screenedSystem(
+    args,
+    { size: across(-1, at) * free(at), mass, links, value, whole: stiff.phi(at) },
+    at,
+  );
+});
 
-const correct = kernel(
-  'correct diffusion',
-  ({ change, x, unit }: { change: Stored; x: Solution; unit: number }, at) => ({
-    set: [[change, change(at) + unit * solutionAt(x, at)]],
-  }),
-);
-
-/** Gives a function that finds δ, in a gas of about the density `rho`. */
-export function planStiffSolve(context: Context, args: Solving): (rho: number) => Trouble | undefined {
-  const [{ model, loops }, { rule, stiff }] = [context, args];
-  const linear = context.linear();
-  const scales = { matrix: 1, rhs: 1 };
-  const starting = loops.bind(start, args);
-  const evaluating = loops.bind(residual, { ...args, matrix: linear.matrix, rhs: linear.rhs, scales });
-  const correcting = linear.solutions.map((x) => loops.bind(correct, { change: stiff.change, x, unit: 1 }));
-  const domain = domainVolume(model.grid);
-  const cellVolume = domain / cellCount(model.grid);
-  const { tolerance } = model.scheme;
-
-  return (rho) => {
-    const stiffness = rule.tau * rule.a * stiff.fastest;
-    scales.matrix = 1 / (cellVolume * rho * (1 + stiffness));
+/** Gives a function that finds δ, in a gas of about the density `mass`. */
+export function planStiffSolve(context: Context, args: Solving): (mass: number) => Trouble | undefined {
+  const { rule, stiff } = args;
+  const [starting, solve] = [
+    context.loops.bind(start, args),
+    planScreenedSolve(context, residual, args, stiff.change),
+  ];
+  return (mass) => {
     starting.run();
-    const system = {
-      evaluate(unit: number) {
-        scales.rhs = unit;
-        const { squared, changeSquared, termsSquared } = evaluating.run();
-        system.negligible = 2 * Number.EPSILON * Math.sqrt(termsSquared);
-        return { norm: Math.sqrt(squared), scale: Math.sqrt(changeSquared) };
-      },
-      correct: (unit: number, iterations: number) =>
-        void correcting[Number(iterations > 1)].run({ unit: scales.matrix / unit / stiff.perSize }),
-      roundOff: () => system.negligible,
-      negligible: 0,
-      expectedNorm: 1e-3 * rho * Math.sqrt(domain),
-      unitNorm: Math.sqrt(domain) / cellVolume,
-      inexactness: tolerance / 2,
-      nonlinearity: 0,
-      screening: Math.sqrt(stiffness / (2 * linear.coupling)),
-    };
-    const { converged } = solveByNewton(system, linear, tolerance);
-    return converged ? undefined : { what: `the solve for the diffusion of ${stiff.name} did not converge` };
+    const isSolved = solve({ mass, stiffness: rule.tau * rule.a * stiff.fastest, perSize: stiff.perSize });
+    return isSolved ? undefined : { what: `the solve for the diffusion of ${stiff.name} did not converge` };
   };
 }

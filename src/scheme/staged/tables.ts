@@ -1,5 +1,5 @@
 // The two staged schemes differ only in these numbers. docs/method.md gives the notation.
-import type { Faces } from '../../terms/faces.js';
+import { type Faces, ramp } from '../../terms/faces.js';
 import type { Cfl } from '../scheme.js';
 
 export interface StageTable {
@@ -59,7 +59,7 @@ export const HIGH_RESOLUTION: StageTable = {
 const FAST = { from: 0.14, to: 0.19 };
 
 export function cflAt({ cfl, fastCfl }: StageTable, mach: number): Cfl {
-  const share = Math.min(Math.max((mach - FAST.from) / (FAST.to - FAST.from), 0), 1);
+  const share = ramp(mach, FAST);
   const blend = (key: keyof Cfl): number => cfl[key] + share * (fastCfl[key] - cfl[key]);
   return { usual: blend('usual'), stable: blend('stable') };
 }

@@ -110,13 +110,20 @@ const bodyForces = kernel('body forces', (stage: Stage & { forces: (Stored | und
   ),
 }));
 
-/** Gives what completes u* on the sides, and sets their pressure. `earlier` is a pressure that the stage reads beside its own. */
+export interface Vents {
+  /** Sets their pressure. */
+  follow(measures: Measures, warnings: Set<string>): void;
+  /** Completes u* on them. */
+  cross(): void;
+}
+
+/** `earlier` is a pressure that the stage reads beside its own. */
 export function planVents(
   context: Context,
   stage: Stage,
   friction: Stiff | undefined,
   earlier: Variable | undefined,
-): (measures: Measures, warnings: Set<string>) => void {
+): Vents {
   const { model, layout, loops, boundaries } = context;
   const crossing = loops.bind(cross, { ...stage, friction });
   const following = boundaries.sides.flatMap(({ axis, end, keeper }) => {
@@ -132,8 +139,7 @@ export function planVents(
     };
   });
 
-  return ({ kinetic }, warnings) => {
-    crossing.run();
+  const follow: Vents['follow'] = ({ kinetic }, warnings) => {
     for (const { follow, forces, pass } of following) {
       pass.run();
       const warning = follow(forces, (2 * kinetic) / domainVolume(model.grid));
@@ -142,4 +148,5 @@ export function planVents(
     }
     if (earlier) loops.complete([earlier]);
   };
+  return { follow, cross: () => void crossing.run() };
 }

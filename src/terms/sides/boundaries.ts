@@ -105,8 +105,8 @@ export class Boundaries {
     return this.variable(() => role, options);
   }
 
-  pressure(): Variable {
-    return this.cells('pressure', { key: 'p2' });
+  pressure(moment?: Moment): Variable {
+    return this.cells('pressure', { key: 'p2', moment });
   }
 
   /** One variable an axis, on that axis's faces. `across` is its role at the sides of the other axes. */

@@ -25,8 +25,8 @@ export interface Roles {
   innerNormalVelocity: Behaviour;
 }
 
-/** Which time of a stage a value belongs to: that of X, of the stage's end, or of their implicit mean. */
-export type Moment = 'carrier' | 'solved' | 'weighted';
+/** Which time of a stage a value belongs to: that of X, of the stage's end, of their implicit mean, or of the first stage's end. */
+export type Moment = 'carrier' | 'solved' | 'weighted' | 'first';
 
 /** What a variable holds, as far as the sides need to know. */
 export interface Content {

@@ -20,7 +20,7 @@ function plan(site: Site, surroundings: Surroundings): Keeper {
   const cells = cellsBeside(site, surroundings);
   const along = new SidePressure(model.grid, axis, cells);
   const [pressure, layering] = [0, 1].map(() => new SideArray(site, surroundings));
-  const p2 = values.p2 && surroundings.given({ key: 'p2', moment: 'weighted' });
+  const p2 = values.p2 && surroundings.given({ key: 'p2' });
   let mean: number | undefined;
 
   /** Of χ, from cell to cell towards the side. */
@@ -34,9 +34,11 @@ function plan(site: Site, surroundings: Surroundings): Keeper {
 
   return {
     // A flat ghost would mix layered air, and so drive waves. One that took up any slope would feed it.
-    rule: (role, { key }) =>
+    rule: (role, { key, moment }) =>
       role === 'pressure'
-        ? (p2 ?? pressure)
+        ? p2
+          ? surroundings.given({ key, moment })
+          : pressure
         : role === 'carried' && key === 'theta'
           ? { slopeWithin: layering }
           : undefined,
