@@ -81,7 +81,8 @@ export class StepLimits {
     until: number,
     fixed?: number,
   ): Choice {
-    const ofTerms = (dt: number): Limits => this.scheme.limits?.({ time, until, dt, longest }, measures) ?? {};
+    const ofTerms = (dt: number): Limits =>
+      this.scheme.limits?.({ time, until, dt, longest }, measures) ?? {};
     this.focus(measures, time, until);
     if (fixed !== undefined) {
       const limit = leastOf({ max_dt: this.context.model.time.maxDt ?? Infinity }, { dt: fixed, name: 'dt' });

@@ -74,7 +74,9 @@ const spread = kernel('shock pressure', ({ mesh, gas, carrier, clock, pi, spread
     const weight = ramp(abs(d(at)) / steepest, COMPRESSED) * min(square((WIDEST_REACH * fastest) / c), 1);
     return weight * rho * h * (min(0.5 * h * squeeze, MOST_SPREAD * fastest) * squeeze - s * rough);
   }
-  return { set: each(spreading, (axis) => rarely(abs(d(at)) > COMPRESSED.from * steepest, () => pressure(axis), 0)) };
+  return {
+    set: each(spreading, (axis) => rarely(abs(d(at)) > COMPRESSED.from * steepest, () => pressure(axis), 0)),
+  };
 });
 
 export const shocks: Term<Stored[]> = {
@@ -82,8 +84,12 @@ export const shocks: Term<Stored[]> = {
     // Q falls as ε².
     if (model.eps === 0) return undefined;
     const spreading = scratch.slice(0, mesh.length);
-    return { data: spreading, passes: [loops.bind(spread, { mesh, gas, carrier, clock, pi: state.pi, spreading })] };
+    return {
+      data: spreading,
+      passes: [loops.bind(spread, { mesh, gas, carrier, clock, pi: state.pi, spreading })],
+    };
   },
 
-  flux: (spreading, _, of, axis, at) => (faceAxis(of) === axis ? spreading[axis](step(at, axis, -1)) : undefined),
+  flux: (spreading, _, of, axis, at) =>
+    faceAxis(of) === axis ? spreading[axis](step(at, axis, -1)) : undefined,
 };

@@ -215,7 +215,11 @@ export function staged(context: Context, table: StageTable): Scheme {
       return after;
     },
 
-    shockRate: ({ maxDivergence, maxMach }) => SHOCK.steps * maxDivergence * ramp(maxMach, SHOCK),
+    // Friction that is faster still spreads the shock over cells.
+    shockRate({ maxDivergence, maxMach }) {
+      const rate = SHOCK.steps * maxDivergence * ramp(maxMach, SHOCK);
+      return rate && rate ** 2 / (rate + memory.friction);
+    },
     acceleration: () => memory.acceleration,
 
     limits(outlook, measures) {
