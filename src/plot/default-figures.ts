@@ -66,7 +66,7 @@ function mappedRuns({ runs }: Source): Run[] {
 export function defaultFieldFigures(sources: Source[], request: FigureRequest): PlannedFigure[] {
   const runs = sources.flatMap((source) => source.runs);
   const dimensions = Math.max(...runs.map(({ result }) => result.grid.length));
-  const profiles = dimensions - (request.slice?.size ?? 0) === 1;
+  const profiles = !!request.line || dimensions - (request.slice?.size ?? 0) === 1;
   const figures = (among: Run[], fields: string[], more?: FigureRequest): PlannedFigure[] =>
     available(among, fields, profiles).flatMap((field) =>
       fieldFigures(among, field, { ...request, ...more }),
@@ -77,8 +77,10 @@ export function defaultFieldFigures(sources: Source[], request: FigureRequest): 
   const hasMaps = ({ result }: Run): boolean => result.grid.length > 1;
   const lines = runs
     .filter(hasMaps)
-    .map(({ result }) => middleSlice(result, [...result.grid.keys()].slice(1)));
-  const comparable = !request.slice && lines.every((line) => isDeepStrictEqual(line, lines[0]));
+    .map(({ result }) => middleSlice(result, [...result.grid.keys()].slice(1), request.window));
+  const comparable =
+    !(request.slice || request.arrows || request.streamlines) &&
+    lines.every((line) => isDeepStrictEqual(line, lines[0]));
   return [
     ...(comparable ? figures(runs, PROFILES_OF_MANY, { slice: lines[0] }) : []),
     ...figures(sources.flatMap(mappedRuns).filter(hasMaps), MAPS_OF_MANY),

@@ -2,8 +2,9 @@ import { InputError } from '../errors.js';
 import type { Result } from '../store/result.js';
 import { diagnosticUnit } from '../store/units.js';
 import { captions } from './captions.js';
-import { extent } from './draw/axis.js';
-import { type PlannedFigure, still } from './figure.js';
+import { extent, type Range } from './draw/axis.js';
+import { diagnosticGauge, exactSeries } from './exact-histories.js';
+import { type FigureRequest, type PlannedFigure, still } from './figure.js';
 import { formulaCaption, spelledAs } from './quantities.js';
 import { inSiUnits, type Run } from './sources.js';
 
@@ -58,8 +59,13 @@ function symbolOf(result: Result, name: string): string {
   return /[-+<>= ]/.test(caption) ? `∫(${caption})` : `∫${caption}`;
 }
 
+/** From the start of the first run to the last step of any. */
+export function timeSpan(runs: Run[]): Range {
+  return extent(runs.map(({ result }) => result.diagnostic('time')));
+}
+
 /** One diagnostic against time, with a curve for each run. */
-export function historyFigure(runs: Run[], asked: string): PlannedFigure {
+export function historyFigure(runs: Run[], asked: string, { exact }: FigureRequest): PlannedFigure {
   const name = spelledAs(asked, runs[0].result.diagnosticNames);
   const { subtitle, labels } = captions(runs);
   const series = runs.map(({ result }, i) => ({ label: labels[i], ...historyOf(result, name) }));
@@ -69,11 +75,11 @@ export function historyFigure(runs: Run[], asked: string): PlannedFigure {
     const units = new Set(runs.map(({ result }) => diagnosticUnit(key, result.grid.length)));
     return inSiUnits(runs) && units.size === 1 ? [...units][0] : undefined;
   };
-  const range = extent([[0], ...series.map((one) => one.x)]);
   const [title, label] = Object.hasOwn(CAPTIONS, name)
     ? CAPTIONS[name]
     : [name, symbolOf(runs[0].result, name)];
-  const x = { label: 't', key: 'time', unit: unitOf('time'), range };
+  const x = { label: 't', key: 'time', unit: unitOf('time'), range: timeSpan(runs) };
   const y = { label, key: name, unit: unitOf(name) };
-  return still(`history-${name}`, { kind: 'lines', title, subtitle, x, y, series });
+  const truth = exact ? exactSeries(runs.map((run) => ({ ...run, gauge: diagnosticGauge(name) }))) : [];
+  return still(`history-${name}`, { kind: 'lines', title, subtitle, x, y, series: [...series, ...truth] });
 }

@@ -3,10 +3,12 @@ import { AXIS_NAMES } from '../grid/grid.js';
 import { checkOptions } from '../run/options.js';
 import { NORM_NAMES } from '../study/results.js';
 import {
+  A_WIDTH,
   DEFAULT_CONTOURS,
   DEFAULT_FORMATS,
   FORMATS,
   MAX_CONTOURS,
+  parseWidth,
   type PlotOptions,
   type PlotSummary,
 } from './options.js';
@@ -35,10 +37,25 @@ const isName: Test = (value) => typeof value === 'string' && /^[^\0]+$/.test(val
 const isSwitch = among([true, false]);
 const yesOrNo: Rule = ['true or false', isSwitch];
 
-const isSlice: Test = (value) => {
-  const cuts = Object.entries(value ?? {});
-  return cuts.length > 0 && cuts.every(([axis, at]) => among(AXIS_NAMES)(axis) && Number.isFinite(at));
-};
+const isRange: Test = (value) =>
+  Array.isArray(value) && value.length === 2 && value.every(Number.isFinite) && value[0] < value[1];
+const isPoint: Test = (value) => Array.isArray(value) && value.length > 0 && value.every(Number.isFinite);
+
+const byAxis =
+  (test: Test): Test =>
+  (value) => {
+    const entries = Object.entries(value ?? {});
+    return entries.length > 0 && entries.every(([axis, entry]) => among(AXIS_NAMES)(axis) && test(entry));
+  };
+
+function byAxisNumber<Value>(
+  given?: Partial<Record<'x' | 'y' | 'z', Value>>,
+): Map<number, Value> | undefined {
+  const entries = AXIS_NAMES.flatMap((name, axis) =>
+    given?.[name] === undefined ? [] : [[axis, given[name]] as const],
+  );
+  return given && new Map(entries);
+}
 
 /** `out` and `onWarning` are checked as for a run. */
 const RULES: Record<Exclude<keyof PlotOptions, 'out' | 'onWarning'>, Rule> = {
@@ -50,17 +67,20 @@ const RULES: Record<Exclude<keyof PlotOptions, 'out' | 'onWarning'>, Rule> = {
     'a number, "first", "last" or "all"',
     (value) => Number.isFinite(value) || among(['first', 'last', 'all'])(value),
   ),
-  slice: ['coordinates, such as { z: 0.5 }', isSlice],
+  slice: ['coordinates, such as { z: 0.5 }', byAxis(Number.isFinite)],
+  line: [
+    'two points, such as [[0, 0], [1, 1]]',
+    (value) => Array.isArray(value) && value.length === 2 && value.every(isPoint),
+  ],
+  window: ['increasing bounds, such as { x: [0, 0.5] }', byAxis(isRange)],
+  overlay: oneOrMore('"exact" or the name of a file', isName),
+  spectrum: oneOrMore('a name', isName),
   difference: yesOrNo,
   norm: oneOrMore(`one of ${NORM_NAMES.join(', ')}`, among(NORM_NAMES)),
   against: ['a name', isName],
   title: ['text', isText],
   label: oneOrMore('a text', isText),
-  range: [
-    'two increasing numbers',
-    (value) =>
-      Array.isArray(value) && value.length === 2 && value.every(Number.isFinite) && value[0] < value[1],
-  ],
+  range: ['two increasing numbers', isRange],
   log: yesOrNo,
   aspect: ['a positive number', (value) => Number.isFinite(value) && Number(value) > 0],
   contours: [
@@ -70,6 +90,12 @@ const RULES: Record<Exclude<keyof PlotOptions, 'out' | 'onWarning'>, Rule> = {
   ],
   levels: oneOrMore('a number', Number.isFinite),
   panels: yesOrNo,
+  arrows: yesOrNo,
+  streamlines: yesOrNo,
+  ownScale: yesOrNo,
+  width: [A_WIDTH, (value) => typeof value === 'string' && parseWidth(value) !== undefined],
+  fontSize: ['a number of points', Number.isFinite],
+  bare: yesOrNo,
   format: oneOrMore(`one of ${FORMATS.join(', ')}`, among(FORMATS)),
   data: yesOrNo,
   report: yesOrNo,
@@ -94,9 +120,6 @@ export async function plot(
 ): Promise<PlotSummary> {
   check(dirs, options);
   const { field, history, time, slice, norm, label, contours, levels, format, onWarning, ...alike } = options;
-  const cuts = AXIS_NAMES.flatMap((name, axis) =>
-    slice?.[name] === undefined ? [] : [[axis, slice[name]] as const],
-  );
   const drawing = await import('./plot.js');
   return drawing.plot(listOf(dirs), {
     ...alike,
@@ -105,7 +128,12 @@ export async function plot(
     probes: distinct(options.probe),
     profiles: distinct(options.profile),
     times: distinct(time),
-    slice: slice && new Map(cuts),
+    spectra: distinct(options.spectrum),
+    overlays: distinct(options.overlay),
+    slice: byAxisNumber(slice),
+    window: byAxisNumber(options.window),
+    line: options.line?.map((point) => [...point]),
+    width: options.width === undefined ? undefined : parseWidth(options.width),
     norms: distinct(norm),
     labels: listOf(label ?? []),
     contours: distinct(levels) ?? (contours === true ? DEFAULT_CONTOURS : contours || undefined),

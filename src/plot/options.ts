@@ -1,3 +1,4 @@
+import { parseNumber } from '../case/numbers.js';
 import type { NormName } from '../study/results.js';
 
 export const FORMATS = ['png', 'svg', 'pdf', 'gif'] as const;
@@ -5,11 +6,21 @@ export type Format = (typeof FORMATS)[number];
 export const DEFAULT_FORMATS: Format[] = ['png', 'svg'];
 export const [DEFAULT_CONTOURS, MAX_CONTOURS] = [10, 100];
 
+const POINTS_IN = { cm: 72 / 2.54, mm: 72 / 25.4, in: 72, pt: 1 };
+export const A_WIDTH = 'a length in cm, mm, in or pt, such as 8.5cm';
+
+/** A length such as 8.5cm in points; undefined for anything else. */
+export function parseWidth(text: string): number | undefined {
+  const [, number = '', unit] = /^(.*?)(cm|mm|in|pt)$/.exec(text.trim().toLowerCase()) ?? [];
+  const length = parseNumber(number);
+  return length && length > 0 ? length * POINTS_IN[unit as keyof typeof POINTS_IN] : undefined;
+}
+
 type OneOrMore<Value> = Value | readonly Value[];
 
 /** The flags of `allmach plot`, under the same names. */
 export interface PlotOptions {
-  /** Stored or derived fields; for a study, also their errors. */
+  /** Fields, errors such as `error_u`, or formulas such as `ke=rho*speed^2/2`; for a study, also its errors. */
   field?: OneOrMore<string>;
   /** Diagnostics to draw against time. */
   history?: OneOrMore<string>;
@@ -17,9 +28,17 @@ export interface PlotOptions {
   probe?: OneOrMore<string>;
   /** Of `output.profiles`. */
   profile?: OneOrMore<string>;
+  /** Fields or formulas, or `kinetic_energy`, whose power is drawn against the wavenumber. */
+  spectrum?: OneOrMore<string>;
   time?: OneOrMore<number | 'first' | 'last' | 'all'>;
   /** Fixed coordinates. Two free axes give a map, and one gives a profile. */
   slice?: { x?: number; y?: number; z?: number };
+  /** The two ends of a profile, such as `[[0, 0], [1, 1]]`. */
+  line?: readonly (readonly number[])[];
+  /** The part of the domain to draw, such as `{ x: [0, 5000] }`. */
+  window?: Partial<Record<'x' | 'y' | 'z', readonly [from: number, to: number]>>;
+  /** `exact`, or the files of text tables, to lay over profiles and histories. */
+  overlay?: OneOrMore<string>;
   /** The fields of the first of two runs, less those of the second. */
   difference?: boolean;
   /** The norms of a study's errors. */
@@ -40,6 +59,17 @@ export interface PlotOptions {
   levels?: OneOrMore<number>;
   /** Puts a map's times side by side in one figure. */
   panels?: boolean;
+  /** The velocity, over maps. */
+  arrows?: boolean;
+  streamlines?: boolean;
+  /** A scale for each panel and each time. */
+  ownScale?: boolean;
+  /** The printed width with its unit, such as `8.5cm`. */
+  width?: string;
+  /** In points. */
+  fontSize?: number;
+  /** Leaves out the title and the subtitle. */
+  bare?: boolean;
   /** Default: `png` and `svg`. */
   format?: OneOrMore<Format>;
   /** Also write each figure's numbers as CSV. */

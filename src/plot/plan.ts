@@ -2,7 +2,8 @@ import { sameTime } from '../case/times.js';
 import { InputError } from '../errors.js';
 import { formatCount, formatNumber } from '../format.js';
 import { commonNames, defaultFieldFigures, defaultHistories } from './default-figures.js';
-import { fieldFigures, profileFigures } from './field-figures.js';
+import { checkPage } from './draw/page.js';
+import { fieldFigures, profileFigures, spectrumFigures } from './field-figures.js';
 import type { FigureRequest, PlannedFigure } from './figure.js';
 import { drawableHistories, historyFigure } from './history-figures.js';
 import { probeFigures } from './probe-figures.js';
@@ -39,9 +40,35 @@ function checkDifference(sources: Source[], request: FigureRequest): void {
   }
 }
 
+/** Refuses flags that contradict each other. */
+function checkAgreement(request: FigureRequest): void {
+  const { line, window, spectra, ownScale, range, bare, title, arrows, streamlines } = request;
+  const clashes: [unknown, string][] = [
+    [line && window, '--line is drawn between its ends. Move those, in place of --window.'],
+    [
+      spectra && (line || window),
+      '--spectrum takes whole periodic axes, so it goes with --slice, not with --line or --window.',
+    ],
+    [
+      line && (arrows || streamlines),
+      '--arrows and --streamlines are drawn over a map, but --line gives a profile.',
+    ],
+    [
+      ownScale && range,
+      '--range gives all panels one scale, and --own-scale each its own. Drop one of the two.',
+    ],
+    [bare && title, '--bare leaves out the title. Drop it, or --title.'],
+    [line && String(line[0]) === String(line[1]), '--line needs two different ends.'],
+  ];
+  const clash = clashes.find(([holds]) => holds);
+  if (clash) throw new InputError(clash[1]);
+  checkPage(request);
+}
+
 /** Checks a request against the results, and lists its figures. */
 export function planFigures(sources: Source[], request: FigureRequest): PlannedFigure[] {
-  const { histories, probes, profiles, times, slice, difference, norms, against } = request;
+  const { histories, probes, profiles, spectra, times, slice, difference, norms, against } = request;
+  checkAgreement(request);
   const fields = probes ? undefined : request.fields;
   if ((norms || against) && !sources.some(({ study }) => study)) {
     throw new InputError(`--${norms ? 'norm' : 'against'} needs a sweep or a convergence study.`);
@@ -49,8 +76,11 @@ export function planFigures(sources: Source[], request: FigureRequest): PlannedF
   if (difference) checkDifference(sources, request);
   const runs = sources.flatMap((source) => source.runs);
   // Each flag that belongs to one kind of figure asks for that kind.
-  const [ofFields, ofStudies] = [!!((times && !profiles) || slice || difference), !!(norms || against)];
-  const everything = !(fields || histories || probes || profiles || ofFields || ofStudies);
+  const { line, window, arrows, streamlines } = request;
+  const shared = ((times || window) && !profiles) || slice || difference;
+  const ofFields = !!((shared && (fields || !spectra)) || line || arrows || streamlines);
+  const ofStudies = !!(norms || against);
+  const everything = !(fields || histories || probes || profiles || spectra || ofFields || ofStudies);
   const figures = everything || ofStudies || (fields && !ofFields) ? studyFigures(sources, request) : [];
   if (runs.length === 0) return withFileNames(figures);
 
@@ -66,8 +96,9 @@ export function planFigures(sources: Source[], request: FigureRequest): PlannedF
     ...(profiles ?? inAll(({ profileNames }) => [...profileNames])).flatMap((name) =>
       profileFigures(runs, name, request),
     ),
-    ...names.map((name) => historyFigure(runs, name)),
-    ...probeFigures(runs, probes ?? probed, request.fields),
+    ...(spectra ?? []).flatMap((field) => spectrumFigures(runs, field, request)),
+    ...names.map((name) => historyFigure(runs, name, request)),
+    ...probeFigures(runs, probes ?? probed, request),
   ]);
 }
 

@@ -1,26 +1,34 @@
 import { join } from 'node:path';
 import { InputError } from '../errors.js';
 import { makeFolder, writeAtomically, writing } from '../store/files.js';
-import { chartCsv } from './chart-csv.js';
-import { drawChart, drawFigure, type DrawnFigure, type FigureRequest, type PlannedFigure } from './figure.js';
+import { chartCsvs } from './chart-csv.js';
+import {
+  drawChart,
+  drawFigure,
+  type DrawnFigure,
+  type FigureRequest,
+  type PlannedFigure,
+  styled,
+} from './figure.js';
 import { addToManifests, FIGURES } from './manifest.js';
 import type { Format, PlotSummary } from './options.js';
+import { checkOverlays, exactOverlay, type Overlay, withOverlays } from './overlays.js';
+import { namesAnError } from './quantities.js';
 import { nothingToDraw, planFigures } from './plan.js';
 import { reportHtml } from './report.js';
-import { type Source, withSources } from './sources.js';
+import { type Opening, type Source, withSources } from './sources.js';
 
 const REPORT = 'report.html';
 /** 384 pixels an inch for a map's cells, where journals ask for 300. */
 const PRINT_PIXEL_RATIO = 4;
 
-export interface PlotRequest extends FigureRequest {
-  /** A name for each folder in the legends. */
-  labels?: string[];
+export interface PlotRequest extends FigureRequest, Pick<Opening, 'labels' | 'onWarning'> {
+  /** `exact`, or the files of tables. */
+  overlays?: string[];
   formats: Format[];
   data?: boolean;
   out?: string;
   report?: boolean;
-  onWarning(text: string): void;
   onProgress?(drawn: number, total: number): void;
 }
 
@@ -53,15 +61,57 @@ function planAnimations(sources: Source[], request: PlotRequest): PlannedFigure[
   return figures;
 }
 
+/** Reading a figure's first frame also reads all that share its scale. */
+function withFirstFrameRead(figure: PlannedFigure): PlannedFigure {
+  const chart = figure.frames[0].content();
+  // Maps are too large to keep.
+  if (chart.kind === 'map') return figure;
+  return {
+    ...figure,
+    first: chart,
+    frames: figure.frames.with(0, { ...figure.frames[0], content: () => chart }),
+  };
+}
+
+function overlaid(figure: PlannedFigure, overlays: Overlay[]): PlannedFigure {
+  const frames = figure.frames.map((frame) => ({
+    ...frame,
+    content: () => withOverlays(frame.content(), overlays),
+  }));
+  return { ...figure, frames };
+}
+
 /** Draws the runs and studies in `locations`. Nothing is written unless the whole request can be met. */
-export function plot(locations: string[], request: PlotRequest): Promise<PlotSummary> {
-  return withSources(locations, request.labels ?? [], request.onWarning, async (sources) => {
+export function plot(locations: string[], asked: PlotRequest): Promise<PlotSummary> {
+  const request = { ...asked, exact: asked.overlays?.includes('exact') };
+  const { fields = [], spectra = [], times = [] } = request;
+  const exact = request.exact || [...fields, ...spectra].some(namesAnError);
+  // A stopped run lacks the later times, and would take them from the others.
+  const stopped = times.every((time) => time === 'last') && !request.formats.includes('gif');
+  return withSources(locations, { ...request, exact, stopped }, async (sources) => {
     const formats = request.formats.filter((format) => format !== 'gif');
-    const stills = formats.length > 0 || request.data ? planFigures(sources, request) : [];
-    const animations = request.formats.includes('gif') ? planAnimations(sources, request) : [];
-    const reported = request.report ? planFigures(sources, { ...request, animated: true }) : [];
+    const planned = [
+      formats.length > 0 || request.data ? planFigures(sources, request) : [],
+      request.formats.includes('gif') ? planAnimations(sources, request) : [],
+      request.report ? planFigures(sources, { ...request, animated: true }) : [],
+    ];
+    if (planned.flat().length === 0 && !request.report) throw nothingToDraw(sources);
+    // An exact solution's formulas may still fail at a record's time.
+    const checked =
+      exact || request.overlays ? planned.map((figures) => figures.map(withFirstFrameRead)) : planned;
+    const overlays = request.exact ? [exactOverlay(sources)] : [];
+    const misfits = checkOverlays(checked.flat(), overlays);
+    // Of the default set, an overlay is expected to fit only some.
+    const chosen = request.fields || request.histories || request.profiles || request.spectra;
+    const warnings = [
+      ...planned.flat().flatMap((figure) => figure.warnings ?? []),
+      ...(chosen ? misfits : []),
+    ];
+    new Set(warnings).forEach((text) => request.onWarning(text));
+    const [stills, animations, reported] = checked.map((figures) =>
+      figures.map((figure) => overlaid(figure, overlays)),
+    );
     const written = [...stills, ...animations];
-    if (written.length === 0 && !request.report) throw nothingToDraw(sources);
     const [home, alone] = [sources[0].dir, sources.length === 1];
     const dir = request.out ?? join(home, FIGURES, alone ? '' : 'overlay');
     const report = join(alone && !request.out ? home : dir, REPORT);
@@ -84,28 +134,27 @@ export function plot(locations: string[], request: PlotRequest): Promise<PlotSum
 
     const files: string[] = [];
     for (const { name, content } of frames) {
-      const chart = await content();
+      const chart = styled(content(), request);
       let forScreen: string | undefined;
       for (const format of formats) {
-        const svg =
-          format === 'pdf'
-            ? drawChart(chart, request, PRINT_PIXEL_RATIO)
-            : (forScreen ??= drawChart(chart, request));
+        const svg = format === 'pdf' ? drawChart(chart, PRINT_PIXEL_RATIO) : (forScreen ??= drawChart(chart));
         files.push(save(join(dir, `${name}.${format}`), await ENCODERS[format](svg)));
       }
-      if (request.data) files.push(save(join(dir, `${name}.csv`), chartCsv(chart)));
+      for (const [suffix, csv] of Object.entries(request.data ? chartCsvs(chart) : {}))
+        files.push(save(join(dir, `${name}${suffix}.csv`), csv));
       advance();
     }
     for (const figure of animations) {
       const { svgsToGif } = await import('./draw/gif.js');
-      const svgs = (await drawFigure(figure, request)).frames.map(({ svg }) => svg);
-      files.push(save(join(dir, `${figure.name}.gif`), await svgsToGif(svgs)));
+      const svgs = drawFigure(figure, request).frames.map(({ svg }) => svg);
+      const times = figure.frames.map(({ time }) => time!);
+      files.push(save(join(dir, `${figure.name}.gif`), await svgsToGif(svgs, times)));
       advance();
     }
     if (!request.report) return { dir, files };
     const shown: DrawnFigure[] = [];
     for (const figure of reported) {
-      shown.push(await drawFigure(figure, request));
+      shown.push(drawFigure(figure, request));
       advance();
     }
     return { dir, files, report: save(report, reportHtml(sources, shown)) };

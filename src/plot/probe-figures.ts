@@ -3,13 +3,18 @@ import { InputError } from '../errors.js';
 import { AXIS_NAMES } from '../grid/grid.js';
 import { fieldUnit } from '../store/units.js';
 import { captions, equation } from './captions.js';
-import { extent } from './draw/axis.js';
-import { type PlannedFigure, still } from './figure.js';
+import { exactSeries, probeGauge } from './exact-histories.js';
+import { type FigureRequest, type PlannedFigure, still } from './figure.js';
+import { timeSpan } from './history-figures.js';
 import { fieldCaption, spelledAs } from './quantities.js';
 import { inSiUnits, type Run } from './sources.js';
 
 /** Fields against time: a chart a field, with a curve for each probe of each run. Default: all but ρθ. */
-export function probeFigures(runs: Run[], names: string[], fields?: string[]): PlannedFigure[] {
+export function probeFigures(
+  runs: Run[],
+  names: string[],
+  { fields, exact }: FigureRequest,
+): PlannedFigure[] {
   const unitOf = (name: string): string | undefined => (inSiUnits(runs) ? fieldUnit(name) : undefined);
   const curves = runs.flatMap((run) =>
     names.map((asked) => {
@@ -43,10 +48,13 @@ export function probeFigures(runs: Run[], names: string[], fields?: string[]): P
       label: 't',
       key: 'time',
       unit: unitOf('time'),
-      range: extent([[0], ...series.map((one) => one.x)]),
+      range: timeSpan(runs),
     };
     const y = { label, key: field, unit: unitOf(field) };
     const stem = names.length === 1 ? `probe-${first.probe.name}` : 'probes';
-    return still(`${stem}-${field}`, { kind: 'lines', title, subtitle, x, y, series });
+    const truth = exact
+      ? exactSeries(curves.map((curve) => ({ ...curve, gauge: probeGauge(field, curve.probe.position) })))
+      : [];
+    return still(`${stem}-${field}`, { kind: 'lines', title, subtitle, x, y, series: [...series, ...truth] });
   });
 }

@@ -19,7 +19,10 @@ function table(title: string, columns: Record<string, Cell[]>, format: Column['f
 /** The summary of the run, unless it is under way and has none, or has gone on since. */
 function summaryOf(dir: string, result: Result): RunSummary | undefined {
   const summary = readSummary(dir);
-  return summary?.case === result.name && summary.records === result.times.length ? summary : undefined;
+  return summary?.case === result.name &&
+    (summary.records === result.times.length || summary.time === result.times.at(-1))
+    ? summary
+    : undefined;
 }
 
 function summaryParts(summary: RunSummary): string[] {

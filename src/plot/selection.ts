@@ -3,9 +3,14 @@ import { InputError } from '../errors.js';
 import { formatCount, formatNumber } from '../format.js';
 import { AXIS_NAMES } from '../grid/grid.js';
 import type { Result } from '../store/result.js';
+import type { Range } from './draw/axis.js';
+import { span } from './draw/map-image.js';
 import type { FigureRequest, Slice } from './figure.js';
 
 type Recorded = Pick<Result, 'path' | 'times' | 'grid'>;
+
+/** An end such as 2π is typed to a few digits, so a line may pass it by this share of the axis. */
+const TYPED = 1e-5;
 
 /** At most `count` of the items, evenly spread, with the first and the last. */
 export function spread<T>(items: T[], count: number): T[] {
@@ -49,7 +54,7 @@ export function momentsOf(results: Recorded[], times: NonNullable<FigureRequest[
 }
 
 /** The part of a slice that concerns a run's own axes, so that a cut through a 2D run can be laid over a 1D run. */
-export function sliceFor({ grid, path }: Recorded, slice: Slice): Slice {
+export function sliceFor({ grid, path }: Recorded, slice: Slice = new Map()): Slice {
   const own = [...slice].filter(([axis]) => axis < grid.length);
   if (own.length === grid.length) {
     throw new InputError(
@@ -57,17 +62,47 @@ export function sliceFor({ grid, path }: Recorded, slice: Slice): Slice {
     );
   }
   for (const [axis, coordinate] of own) {
-    const [from, to] = [grid[axis].edges[0], grid[axis].edges.at(-1)!];
-    if (coordinate >= from && coordinate <= to) continue;
-    const [name, bounds] = [AXIS_NAMES[axis], `${formatNumber(from)} to ${formatNumber(to)}`];
-    throw new InputError(
-      `--slice ${name}=${coordinate} is outside ${path}, where ${name} runs from ${bounds}.`,
-    );
+    const [from, to] = span(grid[axis].edges);
+    if (coordinate < from || coordinate > to)
+      throw outside(`--slice ${AXIS_NAMES[axis]}=${coordinate}`, { grid, path }, axis);
   }
   return new Map(own);
 }
 
-/** The slice through the middle of the domain that fixes `axes`. */
-export function middleSlice({ grid }: Recorded, axes: number[]): Slice {
-  return new Map(axes.map((axis) => [axis, (grid[axis].edges[0] + grid[axis].edges.at(-1)!) / 2]));
+function outside(what: string, { grid, path }: Omit<Recorded, 'times'>, axis: number): InputError {
+  const bounds = span(grid[axis].edges).map((end) => formatNumber(end, 8));
+  return new InputError(
+    `${what} is outside ${path}, where ${AXIS_NAMES[axis]} runs from ${bounds.join(' to ')}.`,
+  );
+}
+
+/** For each axis, the part of the domain that lies in the window. */
+export function windowFor(recorded: Recorded, window?: FigureRequest['window']): Range[] {
+  return recorded.grid.map(({ edges }, axis) => {
+    const [from, to] = window?.get(axis) ?? [-Infinity, Infinity];
+    const bounds = [Math.max(from, edges[0]), Math.min(to, edges.at(-1)!)] as const;
+    if (bounds[0] < bounds[1]) return bounds;
+    throw outside(`--window ${AXIS_NAMES[axis]}=${from}:${to}`, recorded, axis);
+  });
+}
+
+/** Throws an InputError unless both ends have a coordinate for each of the `free` axes, in the domain. */
+export function checkSegment(recorded: Recorded, free: number[], ends: number[][]): void {
+  for (const point of ends) {
+    if (point.length !== free.length) {
+      const names = free.map((axis) => AXIS_NAMES[axis]).join(',');
+      throw new InputError(`For ${recorded.path}, each end of --line is ${names}, which "${point}" is not.`);
+    }
+    const beyond = free.find((axis, i) => {
+      const [from, to] = span(recorded.grid[axis].edges);
+      return Math.max(from - point[i], point[i] - to) > TYPED * (to - from);
+    });
+    if (beyond !== undefined) throw outside(`The end ${point} of --line`, recorded, beyond);
+  }
+}
+
+/** The slice through the middle of the domain, or of a window, that fixes `axes`. */
+export function middleSlice(recorded: Recorded, axes: number[], window?: FigureRequest['window']): Slice {
+  const bounds = windowFor(recorded, window);
+  return new Map(axes.map((axis) => [axis, (bounds[axis][0] + bounds[axis][1]) / 2]));
 }

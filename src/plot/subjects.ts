@@ -1,20 +1,24 @@
 import { isDeepStrictEqual } from 'node:util';
 import { verticalAxis } from '../case/fields.js';
-import type { OutputField } from '../case/problem.js';
 import { InputError } from '../errors.js';
-import { cellCount, faceAxis, type Grid } from '../grid/grid.js';
+import { cellCount, cellsPerAxis, faceAxis, type Grid } from '../grid/grid.js';
 import { settingOf } from '../store/derived-fields.js';
 import type { Result } from '../store/result.js';
 import { averageOnto } from '../study/averaging.js';
 import { captions, type Described } from './captions.js';
-import { findQuantity, type Quantity } from './quantities.js';
+import { findQuantity, ifDetermined, type Quantity } from './quantities.js';
 import { placed, type Samples } from './samples.js';
 import { commonRecords } from './selection.js';
 import { inSiUnits, type Run } from './sources.js';
+import { exactKey, exactResult, resampled } from './states.js';
 
 /** One field through time: of a run, or of the difference of two. */
 export interface Subject extends Described, Pick<Result, 'path' | 'times' | 'grid'> {
   quantity: Quantity;
+  /** Another field of the same run, or of the same difference. */
+  sibling(name: string): Quantity;
+  /** The same quantity of the exact solution, on a finer grid. Runs with one `key` have the same. */
+  exact?: { key: string; quantity: Quantity };
   /** The axis that gravity pulls along. */
   vertical?: number;
   /** Whether it is one field less another, so that zero means that they agree. */
@@ -23,18 +27,30 @@ export interface Subject extends Described, Pick<Result, 'path' | 'times' | 'gri
   si: boolean;
 }
 
-export function subjectOf(run: Run, field: string, find = findQuantity): Subject {
-  const { result, ...described } = run;
-  const { path, times, grid } = result;
-  const quantity = find(result, field);
-  const departure = /_(prime|anomaly)$/.test(quantity.name);
-  return {
-    ...described,
-    path,
-    times,
+/** An exact curve has a point for each pixel, as far as a grid of so many cells allows. */
+const [EXACT_CELLS, EXACT_CELLS_ALONG] = [2 ** 18, 2048];
+
+function exactCurve({ result, exact }: Run, find: (result: Result) => Quantity): Subject['exact'] {
+  if (!exact) return undefined;
+  const { grid } = result;
+  const fine = resampled(
     grid,
-    quantity,
-    departure,
+    Math.max(EXACT_CELLS, cellCount(grid)),
+    Math.max(EXACT_CELLS_ALONG, ...cellsPerAxis(grid)),
+  );
+  const quantity = ifDetermined(() => find(exactResult({ result, exact }, fine)));
+  return quantity && { key: exactKey(result), quantity };
+}
+
+export function subjectOf(run: Run, field: string, find: typeof findQuantity = findQuantity): Subject {
+  const { result, exact, traits, label, folder } = run;
+  const { path, times, grid } = result;
+  const quantity = find(result, field, exact && exactResult({ result, exact }));
+  return {
+    ...{ traits, label, folder, path, times, grid, quantity },
+    sibling: (name) => findQuantity(result, name),
+    exact: exactCurve(run, (solution) => find(solution, field)),
+    departure: /_(prime|anomaly)$/.test(quantity.name) || quantity.name === `error_${quantity.like}`,
     vertical: verticalAxis(settingOf(result).gravity),
     si: inSiUnits([run]),
   };
@@ -56,16 +72,19 @@ export function differenceOf(runs: Run[], field: string): Subject {
     );
   const records = commonRecords([first, second]);
   const grid = cellCount(second.grid) < cellCount(first.grid) ? second.grid : first.grid;
-  const { name, title, symbol } = first.quantity;
-  const onGrid = async (subject: Subject, record: number): Promise<Float64Array> =>
-    averageOnto((await subject.quantity.samples(record)).values, subject.grid, grid, faceAxis(name));
-  const samples = async (record: number): Promise<Samples> => {
-    const [a, b] = [await onGrid(first, records[record][0]), await onGrid(second, records[record][1])];
-    return placed(
-      grid,
-      name as OutputField,
-      a.map((value, i) => value - b[i]),
-    );
+  const less = (a: Quantity, b: Quantity): Quantity => {
+    const onGrid = ({ samples, like = '' }: Quantity, subject: Subject, record: number): Float64Array =>
+      averageOnto(samples(record).values, subject.grid, grid, faceAxis(like));
+    const samples = (record: number): Samples => {
+      const [one, other] = [onGrid(a, first, records[record][0]), onGrid(b, second, records[record][1])];
+      return placed(
+        grid,
+        a.like ?? '',
+        one.map((value, i) => value - other[i]),
+      );
+    };
+    const symbol = a.symbol.includes(' ') ? `Δ(${a.symbol})` : `Δ${a.symbol}`;
+    return { ...a, title: `${a.title}, difference`, symbol, samples };
   };
   const { subtitle, labels } = captions(runs);
   const averaged = isDeepStrictEqual(first.grid, second.grid) ? '' : 'averaged on the coarser grid';
@@ -75,12 +94,8 @@ export function differenceOf(runs: Run[], field: string): Subject {
     path: `The difference of ${first.path} and ${second.path}`,
     times: Float64Array.from(records, ([record]) => first.times[record]),
     grid,
-    quantity: {
-      ...first.quantity,
-      title: `${title}, difference`,
-      symbol: symbol.includes(' ') ? `Δ(${symbol})` : `Δ${symbol}`,
-      samples,
-    },
+    quantity: less(first.quantity, second.quantity),
+    sibling: (name) => less(first.sibling(name), second.sibling(name)),
     departure: true,
     vertical: first.vertical,
     si: first.si && second.si,

@@ -7,7 +7,7 @@ export type ValueList<Value> = string | number | readonly (Value | string)[];
 const MAX_MEMBERS = 10_000;
 
 /** Splits at the commas that lie outside brackets and quotes. */
-function splitList(text: string, name: string): string[] {
+export function splitList(text: string, name: string): string[] {
   const items = [''];
   let depth = 0;
   for (const [token] of text.matchAll(/"[^"]*"|'[^']*'|./gs)) {

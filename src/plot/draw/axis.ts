@@ -10,6 +10,8 @@ export interface Measured {
   unit?: string;
   /** The name of its column in CSV; by default the label. */
   key?: string;
+  /** Other names that a table's column may have for it, each with the way from that column to this quantity. */
+  aliases?: Record<string, (value: number) => number>;
 }
 
 /** A scale with its ticks. Positions run from 0 at the low end to 1 at the high end. */

@@ -1,4 +1,4 @@
-import { lch, rgb } from 'd3-color';
+import { lab, lch, rgb } from 'd3-color';
 import { interpolateViridis } from 'd3-scale-chromatic';
 
 /** From a position between 0 and 1 to a CSS colour. */
@@ -16,6 +16,11 @@ export const diverging: ColourScale = (position) => {
     position < 0.5 ? 250 + 30 * distance : 48 - 20 * distance,
   ).formatHex();
 };
+
+/** Dark on a light background, and light on a dark one. */
+export function inkOn(background: string): string {
+  return lab(background).l > 58 ? '#111' : '#eee';
+}
 
 /** Okabe and Ito's colours, which readers with a colour deficiency can tell apart, less the pale yellow. */
 const DISTINCT = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000'];

@@ -1,7 +1,7 @@
-import { lab } from 'd3-color';
 import { contours } from 'd3-contour';
 import { scaleLinear } from 'd3-scale';
 import type { Range } from './axis.js';
+import { inkOn } from './colours.js';
 import { line, type Point, unbrokenRuns } from './curves.js';
 import { typesetNumber } from './text.js';
 
@@ -55,8 +55,7 @@ export function contourLines(
     .flatMap((ring) => unbrokenRuns(ring.map(([i, j]) => [coordinate(x, i), coordinate(y, j)])));
 }
 
-/** Dark on a light `background` and light on a dark one; dashed below zero. */
+/** Dashed below zero. */
 export function drawContour(lines: Point[][], level: number, background: string): string {
-  const colour = lab(background).l > 45 ? '#111' : '#eee';
-  return line(lines, { colour, dash: level < 0 ? '3 2' : undefined, width: 0.8 });
+  return line(lines, { colour: inkOn(background), dash: level < 0 ? '3 2' : undefined, width: 0.8 });
 }

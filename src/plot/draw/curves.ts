@@ -1,13 +1,14 @@
 import { seriesColour } from './colours.js';
-import { type Block, LINE_HEIGHT, SMALL } from './frame.js';
-import { element, PIXEL_RATIO, rounded, text } from './svg.js';
+import { type Block, type Box, LINE_HEIGHT, smallOn } from './frame.js';
+import { element, type Page, PIXEL_RATIO, rounded, text } from './svg.js';
 import { textWidth, wrap } from './text.js';
 
 export type Point = [x: number, y: number];
 
-interface Pen {
+export interface Pen {
   colour: string;
   dash?: string;
+  /** 0 leaves only the markers. */
   width?: number;
   /** A closed path around the current point. */
   marker?: string;
@@ -30,6 +31,13 @@ export function penFor(index: number, count: number, withMarkers: boolean): Pen 
     dash: count <= MAX_LEGEND_ENTRIES ? DASHES[index % DASHES.length] : undefined,
     marker: withMarkers ? MARKERS[index % MARKERS.length] : undefined,
   };
+}
+
+export const EXACT_PEN: Pen = { colour: 'black', width: 0.9 };
+
+/** A table's points are not joined. */
+export function tablePen(index: number): Pen {
+  return { colour: 'black', width: 0, marker: MARKERS[index % MARKERS.length] };
 }
 
 /** Keeps the first, lowest, highest and last point of each pixel column, which draw the same line. */
@@ -75,7 +83,7 @@ export function line(runs: Point[][], { colour, dash, width = 1.8 }: Pen): strin
     'stroke-dasharray': dash,
     'stroke-linejoin': 'round',
   };
-  return d && element('path', { d, fill: 'none', ...stroke });
+  return d && width > 0 ? element('path', { d, fill: 'none', ...stroke }) : '';
 }
 
 export function curve(points: Point[], pen: Pen): string {
@@ -85,18 +93,21 @@ export function curve(points: Point[], pen: Pen): string {
   return line(runs, pen) + markers(marked.flat(), pen.colour, pen.marker ?? MARKERS[0]);
 }
 
-/** Rows of entries above the plot, where they hide no data. Of very many curves it names an even sample. */
+/**
+ * Rows of entries above the plot, where they hide no data. Of very many curves it names an even sample.
+ * Those with a role come last, and are all named.
+ */
 export function legend(
-  entries: { label: string; pen: Pen }[],
-  left: number,
-  top: number,
-  width: number,
+  entries: { label: string; pen: Pen; role?: string }[],
+  { left, top, width }: Omit<Box, 'height'>,
+  page?: Page,
 ): Block {
-  const stride = Math.ceil(entries.length / MAX_LEGEND_ENTRIES);
-  const shown = entries.filter(({ label }, i) => label && (i % stride === 0 || i === entries.length - 1));
-  const [sample, gap, spacing, size] = [30, 6, 16, SMALL.size + 1];
-  const names = shown.map(({ label }) => wrap(label, width - sample - gap, 1, size).join(''));
-  const widths = names.map((name) => sample + gap + textWidth(name, size));
+  const count = entries.filter(({ role }) => !role).length;
+  const stride = Math.ceil(count / MAX_LEGEND_ENTRIES);
+  const shown = entries.filter(({ label }, i) => label && (i % stride === 0 || i >= count - 1));
+  const [sample, gap, spacing] = [30, 6, 16];
+  const names = shown.map(({ label }) => wrap(label, width - sample - gap, 1).join(''));
+  const widths = names.map((name) => sample + gap + textWidth(name));
   // Entries that need several rows stand in columns.
   const oneRow = widths.reduce((total, one) => total + one + spacing, -spacing) <= width;
   let [x, row, markup] = [0, 0, ''];
@@ -104,7 +115,7 @@ export function legend(
     const [name, entryWidth] = [names[i], oneRow ? widths[i] : Math.max(...widths)];
     if (x > 0 && x + entryWidth > width) [x, row] = [0, row + 1];
     const at = (along: number): Point => [left + x + along, top + (row + 0.4) * LINE_HEIGHT];
-    markup += line([[at(0), at(sample)]], pen) + text(...at(sample + gap), name, { size });
+    markup += line([[at(0), at(sample)]], pen) + text(...at(sample + gap), name);
     if (pen.marker) markup += markers([at(sample / 2)], pen.colour, pen.marker);
     x += entryWidth + spacing;
   }
@@ -113,7 +124,7 @@ export function legend(
       left,
       top + (++row + 0.4) * LINE_HEIGHT,
       `and ${entries.length - shown.length} more in between`,
-      SMALL,
+      smallOn(page),
     );
   return { markup, height: shown.length > 0 ? (row + 1) * LINE_HEIGHT + 4 : 0 };
 }

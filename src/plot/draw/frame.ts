@@ -1,5 +1,5 @@
 import type { ChartAxis } from './axis.js';
-import { element, FONT_SIZE, INK, rounded, text } from './svg.js';
+import { element, FONT_SIZE, INK, type Page, rounded, text, type TextStyle } from './svg.js';
 import { textWidth, wrap } from './text.js';
 
 export interface Box {
@@ -21,34 +21,44 @@ export interface Heading {
   subtitle?: string;
   /** The time of a frame. It has a line of its own, so that all frames are laid out alike. */
   stamp?: string;
+  /** Leaves out the title and the subtitle. */
+  bare?: boolean;
+  /** On a page, all text has one size. */
+  page?: Page;
 }
 
 export const MARGIN = 12;
 export const LINE_HEIGHT = 19;
-export const SMALL = { size: 12, colour: '#555' };
 const TICK = 5;
 const TITLE_SIZE = 16;
 /** The room that ticks, their texts and the label take below a box. */
 export const BOTTOM_AXIS_HEIGHT = 48;
 
+/** For words of lesser weight. */
+export function smallOn(page?: Page): TextStyle {
+  return { size: page ? undefined : 12, colour: '#555' };
+}
+
 /** Adds to the subtitle what a reader must know about how the figure is drawn. */
-export function withNotes({ title, subtitle, stamp }: Heading, ...notes: string[]): Heading {
-  return { title, stamp, subtitle: [subtitle, ...notes].filter(Boolean).join('; ') };
+export function withNotes(head: Heading, ...notes: string[]): Heading {
+  return { ...head, subtitle: [head.subtitle, ...notes].filter(Boolean).join('; ') };
 }
 
 /** The title and subtitle at the top of a figure `width` wide, starting at `left`. */
-export function heading({ title, subtitle = '', stamp = '' }: Heading, left: number, width: number): Block {
-  const room = width - left - MARGIN;
+export function heading(head: Heading, left: number, width: number): Block {
+  const { title, subtitle = '', stamp = '', bare, page } = head;
+  const linesOf = (words: string, most: number, style: TextStyle): { line: string; style: TextStyle }[] =>
+    wrap(words, width - left - MARGIN, most, style.size).map((line) => ({ line, style }));
   const lines = [
-    ...wrap(title, room, 2, TITLE_SIZE).map((line) => ({ line, style: { size: TITLE_SIZE } })),
-    ...wrap(subtitle, room, 4, SMALL.size).map((line) => ({ line, style: SMALL })),
-    ...wrap(stamp, room, 1).map((line) => ({ line, style: {} })),
+    ...(bare ? [] : linesOf(title, 2, page ? {} : { size: TITLE_SIZE })),
+    ...(bare ? [] : linesOf(subtitle, 4, smallOn(page))),
+    ...linesOf(stamp, 1, {}),
   ];
   return {
     markup: lines
       .map(({ line, style }, i) => text(left, MARGIN + (i + 0.4) * LINE_HEIGHT, line, style))
       .join(''),
-    height: MARGIN + lines.length * LINE_HEIGHT + 6,
+    height: MARGIN + lines.length * LINE_HEIGHT + (lines.length > 0 ? 6 : 0),
   };
 }
 
@@ -68,6 +78,13 @@ export function pointIn({ left, top, width, height }: Box, across: number, up: n
 
 export function outline({ left, top, width, height }: Box): string {
   return element('rect', { x: left, y: top, width, height, fill: 'none', stroke: INK });
+}
+
+/** Cuts off what leaves the box. */
+export function clipped({ left, top, width, height }: Box, content: string): string {
+  const id = `clip-${Math.round(left)}-${Math.round(top)}`;
+  const clip = element('clipPath', { id }, element('rect', { x: left, y: top, width, height }));
+  return content && clip + element('g', { 'clip-path': `url(#${id})` }, content);
 }
 
 /** The ticks in order, without the texts that would run into the one before. */

@@ -16,15 +16,27 @@ const gifenc: {
 } = createRequire(import.meta.url)('gifenc');
 
 const WHITE = [255, 255, 255];
-/** In milliseconds: the time for all frames, and the bounds for one. */
+/** In milliseconds: the usual time for all frames, and the bounds for their mean. */
 const [DURATION, SHORTEST, LONGEST] = [5000, 40, 500];
+/** Browsers slow a quicker frame down to 100 ms. To spare a short interval that, an animation may take a minute. */
+const [QUICKEST, LONGEST_DURATION] = [20, 60_000];
+const REST = 1000;
+
+/** How long each frame lasts: in proportion to the time until the next, and a rest for the last. */
+function delaysOf(times: number[]): number[] {
+  const shares = times.slice(1).map((time, i) => (time - times[i]) / (times.at(-1)! - times[0]));
+  const usual = shares.length * Math.min(LONGEST, Math.max(SHORTEST, DURATION / times.length));
+  const shortest = shares.reduce((a, b) => Math.min(a, b));
+  const duration = Math.max(usual, Math.min(LONGEST_DURATION, SHORTEST / shortest));
+  return [...shares.map((share) => Math.max(QUICKEST, share * duration || 0)), REST];
+}
 
 /** Gives a colour the same entry in every frame, so that nothing flickers. Entry 0 fills what a picture leaves. */
 function indexer(palette: Palette, width: number, height: number): (picture: Picture) => Uint8Array {
   const entries = new Int16Array(2 ** 24).fill(-1);
   return ({ rgba, ...size }) => {
     const data = new Uint8Array(width * height);
-    for (let row = 0, at = 0; row < size.height; row++) {
+    for (let row = 0, at = 0; row < Math.min(height, size.height); row++) {
       for (let column = 0; column < size.width; column++, at += 4) {
         const colour = (rgba[at] << 16) | (rgba[at + 1] << 8) | rgba[at + 2];
         if (entries[colour] < 0)
@@ -36,21 +48,21 @@ function indexer(palette: Palette, width: number, height: number): (picture: Pic
   };
 }
 
-/** An endless animation with one palette and one size. It rests a second on its last frame. */
-export async function svgsToGif(svgs: string[]): Promise<Uint8Array> {
+/** An endless animation with one palette and one size. */
+export async function svgsToGif(svgs: string[], times: number[]): Promise<Uint8Array> {
   const [width, height] = svgs
     .map(svgSize)
     .reduce((a, b) => [Math.max(a[0], b[0]), Math.max(a[1], b[1])])
-    .map((length) => length * PIXEL_RATIO);
+    .map((length) => Math.ceil(length * PIXEL_RATIO));
   // Any frame has all the colours, in its colour bar or its legend.
   const palette = [WHITE, ...gifenc.quantize((await rasterise(svgs.at(-1)!)).rgba, 255)];
   const indexed = indexer(palette, width, height);
-  const delay = Math.min(LONGEST, Math.max(SHORTEST, DURATION / svgs.length));
+  const delays = delaysOf(times);
   const encoder = gifenc.GIFEncoder();
   for (const [i, svg] of svgs.entries()) {
     encoder.writeFrame(indexed(await rasterise(svg)), width, height, {
       palette: i === 0 ? palette : undefined,
-      delay: i === svgs.length - 1 ? 1000 : delay,
+      delay: delays[i],
     });
   }
   encoder.finish();

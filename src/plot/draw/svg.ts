@@ -4,6 +4,15 @@ export const INK = '#222';
 /** Pixels of a PNG, and of a colour map's embedded image, for each unit of the SVG. */
 export const PIXEL_RATIO = 2;
 
+/** Of a figure that has no page. */
+export const POINTS_PER_UNIT = 0.75;
+
+/** A printed figure's width in units, and the points in each. */
+export interface Page {
+  width: number;
+  scale: number;
+}
+
 type Attributes = Record<string, string | number | undefined>;
 
 /** Text as it may stand in XML or HTML. Characters that XML forbids become spaces. */
@@ -28,7 +37,7 @@ export function element(name: string, attributes: Attributes, content = ''): str
   return `<${name}${pairs.join('')}${content ? `>${content}</${name}>` : '/>'}\n`;
 }
 
-interface TextStyle {
+export interface TextStyle {
   anchor?: 'start' | 'middle' | 'end';
   size?: number;
   colour?: string;
@@ -60,12 +69,22 @@ export function text(x: number, y: number, content: string, style: TextStyle = {
   return content ? element('text', attributes, withExponents(content, raise)) : '';
 }
 
-export function svgDocument(width: number, height: number, title: string, content: string): string {
-  const size = { width: Math.ceil(width), height: Math.ceil(height) };
+export function svgDocument(
+  width: number,
+  height: number,
+  title: string,
+  content: string,
+  page?: Page,
+): string {
+  const size = { width: page ? rounded(width) : Math.ceil(width), height: Math.ceil(height) };
+  const [across, down] = [size.width, size.height].map((side) =>
+    page ? `${rounded(side * page.scale)}pt` : side,
+  );
   const attributes = {
     xmlns: 'http://www.w3.org/2000/svg',
     'xmlns:xlink': 'http://www.w3.org/1999/xlink',
-    ...size,
+    width: across,
+    height: down,
     viewBox: `0 0 ${size.width} ${size.height}`,
     'font-family': `${FONT_FAMILY}, Verdana, sans-serif`,
     'font-size': FONT_SIZE,
@@ -75,7 +94,19 @@ export function svgDocument(width: number, height: number, title: string, conten
   return element('svg', attributes, `\n${element('title', {}, escapeMarkup(title))}${background}${content}`);
 }
 
-/** The width and height of what `svgDocument` has made. */
+/** The width and height in units of what `svgDocument` has made. */
 export function svgSize(svg: string): number[] {
-  return /viewBox="0 0 (\d+) (\d+)"/.exec(svg)!.slice(1).map(Number);
+  return /viewBox="0 0 (\S+) (\d+)"/.exec(svg)!.slice(1).map(Number);
+}
+
+/** The page that it was made for, if any. */
+export function svgPage(svg: string): Page | undefined {
+  const [points, [width]] = [/^<svg[^>]* width="([\d.]+)pt"/.exec(svg)?.[1], svgSize(svg)];
+  return points ? { width, scale: Number(points) / width } : undefined;
+}
+
+/** The same figure with a pixel for each unit, since converters differ on what a point is. */
+export function inUnits(svg: string): string {
+  const [width, height] = svgSize(svg);
+  return svg.replace(/ width="\S+" height="\S+"/, ` width="${width}" height="${height}"`);
 }

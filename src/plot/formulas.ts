@@ -1,0 +1,53 @@
+// Formulas of a result's fields, which also see its case's parameters and definitions.
+import type { CaseDefinition } from '../case/definition.js';
+import { CaseDocument } from '../case/document.js';
+import { fieldsOf, usesVariable } from '../case/formula/expression.js';
+import { Scope } from '../case/scope.js';
+import { formulaRows, type Snapshot } from '../case/snapshot.js';
+import { AXIS_NAMES, cellCount, cellsPerAxis } from '../grid/grid.js';
+import { centred, rowsOfSlabs, slabsOfRows } from '../grid/rows.js';
+import type { Result } from '../store/result.js';
+import type { Samples } from './samples.js';
+
+export interface Formula {
+  /** The fields that it names. */
+  fields: string[];
+  /** The axes whose coordinates it names. */
+  axes: number[];
+  warnings: string[];
+  /** Its value in each cell, from the samples of those fields. */
+  values(time: number, inputs: Samples[]): Float64Array;
+}
+
+/** In a formula, such a name is not the field. */
+export function isOwnName({ settings }: Result, name: string): boolean {
+  return [settings.parameters, settings.define].some((names) => Object.hasOwn(Object(names), name));
+}
+
+/** Throws an InputError that starts with `label`. */
+export function parseFormula(result: Result, label: string, text: string, known: string[]): Formula {
+  const { grid, settings } = result;
+  const { eps, gamma, parameters, define } = settings as unknown as CaseDefinition;
+  const document = new CaseDocument();
+  const scope = new Scope(document);
+  for (const [name, value] of Object.entries({ eps, gamma, ...parameters })) scope.bind(name, Number(value));
+  for (const [name, formula] of Object.entries(define ?? {})) scope.addDefinition(name, formula);
+  const earlier = document.warnings.length;
+  const expression = scope.expression(label, text, known);
+  const axes = [0, 1, 2].filter((axis) => usesVariable(expression, AXIS_NAMES[axis]));
+  const absent = AXIS_NAMES[axes.find((axis) => axis >= grid.length)!];
+  if (absent) throw document.error(label, `the formula uses ${absent}, but the grid has no ${absent} axis`);
+  const fields = fieldsOf(expression);
+  const cells = cellsPerAxis(grid);
+  function values(time: number, inputs: Samples[]): Float64Array {
+    const inCells = inputs.map(({ axes, values }, i) => {
+      const counts = axes.map(({ points }) => points.length);
+      const rows = rowsOfSlabs(counts, (first, end) => values.subarray(first, end));
+      const faces = counts.findIndex((count, axis) => count > cells[axis]);
+      return [fields[i], faces < 0 ? rows : centred(grid, rows, faces)];
+    });
+    const rows = formulaRows({ grid, time } as Snapshot, expression, Object.fromEntries(inCells));
+    return slabsOfRows(cells, rows)(0, cellCount(grid));
+  }
+  return { fields, axes, warnings: document.warnings.slice(earlier), values };
+}
