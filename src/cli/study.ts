@@ -57,13 +57,25 @@ const flags = {
   format: textFlag(`${Object.keys(STUDY_FORMATS).join(', ')}: what is printed; the folder gets them all`),
   field: listFlag('The fields whose errors the tables show, such as rho,u'),
   norm: listFlag('Their norms, of l1, l2 and max'),
+  columns: textFlag('eps, or another key that varies, whose values the tables put side by side'),
   json: switchFlag('The same as --format json'),
   ...reportFlag,
   ...slurmFlags,
 };
 
 type TextFlags =
-  'eps' | 'cells' | 'end' | 'dt' | 'scheme' | 'tolerance' | 'backend' | 'out' | 'format' | 'field' | 'norm';
+  | 'eps'
+  | 'cells'
+  | 'end'
+  | 'dt'
+  | 'scheme'
+  | 'tolerance'
+  | 'backend'
+  | 'out'
+  | 'format'
+  | 'field'
+  | 'norm'
+  | 'columns';
 
 type StudyArguments = { case: string } & Partial<
   Record<TextFlags, string> &
@@ -147,6 +159,7 @@ export async function presentStudy(
     vary: variedLists(args),
     field: args.field,
     norm: args.norm,
+    columns: args.columns,
     slurm: slurmOptions(args),
     signal: stopSignal(),
     onProgress: showStudyProgress,

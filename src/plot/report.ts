@@ -87,7 +87,8 @@ function studyParts(study: StudyResult): string[] {
   const failures = membersOf(study).flatMap(({ dir, error }) =>
     error ? textHtml('p', `${dir} failed: ${error}`) : [],
   );
-  return [textHtml('p', study.description), ...studyTables(study).map(tableHtml), ...failures];
+  const warnings = (study.warnings ?? []).map((text) => textHtml('p', `Warning: ${text}`));
+  return [textHtml('p', study.description), ...studyTables(study).map(tableHtml), ...warnings, ...failures];
 }
 
 function titleOf({ study, runs, label }: Source): string {

@@ -168,7 +168,7 @@ function errorCharts(
     }));
 }
 
-function sweepCharts({ key }: Abscissa): StudyChart[] {
+function sweepCharts({ key }: Abscissa, members: Row[]): StudyChart[] {
   const slopes = key === 'eps' ? [2] : [];
   const chart = (name: string, title: string, label: string, of: Measure['of']): StudyChart => {
     // From zero, or a figure that hardly depends on ε would seem to swing widely.
@@ -179,6 +179,13 @@ function sweepCharts({ key }: Abscissa): StudyChart[] {
     title: 'Deviation of ρθ from its reference',
     y: { label: '‖ρθ − Θ̄‖ in L∞(Lᵞ)', key: 'rho_theta_deviation', log: true },
     measures: [{ of: (m) => m.rho_theta_deviation }],
+    slopes,
+  };
+  const background: StudyChart = {
+    name: 'background_distance',
+    title: 'Distance of ρθ from the background',
+    y: { label: '‖(ρθ)′‖ in L∞(Lᵞ)', key: 'background_distance', log: true },
+    measures: [{ of: (m) => m.background_distance }],
     slopes,
   };
   // The run at ε = 0 has no distance to itself.
@@ -195,7 +202,7 @@ function sweepCharts({ key }: Abscissa): StudyChart[] {
     slopes,
   };
   return [
-    deviation,
+    members.some((m) => m.background_distance !== undefined) ? background : deviation,
     limit,
     chart('kinetic_energy_kept', 'Kinetic energy kept', 'last over first', (m) => m.kinetic_energy_kept),
     chart('steps', 'Time steps', 'steps', (m) => m.steps),
@@ -244,7 +251,7 @@ export function studyFigures(sources: Source[], request: FigureRequest): Planned
   const curves = curvesOf(members, abscissa);
   const hasSweep = sources.some(({ study }) => study?.kind === 'sweep');
   const charts = [
-    ...(hasSweep && !request.fields ? sweepCharts(abscissa) : []),
+    ...(hasSweep && !request.fields ? sweepCharts(abscissa, members) : []),
     ...errorCharts(fieldsWithErrors(sources), request, abscissa, curves.length),
   ];
   const suffix = request.against ? `-by-${request.against}` : '';

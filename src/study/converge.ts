@@ -5,12 +5,14 @@ import type { FieldErrors } from '../store/summary.js';
 import { runStudy, type Outcomes } from './run-study.js';
 import { identityOf, type Member } from './member.js';
 import { checkStudyOptions, type ConvergeOptions } from './options.js';
+import { addOrders } from './orders.js';
 import { describeMember } from './outcome.js';
 import { planStudy, type Plan } from './plan.js';
-import { mapValues, rateOf, successiveOrder } from './rates.js';
 import { checkReferenceFile, errorsAgainst, gridDoubts, liesIn } from './reference.js';
 import { seriesKey, type ConvergenceResult, type ConvergenceRow } from './results.js';
 import { shownErrors, type ShownErrors } from './shown-errors.js';
+import { orderStalls, type Study } from './stalls.js';
+import { baseOf, capSteps } from './step-caps.js';
 import { shortStepsNote } from './study-captions.js';
 
 const GRID_ERROR =
@@ -89,34 +91,17 @@ async function errorsOf(
   return finer && isDone(finer) ? errorsAgainst(finer.dir, member) : {};
 }
 
-/** The fine step over the coarse one, or the same for the cells' widths: the geometric mean over the refined axes. */
-function refinementRatio(coarse: Member, fine: Member): number {
-  if (coarse.dt) return fine.dt! / coarse.dt;
-  const [few, many] = [coarse, fine].map(({ problem }) => cellsPerAxis(problem.grid));
-  const ratios = few.map((cells, axis) => cells / many[axis]).filter((ratio) => ratio !== 1);
-  return ratios.reduce((product, ratio) => product * ratio, 1) ** (1 / ratios.length);
-}
-
 async function gatherSeries(
   series: Member[],
-  reference: string,
+  { reference, step_bases }: Study,
   outcomes: Outcomes,
 ): Promise<ConvergenceRow[]> {
   const rows: ConvergenceRow[] = [];
-  for (const [index, member] of series.entries()) {
-    const errors = await errorsOf(member, series, reference, outcomes);
-    const coarser = rows.findLastIndex(({ status }) => status === 'done');
-    const orderOf = (error: number, earlier?: number): number | null => {
-      if (earlier === undefined) return null;
-      const ratio = refinementRatio(series[coarser], member);
-      return reference === 'successive'
-        ? successiveOrder(error, earlier, ratio, refinementRatio(member, series[index + 1]))
-        : rateOf(error, earlier, ratio);
-    };
-    const orders = mapValues(errors, (norms, field) =>
-      mapValues(norms, (error, norm) => orderOf(error, rows[coarser]?.errors[field]?.[norm])),
-    );
-    rows.push({ ...describeMember(member, outcomes.get(member)!), errors, orders });
+  for (const member of series) {
+    const row = describeMember(member, outcomes.get(member)!);
+    const cap = baseOf(step_bases, row)?.dt &&
+      member.problem.time.dt === undefined && { max_dt: member.problem.time.maxDt };
+    rows.push({ ...row, ...cap, errors: await errorsOf(member, series, reference, outcomes), orders: {} });
   }
   return rows;
 }
@@ -130,22 +115,30 @@ export async function converge(
   options: ConvergeOptions = {},
 ): Promise<ConvergenceResult> {
   checkStudyOptions(options, 'reference');
-  const plan = await planStudy('converge', source, options);
-  const comparison = await chooseReference(plan, options);
+  const uncapped = await planStudy('converge', source, options);
+  const comparison = await chooseReference(uncapped, options);
+  const coarsest = seriesOf(uncapped).map(([first]) => first);
+  const { plan, bases, added } = await capSteps(uncapped, coarsest, options);
   const result = await runStudy<ConvergenceResult>({
     plan,
     options,
+    renewed: added,
     async gather(header, outcomes) {
-      const rows = [];
-      for (const series of seriesOf(plan))
-        rows.push(...(await gatherSeries(series, comparison.reference, outcomes)));
-      return {
+      const refined = plan.varying === 'dt' ? 'dt' : 'cells';
+      const study: Study = {
         kind: 'converge',
         ...header,
-        refined: plan.varying === 'dt' ? 'dt' : 'cells',
+        refined,
         ...comparison,
-        rows,
+        ...(bases && { step_bases: bases }),
       };
+      const [rows, warnings]: [ConvergenceRow[], string[]] = [[], []];
+      for (const series of seriesOf(plan)) {
+        const own = await gatherSeries(series, study, outcomes);
+        warnings.push(...orderStalls(study, await addOrders(series, own, study.reference)));
+        rows.push(...own);
+      }
+      return { ...study, warnings, rows };
     },
   });
   for (const text of shortStepsNote(result.rows)) options.onWarning?.(text);

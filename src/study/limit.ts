@@ -20,11 +20,11 @@ import { COMPANION, type Member } from './member.js';
 
 const REPORT_EVERY_MS = 200;
 /** The distance falls as ε², and would soon be lost in what looser pressure solves leave over. */
-const TOLERANCE = 1e-12;
+export const LIMIT_TOLERANCE = 1e-12;
 
 function withTightSolves(problem: Problem): Problem {
   const { scheme } = problem;
-  return { ...problem, scheme: { ...scheme, tolerance: Math.min(scheme.tolerance, TOLERANCE) } };
+  return { ...problem, scheme: { ...scheme, tolerance: Math.min(scheme.tolerance, LIMIT_TOLERANCE) } };
 }
 
 /** Takes the member's next step with both simulations. Returns its length, or why it failed. */

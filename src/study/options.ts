@@ -39,6 +39,8 @@ export interface StudyOptions
   field?: string | readonly string[];
   /** Their norms, of `l1`, `l2` and `max`. Default: all, but `l1` in a sweep. */
   norm?: string | readonly string[];
+  /** A key that varies, such as `eps`, whose values the tables put side by side. */
+  columns?: string;
   /** The study's folder. Default: under `runs/`, named after the case and its overrides. */
   out?: string;
   /** The threads of all members together; under Slurm, of each task. Default: the usable cores. */
@@ -72,8 +74,9 @@ function expect(holds: boolean, key: string, needs: string): void {
 
 export function checkStudyOptions(options: AnyStudyOptions, ownKey: 'limit' | 'reference'): void {
   const settings = SETTING_KEYS.filter((key) => key !== 'onRecord');
-  checkOptions(options, [...OVERRIDE_KEYS, ...settings, 'vary', 'field', 'norm', 'slurm', ownKey]);
-  const { vary = {}, slurm = false, limit = false, reference = 'exact' } = options;
+  checkOptions(options, [...OVERRIDE_KEYS, ...settings, 'vary', 'field', 'norm', 'columns', 'slurm', ownKey]);
+  const { vary = {}, slurm = false, limit = false, reference = 'exact', columns = 'eps' } = options;
+  expect(typeof columns === 'string', 'columns', 'the name of a key that varies');
   expect(typeof vary === 'object' && vary !== null && !Array.isArray(vary), 'vary', 'an object of lists');
   expect(typeof limit === 'boolean', 'limit', 'true or false');
   expect(

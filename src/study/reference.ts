@@ -75,7 +75,7 @@ function checkAgainst(reference: Result, { grid, time, output, eps, gamma }: Pro
   ];
 }
 
-async function withResult<T>(location: string, work: (result: Result) => T | Promise<T>): Promise<T> {
+export async function withResult<T>(location: string, work: (result: Result) => T | Promise<T>): Promise<T> {
   const result = await readResult(location);
   try {
     return await work(result);

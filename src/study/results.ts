@@ -9,6 +9,9 @@ export type NormName = (typeof NORM_NAMES)[number];
 /** A figure for each field and norm. */
 export type ByFieldAndNorm<T> = ByField<Record<NormName, T>>;
 
+/** What keeps an error from falling further. */
+export type Floor = 'round-off' | 'tolerance';
+
 /** One run of a study, with the keys of its own summary once it has started. */
 export interface StudyMember extends Partial<Omit<RunSummary, 'status'>> {
   /** The run's folder, as an absolute path. */
@@ -22,6 +25,8 @@ export interface StudyMember extends Partial<Omit<RunSummary, 'status'>> {
   status: StudyStatus;
   /** The log of its Slurm task, if that failed. */
   log?: string;
+  /** Why orders or rates are null, by their figures' columns in CSV, such as `u_l1` or `limit_rho`. */
+  floors?: Record<string, Floor>;
 }
 
 /** What tells a member from the others. */
@@ -38,6 +43,9 @@ export interface SweepMember extends StudyMember {
   rho_theta_deviation: number | null;
   /** Its rate in ε, from the member with the next larger ε and otherwise the same values. */
   rho_theta_deviation_rate: number | null;
+  /** In an atmosphere: the greatest ‖ρθ − ρθ of the background‖ in L^γ among the records, and its rate. */
+  background_distance?: number | null;
+  background_distance_rate?: number | null;
   /** With `limit`: the distance to the ε = 0 run on the same time steps. */
   limit?: LimitFigures<number>;
   limit_rates?: LimitFigures<number | null>;
@@ -46,7 +54,9 @@ export interface SweepMember extends StudyMember {
 /** `errors` and `orders` are empty until the run and its reference are done; `successive` leaves the finest run none. */
 export interface ConvergenceRow extends StudyMember {
   errors: ByFieldAndNorm<number>;
-  /** From the next coarser run with the same other values; null on the coarsest, and where an error is zero. */
+  /** The cap on its step, where the study sets one. */
+  max_dt?: number;
+  /** From the next coarser run with the same other values; null on the coarsest, and where an error is at a floor. */
   orders: ByFieldAndNorm<number | null>;
 }
 
@@ -63,6 +73,10 @@ export interface StudyHeader {
   /** The errors that the tables show, if the options chose some. The members hold them all. */
   table_fields?: OutputField[];
   table_norms?: NormName[];
+  /** The key whose values the tables put side by side. */
+  table_columns?: string;
+  /** Of orders or rates that stall. */
+  warnings?: string[];
   /** Only from a dry run under Slurm: what would be submitted. Empty if nothing is missing. */
   slurm_script?: string;
 }
@@ -71,6 +85,14 @@ export interface StudyHeader {
 export interface SweepResult extends StudyHeader {
   kind: 'sweep';
   members: SweepMember[];
+}
+
+/** What the steps of a series of grids are scaled from. */
+export interface StepBase extends Pick<Identity, 'eps' | 'values'> {
+  /** The coarsest grid that the series had at first. */
+  cells: number[];
+  /** The longest step on it; null where the CFL number binds, so that there are no caps. */
+  dt: number | null;
 }
 
 /** The content of `converge.json`. */
@@ -82,6 +104,8 @@ export interface ConvergenceResult extends StudyHeader {
   reference: string;
   /** What made the result file, if that is the reference. */
   reference_run?: Pick<RunSummary, 'scheme' | 'eps' | 'cells'>;
+  /** Of every series that the folder has had. Absent in a study that 1.1.0 or earlier began, which has no caps. */
+  step_bases?: StepBase[];
   /** Rows that differ only in what is refined follow one another, from coarse to fine. */
   rows: ConvergenceRow[];
 }

@@ -37,6 +37,8 @@ export interface Study<Result extends StudyResult> {
   options: AnyStudyOptions;
   /** One that has been started already. */
   pool?: MemberPool;
+  /** Whether its JSON has news that must outlast a kill. */
+  renewed?: boolean;
   /** Works out the study's figures from its members as they stand. */
   gather(header: StudyHeader, outcomes: Outcomes): Promise<Result>;
 }
@@ -100,7 +102,7 @@ async function inFolder<Result extends StudyResult>(
     }
     for (const [member, { status }] of outcomes) if (status === 'done') tidyMember(member);
     // The folder must say whose it is even if this process is killed.
-    if (!readStudy(plan.dir)) writeTables(await resultOf(study, outcomes), 'json');
+    if (study.renewed || !readStudy(plan.dir)) writeTables(await resultOf(study, outcomes), 'json');
     await work();
     const result = await resultOf(study, outcomes);
     writeTables(result, 'all');
@@ -196,5 +198,7 @@ export async function runStudy<Result extends StudyResult>(study: Study<Result>)
   const { slurm, overwrite } = study.options;
   await checkStudyFolder(study.plan, overwrite);
   if (overwrite) await checkQueueEmpty(study.plan.dir, study.options.onWarning);
-  return slurm ? runOnSlurm(study, slurm === true ? {} : slurm) : runHere(study);
+  const result = await (slurm ? runOnSlurm(study, slurm === true ? {} : slurm) : runHere(study));
+  for (const text of result.warnings ?? []) study.options.onWarning?.(text);
+  return result;
 }

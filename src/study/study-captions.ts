@@ -1,6 +1,6 @@
 // The words around a study's tables. They go into papers, so they name no path.
 import { formatNumber } from '../format.js';
-import type { ConvergenceResult, StudyMember } from './results.js';
+import type { ConvergenceResult, ConvergenceRow, Floor, StudyMember } from './results.js';
 import { cellLatex, phrase } from './table/latex-text.js';
 import type { Label } from './table/table.js';
 
@@ -41,6 +41,21 @@ export function finestNote({ reference, refined }: ConvergenceResult, finest: St
   );
   const bias = 'Errors close to the reference come out too small, and their orders too high.';
   return [...shared(sizes), ...(reference === 'finest' ? [bias] : [])];
+}
+
+const FLOOR_NAMES: Record<Floor, string> = { 'round-off': 'round-off', tolerance: "the solver's tolerance" };
+
+/** Explains the dashes among the orders or rates of the figures with these keys. */
+export function floorNote(members: StudyMember[], keys: string[], what: 'An order' | 'A rate'): string[] {
+  const floors = new Set(members.flatMap(({ floors = {} }) => keys.flatMap((key) => floors[key] ?? [])));
+  const names = [...floors].sort().map((floor) => FLOOR_NAMES[floor]);
+  return names.length > 0 ? [`${what} is a dash where its errors are at ${names.join(' or at ')}.`] : [];
+}
+
+export function capNote(rows: ConvergenceRow[]): string[] {
+  const capped = rows.filter(({ max_dt }) => max_dt).length;
+  const where = capped < rows.length ? 'Where the CFL number does not bind it, the' : 'The';
+  return capped > 0 ? [`${where} time step is capped in proportion to the cells' width.`] : [];
 }
 
 export function shortStepsNote(rows: StudyMember[]): string[] {

@@ -1,10 +1,11 @@
 import type { Cell, Table } from './table.js';
-import { transpose } from './table.js';
+import { labelText, transpose } from './table.js';
 
 function field(cell: Cell): string {
-  if (typeof cell !== 'string') return Number.isFinite(cell) ? String(cell) : '';
+  if (cell === null || typeof cell === 'number') return Number.isFinite(cell) ? String(cell) : '';
+  const plain = labelText(cell);
   // A spreadsheet would compute text that starts like a formula; an apostrophe keeps it text.
-  const text = /^\s*[=+\-@]/.test(cell) ? `'${cell}` : cell;
+  const text = /^\s*[=+\-@]/.test(plain) ? `'${plain}` : plain;
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 

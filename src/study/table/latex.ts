@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { cellLatex, cellWidth, isMath, labelLatex, textWidth } from './latex-text.js';
-import type { Column, Label, Table } from './table.js';
+import type { Cell, Column, Label, Table } from './table.js';
 import { cellTexts, columnGroups, labelText, splitToFit, transpose } from './table.js';
 
 /** What `article` has room for in \footnotesize at 10, 11 and 12 pt: ems across, and lines of rows down a page. */
@@ -16,6 +16,10 @@ const FLOATS_AT_ONCE = 12;
 type SetColumn = Column & { wrap?: number };
 
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+
+function setCell(cell: Cell, text: string): string {
+  return cell !== null && typeof cell === 'object' ? cell.latex : cellLatex(text);
+}
 
 function columnWidth(column: SetColumn): number {
   const natural = Math.max(textWidth(labelText(column.heading)), ...cellTexts(column).map(cellWidth));
@@ -58,7 +62,7 @@ function withoutConstants(table: Table): { table: Table; constants: string[] } {
       const heading = labelLatex(column.heading);
       const name = column.group ? `${labelLatex(column.group)} (${heading})` : heading;
       const [text] = cellTexts(column);
-      return `${name}~=~${cellLatex(/\.file$/i.test(column.key) ? basename(text) : text)}`;
+      return `${name}~=~${setCell(column.cells[0], /\.file$/i.test(column.key) ? basename(text) : text)}`;
     });
   return { table: { ...table, keys, columns }, constants };
 }
@@ -127,8 +131,8 @@ function groupHeadings(columns: Column[]): string[] {
 
 function tabular(columns: SetColumn[], rows: number[], sectionStarts: number[]): string[] {
   const cells = columns.map((column) =>
-    cellTexts({ ...column, cells: rows.map((index) => column.cells[index]) }).map((text) =>
-      fitted(text, column, cellLatex(text)),
+    cellTexts({ ...column, cells: rows.map((index) => column.cells[index]) }).map((text, i) =>
+      fitted(text, column, setCell(column.cells[rows[i]], text)),
     ),
   );
   const lines = [

@@ -4,7 +4,7 @@ import { formatNumber } from '../../format.js';
 export type Label = string | { text: string; latex: string };
 
 /** null is a value that does not exist, and prints as a dash. */
-export type Cell = string | number | null;
+export type Cell = Label | number | null;
 
 export interface Column {
   /** The column's name in CSV. */
@@ -34,7 +34,7 @@ export function labelText(label: Label = ''): string {
 }
 
 function cellText(cell: Cell, format: Column['format']): string {
-  if (typeof cell === 'string') return cell;
+  if (cell !== null && typeof cell !== 'number') return labelText(cell);
   if (cell === null || !Number.isFinite(cell)) return '-';
   if (format === 'plain') return Number.isSafeInteger(cell) ? String(cell) : formatNumber(cell);
   const tiny = format === 'fraction' && cell < 1e-3;

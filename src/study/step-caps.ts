@@ -1,0 +1,169 @@
+// A step that the CFL number does not bind stays put as the grid is refined, and so does its error. A trial run on the
+// coarsest grid tells whether that is so. Then each member's step is capped in proportion to its cells' width.
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { formatNumber } from '../format.js';
+import { cellsPerAxis } from '../grid/grid.js';
+import { usableMemory } from '../parallel/cores.js';
+import { withResult } from './reference.js';
+import { loadRecipe } from './load-member.js';
+import { LocalRunner } from './local-runner.js';
+import { memoryOfEach } from './member-work.js';
+import type { Member } from './member.js';
+import type { ConvergeOptions } from './options.js';
+import type { Outcome } from './outcome.js';
+import { memberFolders, type Plan } from './plan.js';
+import { readStudy } from './read-study.js';
+import type { Identity, StepBase } from './results.js';
+import { SLURM_FOLDER } from './slurm/submissions.js';
+import { checkStudyFolder } from './study-folder.js';
+
+/** The limits that are CFL numbers, of the flow, of shocks and of sound. They fall with the cells by themselves. */
+const CFL_LIMITS = ['advection', 'shock', 'acoustic_cfl'];
+/** Every run has these on its way to whatever binds it. */
+const PASSING_LIMITS = ['start', 'growth', 'redone'];
+/** Another limit may bind this share of the steps, as when a flow starts from rest: finer grids only lessen it. */
+const TOLERATED_SHARE = 0.1;
+/** Under Slurm the trials run where the study is submitted, which is no place for long work. */
+const SLURM_TRIAL_MS = 60_000;
+/** Trials of more cells times steps take long enough to need a word. */
+const NOTICEABLE_WORK = 2e7;
+
+/** Whether the CFL number binds a run. Undefined if it has only begun to take steps. */
+export function cflBinds(limits: Record<string, number>): boolean | undefined {
+  const settled = Object.entries(limits).filter(([name]) => !PASSING_LIMITS.includes(name));
+  const count = (entries: typeof settled): number => entries.reduce((sum, [, steps]) => sum + steps, 0);
+  const others = count(settled.filter(([name]) => !CFL_LIMITS.includes(name)));
+  return count(settled) > 0 ? others <= TOLERATED_SHARE * count(settled) : undefined;
+}
+
+export function baseOf(
+  bases: StepBase[] = [],
+  { eps, values }: Pick<Identity, 'eps' | 'values'>,
+): StepBase | undefined {
+  return bases.find((base) => base.eps === eps && isDeepStrictEqual(base.values, values));
+}
+
+async function withSetting(member: Member, key: string, value: unknown): Promise<Member> {
+  const { overrides } = member.recipe;
+  // It comes last, and so wins over any other spelling of the key.
+  const others = Object.entries(overrides.set ?? {}).filter(([other]) => other !== key);
+  const recipe = {
+    ...member.recipe,
+    overrides: { ...overrides, set: Object.fromEntries([...others, [key, value]]) },
+  };
+  return { ...member, recipe, ...(await loadRecipe(recipe)) };
+}
+
+async function withCap(member: Member, bases?: StepBase[]): Promise<Member> {
+  const { eps, grid, time } = member.problem;
+  const base = baseOf(bases, { eps, values: member.values });
+  if (!base?.dt || time.dt !== undefined) return member;
+  const widths = cellsPerAxis(grid).flatMap((cells, axis) =>
+    cells === base.cells[axis] ? [] : base.cells[axis] / cells,
+  );
+  const cap = base.dt * (widths.length > 0 ? Math.min(...widths) : 1);
+  return withSetting(member, 'time.max_dt', Math.min(cap, time.maxDt ?? Infinity));
+}
+
+async function withCaps(plan: Plan, bases?: StepBase[]): Promise<Plan> {
+  const members = [];
+  for (const member of plan.members) members.push(await withCap(member, bases));
+  return { ...plan, members, memberAt: async (point) => withCap(await plan.memberAt(point), bases) };
+}
+
+/** The longest step of a trial, if it is to be a base. */
+async function longestStep(
+  dir: string,
+  { status, steps, step_limits = {} }: Outcome & { step_limits?: Record<string, number> },
+): Promise<number | null> {
+  // A whole run of growing steps is not bound by the CFL number, but the start of a run tells nothing.
+  if (!steps || status === 'failed' || (cflBinds(step_limits) ?? status !== 'done')) return null;
+  return withResult(dir, (result) =>
+    result
+      .diagnostic('dt')
+      .subarray(1)
+      .reduce((a, b) => Math.max(a, b)),
+  );
+}
+
+/** Runs the members in a folder of their own, which it then removes. */
+async function tryMembers(members: Member[], options: ConvergeOptions): Promise<Map<string, number | null>> {
+  const { backend, slurm, signal, onNote } = options;
+  const folder = mkdtempSync(join(tmpdir(), 'allmach-trial-'));
+  const signals = [signal, slurm && AbortSignal.timeout(SLURM_TRIAL_MS)].flatMap((one) => one || []);
+  const outcomes = new Map<string, Outcome>();
+  const longest = new Map<string, number | null>();
+  let runner: LocalRunner | undefined;
+  try {
+    const trials = [];
+    for (const member of members)
+      trials.push({
+        ...(await withSetting(member, 'output.fields', ['rho'])),
+        dir: join(folder, basename(member.dir)),
+      });
+    const threads = slurm ? undefined : options.threads;
+    runner = new LocalRunner(trials, { backend, threads, signal: AbortSignal.any(signals) });
+    const jobs = await runner.check();
+    if (jobs.reduce((work, { cost }) => work + cost, 0) > NOTICEABLE_WORK)
+      onNote?.('A trial run on the coarsest grid comes first, to see what limits the step.');
+    await runner.run(jobs, jobs.length, ({ dir }, outcome) => outcomes.set(dir, outcome));
+    for (const [dir, outcome] of outcomes) longest.set(basename(dir), await longestStep(dir, outcome));
+    return longest;
+  } finally {
+    await runner?.close();
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+function needsTrial({ problem: { time, scheme } }: Member): boolean {
+  const onlySoundBinds = scheme.name === 'rusanov' && time.maxDt === undefined;
+  return time.dt === undefined && time.end > (time.start ?? 0) && !onlySoundBinds;
+}
+
+/** The bases that a folder has kept. Undefined for a study that began without any, and so goes on without. */
+function keptBases({ dir }: Plan, overwrite?: boolean): StepBase[] | undefined {
+  const begun = !overwrite && (memberFolders(dir).length > 0 || existsSync(join(dir, SLURM_FOLDER)));
+  const earlier = begun ? readStudy(dir) : undefined;
+  return earlier?.kind === 'converge' ? earlier.step_bases : [];
+}
+
+export interface CappedPlan {
+  plan: Plan;
+  bases?: StepBase[];
+  /** Whether the folder has yet to keep some of them. */
+  added: boolean;
+}
+
+/** Gives the members their caps. `coarsest` has the first member of each series. It writes nothing in the study's folder. */
+export async function capSteps(
+  plan: Plan,
+  coarsest: Member[],
+  options: ConvergeOptions,
+): Promise<CappedPlan> {
+  const kept = keptBases(plan, options.overwrite);
+  const known = { plan: await withCaps(plan, kept), bases: kept, added: false };
+  const open = coarsest.filter(
+    (member) => needsTrial(member) && !baseOf(kept, { eps: member.problem.eps, values: member.values }),
+  );
+  if (!kept || open.length === 0) return known;
+  await checkStudyFolder(known.plan, options.overwrite);
+  const memories = memoryOfEach(open);
+  const longest = await tryMembers(
+    open.filter((_, i) => !options.slurm || memories[i] <= usableMemory()),
+    options,
+  );
+  if (options.signal?.aborted) return known;
+  const found = open.map(({ problem: { eps, grid }, values, dir }): StepBase => {
+    return { eps, values, cells: cellsPerAxis(grid), dt: longest.get(basename(dir)) ?? null };
+  });
+  const capped = [...longest].flatMap(([name, dt]) => (dt ? `${name} (${formatNumber(dt, 3)})` : []));
+  if (capped.length > 0)
+    options.onNote?.(
+      `The CFL number does not bind the step, so each grid's is capped in proportion to its cells' width, from the longest of ${capped.join(', ')}.`,
+    );
+  const bases = [...kept, ...found];
+  return { plan: await withCaps(plan, bases), bases, added: true };
+}
