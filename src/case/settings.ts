@@ -1,3 +1,4 @@
+import { buildLimiter } from './limiter.js';
 import type { Model, SchemeName, TimeSettings } from './problem.js';
 import type { CaseSpec } from './schema.js';
 import { NOT_NEGATIVE, POSITIVE, type Range, type Scope } from './scope.js';
@@ -20,9 +21,13 @@ export function buildScheme(
   demanding?: string,
 ): Model['scheme'] {
   const { document } = scope;
-  const { name = demanding ? 'high-resolution' : 'first-order' } = scheme;
-  if (demanding && !scheme.name)
-    document.notes.push(`The case has ${demanding} and names no scheme, so it gets ${name}.`);
+  const isLimited = scheme.limiter !== undefined;
+  const { name = isLimited ? 'second-order' : demanding ? 'high-resolution' : 'first-order' } = scheme;
+  const cause = isLimited ? 'scheme.limiter' : demanding;
+  if (cause && !scheme.name)
+    document.notes.push(`The case has ${cause} and names no scheme, so it gets ${name}.`);
+  if (isLimited && name !== 'second-order')
+    throw document.error('scheme.limiter', `needs the scheme second-order, but the scheme is ${name}`);
   if (demanding && (name === 'first-order' || name === 'rusanov'))
     throw document.error(
       demanding,
@@ -44,10 +49,36 @@ export function buildScheme(
   const ignored = `${name} ignores this key, which belongs to first-order`;
   if (scheme.eta !== undefined) document.warn('scheme.eta', ignored);
   if (time.rule !== undefined) document.warn('time.rule', ignored);
-  return { name, eta: PROVEN_ETA, tolerance };
+  return {
+    name,
+    eta: PROVEN_ETA,
+    tolerance,
+    ...(isLimited && { limiter: buildLimiter(scope, scheme.limiter!) }),
+  };
 }
 
-export function buildTime(scope: Scope, time: CaseSpec['time'], scheme: SchemeName): TimeSettings {
+/** Undefined if it is left to `initial.file`. */
+export function givenStart(scope: Scope, { time: { start = 0 }, initial }: CaseSpec): number | undefined {
+  if (!/^\s*file\s*$/i.test(String(start)) || scope.knowsAny([String(start)]))
+    return scope.number('time.start', start);
+  if (initial.file === undefined) throw scope.document.error('time.start', '"file" needs initial.file');
+  return undefined;
+}
+
+export function buildEnd(scope: Scope, { end }: CaseSpec['time'], start: number): number {
+  const afterStart: Range = [
+    (value) => value >= start,
+    `at least the start, ${start}, since both are on one clock`,
+  ];
+  return scope.number('time.end', end, start === 0 ? NOT_NEGATIVE : afterStart);
+}
+
+export function buildTime(
+  scope: Scope,
+  time: CaseSpec['time'],
+  scheme: SchemeName,
+  start: number,
+): TimeSettings {
   const dt = scope.optionalNumber('time.dt', time.dt, POSITIVE);
   const unlessFixed = (name: 'cfl' | 'acoustic_cfl'): number | undefined => {
     const value = scope.optionalNumber(`time.${name}`, time[name], POSITIVE);
@@ -56,7 +87,8 @@ export function buildTime(scope: Scope, time: CaseSpec['time'], scheme: SchemeNa
     return undefined;
   };
   return {
-    end: scope.number('time.end', time.end, NOT_NEGATIVE),
+    ...(start !== 0 && { start }),
+    end: buildEnd(scope, time, start),
     dt,
     maxDt: scope.optionalNumber('time.max_dt', time.max_dt, POSITIVE),
     cfl: unlessFixed('cfl'),
