@@ -12,7 +12,7 @@ import { textRows } from './files/text-table.js';
 
 const TEXT_LIMITS = { mebibytes: 16, lines: 200_000, lineLength: 100_000 };
 
-function readLines(file: NamedFile): string[] {
+export function readLines(file: NamedFile): string[] {
   const { document, key, path } = file;
   const { mebibytes, lines: most, lineLength } = TEXT_LIMITS;
   const refuse = (excess: string): Error =>
