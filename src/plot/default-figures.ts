@@ -88,6 +88,6 @@ export function defaultFieldFigures(sources: Source[], request: FigureRequest): 
 }
 
 export function defaultHistories(runs: Run[]): string[] {
-  if (!runs.some(({ result }) => result.times.at(-1)! > 0)) return [];
+  if (!runs.some(({ result }) => result.times.length > 1)) return [];
   return [...(runs.length > 1 ? HISTORIES_OF_MANY : HISTORIES_OF_ONE), ...commonNames(runs, usersHistories)];
 }

@@ -19,7 +19,7 @@ export type Gauge = (exact: ExactResult, run: Required<Pick<Run, 'exact'>>) => (
 
 /** Our own formulas must not see the case's names. */
 function ofFields(exact: ExactResult, formula: string): (record: number) => Float64Array {
-  const settings = { ...exact.settings, parameters: {}, define: {} };
+  const settings = { ...exact.settings, parameters: {}, define: {}, tables: {} };
   const { samples } = formulaQuantity({ ...exact, settings }, '', formula);
   return (record) => samples(record).values;
 }

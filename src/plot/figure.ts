@@ -60,8 +60,6 @@ export interface PlannedFigure {
   name: string;
   frames: Frame[];
   warnings?: string[];
-  /** Its first frame, if that has been read and has curves. */
-  first?: LineChart;
 }
 
 export interface DrawnFigure {

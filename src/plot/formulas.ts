@@ -1,7 +1,9 @@
 // Formulas of a result's fields, which also see its case's parameters and definitions.
-import type { CaseDefinition } from '../case/definition.js';
+import { bindResolvedNames } from '../case/build-names.js';
 import { CaseDocument } from '../case/document.js';
 import { fieldsOf, usesVariable } from '../case/formula/expression.js';
+import { lacksAxis } from '../case/lacking.js';
+import type { CaseSpec } from '../case/schema.js';
 import { Scope } from '../case/scope.js';
 import { formulaRows, type Snapshot } from '../case/snapshot.js';
 import { AXIS_NAMES, cellCount, cellsPerAxis } from '../grid/grid.js';
@@ -21,22 +23,23 @@ export interface Formula {
 
 /** In a formula, such a name is not the field. */
 export function isOwnName({ settings }: Result, name: string): boolean {
-  return [settings.parameters, settings.define].some((names) => Object.hasOwn(Object(names), name));
+  return [settings.parameters, settings.define, settings.tables].some((names) =>
+    Object.hasOwn(Object(names), name),
+  );
 }
 
 /** Throws an InputError that starts with `label`. */
 export function parseFormula(result: Result, label: string, text: string, known: string[]): Formula {
   const { grid, settings } = result;
-  const { eps, gamma, parameters, define } = settings as unknown as CaseDefinition;
   const document = new CaseDocument();
   const scope = new Scope(document);
-  for (const [name, value] of Object.entries({ eps, gamma, ...parameters })) scope.bind(name, Number(value));
-  for (const [name, formula] of Object.entries(define ?? {})) scope.addDefinition(name, formula);
+  bindResolvedNames(scope, settings as CaseSpec);
   const earlier = document.warnings.length;
   const expression = scope.expression(label, text, known);
   const axes = [0, 1, 2].filter((axis) => usesVariable(expression, AXIS_NAMES[axis]));
   const absent = AXIS_NAMES[axes.find((axis) => axis >= grid.length)!];
-  if (absent) throw document.error(label, `the formula uses ${absent}, but the grid has no ${absent} axis`);
+  if (absent)
+    throw document.error(label, `the formula uses ${absent}, but ${lacksAxis(grid.length, absent)}`);
   const fields = fieldsOf(expression);
   const cells = cellsPerAxis(grid);
   function values(time: number, inputs: Samples[]): Float64Array {

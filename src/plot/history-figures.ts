@@ -1,8 +1,9 @@
 import { InputError } from '../errors.js';
 import type { Result } from '../store/result.js';
-import { diagnosticUnit } from '../store/units.js';
+import { diagnosticUnit, fieldUnit } from '../store/units.js';
 import { captions } from './captions.js';
-import { extent, type Range } from './draw/axis.js';
+import { extent } from './draw/axis.js';
+import type { LineChart } from './draw/line-chart.js';
 import { diagnosticGauge, exactSeries } from './exact-histories.js';
 import { type FigureRequest, type PlannedFigure, still } from './figure.js';
 import { formulaCaption, spelledAs } from './quantities.js';
@@ -60,8 +61,9 @@ function symbolOf(result: Result, name: string): string {
 }
 
 /** From the start of the first run to the last step of any. */
-export function timeSpan(runs: Run[]): Range {
-  return extent(runs.map(({ result }) => result.diagnostic('time')));
+export function timeAxis(runs: Run[]): LineChart['x'] {
+  const range = extent(runs.map(({ result }) => result.diagnostic('time')));
+  return { label: 't', key: 'time', unit: inSiUnits(runs) ? fieldUnit('time') : undefined, range };
 }
 
 /** One diagnostic against time, with a curve for each run. */
@@ -78,7 +80,7 @@ export function historyFigure(runs: Run[], asked: string, { exact }: FigureReque
   const [title, label] = Object.hasOwn(CAPTIONS, name)
     ? CAPTIONS[name]
     : [name, symbolOf(runs[0].result, name)];
-  const x = { label: 't', key: 'time', unit: unitOf('time'), range: timeSpan(runs) };
+  const x = timeAxis(runs);
   const y = { label, key: name, unit: unitOf(name) };
   const truth = exact ? exactSeries(runs.map((run) => ({ ...run, gauge: diagnosticGauge(name) }))) : [];
   return still(`history-${name}`, { kind: 'lines', title, subtitle, x, y, series: [...series, ...truth] });

@@ -1,7 +1,7 @@
 // What `--overlay` lays over the curves, once it is known to fit them.
 import { InputError } from '../errors.js';
 import type { LineChart, Series } from './draw/line-chart.js';
-import type { Chart, PlannedFigure } from './figure.js';
+import type { Chart } from './figure.js';
 import type { Source } from './sources.js';
 
 export interface Overlay {
@@ -11,10 +11,12 @@ export interface Overlay {
   seriesFor(chart: LineChart): Series[];
   /** Why it has none for a chart; undefined if it has. */
   misfit(chart: LineChart): string | undefined;
+  /** What the user should know of how it was read. */
+  remarks?(): string[];
 }
 
 /** The figures bring its curves along, since they know what they show. */
-export function exactOverlay(sources: Source[]): Overlay {
+function exactOverlay(sources: Source[]): Overlay {
   const runs = sources.flatMap((source) => source.runs);
   if (!runs.some(({ exact }) => exact))
     throw new InputError(
@@ -30,9 +32,17 @@ export function exactOverlay(sources: Source[]): Overlay {
   };
 }
 
-/** Throws an InputError if an overlay fits no figure. Returns a warning for each that it leaves out. */
-export function checkOverlays(figures: PlannedFigure[], overlays: Overlay[]): string[] {
-  const charts = figures.flatMap(({ first }) => first ?? []);
+export async function openOverlays(names: string[], sources: Source[]): Promise<Overlay[]> {
+  const overlays = [];
+  for (const name of names)
+    overlays.push(
+      name === 'exact' ? exactOverlay(sources) : (await import('./table-overlay.js')).tableOverlay(name),
+    );
+  return overlays;
+}
+
+/** Throws an InputError if an overlay fits no chart. Returns a warning for each that it leaves out. */
+export function checkOverlays(charts: LineChart[], overlays: Overlay[]): string[] {
   return overlays.flatMap(({ name, misfit }) => {
     if (charts.length === 0)
       throw new InputError(

@@ -10,9 +10,10 @@ import {
   type PlannedFigure,
   styled,
 } from './figure.js';
+import type { LineChart } from './draw/line-chart.js';
 import { addToManifests, FIGURES } from './manifest.js';
 import type { Format, PlotSummary } from './options.js';
-import { checkOverlays, exactOverlay, type Overlay, withOverlays } from './overlays.js';
+import { checkOverlays, openOverlays, withOverlays } from './overlays.js';
 import { namesAnError } from './quantities.js';
 import { nothingToDraw, planFigures } from './plan.js';
 import { reportHtml } from './report.js';
@@ -61,56 +62,59 @@ function planAnimations(sources: Source[], request: PlotRequest): PlannedFigure[
   return figures;
 }
 
-/** Reading a figure's first frame also reads all that share its scale. */
-function withFirstFrameRead(figure: PlannedFigure): PlannedFigure {
-  const chart = figure.frames[0].content();
-  // Maps are too large to keep.
-  if (chart.kind === 'map') return figure;
-  return {
-    ...figure,
-    first: chart,
-    frames: figure.frames.with(0, { ...figure.frames[0], content: () => chart }),
-  };
-}
-
-function overlaid(figure: PlannedFigure, overlays: Overlay[]): PlannedFigure {
-  const frames = figure.frames.map((frame) => ({
-    ...frame,
-    content: () => withOverlays(frame.content(), overlays),
-  }));
-  return { ...figure, frames };
+/**
+ * The stills, the animations and the report's figures. Throws an InputError for whatever would fail while they are drawn.
+ */
+async function planAll(sources: Source[], request: PlotRequest): Promise<PlannedFigure[][]> {
+  const { formats, data, report } = request;
+  const planned = [
+    formats.some((format) => format !== 'gif') || data ? planFigures(sources, request) : [],
+    formats.includes('gif') ? planAnimations(sources, request) : [],
+    report ? planFigures(sources, { ...request, animated: true }) : [],
+  ];
+  const all = planned.flat();
+  if (all.length === 0 && !report) throw nothingToDraw(sources);
+  const overlays = await openOverlays(request.overlays ?? [], sources);
+  // An exact solution's formulas may still fail at a record's time. A first frame reads all that share its scale.
+  const risky = overlays.length > 0 || sources.some(({ runs }) => runs.some(({ exact }) => exact));
+  const charts: LineChart[] = [];
+  for (const { frames } of risky ? all : []) {
+    for (const frame of request.ownScale ? frames : frames.slice(0, 1)) {
+      const chart = frame.content();
+      // Maps are too large to keep.
+      if (chart.kind === 'map') continue;
+      frame.content = () => chart;
+      charts.push(chart);
+    }
+  }
+  const misfits = checkOverlays(charts, overlays);
+  // Of the default set, an overlay is expected to fit only some.
+  const chosen = request.fields || request.histories || request.profiles || request.spectra;
+  const remarks = overlays.flatMap((overlay) => overlay.remarks?.() ?? []);
+  for (const text of new Set([
+    ...all.flatMap(({ warnings = [] }) => warnings),
+    ...(chosen ? misfits : []),
+    ...remarks,
+  ]))
+    request.onWarning(text);
+  for (const frame of all.flatMap(({ frames }) => frames)) {
+    const { content } = frame;
+    frame.content = () => withOverlays(content(), overlays);
+  }
+  return planned;
 }
 
 /** Draws the runs and studies in `locations`. Nothing is written unless the whole request can be met. */
 export function plot(locations: string[], asked: PlotRequest): Promise<PlotSummary> {
   const request = { ...asked, exact: asked.overlays?.includes('exact') };
   const { fields = [], spectra = [], times = [] } = request;
-  const exact = request.exact || [...fields, ...spectra].some(namesAnError);
+  const needsExact: Opening['needsExact'] = (result) =>
+    request.exact || [...fields, ...spectra].some((text) => namesAnError(result, text));
   // A stopped run lacks the later times, and would take them from the others.
   const stopped = times.every((time) => time === 'last') && !request.formats.includes('gif');
-  return withSources(locations, { ...request, exact, stopped }, async (sources) => {
+  return withSources(locations, { ...request, needsExact, stopped }, async (sources) => {
     const formats = request.formats.filter((format) => format !== 'gif');
-    const planned = [
-      formats.length > 0 || request.data ? planFigures(sources, request) : [],
-      request.formats.includes('gif') ? planAnimations(sources, request) : [],
-      request.report ? planFigures(sources, { ...request, animated: true }) : [],
-    ];
-    if (planned.flat().length === 0 && !request.report) throw nothingToDraw(sources);
-    // An exact solution's formulas may still fail at a record's time.
-    const checked =
-      exact || request.overlays ? planned.map((figures) => figures.map(withFirstFrameRead)) : planned;
-    const overlays = request.exact ? [exactOverlay(sources)] : [];
-    const misfits = checkOverlays(checked.flat(), overlays);
-    // Of the default set, an overlay is expected to fit only some.
-    const chosen = request.fields || request.histories || request.profiles || request.spectra;
-    const warnings = [
-      ...planned.flat().flatMap((figure) => figure.warnings ?? []),
-      ...(chosen ? misfits : []),
-    ];
-    new Set(warnings).forEach((text) => request.onWarning(text));
-    const [stills, animations, reported] = checked.map((figures) =>
-      figures.map((figure) => overlaid(figure, overlays)),
-    );
+    const [stills, animations, reported] = await planAll(sources, request);
     const written = [...stills, ...animations];
     const [home, alone] = [sources[0].dir, sources.length === 1];
     const dir = request.out ?? join(home, FIGURES, alone ? '' : 'overlay');

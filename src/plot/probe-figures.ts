@@ -5,7 +5,7 @@ import { fieldUnit } from '../store/units.js';
 import { captions, equation } from './captions.js';
 import { exactSeries, probeGauge } from './exact-histories.js';
 import { type FigureRequest, type PlannedFigure, still } from './figure.js';
-import { timeSpan } from './history-figures.js';
+import { timeAxis } from './history-figures.js';
 import { fieldCaption, spelledAs } from './quantities.js';
 import { inSiUnits, type Run } from './sources.js';
 
@@ -44,12 +44,7 @@ export function probeFigures(
       y: result.probe(probe.name, field),
     }));
     const [title, label] = fieldCaption(field, first.result);
-    const x = {
-      label: 't',
-      key: 'time',
-      unit: unitOf('time'),
-      range: timeSpan(runs),
-    };
+    const x = timeAxis(runs);
     const y = { label, key: field, unit: unitOf(field) };
     const stem = names.length === 1 ? `probe-${first.probe.name}` : 'probes';
     const truth = exact

@@ -64,9 +64,11 @@ function whyUnknown(result: Result, name: string): string {
   return `. ${suggestion(name, known)}`;
 }
 
-/** Whether a field, or a formula, may need the exact solution. */
-export function namesAnError(asked: string): boolean {
-  return asked.toLowerCase().includes(ERROR);
+/** Whether a field, or a formula, needs the exact solution. */
+export function namesAnError(result: Result, asked: string): boolean {
+  const names = (NAMED_FORMULA.exec(asked)?.[2] ?? asked).match(new RegExp(NAME.source, 'gu')) ?? [];
+  const isOurs = (name: string): boolean => !result.fields.includes(name) && !isOwnName(result, name);
+  return names.some((name) => name.toLowerCase().startsWith(ERROR) && isOurs(name));
 }
 
 /** Undefined if `find` refuses, as it does what an exact solution leaves open. */
@@ -121,7 +123,7 @@ function fieldQuantity(result: Result, name: string, exact?: Result): Quantity {
 export function formulaQuantity(result: Result, name: string, text: string, exact?: Result): Quantity {
   // It also sees the fields of other cases, so that we can say why this one lacks them.
   const fields = [...new Set([...drawableFields(result), ...ALL_FIELDS.map((field) => field.name)])];
-  const errors = namesAnError(text) ? fields.map((field) => ERROR + field) : [];
+  const errors = namesAnError(result, text) ? fields.map((field) => ERROR + field) : [];
   const known = [...fields, ...errors].filter((one) => one !== text || !isOwnName(result, one));
   const formula = parseFormula(result, `The formula "${name}"`, text, known);
   const inputs = formula.fields.map((field) => fieldQuantity(result, field, exact));

@@ -22,7 +22,7 @@ export function spread<T>(items: T[], count: number): T[] {
 function recordAt({ times, path }: Recorded, time: number | 'first' | 'last'): number {
   if (typeof time === 'string') return time === 'first' ? 0 : times.length - 1;
   const records = [...times.keys()].sort((a, b) => Math.abs(times[a] - time) - Math.abs(times[b] - time));
-  if (Math.abs(times[records[0]] - time) <= 5e-4 * time) return records[0];
+  if (Math.abs(times[records[0]] - time) <= 5e-4 * Math.abs(time)) return records[0];
   const nearest = records.slice(0, 6).sort((a, b) => a - b);
   const which =
     nearest.length < times.length

@@ -41,8 +41,7 @@ export interface Opening {
   labels?: string[];
   /** Whether a study's stopped runs are drawn too. */
   stopped?: boolean;
-  /** Whether the exact solutions are needed. */
-  exact?: boolean;
+  needsExact(result: Result): boolean;
   onWarning(text: string): void;
 }
 
@@ -95,8 +94,8 @@ export async function withSources<T>(
   try {
     for (const [i, location] of locations.entries())
       sources.push(await openSource(location, labels[i], opening));
-    for (const run of opening.exact ? sources.flatMap(({ runs }) => runs) : [])
-      run.exact = await exactCase(run.result);
+    for (const run of sources.flatMap(({ runs }) => runs))
+      if (opening.needsExact(run.result)) run.exact = await exactCase(run.result);
     return await work(sources);
   } finally {
     for (const { result } of sources.flatMap((source) => source.runs)) result.close();

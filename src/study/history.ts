@@ -10,8 +10,10 @@ export class HistoryMeter {
   figures?: HistoryFigures;
   private firstEnergy = NaN;
 
+  constructor(private readonly start = 0) {}
+
   add({ time, kinetic_energy: energy, rho_theta_deviation: deviation }: DiagnosticColumns): void {
-    if (!time?.length || !(this.figures || time[0] === 0)) return;
+    if (!time?.length || !(this.figures || time[0] === this.start)) return;
     if (!this.figures) this.firstEnergy = energy[0];
     this.figures = {
       kinetic_energy_kept: this.firstEnergy > 0 ? energy.at(-1)! / this.firstEnergy : null,
@@ -23,7 +25,7 @@ export class HistoryMeter {
 export async function readHistoryFigures(dir: string): Promise<HistoryFigures> {
   const result = await readResult(dir);
   try {
-    const meter = new HistoryMeter();
+    const meter = new HistoryMeter(result.times[0]);
     const names = ['time', 'kinetic_energy', 'rho_theta_deviation'];
     meter.add(Object.fromEntries(names.map((name) => [name, result.diagnostic(name)])));
     return meter.figures!;

@@ -128,7 +128,7 @@ export class LocalRunner {
 
   private async checkAndCountSteps(job: MemberJob, threads: number): Promise<number> {
     const { problem, dir } = job.member;
-    const { end, dt, maxDt = Infinity } = problem.time;
+    const { start = 0, end, dt, maxDt = Infinity } = problem.time;
     const family = familyOf(job.member);
     try {
       if (this.quickFamilies.has(family)) {
@@ -139,7 +139,7 @@ export class LocalRunner {
       if (problem.scheme.name === 'rusanov') {
         this.tell(this.options.onNote, `${basename(dir)}: ${stepForecast(problem, stableStep)}`);
       }
-      const steps = 1 + end / (dt ?? Math.min(stableStep, maxDt));
+      const steps = 1 + (end - start) / (dt ?? Math.min(stableStep, maxDt));
       if (job.cost * steps < QUICK_WORK && startsAlikeAtAnyEps(problem))
         this.quickFamilies.set(family, steps);
       return steps;

@@ -74,7 +74,7 @@ async function run(member: Member, place: Workplace): Promise<Outcome> {
   const { start = 0, end } = problem.time;
   const report = (before: number, share: number, time: number): void =>
     place.onFraction?.((before + (share * (time - start)) / (end - start || 1)) / passes);
-  const history = new HistoryMeter();
+  const history = new HistoryMeter(start);
   const summary = await runProblem(problem, {
     ...settings,
     dir,

@@ -31,7 +31,8 @@ export function outcomeIn(member: Member, state: FolderState): Outcome {
 
 export function describeMember(member: Member, outcome: Outcome): StudyMember {
   const identity = identityOf(member);
-  const row = { ...identity, ...outcome, ...identity };
+  const { start } = member.problem.time;
+  const row = { ...identity, ...outcome, ...identity, ...(start && { start }) };
   delete row.history;
   return row;
 }

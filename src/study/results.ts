@@ -20,6 +20,8 @@ export interface StudyMember extends Partial<Omit<RunSummary, 'status'>> {
   cells: number[];
   /** The fixed time step, in a study that refines it. */
   dt?: number;
+  /** The time of its initial data, unless that is 0. */
+  start?: number;
   /** Its value for each key of `vary`. */
   values: Record<string, number | string>;
   status: StudyStatus;

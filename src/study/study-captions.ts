@@ -60,7 +60,8 @@ export function capNote(rows: ConvergenceRow[]): string[] {
 
 export function shortStepsNote(rows: StudyMember[]): string[] {
   const cut = rows.filter(
-    ({ status, dt, steps, end }) => status === 'done' && dt && steps! * dt > EXTRA_STEPS * end!,
+    ({ status, dt, steps, start = 0, end }) =>
+      status === 'done' && dt && steps! * dt > EXTRA_STEPS * (end! - start),
   );
   const steps = [...new Set(cut.map(({ dt }) => formatNumber(dt!)))].join(', ');
   const note = `Steps of ${steps} were cut short to land on a record or the end, so the orders may mislead.`;

@@ -1,7 +1,8 @@
-import { existsSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { plot } from '../../src/index.js';
+import { scratch } from '../run/support.js';
 import { drawn, ran, records } from './support.js';
 import { texts } from './svg.js';
 
@@ -101,6 +102,58 @@ describe('the exact solution', () => {
     await expect(plot(dir, { field: 'u', overlay: 'exact' })).rejects.toThrow(/on a profile or a history/);
     await expect(plot(dir, { field: ['rho', 'error_u'], time: 'all' })).rejects.toThrow(/exact.u.*finite/);
     await expect(plot(dir, { field: 'error_rho' })).rejects.toThrow(/it has: error_u/);
+    expect(existsSync(join(dir, 'figures'))).toBe(false);
+  });
+});
+
+describe('a table', () => {
+  function saved(content: string, name = 'table.txt'): string {
+    const path = join(scratch(), name);
+    writeFileSync(path, content);
+    return path;
+  }
+  const pointsOf = (csv: Buffer, name: RegExp) =>
+    ofCurve(csv, name).map((row) => Object.values(row).slice(0, 2));
+
+  test.each([
+    '# Measured in 1982\n#  y     U    other\n  1.5   0.25  9\n  3    -0.5  9\n  9     1    9\n',
+    '\ufeffu;Y\r\n0,25;1,5\r\n;2\r\n-0,5;3\r\n',
+  ])('gives markers within the profile, and no line: %j', async (content) => {
+    const overlay = saved(content, '=<b>.txt');
+    const files = await drawn(await ran(DECAY), { field: 'u', slice: { x: 0.5 }, time: 0, overlay });
+    expect(pointsOf(files['u-x0.5-t0.csv'], /^'=<b>$/)).toEqual([
+      [1.5, 0.25],
+      [3, -0.5],
+    ]);
+    const svg = String(files['u-x0.5-t0.svg']);
+    const paths = [...svg.matchAll(/<path d="([^"]*)" fill="none" stroke="black"/g)].map(([, path]) => path);
+    expect([paths.map((path) => path.split('M').length - 1), paths.join().includes('L')]).toEqual([
+      [1, 2],
+      false,
+    ]);
+    expect([texts(svg).includes('=<b>'), svg.includes('<b>')]).toEqual([true, false]);
+  });
+
+  test('fits a history by t, and a line by a coordinate', async () => {
+    const overlay = [saved('t,kinetic_energy\n0.5,2\n', 'a.csv'), saved('y,u\n2,7\n', 'b.csv')];
+    const line = [
+      [0, 3],
+      [1, 1],
+    ];
+    const files = await drawn(await ran(DECAY), { history: 'kinetic_energy', field: 'u', line, overlay });
+    expect(pointsOf(files['history-kinetic_energy.csv'], /^[ab]$/)).toEqual([[0.5, 2]]);
+    expect(pointsOf(files['u-line0_3-to-1_1.csv'], /^[ab]$/)).toEqual([[Math.sqrt(5) / 2, 7]]);
+  });
+
+  test.each([
+    ['y,v\n1,2\n', /needs the columns "y" and "u", but it has y, v/],
+    ['1 2\n3 4\n', /no row names its columns/],
+    ['y,u\n10,2\n', /none of its points has y from 0/],
+    ['y,u\n1,2\n2,3x\n', /line 3 .* not a number/],
+    [undefined, /there is no file/],
+  ])('%j is refused before anything is written', async (content, message) => {
+    const [dir, overlay] = [await ran(DECAY), content ? saved(content) : join(scratch(), 'none')];
+    await expect(plot(dir, { field: 'u', slice: { x: 0.5 }, overlay })).rejects.toThrow(message);
     expect(existsSync(join(dir, 'figures'))).toBe(false);
   });
 });

@@ -227,6 +227,13 @@ describe('columns', () => {
 });
 
 describe('a sweep', () => {
+  it('has its figures from a start at any time, also when they are read back', async () => {
+    const late = { ...WAVE, time: { start: 100, end: 100.1 } };
+    const options = { threads: 1, out: scratch() };
+    for (const { members } of [await sweep(late, options), await sweep(late, options)])
+      expect(members[0].kinetic_energy_kept).toBeCloseTo(1, 9);
+  });
+
   it('has no rate to the limit at round-off, but keeps that of ρθ, whose digits it keeps', async () => {
     const { members, dir } = await sweep('vortex', {
       cells: 8,
