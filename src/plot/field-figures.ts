@@ -146,6 +146,10 @@ export function profileFigures(runs: Run[], name: string, request: FigureRequest
   const lines = runs.map((run): Section => {
     const subject = subjectOf(run, name, findProfile);
     const last = subject.grid.length - 1;
+    if (!request.fields && [...(request.window?.keys() ?? [])].some((axis) => axis !== last))
+      throw new InputError(
+        `A profile is a mean over whole levels, so --window can only bound its ${AXIS_NAMES[last]}.`,
+      );
     return { ...sliced(subject, new Map(), request, [last]), vertical: last > 0 ? last : subject.vertical };
   });
   return lineFigures(`profile-${lines[0].quantity.name}`, lines, request);

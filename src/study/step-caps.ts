@@ -4,7 +4,6 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { formatNumber } from '../format.js';
 import { cellsPerAxis } from '../grid/grid.js';
 import { usableMemory } from '../parallel/cores.js';
 import { withResult } from './reference.js';
@@ -120,7 +119,7 @@ async function tryMembers(members: Member[], options: ConvergeOptions): Promise<
 
 function needsTrial({ problem: { time, scheme } }: Member): boolean {
   const onlySoundBinds = scheme.name === 'rusanov' && time.maxDt === undefined;
-  return time.dt === undefined && time.end > (time.start ?? 0) && !onlySoundBinds;
+  return time.end > (time.start ?? 0) && !onlySoundBinds;
 }
 
 /** The bases that a folder has kept. Undefined for a study that began without any, and so goes on without. */
@@ -146,23 +145,20 @@ export async function capSteps(
   const kept = keptBases(plan, options.overwrite);
   const known = { plan: await withCaps(plan, kept), bases: kept, added: false };
   const open = coarsest.filter(
-    (member) => needsTrial(member) && !baseOf(kept, { eps: member.problem.eps, values: member.values }),
+    ({ problem: { eps, time }, values }) => time.dt === undefined && !baseOf(kept, { eps, values }),
   );
   if (!kept || open.length === 0) return known;
   await checkStudyFolder(known.plan, options.overwrite);
-  const memories = memoryOfEach(open);
-  const longest = await tryMembers(
-    open.filter((_, i) => !options.slurm || memories[i] <= usableMemory()),
-    options,
-  );
+  const memories = options.slurm ? memoryOfEach(open) : [];
+  const tried = open.filter((member, i) => needsTrial(member) && !(memories[i] > usableMemory()));
+  const longest = tried.length > 0 ? await tryMembers(tried, options) : undefined;
   if (options.signal?.aborted) return known;
   const found = open.map(({ problem: { eps, grid }, values, dir }): StepBase => {
-    return { eps, values, cells: cellsPerAxis(grid), dt: longest.get(basename(dir)) ?? null };
+    return { eps, values, cells: cellsPerAxis(grid), dt: longest?.get(basename(dir)) ?? null };
   });
-  const capped = [...longest].flatMap(([name, dt]) => (dt ? `${name} (${formatNumber(dt, 3)})` : []));
-  if (capped.length > 0)
+  if (found.some(({ dt }) => dt))
     options.onNote?.(
-      `The CFL number does not bind the step, so each grid's is capped in proportion to its cells' width, from the longest of ${capped.join(', ')}.`,
+      "The CFL number does not bind the step, so it is capped in proportion to the cells' width.",
     );
   const bases = [...kept, ...found];
   return { plan: await withCaps(plan, bases), bases, added: true };

@@ -130,7 +130,7 @@ function drawContours({ axes, values }: Panel, place: (point: Point) => Point, c
     return drawContour(
       found.map((points) => points.map(place)),
       level,
-      colours.scale(colours.axis.position(level)),
+      inkOn(colours.scale, colours.axis.position(level)),
     );
   });
   return lines.join('');
@@ -149,7 +149,7 @@ function drawBar(bar: Box, { axis, scale, levels, pixelRatio }: Colouring): stri
   const marks = levels.map((level) => {
     const at = axis.position(level);
     const ends = [0, 1].map((end) => (lying ? pointIn(bar, at, end) : pointIn(bar, end, at)));
-    return drawContour([ends], level, scale(at));
+    return drawContour([ends], level, inkOn(scale, at));
   });
   const ticks = lying ? bottomAxis(axis, bar) : sideAxis(axis, bar, 'right');
   return barImage(bar, scale, axis.ticks.length === 1, pixelRatio) + marks.join('') + outline(bar) + ticks;
@@ -174,7 +174,7 @@ function drawPanel(
   const edges = panel.axes.map((axis) => axis.edges);
   function ink(point: Point): string {
     const [i, j] = edges.map((all, axis) => Math.max(0, all.findIndex((edge) => edge >= point[axis]) - 1));
-    return inkOn(colours.scale(Math.min(1, Math.max(0, positions[i + j * (edges[0].length - 1)] || 0))));
+    return inkOn(colours.scale, positions[i + j * (edges[0].length - 1)]);
   }
   const lines =
     drawContours(panel, place, colours) +

@@ -17,9 +17,13 @@ export const diverging: ColourScale = (position) => {
   ).formatHex();
 };
 
-/** Dark on a light background, and light on a dark one. */
-export function inkOn(background: string): string {
-  return lab(background).l > 58 ? '#111' : '#eee';
+/** The lightness at which ink changes. It lies towards a scale's rarer end, so that most of a line has one ink. */
+const INK_CHANGE = { diverging: 38, sequential: 68 };
+
+/** Dark where a scale is light, and light where it is dark. */
+export function inkOn(scale: ColourScale, position: number): string {
+  const { l } = lab(scale(Math.min(1, Math.max(0, position || 0))));
+  return l > INK_CHANGE[scale === diverging ? 'diverging' : 'sequential'] ? '#111' : '#eee';
 }
 
 /** Okabe and Ito's colours, which readers with a colour deficiency can tell apart, less the pale yellow. */

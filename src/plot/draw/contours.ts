@@ -1,7 +1,6 @@
 import { contours } from 'd3-contour';
 import { scaleLinear } from 'd3-scale';
 import type { Range } from './axis.js';
-import { inkOn } from './colours.js';
 import { line, type Point, unbrokenRuns } from './curves.js';
 import { typesetNumber } from './text.js';
 
@@ -56,6 +55,6 @@ export function contourLines(
 }
 
 /** Dashed below zero. */
-export function drawContour(lines: Point[][], level: number, background: string): string {
-  return line(lines, { colour: inkOn(background), dash: level < 0 ? '3 2' : undefined, width: 0.8 });
+export function drawContour(lines: Point[][], level: number, colour: string): string {
+  return line(lines, { colour, dash: level < 0 ? '3 2' : undefined, width: 0.8 });
 }

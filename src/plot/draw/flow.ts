@@ -77,6 +77,11 @@ class Trails {
     if (!this.squares.get(key)?.push([x, y, along])) this.squares.set(key, [[x, y, along]]);
   }
 
+  /** Takes back the points that were added last. */
+  remove(points: Point[]): void {
+    for (const [x, y] of points) this.squares.get(Trails.square(x, y))!.pop();
+  }
+
   /** Whether a line passes within `reach`, other than the stretch around `along`. */
   isNear([x, y]: Point, reach: number, along = Infinity): boolean {
     const offsets = [-LINE_SPACING, 0, LINE_SPACING];
@@ -127,8 +132,11 @@ export function streamlinesOf(flow: PlaneFlow, view: Viewport): Point[][] {
     // No line is longer than the panel's area.
     const origin = i * width * height;
     const forward = trace(seed, STEP, origin);
-    const points = [...trace(seed, -STEP, origin).reverse(), seed, ...forward];
-    return points.length * STEP < LINE_SPACING ? [] : [closed(points).map((place) => inDomain(view, place))];
+    const backward = trace(seed, -STEP, origin).reverse();
+    if ((forward.length + backward.length) * STEP >= LINE_SPACING)
+      return [closed([...backward, seed, ...forward]).map((place) => inDomain(view, place))];
+    trails.remove([...backward, ...forward]);
+    return [];
   });
 }
 

@@ -21,6 +21,8 @@ const [DURATION, SHORTEST, LONGEST] = [5000, 40, 500];
 /** Browsers slow a quicker frame down to 100 ms. To spare a short interval that, an animation may take a minute. */
 const [QUICKEST, LONGEST_DURATION] = [20, 60_000];
 const REST = 1000;
+/** Sequential and diverging, each whole or of one colour. */
+const MOST_BARS = 4;
 
 /** How long each frame lasts: in proportion to the time until the next, and a rest for the last. */
 function delaysOf(times: number[]): number[] {
@@ -54,8 +56,13 @@ export async function svgsToGif(svgs: string[], times: number[]): Promise<Uint8A
     .map(svgSize)
     .reduce((a, b) => [Math.max(a[0], b[0]), Math.max(a[1], b[1])])
     .map((length) => Math.ceil(length * PIXEL_RATIO));
-  // Any frame has all the colours, in its colour bar or its legend.
-  const palette = [WHITE, ...gifenc.quantize((await rasterise(svgs.at(-1)!)).rgba, 255)];
+  // A frame has all the colours of its legend or its colour bar, which is its last image. Frames may differ in that.
+  const byBar = new Map(
+    svgs.map((svg) => [/base64,[^"]*/.exec(svg.slice(svg.lastIndexOf('<image')))?.[0], svg]),
+  );
+  const pictures = [];
+  for (const svg of [...byBar.values()].slice(-MOST_BARS)) pictures.push((await rasterise(svg)).rgba);
+  const palette = [WHITE, ...gifenc.quantize(Uint8Array.from(Buffer.concat(pictures)), 255)];
   const indexed = indexer(palette, width, height);
   const delays = delaysOf(times);
   const encoder = gifenc.GIFEncoder();
