@@ -93,7 +93,7 @@ export interface SweepResult extends StudyHeader {
 export interface StepBase extends Pick<Identity, 'eps' | 'values'> {
   /** The coarsest grid that the series had at first. */
   cells: number[];
-  /** The longest step on it; null where the CFL number binds, so that there are no caps. */
+  /** The cap on it, which is its longest step; null where the CFL number binds, so that there are no caps. */
   dt: number | null;
 }
 

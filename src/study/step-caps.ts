@@ -25,6 +25,8 @@ const CFL_LIMITS = ['advection', 'shock', 'acoustic_cfl'];
 const PASSING_LIMITS = ['start', 'growth', 'redone'];
 /** Another limit may bind this share of the steps, as when a flow starts from rest: finer grids only lessen it. */
 const TOLERATED_SHARE = 0.1;
+/** The share of a run's time that may pass in steps below the cap, other than those cut a little to land on a record. */
+const [TIME_BELOW_CAP, LANDED] = [0.2, 0.8];
 /** Under Slurm the trials run where the study is submitted, which is no place for long work. */
 const SLURM_TRIAL_MS = 60_000;
 /** Trials of more cells times steps take long enough to need a word. */
@@ -73,19 +75,25 @@ async function withCaps(plan: Plan, bases?: StepBase[]): Promise<Plan> {
   return { ...plan, members, memberAt: async (point) => withCap(await plan.memberAt(point), bases) };
 }
 
-/** The longest step of a trial, if it is to be a base. */
-async function longestStep(
+/**
+ * The longest of these steps, or a half or a quarter of it. A cap that seldom binds on the coarsest grid, and mostly on the
+ * others, would bend the first orders.
+ */
+export function baseStep(steps: Float64Array): number {
+  const longest = steps.reduce((a, b) => Math.max(a, b));
+  const timeBelow = (cap: number): number => steps.reduce((time, dt) => time + (dt < cap ? dt : 0), 0);
+  const binds = (cap: number): boolean => timeBelow(LANDED * cap) <= TIME_BELOW_CAP * timeBelow(Infinity);
+  return [longest, longest / 2].find(binds) ?? longest / 4;
+}
+
+/** Null if the trial asks for no cap. */
+async function baseFrom(
   dir: string,
   { status, steps, step_limits = {} }: Outcome & { step_limits?: Record<string, number> },
 ): Promise<number | null> {
   // A whole run of growing steps is not bound by the CFL number, but the start of a run tells nothing.
   if (!steps || status === 'failed' || (cflBinds(step_limits) ?? status !== 'done')) return null;
-  return withResult(dir, (result) =>
-    result
-      .diagnostic('dt')
-      .subarray(1)
-      .reduce((a, b) => Math.max(a, b)),
-  );
+  return withResult(dir, (result) => baseStep(result.diagnostic('dt').subarray(1)));
 }
 
 /** Runs the members in a folder of their own, which it then removes. */
@@ -94,7 +102,7 @@ async function tryMembers(members: Member[], options: ConvergeOptions): Promise<
   const folder = mkdtempSync(join(tmpdir(), 'allmach-trial-'));
   const signals = [signal, slurm && AbortSignal.timeout(SLURM_TRIAL_MS)].flatMap((one) => one || []);
   const outcomes = new Map<string, Outcome>();
-  const longest = new Map<string, number | null>();
+  const bases = new Map<string, number | null>();
   let runner: LocalRunner | undefined;
   try {
     const trials = [];
@@ -109,8 +117,8 @@ async function tryMembers(members: Member[], options: ConvergeOptions): Promise<
     if (jobs.reduce((work, { cost }) => work + cost, 0) > NOTICEABLE_WORK)
       onNote?.('A trial run on the coarsest grid comes first, to see what limits the step.');
     await runner.run(jobs, jobs.length, ({ dir }, outcome) => outcomes.set(dir, outcome));
-    for (const [dir, outcome] of outcomes) longest.set(basename(dir), await longestStep(dir, outcome));
-    return longest;
+    for (const [dir, outcome] of outcomes) bases.set(basename(dir), await baseFrom(dir, outcome));
+    return bases;
   } finally {
     await runner?.close();
     rmSync(folder, { recursive: true, force: true });
@@ -151,10 +159,10 @@ export async function capSteps(
   await checkStudyFolder(known.plan, options.overwrite);
   const memories = options.slurm ? memoryOfEach(open) : [];
   const tried = open.filter((member, i) => needsTrial(member) && !(memories[i] > usableMemory()));
-  const longest = tried.length > 0 ? await tryMembers(tried, options) : undefined;
+  const steps = tried.length > 0 ? await tryMembers(tried, options) : undefined;
   if (options.signal?.aborted) return known;
   const found = open.map(({ problem: { eps, grid }, values, dir }): StepBase => {
-    return { eps, values, cells: cellsPerAxis(grid), dt: longest?.get(basename(dir)) ?? null };
+    return { eps, values, cells: cellsPerAxis(grid), dt: steps?.get(basename(dir)) ?? null };
   });
   if (found.some(({ dt }) => dt))
     options.onNote?.(

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { type CaseDefinition, converge, type ConvergeOptions, readResult, sweep } from '../../src/index.js';
-import { cflBinds } from '../../src/study/step-caps.js';
+import { baseStep, cflBinds } from '../../src/study/step-caps.js';
 import { allmach, caseFile, datasetsOf, runHere, scratch } from '../run/support.js';
 
 /** A forced shear flow, so slow that its CFL number would allow one step for the whole run. */
@@ -60,13 +60,13 @@ describe('the step of a convergence study', () => {
   );
 
   it("keeps the first coarsest grid's base when grids are added or dropped", async () => {
-    const [out, alone] = [scratch(), scratch()];
-    await runHere(alone, { cells: '4x32' }, FORCED);
-    const { longest } = await stepsOf(alone);
-    await study(FORCED, { cells: '4x32,4x64', out });
+    const out = scratch();
+    const first = await study(FORCED, { cells: '4x32,4x64', out });
+    const { cap, longest } = await stepsOf(first.rows[0].dir);
+    expect(longest / cap!).toBeCloseTo(1, 1);
     const { rows } = await study(FORCED, { cells: '4x16,4x64,4x96', out });
     const caps = await Promise.all(rows.map(async ({ dir }) => (await stepsOf(dir)).cap));
-    expect(caps).toEqual([2, 1 / 2, 1 / 3].map((width) => expect.closeTo(width * longest, 14)));
+    expect(caps).toEqual([2, 1 / 2, 1 / 3].map((width) => expect.closeTo(width * cap!, 14)));
     expect(rows.map(({ max_dt }) => max_dt)).toEqual(caps);
     const anew = await study(FORCED, { cells: '4x16,4x64', out, overwrite: true });
     expect(anew.step_bases).toMatchObject([{ cells: [4, 16] }]);
@@ -95,6 +95,15 @@ describe('the step of a convergence study', () => {
       [{ advection: 3 }, { error: 3 }, { advection: 30, buoyancy: 1 }, {}],
     ];
     expect(others.map((limits) => cflBinds({ ...start, ...limits }))).toEqual([true, false, true, undefined]);
+  });
+
+  it('starts from the longest step, or from less of it where that is rare', () => {
+    const runs = [
+      [0.1, 1, 1, 0.9],
+      [0.1, 0.5, 0.5, 1],
+      [0.1, 0.2, 0.3, 1],
+    ];
+    expect(runs.map((steps) => baseStep(Float64Array.from(steps)))).toEqual([1, 0.5, 0.25]);
   });
 
   it('has no cap in a study that a release began, which is told why its order stalls', async () => {
