@@ -17,6 +17,7 @@ interface FormerEdition {
   complete(spec: CaseSpec, document: CaseDocument): CaseSpec;
 }
 
+const STAGED: SchemeName[] = ['second-order', 'high-resolution'];
 const SECOND_ORDER = { scheme: { name: 'second-order' } };
 const VORTEX_P2 = '2*q + eps^2*q^2';
 
@@ -29,7 +30,7 @@ export const FORMER_EDITIONS: Partial<Record<number, FormerEdition>> = {
       'smooth-vortex': SECOND_ORDER,
       vortex: { 'initial.p2': VORTEX_P2, 'exact.p2': VORTEX_P2 },
     },
-    changedSchemes: ['second-order'],
+    changedSchemes: STAGED,
     complete(spec, document) {
       if (document.file === 'vortex' && Number(spec.gamma) !== 2)
         document.warn(
@@ -42,5 +43,5 @@ export const FORMER_EDITIONS: Partial<Record<number, FormerEdition>> = {
     },
   },
   // That of 1.1.0. See also `readsPlainly`.
-  2: { builtIn: {}, changedSchemes: [], complete: (spec) => spec },
+  2: { builtIn: {}, changedSchemes: STAGED, complete: (spec) => spec },
 };
