@@ -21,9 +21,9 @@ import { checkStudyFolder } from './study-folder.js';
 
 /** The limits that are CFL numbers, of the flow, of shocks and of sound. They fall with the cells by themselves. */
 const CFL_LIMITS = ['advection', 'shock', 'acoustic_cfl'];
-/** Every run has these on its way to whatever binds it. */
-const PASSING_LIMITS = ['start', 'growth', 'redone'];
-/** Another limit may bind this share of the steps, as when a flow starts from rest: finer grids only lessen it. */
+/** Every run has these on its way to whatever binds it, and for the last step before a record. */
+const PASSING_LIMITS = ['start', 'growth', 'redone', 'output'];
+/** Another limit may bind the first step and this share of all, as in a start from rest: finer grids only lessen it. */
 const TOLERATED_SHARE = 0.1;
 /** The share of a run's time that may pass in steps below the cap, other than those cut a little to land on a record. */
 const [TIME_BELOW_CAP, LANDED] = [0.2, 0.8];
@@ -32,12 +32,13 @@ const SLURM_TRIAL_MS = 60_000;
 /** Trials of more cells times steps take long enough to need a word. */
 const NOTICEABLE_WORK = 2e7;
 
-/** Whether the CFL number binds a run. Undefined if it has only begun to take steps. */
+/** Whether the CFL number binds a run. Undefined if it has only begun, or if each step ends at a record. */
 export function cflBinds(limits: Record<string, number>): boolean | undefined {
   const settled = Object.entries(limits).filter(([name]) => !PASSING_LIMITS.includes(name));
   const count = (entries: typeof settled): number => entries.reduce((sum, [, steps]) => sum + steps, 0);
   const others = count(settled.filter(([name]) => !CFL_LIMITS.includes(name)));
-  return count(settled) > 0 ? others <= TOLERATED_SHARE * count(settled) : undefined;
+  const all = count(settled);
+  return all > 0 ? others < all && others <= 1 + TOLERATED_SHARE * all : undefined;
 }
 
 export function baseOf(
@@ -87,11 +88,8 @@ export function baseStep(steps: Float64Array): number {
 }
 
 /** Null if the trial asks for no cap. */
-async function baseFrom(
-  dir: string,
-  { status, steps, step_limits = {} }: Outcome & { step_limits?: Record<string, number> },
-): Promise<number | null> {
-  // A whole run of growing steps is not bound by the CFL number, but the start of a run tells nothing.
+async function baseFrom(dir: string, { status, steps, step_limits = {} }: Outcome): Promise<number | null> {
+  // A whole run of such steps is not bound by the CFL number, but the start of a run tells nothing.
   if (!steps || status === 'failed' || (cflBinds(step_limits) ?? status !== 'done')) return null;
   return withResult(dir, (result) => baseStep(result.diagnostic('dt').subarray(1)));
 }

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { type CaseDefinition, converge, type ConvergeOptions, readResult, sweep } from '../../src/index.js';
+import { floorsOf, type Sized } from '../../src/study/floors.js';
 import { baseStep, cflBinds } from '../../src/study/step-caps.js';
 import { allmach, caseFile, datasetsOf, runHere, scratch } from '../run/support.js';
 
@@ -90,11 +91,14 @@ describe('the step of a convergence study', () => {
   );
 
   it('is not bound by the short steps with which a run starts', () => {
-    const [start, others] = [
-      { start: 1, growth: 60 },
-      [{ advection: 3 }, { error: 3 }, { advection: 30, buoyancy: 1 }, {}],
-    ];
-    expect(others.map((limits) => cflBinds({ ...start, ...limits }))).toEqual([true, false, true, undefined]);
+    const passing = { start: 1, growth: 60, output: 4 };
+    const others = [{ advection: 3, acceleration: 1 }, { diffusion: 1 }, { advection: 9, buoyancy: 4 }, {}];
+    expect(others.map((limits) => cflBinds({ ...passing, ...limits }))).toEqual([
+      true,
+      false,
+      false,
+      undefined,
+    ]);
   });
 
   it('starts from the longest step, or from less of it where that is rare', () => {
@@ -107,15 +111,15 @@ describe('the step of a convergence study', () => {
   });
 
   it('has no cap in a study that a release began, which is told why its order stalls', async () => {
-    const out = scratch();
-    await runHere(join(out, 'eps=0_cells=4x64'), { cells: '4x64' }, FORCED);
+    const [out, slow] = [scratch(), { ...FORCED, time: { end: 0.5, max_dt: 0.03 } }];
+    await runHere(join(out, 'eps=0_cells=4x512'), { cells: '4x512' }, slow);
     writeFileSync(
       join(out, 'converge.json'),
       JSON.stringify({ kind: 'converge', format_version: 1, rows: [] }),
     );
-    await study(FORCED, { cells: '4x64,4x256', out });
-    const { rows, warned } = await study(FORCED, { cells: '4x64,4x256,4x512', out });
-    for (const { dir } of rows) expect((await stepsOf(dir)).cap).toBeUndefined();
+    await study(slow, { cells: '4x512', out });
+    const { rows, warned } = await study(slow, { cells: '4x512,4x1024', out });
+    for (const { dir } of rows) expect((await stepsOf(dir)).cap).toBe(0.03);
     expect(warned).toMatch(/stalls for u .*the time step, which does not fall.*another --out/);
   });
 
@@ -143,19 +147,35 @@ describe('an order', () => {
     for (const extension of ['txt', 'md', 'tex']) expect(table(extension)).toContain('are at round-off');
   });
 
-  it("is a dash at the solver's tolerance", async () => {
-    const axis = { from: 0, to: '2*pi', cells: 8 };
-    const eddies = {
-      eps: 1e-4,
-      grid: { x: axis, y: axis },
-      initial: { rho: 1, p2: '(cos(2*x) + cos(2*y))/4', u: '1 + sin(x)*cos(y)', v: '-cos(x)*sin(y)' },
-      tracers: { c: { initial: '2 + sin(x)' } },
-      time: { end: 1 },
-    };
-    const { rows, table } = await study(eddies, { cells: [16, 32, 64], reference: 'successive' });
-    expect([rows[1].orders.rho!.l1, rows[1].floors!.rho_l1]).toEqual([null, 'tolerance']);
-    expect(Math.min(rows[1].orders.u!.l1!, rows[1].orders.c.l1!)).toBeGreaterThan(1.5);
-    expect(table('txt')).toContain("the solver's tolerance");
+  it.each<[string, number[], Partial<Sized>, (string | undefined)[]]>([
+    [
+      'small errors that stop falling',
+      [1e-5, 2e-7, 1e-7, 1.1e-7],
+      {},
+      ['tolerance', 'tolerance', 'tolerance'],
+    ],
+    ['small errors that still fall', [1e-5, 1e-7, 1e-9], {}, [undefined, undefined]],
+    ['larger errors that stop falling', [1e-3, 1e-4, 1e-4], {}, [undefined, undefined]],
+    [
+      'the same under a loose solver',
+      [1e-2, 1e-3, 1e-4, 1e-4],
+      { tolerance: 0.5 },
+      [undefined, 'tolerance', 'tolerance'],
+    ],
+    [
+      'noise in a uniform field, even if it falls',
+      [1e-7, 1e-8],
+      { flat: true, carried: true },
+      ['tolerance'],
+    ],
+  ])("is judged against the solver's tolerance: %s", (_, errors, more, floors) => {
+    const scale = { size: 1, range: 1, carried: false, tolerance: 1e-3, ...more };
+    const series = errors.map((mean, i) => ({
+      ...scale,
+      mean,
+      order: i ? Math.log2(errors[i - 1] / mean) : null,
+    }));
+    expect(floorsOf(series).slice(1)).toEqual(floors);
   });
 
   it.each<[string, CaseDefinition, ConvergeOptions, RegExp]>([

@@ -38,6 +38,12 @@ describe('tables', () => {
     expect(lines.join().match(/0\.89/g)).toHaveLength(7);
   });
 
+  it('leaves no column alone in a last part', () => {
+    const table = tableOf([50, 100], [...'abcd']);
+    table.columns.push({ key: 'steps', heading: 'a long heading', format: 'plain', cells: [1, 2] });
+    expect(tableText(table)).toMatch(/\n +d\n +N +error order +a long heading\n/);
+  });
+
   it('keeps every digit in CSV, and no text becomes a formula', () => {
     expect(tableCsv(tableOf(['=if(a,"b")', -1]))).toBe(
       `n,rho,rho_order\n"'=if(a,""b"")",0.00504,\n-1,${1 / 300},0.8929\n`,

@@ -74,6 +74,10 @@ export function splitToFit(table: Table, widthOf: (group: Column[]) => number, l
     parts[parts.length - 1].push(...group);
     used += widthOf(group);
   }
+  // A last part of one column, such as the steps, takes a group along for company.
+  const [before, last] = parts.slice(-2).map((part) => columnGroups(part.slice(table.keys.length)));
+  if (last?.flat().length === 1 && before.length > 1 && used + widthOf(before.at(-1)!) <= limit)
+    parts.at(-1)!.splice(-1, 0, ...parts.at(-2)!.splice(-before.at(-1)!.length));
   return parts;
 }
 
