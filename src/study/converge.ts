@@ -3,6 +3,7 @@ import { InputError } from '../errors.js';
 import { cellsPerAxis } from '../grid/grid.js';
 import type { FieldErrors } from '../store/summary.js';
 import { runStudy, type Outcomes } from './run-study.js';
+import { MemberPool } from './member-pool.js';
 import { identityOf, type Member } from './member.js';
 import { checkStudyOptions, type ConvergeOptions } from './options.js';
 import { addOrders } from './orders.js';
@@ -106,6 +107,16 @@ async function gatherSeries(
   return rows;
 }
 
+async function gatherRows(plan: Plan, study: Study, outcomes: Outcomes): Promise<ConvergenceResult> {
+  const [rows, warnings]: [ConvergenceRow[], string[]] = [[], []];
+  for (const series of seriesOf(plan)) {
+    const own = await gatherSeries(series, study, outcomes);
+    warnings.push(...orderStalls(study, await addOrders(series, own, study.reference)));
+    rows.push(...own);
+  }
+  return { ...study, warnings, rows };
+}
+
 /**
  * Runs a case on a sequence of grids or steps, or resumes that, and measures errors and orders. Rejects with an InputError,
  * before anything is written, if any member is bad. A member that fails later only gets the status `failed`.
@@ -118,29 +129,22 @@ export async function converge(
   const uncapped = await planStudy('converge', source, options);
   const comparison = await chooseReference(uncapped, options);
   const coarsest = seriesOf(uncapped).map(([first]) => first);
-  const { plan, bases, added } = await capSteps(uncapped, coarsest, options);
-  const result = await runStudy<ConvergenceResult>({
-    plan,
-    options,
-    renewed: added,
-    async gather(header, outcomes) {
-      const refined = plan.varying === 'dt' ? 'dt' : 'cells';
-      const study: Study = {
-        kind: 'converge',
-        ...header,
-        refined,
-        ...comparison,
-        ...(bases && { step_bases: bases }),
-      };
-      const [rows, warnings]: [ConvergenceRow[], string[]] = [[], []];
-      for (const series of seriesOf(plan)) {
-        const own = await gatherSeries(series, study, outcomes);
-        warnings.push(...orderStalls(study, await addOrders(series, own, study.reference)));
-        rows.push(...own);
-      }
-      return { ...study, warnings, rows };
-    },
-  });
-  for (const text of shortStepsNote(result.rows)) options.onWarning?.(text);
-  return result;
+  const pool = MemberPool.early(uncapped.members.length, options);
+  try {
+    const { plan, bases, added } = await capSteps(uncapped, coarsest, options, pool);
+    const refined = plan.varying === 'dt' ? 'dt' : 'cells';
+    const result = await runStudy<ConvergenceResult>({
+      ...{ plan, options, pool, renewed: added },
+      gather: (header, outcomes) =>
+        gatherRows(
+          plan,
+          { kind: 'converge', ...header, refined, ...comparison, ...(bases && { step_bases: bases }) },
+          outcomes,
+        ),
+    });
+    for (const text of shortStepsNote(result.rows)) options.onWarning?.(text);
+    return result;
+  } finally {
+    await pool?.close();
+  }
 }

@@ -9,6 +9,7 @@ import { usableMemory } from '../parallel/cores.js';
 import { withResult } from './reference.js';
 import { loadRecipe } from './load-member.js';
 import { LocalRunner } from './local-runner.js';
+import type { MemberPool } from './member-pool.js';
 import { memoryOfEach } from './member-work.js';
 import type { Member } from './member.js';
 import type { ConvergeOptions } from './options.js';
@@ -94,8 +95,12 @@ async function baseFrom(dir: string, { status, steps, step_limits = {} }: Outcom
   return withResult(dir, (result) => baseStep(result.diagnostic('dt').subarray(1)));
 }
 
-/** Runs the members in a folder of their own, which it then removes. */
-async function tryMembers(members: Member[], options: ConvergeOptions): Promise<Map<string, number | null>> {
+/** Runs the members in a folder of their own, which it then removes. A `pool` stays open. */
+async function tryMembers(
+  members: Member[],
+  options: ConvergeOptions,
+  pool?: MemberPool,
+): Promise<Map<string, number | null>> {
   const { backend, slurm, signal, onNote } = options;
   const folder = mkdtempSync(join(tmpdir(), 'allmach-trial-'));
   const signals = [signal, slurm && AbortSignal.timeout(SLURM_TRIAL_MS)].flatMap((one) => one || []);
@@ -110,7 +115,7 @@ async function tryMembers(members: Member[], options: ConvergeOptions): Promise<
         dir: join(folder, basename(member.dir)),
       });
     const threads = slurm ? undefined : options.threads;
-    runner = new LocalRunner(trials, { backend, threads, signal: AbortSignal.any(signals) });
+    runner = new LocalRunner(trials, { backend, threads, signal: AbortSignal.any(signals) }, pool);
     const jobs = await runner.check();
     if (jobs.reduce((work, { cost }) => work + cost, 0) > NOTICEABLE_WORK)
       onNote?.('A trial run on the coarsest grid comes first, to see what limits the step.');
@@ -118,7 +123,7 @@ async function tryMembers(members: Member[], options: ConvergeOptions): Promise<
     for (const [dir, outcome] of outcomes) bases.set(basename(dir), await baseFrom(dir, outcome));
     return bases;
   } finally {
-    await runner?.close();
+    if (!pool) await runner?.close();
     rmSync(folder, { recursive: true, force: true });
   }
 }
@@ -147,6 +152,7 @@ export async function capSteps(
   plan: Plan,
   coarsest: Member[],
   options: ConvergeOptions,
+  pool?: MemberPool,
 ): Promise<CappedPlan> {
   const kept = keptBases(plan, options.overwrite);
   const known = { plan: await withCaps(plan, kept), bases: kept, added: false };
@@ -157,7 +163,7 @@ export async function capSteps(
   await checkStudyFolder(known.plan, options.overwrite);
   const memories = options.slurm ? memoryOfEach(open) : [];
   const tried = open.filter((member, i) => needsTrial(member) && !(memories[i] > usableMemory()));
-  const steps = tried.length > 0 ? await tryMembers(tried, options) : undefined;
+  const steps = tried.length > 0 ? await tryMembers(tried, options, pool) : undefined;
   if (options.signal?.aborted) return known;
   const found = open.map(({ problem: { eps, grid }, values, dir }): StepBase => {
     return { eps, values, cells: cellsPerAxis(grid), dt: steps?.get(basename(dir)) ?? null };

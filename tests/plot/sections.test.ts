@@ -17,7 +17,8 @@ describe('formulas', () => {
   test('see the fields, the coordinates and the names of the case, and keep their commas', async () => {
     const dir = await ran({
       parameters: { a: 3 },
-      define: { height: 'a*y' },
+      tables: { ramp: { y: [0, 1], value: [0, 1] } },
+      define: { height: 'a*ramp' },
       grid: { x: ring, y: ring },
       initial: { rho: '1 + y', p2: 0, u: 2, v: 1 },
     });
