@@ -16,6 +16,7 @@ import {
   clipped,
   heading,
   type Heading,
+  LINE_HEIGHT,
   MARGIN,
   outline,
   pointIn,
@@ -119,7 +120,11 @@ function axisBreak({ left, top, width, height }: Box): string {
 }
 
 /** The axis of the values, with the reference lines that it makes room for, and a note on what it cannot show. */
-function valueAxis(chart: LineChart, ticks: number): { axis: ChartAxis; guides: Guide[]; note: string } {
+function valueAxis(
+  chart: LineChart,
+  ticks: number,
+  height: number,
+): { axis: ChartAxis; guides: Guide[]; note: string } {
   const { log, range, fromZero, depth = 0 } = chart.y;
   const values = [...chart.series.map((one) => one.y), chart.limits ?? []];
   const shown = log ? positives(values) : [];
@@ -129,7 +134,9 @@ function valueAxis(chart: LineChart, ticks: number): { axis: ChartAxis; guides: 
   }
   const guides = referenceLines(chart);
   const [low, high] = extent([shown, ...guides.map((guide) => guide.y)]);
-  const axis = logAxis(chart.y, range ?? [Math.max(low, depth * high), high], ticks + 2);
+  // A reference line's name stands below it, for which a low chart's margin has no room.
+  const lowered = low * (low / high) ** (guides.length > 0 ? Math.max(0, LINE_HEIGHT / height - 0.04) : 0);
+  const axis = logAxis(chart.y, range ?? [Math.max(lowered, depth * high), high], ticks + 2);
   const [min] = extent(values);
   return { axis, guides, note: min > 0 ? '' : `${min < 0 ? 'values ≤ 0' : 'zeros'} are not shown` };
 }
@@ -163,7 +170,7 @@ export function drawLineChart(whole: LineChart): string {
   const plotHeight = Math.round((usual[1] * figureWidth) / usual[0]);
   const ticks = [figureWidth, plotHeight].map((side, i) => Math.min(6, Math.max(4, side / TICK_ROOM[i])));
   const [xTicks, yTicks] = chart.upright ? ticks.reverse() : ticks;
-  const { axis: yAxis, guides, note } = valueAxis(chart, yTicks);
+  const { axis: yAxis, guides, note } = valueAxis(chart, yTicks, plotHeight);
   const entries = withPens(chart).filter(({ y }) => isInView(y, yAxis));
   const xAxis = argumentAxis(chart, yAxis, xTicks);
   const [across, up] = chart.upright ? [yAxis, xAxis] : [xAxis, yAxis];
