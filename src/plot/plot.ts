@@ -1,26 +1,35 @@
 import { join } from 'node:path';
 import { InputError } from '../errors.js';
 import { makeFolder, writeAtomically, writing } from '../store/files.js';
-import { chartCsv } from './chart-csv.js';
-import { drawChart, drawFigure, type DrawnFigure, type FigureRequest, type PlannedFigure } from './figure.js';
+import { chartCsvs } from './chart-csv.js';
+import {
+  drawChart,
+  drawFigure,
+  type DrawnFigure,
+  type FigureRequest,
+  type PlannedFigure,
+  styled,
+} from './figure.js';
+import type { LineChart } from './draw/line-chart.js';
 import { addToManifests, FIGURES } from './manifest.js';
 import type { Format, PlotSummary } from './options.js';
+import { checkOverlays, openOverlays, withOverlays } from './overlays.js';
+import { namesAnError } from './quantities.js';
 import { nothingToDraw, planFigures } from './plan.js';
 import { reportHtml } from './report.js';
-import { type Source, withSources } from './sources.js';
+import { type Opening, type Source, withSources } from './sources.js';
 
 const REPORT = 'report.html';
 /** 384 pixels an inch for a map's cells, where journals ask for 300. */
 const PRINT_PIXEL_RATIO = 4;
 
-export interface PlotRequest extends FigureRequest {
-  /** A name for each folder in the legends. */
-  labels?: string[];
+export interface PlotRequest extends FigureRequest, Pick<Opening, 'labels' | 'onWarning'> {
+  /** `exact`, or the files of tables. */
+  overlays?: string[];
   formats: Format[];
   data?: boolean;
   out?: string;
   report?: boolean;
-  onWarning(text: string): void;
   onProgress?(drawn: number, total: number): void;
 }
 
@@ -53,15 +62,60 @@ function planAnimations(sources: Source[], request: PlotRequest): PlannedFigure[
   return figures;
 }
 
+/**
+ * The stills, the animations and the report's figures. Throws an InputError for whatever would fail while they are drawn.
+ */
+async function planAll(sources: Source[], request: PlotRequest): Promise<PlannedFigure[][]> {
+  const { formats, data, report } = request;
+  const planned = [
+    formats.some((format) => format !== 'gif') || data ? planFigures(sources, request) : [],
+    formats.includes('gif') ? planAnimations(sources, request) : [],
+    report ? planFigures(sources, { ...request, animated: true }) : [],
+  ];
+  const all = planned.flat();
+  if (all.length === 0 && !report) throw nothingToDraw(sources);
+  const overlays = await openOverlays(request.overlays ?? [], sources);
+  // An exact solution's formulas may still fail at a record's time. A first frame reads all that share its scale.
+  const risky = overlays.length > 0 || sources.some(({ runs }) => runs.some(({ exact }) => exact));
+  const charts: LineChart[] = [];
+  for (const { frames } of risky ? all : []) {
+    for (const frame of request.ownScale ? frames : frames.slice(0, 1)) {
+      const chart = frame.content();
+      // Maps are too large to keep.
+      if (chart.kind === 'map') continue;
+      frame.content = () => chart;
+      charts.push(chart);
+    }
+  }
+  const misfits = checkOverlays(charts, overlays);
+  // Of the default set, an overlay is expected to fit only some.
+  const chosen = request.fields || request.histories || request.profiles || request.spectra;
+  const remarks = overlays.flatMap((overlay) => overlay.remarks?.() ?? []);
+  for (const text of new Set([
+    ...all.flatMap(({ warnings = [] }) => warnings),
+    ...(chosen ? misfits : []),
+    ...remarks,
+  ]))
+    request.onWarning(text);
+  for (const frame of all.flatMap(({ frames }) => frames)) {
+    const { content } = frame;
+    frame.content = () => withOverlays(content(), overlays);
+  }
+  return planned;
+}
+
 /** Draws the runs and studies in `locations`. Nothing is written unless the whole request can be met. */
-export function plot(locations: string[], request: PlotRequest): Promise<PlotSummary> {
-  return withSources(locations, request.labels ?? [], request.onWarning, async (sources) => {
+export function plot(locations: string[], asked: PlotRequest): Promise<PlotSummary> {
+  const request = { ...asked, exact: asked.overlays?.includes('exact') };
+  const { fields = [], spectra = [], times = [] } = request;
+  const needsExact: Opening['needsExact'] = (result) =>
+    request.exact || [...fields, ...spectra].some((text) => namesAnError(result, text));
+  // A stopped run lacks the later times, and would take them from the others.
+  const stopped = times.every((time) => time === 'last') && !request.formats.includes('gif');
+  return withSources(locations, { ...request, needsExact, stopped }, async (sources) => {
     const formats = request.formats.filter((format) => format !== 'gif');
-    const stills = formats.length > 0 || request.data ? planFigures(sources, request) : [];
-    const animations = request.formats.includes('gif') ? planAnimations(sources, request) : [];
-    const reported = request.report ? planFigures(sources, { ...request, animated: true }) : [];
+    const [stills, animations, reported] = await planAll(sources, request);
     const written = [...stills, ...animations];
-    if (written.length === 0 && !request.report) throw nothingToDraw(sources);
     const [home, alone] = [sources[0].dir, sources.length === 1];
     const dir = request.out ?? join(home, FIGURES, alone ? '' : 'overlay');
     const report = join(alone && !request.out ? home : dir, REPORT);
@@ -84,28 +138,27 @@ export function plot(locations: string[], request: PlotRequest): Promise<PlotSum
 
     const files: string[] = [];
     for (const { name, content } of frames) {
-      const chart = await content();
+      const chart = styled(content(), request);
       let forScreen: string | undefined;
       for (const format of formats) {
-        const svg =
-          format === 'pdf'
-            ? drawChart(chart, request, PRINT_PIXEL_RATIO)
-            : (forScreen ??= drawChart(chart, request));
+        const svg = format === 'pdf' ? drawChart(chart, PRINT_PIXEL_RATIO) : (forScreen ??= drawChart(chart));
         files.push(save(join(dir, `${name}.${format}`), await ENCODERS[format](svg)));
       }
-      if (request.data) files.push(save(join(dir, `${name}.csv`), chartCsv(chart)));
+      for (const [suffix, csv] of Object.entries(request.data ? chartCsvs(chart) : {}))
+        files.push(save(join(dir, `${name}${suffix}.csv`), csv));
       advance();
     }
     for (const figure of animations) {
       const { svgsToGif } = await import('./draw/gif.js');
-      const svgs = (await drawFigure(figure, request)).frames.map(({ svg }) => svg);
-      files.push(save(join(dir, `${figure.name}.gif`), await svgsToGif(svgs)));
+      const svgs = drawFigure(figure, request).frames.map(({ svg }) => svg);
+      const times = figure.frames.map(({ time }) => time!);
+      files.push(save(join(dir, `${figure.name}.gif`), await svgsToGif(svgs, times)));
       advance();
     }
     if (!request.report) return { dir, files };
     const shown: DrawnFigure[] = [];
     for (const figure of reported) {
-      shown.push(await drawFigure(figure, request));
+      shown.push(drawFigure(figure, request));
       advance();
     }
     return { dir, files, report: save(report, reportHtml(sources, shown)) };

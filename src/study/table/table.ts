@@ -4,7 +4,7 @@ import { formatNumber } from '../../format.js';
 export type Label = string | { text: string; latex: string };
 
 /** null is a value that does not exist, and prints as a dash. */
-export type Cell = string | number | null;
+export type Cell = Label | number | null;
 
 export interface Column {
   /** The column's name in CSV. */
@@ -34,7 +34,7 @@ export function labelText(label: Label = ''): string {
 }
 
 function cellText(cell: Cell, format: Column['format']): string {
-  if (typeof cell === 'string') return cell;
+  if (cell !== null && typeof cell !== 'number') return labelText(cell);
   if (cell === null || !Number.isFinite(cell)) return '-';
   if (format === 'plain') return Number.isSafeInteger(cell) ? String(cell) : formatNumber(cell);
   const tiny = format === 'fraction' && cell < 1e-3;
@@ -74,6 +74,10 @@ export function splitToFit(table: Table, widthOf: (group: Column[]) => number, l
     parts[parts.length - 1].push(...group);
     used += widthOf(group);
   }
+  // A last part of one column, such as the steps, takes a group along for company.
+  const [before, last] = parts.slice(-2).map((part) => columnGroups(part.slice(table.keys.length)));
+  if (last?.flat().length === 1 && before.length > 1 && used + widthOf(before.at(-1)!) <= limit)
+    parts.at(-1)!.splice(-1, 0, ...parts.at(-2)!.splice(-before.at(-1)!.length));
   return parts;
 }
 
