@@ -127,6 +127,7 @@ export function staged(context: Context, table: StageTable): Scheme {
   const memory = {
     growth: 0,
     has_guess: 0,
+    friction: 0,
     acceleration: Infinity,
     diffusion_limit: Infinity,
     lost_sound: 0,
@@ -185,7 +186,8 @@ export function staged(context: Context, table: StageTable): Scheme {
       if (isRubbed && !memory.has_guess) guessing!.run();
       // A step that fails leaves no guess.
       before.has_guess = 0;
-      const flowShare = Math.min(1, MILD_STIFFNESS / (dt * (components[0]?.fastest ?? 0)));
+      const rubbing = components[0]?.fastest ?? 0;
+      const flowShare = Math.min(1, MILD_STIFFNESS / (dt * rubbing));
       const step = { measures, work, tolerance: toleranceFor(measures), flowShare };
       const trouble = untilTrouble(slots, ({ stage: { rule, known }, index, moments }) => {
         // As ε → 0 an early stage's velocity answers to S/Θ̄, and both must be those of its end.
@@ -208,6 +210,7 @@ export function staged(context: Context, table: StageTable): Scheme {
       Object.assign(memory, {
         growth: last.rule.growth,
         has_guess: Number(isRubbed),
+        friction: rubbing,
         acceleration: found.change / dt,
         diffusion_limit: limit,
       });
