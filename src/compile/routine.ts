@@ -17,6 +17,11 @@ export enum Header {
   LineBytes,
   /** The address of a table with one column for each total, and in it one float64 for each row. */
   Totals,
+  /** The address of a list of the arrays whose ghosts are filled afterwards, and its length. See `Fill`. */
+  Fills,
+  FillsBytes,
+  /** Of the calling thread. */
+  Rank,
   /** The kernel's arguments follow, by their position. */
   Arguments,
 }
@@ -52,6 +57,12 @@ export interface Routine {
   lines: number;
   planes: number;
 }
+
+/**
+ * These take two addresses. They fold the lanes of a total at the second, neighbours first and then pairs of those, and
+ * leave a float64 at the first.
+ */
+export const FOLDS: Record<string, string> = { addLanes: 'add', minLanes: 'min', maxLanes: 'max' };
 
 /** The operations that give an integer. All others give a vector, or nothing. */
 export const INTEGER_OPS = new Set(

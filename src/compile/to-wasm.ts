@@ -1,6 +1,6 @@
 // Prints a routine as a WebAssembly module with 128-bit vectors, straight in the binary format: a run needs some
 // twenty of them before its first step, and assembling text would take longer than a small run does.
-import { type Instruction, PARAMETERS, type Routine, type Statement } from './routine.js';
+import { FOLDS, type Instruction, PARAMETERS, type Routine, type Statement, TOTAL_BYTES } from './routine.js';
 
 type Bytes = (number | Bytes)[];
 
@@ -51,8 +51,8 @@ const VECTOR_CODES: Record<string, [number, number]> = {
 
 const [SELECT, SHUFFLE, SPLAT_INTEGER, PROMOTE, DEMOTE, XOR] = [82, 13, 17, 95, 94, 81].map(simd);
 const [LOAD, LOAD_64, SPREAD_32, SPREAD_64, LOAD_LANE_32] = [0, 93, 9, 10, 86].map(simd);
-const [STORE, STORE_LANE_64, SHIFT_LEFT, SHIFT_RIGHT, SPLAT_SINGLE, AT_LEAST] = [
-  11, 91, 203, 205, 19, 63,
+const [STORE, STORE_LANE_32, STORE_LANE_64, SHIFT_LEFT, SHIFT_RIGHT, SPLAT_SINGLE, AT_LEAST] = [
+  11, 90, 91, 203, 205, 19, 63,
 ].map(simd);
 const [LOAD_INTEGER, LOAD_DOUBLE, DOUBLE_TO_INTEGER, DOUBLE_TO_SINGLE, SHIFT] = [
   0x28, 0x2b, 0xab, 0xb6, 0x74,
@@ -65,6 +65,13 @@ function printInstruction({ op, operands, details }: Instruction, double: boolea
   const vector = (op: string): Bytes => simd(VECTOR_CODES[op][Number(double)]);
   if (op in INTEGER_CODES) return [values, INTEGER_CODES[op]];
   if (op in VECTOR_CODES) return [values, vector(op)];
+  if (op in FOLDS) {
+    const fold = (from: number, bytes: number): Bytes =>
+      bytes === (double ? 8 : 4)
+        ? [b, double ? SPREAD_64 : SPREAD_32, at(from)]
+        : [fold(from, bytes / 2), fold(from + bytes / 2, bytes / 2), vector(FOLDS[op])];
+    return [a, fold(0, TOTAL_BYTES), double ? [] : PROMOTE, STORE_LANE_64, at(0), 0];
+  }
   const converts = double !== (bytes === 8);
   switch (op) {
     case 'prefetch':
@@ -107,7 +114,7 @@ function printInstruction({ op, operands, details }: Instruction, double: boolea
     case 'store':
       return converts ? [a, b, DEMOTE, STORE_LANE_64, at(offset), 0] : [a, b, STORE, at(offset)];
     case 'storeFirst':
-      return [a, b, double ? [] : PROMOTE, STORE_LANE_64, at(0), 0];
+      return [a, b, converts ? [DEMOTE, STORE_LANE_32] : STORE_LANE_64, at(offset), 0];
     case 'select':
       return [b, c, a, SELECT];
     case 'slide':
