@@ -1,4 +1,4 @@
-import { lch, rgb } from 'd3-color';
+import { lab, lch, rgb } from 'd3-color';
 import { interpolateViridis } from 'd3-scale-chromatic';
 
 /** From a position between 0 and 1 to a CSS colour. */
@@ -16,6 +16,15 @@ export const diverging: ColourScale = (position) => {
     position < 0.5 ? 250 + 30 * distance : 48 - 20 * distance,
   ).formatHex();
 };
+
+/** The lightness at which ink changes. It lies towards a scale's rarer end, so that most of a line has one ink. */
+const INK_CHANGE = { diverging: 38, sequential: 68 };
+
+/** Dark where a scale is light, and light where it is dark. */
+export function inkOn(scale: ColourScale, position: number): string {
+  const { l } = lab(scale(Math.min(1, Math.max(0, position || 0))));
+  return l > INK_CHANGE[scale === diverging ? 'diverging' : 'sequential'] ? '#111' : '#eee';
+}
 
 /** Okabe and Ito's colours, which readers with a colour deficiency can tell apart, less the pale yellow. */
 const DISTINCT = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000'];
