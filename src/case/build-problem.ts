@@ -18,6 +18,7 @@ import { POSITIVE, Scope } from './scope.js';
 import { buildEnd, buildGravity, buildScheme, buildTime, givenStart } from './settings.js';
 import { readsPlainly, type Setting, type StateReader } from './stored-state.js';
 import { suggestion } from './suggest.js';
+import { uniformGas } from './uniform-gas.js';
 
 /** The sections whose keys are names for formulas. */
 const NAMING = ['parameters', 'tables', 'define'] as const;
@@ -81,6 +82,7 @@ export async function buildProblem(
   const warnings = [...new Set(document.warnings)];
   return {
     ...model,
+    uniform: uniformGas(model, initial.source),
     name,
     description,
     output,

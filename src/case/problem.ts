@@ -52,6 +52,8 @@ export interface Model {
   };
   /** Whether to take the divergence out of the initial velocity. Left open, a large one is warned of. */
   project?: boolean;
+  /** Set if the gas is the same everywhere and at all times. */
+  uniform?: { rho: number; theta: number };
   physics?: Physics;
   tracers?: Tracer[];
   /** What to observe, if anything. It never changes the steps. */
@@ -60,9 +62,34 @@ export interface Model {
 
 /** Leaves out what else `given` holds, which may be large or unable to pass between threads. */
 export function modelOf(given: Model): Model {
-  const { eps, gamma, pressureConstant, gravity, grid, time, scheme, project, physics, tracers, watch } =
-    given;
-  return { eps, gamma, pressureConstant, gravity, grid, time, scheme, project, physics, tracers, watch };
+  const {
+    eps,
+    gamma,
+    pressureConstant,
+    gravity,
+    grid,
+    time,
+    scheme,
+    project,
+    uniform,
+    physics,
+    tracers,
+    watch,
+  } = given;
+  return {
+    eps,
+    gamma,
+    pressureConstant,
+    gravity,
+    grid,
+    time,
+    scheme,
+    project,
+    uniform,
+    physics,
+    tracers,
+    watch,
+  };
 }
 
 export function hasGravity({ gravity }: Model): boolean {

@@ -33,7 +33,11 @@ const unpack = kernel(
 export const diffusion: Term<Record<string, Diffusion>> = {
   plan({ model, loops, boundaries, carrier }) {
     const all = [
-      { name: 'theta', diffusivity: model.physics?.conduction, from: carrier.chi },
+      {
+        name: 'theta',
+        diffusivity: model.uniform ? undefined : model.physics?.conduction,
+        from: carrier.chi,
+      },
       ...(model.tracers ?? []).map((tracer, index) => ({ ...tracer, from: carrier.tracers[index] })),
     ].flatMap(({ name: key, diffusivity, from }) =>
       diffusivity

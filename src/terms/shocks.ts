@@ -3,6 +3,7 @@
 //
 // The first part is von Neumann and Richtmyer's. The second damps the ringing that this leaves, as upwinding along
 // sound waves would: d̃ is the least of d and its neighbours along the axis, and s is half the speed of sound where d is rough.
+import { rhoThetaOfPressure } from '../case/gas.js';
 import {
   type Field,
   type Place,
@@ -15,7 +16,7 @@ import {
   rarely,
 } from '../compile/stencil.js';
 import { faceAxis } from '../grid/grid.js';
-import type { Metrics } from '../mesh/metrics.js';
+import { type Metrics, exactWidths } from '../mesh/metrics.js';
 import {
   centred,
   divergence,
@@ -27,6 +28,7 @@ import {
   square,
   step,
 } from '../mesh/operators.js';
+import { mostOf } from '../parallel/team.js';
 import { minmod, ramp } from './faces.js';
 import { type GasLaw, rhoTheta, soundSpeed } from './gas.js';
 import type { Carrier, Term } from './term.js';
@@ -37,8 +39,8 @@ const MOST_SPREAD = 0.12;
 export const COMPRESSED = { from: 0.1, to: 0.2 };
 /** s has half its size where d − d̃ is this share of |∇u|. It sets in gently, or ripples along a shock would grow. */
 const ROUGH = 1 / 3;
-/** Where sound crosses more cells than this in a step, the implicit pressure spreads a front further than Q could. */
-const WIDEST_REACH = 10;
+/** Q fades as sound crosses these many cells in a step. The implicit pressure then spreads a front further than Q could. */
+const UNRESOLVED = { from: 10, to: 20 };
 
 /** |∇u|, as the largest of its components on a cell's faces and edges. */
 export function steepness(mesh: Metrics, u: Vector, at: Place): number {
@@ -71,7 +73,7 @@ const spread = kernel('shock pressure', ({ mesh, gas, carrier, clock, pi, spread
     const [h, c, squeeze] = [leastWidth(mesh, at), soundSpeed(gas, rho, pi(at)), max(-d(at), 0)];
     const fastest = h / clock.dt;
     const s = min(0.5 * c, MOST_SPREAD * fastest) * (1 - 1 / (1 + square(rough / (ROUGH * steepest))));
-    const weight = ramp(abs(d(at)) / steepest, COMPRESSED) * min(square((WIDEST_REACH * fastest) / c), 1);
+    const weight = ramp(abs(d(at)) / steepest, COMPRESSED) * (1 - ramp(c / fastest, UNRESOLVED));
     return weight * rho * h * (min(0.5 * h * squeeze, MOST_SPREAD * fastest) * squeeze - s * rough);
   }
   return {
@@ -79,17 +81,25 @@ const spread = kernel('shock pressure', ({ mesh, gas, carrier, clock, pi, spread
   };
 });
 
-export const shocks: Term<Stored[]> = {
+export const shocks: Term<{ spreading: Stored[]; acts: number }> = {
   plan({ model, loops, mesh, gas, state, carrier, clock, scratch }) {
-    // Q falls as ε².
     if (model.eps === 0) return undefined;
-    const spreading = scratch.slice(0, mesh.length);
+    const data = { spreading: scratch.slice(0, mesh.length), acts: 1 };
+    const widest = Math.min(...model.grid.map((line) => mostOf(exactWidths(line))));
     return {
-      data: spreading,
-      passes: [loops.bind(spread, { mesh, gas, carrier, clock, pi: state.pi, spreading })],
+      data,
+      passes: [loops.bind(spread, { mesh, gas, carrier, clock, pi: state.pi, spreading: data.spreading })],
+      // The margin is for what the stages do to the speed of sound.
+      isIdle({ minPi, minTheta }) {
+        const rhoTheta = rhoThetaOfPressure(model, gas.referencePressure + gas.epsSquared * minPi);
+        data.acts = Number(
+          !(soundSpeed(gas, rhoTheta / minTheta, minPi) * clock.dt > 1.5 * UNRESOLVED.to * widest),
+        );
+        return !data.acts;
+      },
     };
   },
 
-  flux: (spreading, _, of, axis, at) =>
-    faceAxis(of) === axis ? spreading[axis](step(at, axis, -1)) : undefined,
+  flux: ({ spreading, acts }, _, of, axis, at) =>
+    faceAxis(of) === axis ? rarely(acts > 0, () => spreading[axis](step(at, axis, -1)), 0) : undefined,
 };

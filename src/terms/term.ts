@@ -21,8 +21,8 @@ export interface Flow {
 /** The variables of X. Θ = `reference` + ε² `q`, and heating and inflow change Θ̄ from stage to stage. */
 export interface Carrier {
   reference: number;
-  q: Variable;
-  chi: Variable;
+  q: Stored;
+  chi: Stored;
   u: Variable[];
   tracers: Variable[];
 }
@@ -75,6 +75,8 @@ export interface Planned<Data> {
   scalars?: string[];
   /** They form its own fields from X, at the start of each stage. */
   passes?: Chained[];
+  /** Before those: whether it does nothing in this stage, so that they can be left out. */
+  isIdle?(state: { minPi: number; minTheta: number }): boolean;
   /** By quantity. */
   diffusions?: Record<string, Diffusion>;
   moveTo?(time: number): void;

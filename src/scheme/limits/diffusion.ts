@@ -159,9 +159,9 @@ export function planDiffusionLimit(
     close(dt, ahead, range) {
       let [limit, fails] = [Infinity, false];
       for (const group of groups.filter(({ length }) => length > 0)) {
-        // No mode decays faster than the finest ripple.
-        const safe = LONGEST_DECAY / group[0].stiff.fastest;
-        const excess = CHANGE.most * dt <= safe ? 0 : excessOf(group, dt, ahead, range);
+        // While all is explicit, the grid gets a mode that decays within a few steps more wrong than they do.
+        const safe = decay / group[0].stiff.fastest;
+        const excess = dt <= safe ? 0 : excessOf(group, dt, ahead, range);
         limit = Math.min(
           limit,
           Math.max(safe, dt * Math.min(Math.max(CHANGE.margin / excess, CHANGE.least), CHANGE.most)),

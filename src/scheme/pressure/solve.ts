@@ -105,8 +105,9 @@ const guess = kernel(
 /** q += δπ/π′ */
 const correct = kernel('correct', (args: Unknown & { x: Solution; unit: number }, at) => {
   const { mesh, gas, q, x, unit } = args;
-  const value = changed(gas, q(at), unit * solutionAt(x, at) * yieldOf(args, at));
-  return { set: [[q, value]], sum: { total: volume(mesh, at) * value } };
+  const change = unit * solutionAt(x, at) * yieldOf(args, at);
+  const value = changed(gas, q(at), change);
+  return { set: [[q, value]], sum: { total: volume(mesh, at) * value }, most: { change: abs(change) } };
 });
 
 /** q += lift · Θ, which keeps Θ positive. */
@@ -150,6 +151,8 @@ export interface Accuracy {
   acousticMargin: number;
   /** See `NonlinearSystem`. */
   inexactness: number;
+  /** Set if the matrix is the whole Jacobian, so that only the gas law's curvature is left after a correction. */
+  isExact?: boolean;
   /** The norm of the source, which adds to the round-off. */
   source?: number;
 }
@@ -202,7 +205,7 @@ export function pressureSolver<Terms extends object>(
     tau,
     shift,
     measures,
-    { imbalance, acousticMargin, inexactness, tolerance, source = 0 },
+    { imbalance, acousticMargin, inexactness, tolerance, isExact, source = 0 },
     work,
   ) => {
     const storage = gas.epsSquared / (tau * gas.gamma * gas.referencePressure);
@@ -227,7 +230,10 @@ export function pressureSolver<Terms extends object>(
     const system = {
       evaluate,
       correct(unit: number, iterations: number): void {
-        restore(correcting[Number(iterations > 1)].run({ unit: scales.matrix / unit }).total);
+        const { total, change } = correcting[Number(iterations > 1)].run({ unit: scales.matrix / unit });
+        restore(total);
+        if (isExact)
+          system.nonlinearity = (gas.gamma * gas.epsSquared * change) / (measures.minRho * measures.minTheta);
         next = afterCorrection;
       },
       roundOff: () => negligible + ROUND_OFF * Math.sqrt(measuring.run().squared),

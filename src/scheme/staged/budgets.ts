@@ -3,6 +3,7 @@
 import { END_NAMES, isOpen } from '../../case/physics.js';
 import { type Stored, kernel } from '../../compile/stencil.js';
 import { AXIS_NAMES, VELOCITY_NAMES } from '../../grid/grid.js';
+import type { Chained } from '../../mesh/loops.js';
 import { valueOf } from '../../mesh/metrics.js';
 import { centred, gradient, step, volume } from '../../mesh/operators.js';
 import type { Context } from '../../terms/context.js';
@@ -11,13 +12,12 @@ import { KINDS } from '../../terms/sides/kinds.js';
 import { fluxOf } from '../../terms/terms.js';
 import { type Viscous, dissipation } from '../../terms/viscosity.js';
 import { type Changing, heldFlux } from './change.js';
-import { type Stage, flowOf, meanPressure, rhoThetaFlux } from './fields.js';
+import { type Stage, flowOf, massFlux, meanPressure, rhoThetaFlux } from './fields.js';
 import { sideKernel } from './side-sums.js';
 import { type Carrying, carriedFlux, correctingFlux } from './transport.js';
 
-/** What the stage's variable of fluxes holds now: F*, H − H*, or F − F*. */
-const stored = sideKernel('stored flux', ({ predicted }: Stage, { axis, face, inward }) => ({
-  flux: inward * predicted.flux[axis](face),
+const mass = sideKernel('mass flux', (stage: Stage & { correcting: boolean }, { axis, face, inward }) => ({
+  flux: inward * (stage.correcting ? stage.predicted.flux : massFlux(stage))[axis](face),
 }));
 
 const swept = sideKernel('swept flux', (stage: Stage, { axis, face, inward }) => ({
@@ -71,14 +71,16 @@ export class Budgets {
   /** Diagnostics by name, as means over the last step. */
   readonly rates: Record<string, number> = {};
 
+  private dissipating?: Chained & { totals: { total: number } };
+
   constructor(private readonly context: Context) {}
 
   clear(): void {
     for (const name in this.rates) this.rates[name] = 0;
   }
 
-  mass = (stage: Stage): (() => void) =>
-    this.onSides('mass', isOpen, (site) => stored(this.context, site, stage));
+  mass = (stage: Stage, correcting: boolean): (() => void) =>
+    this.onSides('mass', isOpen, (site) => mass(this.context, site, { ...stage, correcting }));
 
   rhoTheta = (stage: Stage): (() => void) =>
     this.onSides('rho_theta', isOpen, (site) => swept(this.context, site, stage));
@@ -110,10 +112,17 @@ export class Budgets {
           holds: Boolean(KINDS[site.type].cross && !KINDS[site.type].feeds),
         }),
     );
-    if (!stage.terms.viscosity) return addForces;
-    const dissipating = context.loops.bind(dissipate, stage);
-    rates.dissipation = 0;
-    return () => (addForces(), void (rates.dissipation = dissipating.run().total));
+    return () => {
+      addForces();
+      if (this.dissipating) rates.dissipation = this.dissipating.totals.total;
+    };
+  }
+
+  /** A pass that must run before the forces are added. */
+  dissipation(stage: Stage): Chained | undefined {
+    if (!stage.terms.viscosity) return undefined;
+    this.rates.dissipation = 0;
+    return (this.dissipating = this.context.loops.bind(dissipate, stage));
   }
 
   private onSides(

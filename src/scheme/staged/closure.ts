@@ -12,7 +12,21 @@ import { netLoss } from './solve.js';
 
 /** Leaves H − H* in the place of F*, and R in the first scratch. `firstSpan` is the first stage's τ over δt. */
 export const findExcess = kernel('excess flux', (stage: Stage & { firstSpan: number }, at) => {
-  const { mesh, gas, rule, old, carrier, known, predicted, scalars, scratch, q, pi, firstSpan } = stage;
+  const {
+    mesh,
+    gas,
+    rule,
+    old,
+    carrier,
+    known,
+    predicted,
+    scalars,
+    scratch,
+    q,
+    pi,
+    firstSpan,
+    compressible,
+  } = stage;
   const change = carrying(stage, pi).map(
     (v, axis): Field =>
       (at) =>
@@ -20,15 +34,20 @@ export const findExcess = kernel('excess flux', (stage: Stage & { firstSpan: num
   );
   const flux = rhoThetaFlux(stage, change);
   const { loss } = exchange(mesh, (axis, at) => flux[axis](at), at);
-  const rise = q(at) - old.q(at);
+  const rise = compressible ? q(at) - old.q(at) : 0;
   return {
     set: [
       ...each(predicted.flux, (axis) => flux[axis](at)),
       [scratch[0], (gas.epsSquared / rule.tau) * rise + netLoss(stage, pi, at)],
     ],
     most: { taken: (rule.tau * loss) / (predicted.rho(at) * scalars[0].predicted(at)) },
-    // Sound that the step cannot follow is gone after the first stage, so q bends by twice its amplitude.
-    sum: { bendSquared: volume(mesh, at) * square(rise - (known!.q(at) - old.q(at)) / firstSpan) },
+    // Sound that the step cannot follow is gone after the first stage, so q bends in time by a multiple of its amplitude.
+    sum: {
+      bend: compressible
+        ? volume(mesh, at) * square((firstSpan * rise - (known!.q(at) - old.q(at))) / (1 - firstSpan))
+        : 0,
+      fall: compressible ? -volume(mesh, at) * rise * (q(at) + old.q(at)) : 0,
+    },
   };
 });
 

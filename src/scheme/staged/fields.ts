@@ -18,10 +18,10 @@ export interface Scalar {
   /** At tⁿ, for a tracer. */
   old?: Variable;
   /** In X, and what enters through the sides. Both hold χ for θ. */
-  carried: Variable;
+  carried: Stored;
   beyond: Stored;
   /** After the stage's transport, and then after its terms too. */
-  predicted: Variable;
+  predicted: Stored;
   /** The first stage's result, if it diffuses. */
   first?: Variable;
   /** Of the initial data, and of all that sides and sources have brought since. */
@@ -39,6 +39,8 @@ export interface Stage {
   exchange?: { through: number[][]; along: number[]; waveSpeed: number };
   /** False at ε = 0, where Θ is uniform. */
   compressible: boolean;
+  /** Set if ρ and θ are uniform too, and stay so. They are then not carried. */
+  uniform: boolean;
   /** `a` is the implicit weight, and `growth` is dΘ̄/dt. */
   rule: { dt: number; tau: number; a: number; growth: number; overturn: number };
   old: { reference: number; rho: Stored; q: Stored; u: Variable[] };
@@ -49,11 +51,11 @@ export interface Stage {
   known?: { u: Variable[]; pi: Variable; q: Stored; weight: Graded };
   predicted: {
     /** ρ* */
-    rho: Variable;
+    rho: Stored;
     /** F*, and after the last solve F − F*. */
     flux: Variable[];
     /** net(H* − |σ| Θσ u_X)/|K| − S */
-    loss: Variable;
+    loss: Stored;
     /** u*, which has no pressure yet: on the inner faces, and then on the sides' too. */
     inner: Variable[];
     u: Variable[];
@@ -71,7 +73,7 @@ export function rhoThetaOf(gas: GasLaw, { reference, q }: { reference: number; q
 }
 
 /** What the terms see. Their ρ is that of the stage's end, and in the last stage that of its middle. */
-export function flowOf({ mesh, gas, rule, old, carrier, scalars, known, predicted }: Stage): Flow {
+export function flowOf({ mesh, gas, rule, old, carrier, scalars, known, predicted, uniform }: Stage): Flow {
   const fields: Record<string, Field> = {
     ...Object.fromEntries(scalars.map(({ name, carried }) => [name, carried])),
     theta: (at) => 1 / carrier.chi(at),
@@ -79,7 +81,7 @@ export function flowOf({ mesh, gas, rule, old, carrier, scalars, known, predicte
   };
   return {
     mesh,
-    rho: known ? (at) => 0.5 * (old.rho(at) + predicted.rho(at)) : predicted.rho,
+    rho: uniform ? old.rho : known ? (at) => 0.5 * (old.rho(at) + predicted.rho(at)) : predicted.rho,
     field: (name) => carrier.u[faceAxis(name)] ?? fields[name],
     overturn:
       known && carrier.u.map((u, axis) => (at) => rule.overturn * rule.dt * (u(at) - old.u[axis](at))),
@@ -92,6 +94,11 @@ export function faceRhoTheta(stage: Stage, axis: number, at: Place): number {
   if (!compressible) return carrier.reference;
   const own = max(rhoTheta({ ...gas, reference: carrier.reference }, mean(carrier.q, axis, at)), 0);
   return atSides(stage, axis, at, own, (kind, face) => kind.rhoTheta?.(face, own));
+}
+
+/** F*, until the last solve. */
+export function massFlux({ uniform, old, carrier, predicted }: Stage): Vector {
+  return uniform ? carrier.u.map((u) => (at) => old.rho(at) * u(at)) : predicted.flux;
 }
 
 /** m = (1 − a) π¹ + a π */

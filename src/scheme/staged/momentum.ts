@@ -1,6 +1,6 @@
 'use stencil';
 // The velocity of a stage, before the pressure acts and after.
-import { type Place, type Stored, abs, kernel } from '../../compile/stencil.js';
+import { type Place, type Stored, type Vector, abs, kernel } from '../../compile/stencil.js';
 import { VELOCITY_NAMES } from '../../grid/grid.js';
 import {
   type Flux,
@@ -14,13 +14,18 @@ import {
 import { type Line, lineOf, smoothValue, upwind } from '../../terms/faces.js';
 import { atSides, fedValue } from '../../terms/sides/kinds.js';
 import { fluxOf, sourceOf } from '../../terms/terms.js';
-import { type Stage, flowOf, meanPressure, pushed } from './fields.js';
+import { type Stage, flowOf, massFlux, meanPressure, pushed } from './fields.js';
 
-/** F̃ û_X, for the mass flux that the stage holds now. */
-function carriedMomentum(stage: Stage, normal: number, valueOf: (u: Line, mass: number) => number): Flux {
-  const { mesh, carrier, predicted, outside, exchange } = stage;
+/** F̃ û_X */
+function carriedMomentum(
+  stage: Stage,
+  flux: Vector,
+  normal: number,
+  valueOf: (u: Line, mass: number) => number,
+): Flux {
+  const { mesh, carrier, outside, exchange } = stage;
   return (axis, at) => {
-    const mass = dualFlux(mesh, predicted.flux, normal, axis, at);
+    const mass = dualFlux(mesh, flux, normal, axis, at);
     const value = valueOf(lineOf(carrier.u[normal], axis, at), mass);
     if (axis === normal) return mass * value;
     const own = atSides(stage, axis, at, value, (kind, face) =>
@@ -34,7 +39,7 @@ function carriedMomentum(stage: Stage, normal: number, valueOf: (u: Line, mass: 
 export const predictMomentum = kernel('predict momentum', (stage: Stage, at) => {
   const [{ mesh, faces, terms, rule, old, predicted }, flow] = [stage, flowOf(stage)];
   function velocity(normal: number): number {
-    const carried = carriedMomentum(stage, normal, (u, mass) => smoothValue(faces, u, mass));
+    const carried = carriedMomentum(stage, massFlux(stage), normal, (u, mass) => smoothValue(faces, u, mass));
     const stress = fluxOf(terms, flow, VELOCITY_NAMES[normal]);
     const flux: Flux = (axis, at) => carried(axis, at) + stress(axis, at);
     const loss = dualDivergence(mesh, normal, flux, at) - sourceOf(terms, flow, VELOCITY_NAMES[normal], at);
@@ -52,10 +57,13 @@ export const predictMomentum = kernel('predict momentum', (stage: Stage, at) => 
 export const correctMomentum = kernel(
   'correct momentum',
   (stage: Stage & { rho: Stored; u: Stored[] }, at) => {
-    const { mesh, rule, old, predicted, pi } = stage;
+    const { mesh, rule, old, carrier, predicted, pi, uniform } = stage;
+    const flux = uniform
+      ? predicted.flux.map((excess) => (at: Place) => carrier.chi(at) * excess(at))
+      : predicted.flux;
     function velocity(normal: number, at: Place): number {
       const push = gradient(mesh, meanPressure(stage, pi), normal, at);
-      const loss = dualDivergence(mesh, normal, carriedMomentum(stage, normal, upwind), at) + push;
+      const loss = dualDivergence(mesh, normal, carriedMomentum(stage, flux, normal, upwind), at) + push;
       const momentum = dualMean(mesh, predicted.rho, normal, at) * predicted.u[normal](at) - rule.tau * loss;
       const [u, { inner }] = [momentum / dualMean(mesh, stage.rho, normal, at), mesh[normal]];
       return mesh[normal].outward ? (inner!(at) > 0 ? u : pushed(stage, pi, normal, at)) : u;

@@ -6,6 +6,7 @@ import { domainVolume } from '../../grid/grid.js';
 import { divergence, square, volume } from '../../mesh/operators.js';
 import type { Context } from '../../terms/context.js';
 import { changeReference } from '../../terms/gas.js';
+import { steepness } from '../../terms/shocks.js';
 import type { History } from '../pressure/history.js';
 import { type Equation, type PressureSolver, pressureSolver, residual } from '../pressure/solve.js';
 import type { Trouble, Work } from '../scheme.js';
@@ -16,8 +17,8 @@ import { sideKernel } from './side-sums.js';
 
 /** What a solve leaves in a sound wave adds up. This much tighter, it stays below the error of some thousand steps. */
 const ACOUSTIC_MARGIN = 1e4;
-/** The tolerance refers to at most this times what πⁿ leaves unbalanced, and so not to the weight of the air. */
-const MOST_BEYOND_BALANCE = 4;
+/** A middle stage only supplies X, whose error counts δt times. */
+const MIDDLE_LAXITY = 10;
 
 /** All of the equation but the change of q. */
 export function netLoss(stage: Stage, pi: Field | undefined, at: Place): number {
@@ -25,9 +26,17 @@ export function netLoss(stage: Stage, pi: Field | undefined, at: Place): number 
   return divergence(mesh, rhoThetaFlux(stage, carrying(stage, pi)), at) + (predicted.loss(at) + rule.growth);
 }
 
+/** What the pressure must balance: all of it, what πⁿ leaves, and about what the flow's own inertia asks for. */
 const measureImbalance = kernel('imbalance', (args: Stage & { oldPi: Stored }, at) => {
-  const squared = (pi?: Field): number => volume(args.mesh, at) * square(netLoss(args, pi, at));
-  return { sum: { bare: squared(), balanced: squared(args.oldPi) } };
+  const { mesh, rule, old } = args;
+  const squared = (value: number): number => volume(mesh, at) * square(value);
+  return {
+    sum: {
+      bare: squared(netLoss(args, undefined, at)),
+      balanced: squared(netLoss(args, args.oldPi, at)),
+      inertial: squared(2 * rule.tau * old.reference * square(steepness(mesh, old.u, at))),
+    },
+  };
 });
 
 const stageResidual = kernel('stage residual', (args: Equation & Stage, at) => {
@@ -80,12 +89,14 @@ export function planSolve(context: Context, stage: Stage, history: History, isFi
         changeReference(context, old.reference + rule.tau * rule.growth);
       }
       if (measuring) {
-        const { bare, balanced } = measuring.run();
-        step.imbalance =
-          step.flowShare * Math.min(Math.sqrt(bare), MOST_BEYOND_BALANCE * Math.sqrt(balanced));
+        // The weight of the air is balanced already, and so is all the pressure of a flow that is to become steady.
+        const { bare, balanced, inertial } = measuring.run();
+        const squared = Math.min(bare, balanced + (model.time.steady ? 0 : inertial));
+        step.imbalance = step.flowShare * Math.sqrt(squared);
       }
       const accuracy = {
-        tolerance: step.tolerance,
+        tolerance: step.tolerance * (isFirst || known ? 1 : MIDDLE_LAXITY),
+        isExact: true,
         imbalance: step.imbalance!,
         acousticMargin: ACOUSTIC_MARGIN,
         inexactness: 0,

@@ -1,30 +1,23 @@
-// A step of a staged scheme: its variables, its stages in turn, and what it then knows about the next step.
+// A step of a staged scheme: its stages in turn, and what it then knows about the next step.
 import { hairAt } from '../../formulas/enclosure.js';
-import { KernelFormula } from '../../formulas/kernel-formula.js';
 import { VELOCITY_NAMES, faceAxis } from '../../grid/grid.js';
 import { copy } from '../../mesh/copy.js';
 import type { Context } from '../../terms/context.js';
 import { type Range, ramp } from '../../terms/faces.js';
-import type { Carrier } from '../../terms/term.js';
-import { planTerms } from '../../terms/terms.js';
-import { EarlierState } from '../earlier-state.js';
 import { planDiffusionLimit } from '../limits/diffusion.js';
-import { History } from '../pressure/history.js';
 import { type Scheme, untilTrouble } from '../scheme.js';
-import { type Measures, fastestSound, planSurvey } from '../survey.js';
-import { Budgets, totalOf } from './budgets.js';
-import type { Scalar, Stage } from './fields.js';
+import { type Measures, fastestSound } from '../survey.js';
+import { totalOf } from './budgets.js';
 import { carryState } from './onward.js';
+import { partsOf } from './parts.js';
 import { planRanges } from './ranges.js';
 import { planRecord } from './record.js';
-import { type Parts, type Slot, planStage } from './stage.js';
+import { planStage } from './stage.js';
 import { planSteady } from './steady.js';
-import { isStiff, stiffOf } from './stiff.js';
+import { isStiff } from './stiff.js';
 import { type StageTable, cflAt } from './tables.js';
 import { planExchange } from './vents.js';
 
-/** A line. The limiters make π too rough in time for a parabola. */
-const HISTORY_DEPTH = 2;
 /** A shock gets this many steps in the time 1/|div u|. That sets in between these Mach numbers. */
 const SHOCK = { steps: 7.5, from: 0.05, to: 0.1 };
 /** A step is redone if the flow at its end sweeps this many times as far as any before it could. */
@@ -36,87 +29,20 @@ const TIGHTEST = 1e-9;
 const UNRESOLVED = 4;
 
 export function staged(context: Context, table: StageTable): Scheme {
-  const { model, layout, mesh, gas, state, loops, boundaries } = context;
-  const [{ early, a }, { outside }] = [table, boundaries];
-  const earlier = new EarlierState(context, HISTORY_DEPTH);
-  const histories = [...early.map(({ name }) => new History(context, name, HISTORY_DEPTH)), earlier.history];
-  const names = (model.tracers ?? []).map(({ name }) => name);
-  const carried = (key: string): Carrier['chi'] =>
-    boundaries.cells('carried', { key, moment: 'carrier', inverse: key === 'theta' });
-  const carrier: Carrier = {
-    reference: 0,
-    q: boundaries.cells('carriedPressure'),
-    chi: carried('theta'),
-    u: boundaries.velocity('normalVelocity', 'carried', 'carrier'),
-    tracers: names.map(carried),
-  };
-  const wide = (): Carrier['chi'] => boundaries.cells('cell', { layers: 2 });
-  const [clock, scratch] = [{ dt: 0 }, [wide(), wide(), wide()]];
-  const planned = planTerms({ ...context, carrier, clock, scratch, turn: table.turn });
-  const terms = Object.values(planned);
-  const diffusions = terms.flatMap(({ diffusions = {} }) => Object.entries(diffusions));
-  const stiffs = new Map(
-    diffusions.map(([name, diffusion]) => [name, stiffOf(context, name, diffusion, scratch)]),
-  );
-  const scalars = ['theta', ...names].map((name, index): Scalar => ({
-    name,
-    old: earlier.tracers[index - 1],
-    carried: carrier.tracers[index - 1] ?? carrier.chi,
-    beyond: index > 0 ? (outside?.tracers ?? carrier.tracers)[index - 1] : (outside?.chi ?? carrier.chi),
-    predicted: state.tracers[index - 1] ?? wide(),
-    first: stiffs.has(name) ? boundaries.cells() : undefined,
-    range: { least: 0, most: 0 },
-  }));
-  const components = VELOCITY_NAMES.flatMap((name) => stiffs.get(name) ?? []);
-  const parts: Parts = {
-    table,
-    terms,
-    stiffs,
-    friction: components.length > 0 ? { components, guess: boundaries.cells() } : undefined,
-    held:
-      stiffs.size > components.length
-        ? { now: boundaries.cells('zero'), next: boundaries.cells('zero'), holds: 0 }
-        : undefined,
-    first: { u: boundaries.velocity(), pi: boundaries.pressure('first') },
-    budgets: new Budgets(context),
-    survey: planSurvey(context, 'sweep'),
-    warnings: new Set(),
-    found: { change: 0, bendSquared: 0 },
-  };
-  const { first, friction, budgets, survey, found } = parts;
-  const { limiter } = model.scheme;
-  const common = {
-    ...{ mesh, gas, outside, carrier, scalars, scratch },
-    faces: { order: table.order, limiter: limiter && new KernelFormula(loops, layout, [], limiter).compiled },
-    terms: Object.fromEntries(Object.entries(planned).map(([name, { data }]) => [name, data])),
-    exchange: outside && { through: mesh.map(() => [0, 0]), along: mesh.map(() => 0), waveSpeed: 0 },
-    compressible: model.eps > 0,
-    old: { reference: 0, rho: earlier.rho, q: earlier.q, u: earlier.u },
-    predicted: {
-      rho: boundaries.cells(),
-      flux: boundaries.faces('flux'),
-      loss: layout.variable(),
-      inner: outside ? boundaries.velocity('innerNormalVelocity') : state.u,
-      u: state.u,
-      yielding: outside?.u && boundaries.faces('flux'),
-    },
-  };
-  const slots = histories.map((history, index): Slot => {
-    const isLast = index === early.length;
-    const stage: Stage = {
-      ...common,
-      rule: { dt: 0, tau: 0, a: isLast ? a : 1, growth: 0, overturn: table.overturn },
-      known: isLast
-        ? { ...first, q: histories[0].solutions[0], weight: common.compressible ? scratch[1] : a }
-        : undefined,
-      q: history.solutions[0],
-      pi: index === 0 ? first.pi : state.pi,
-    };
-    return { stage, history, index, moments: { carrier: 0, solved: 0 } };
-  });
-  const [stages, last] = [slots.map((slot) => planStage(context, parts, slot)), slots.at(-1)!.stage];
+  const [{ model, mesh, gas, state, loops, boundaries }, { early, a }] = [context, table];
+  const parts = partsOf(context, table);
+  const { earlier, slots, clock, terms, stiffs, friction, budgets, survey, found } = parts;
+  const [stages, histories, last] = [
+    slots.map((slot) => planStage(context, parts, slot)),
+    slots.map(({ history }) => history),
+    slots.at(-1)!.stage,
+  ];
+  const [{ old, carrier, scalars, outside, uniform, scratch }, components] = [
+    last,
+    friction?.components ?? [],
+  ];
   const [carryNew, carryOld] = [state, earlier].map(({ rho, q, u, tracers }) =>
-    loops.bind(carryState, { gas, from: { rho, q, u, tracers }, carrier }),
+    loops.bind(carryState, { gas, from: { rho, q, u, tracers }, carrier, uniform }),
   );
   const guessing = friction && loops.bind(copy, { from: [state.pi], to: [friction.guess] });
   const totals = state.tracers.map((c) => loops.bind(totalOf, { mesh, rho: state.rho, c }));
@@ -177,7 +103,7 @@ export function staged(context: Context, table: StageTable): Scheme {
       earlier.takeOver(time + dt);
       schedule(time, dt);
       boundaries.moveTo(slots[0].moments);
-      common.old.reference = gas.reference;
+      old.reference = gas.reference;
       carryOld.run();
       budgets.clear();
       exchanging?.();
@@ -191,7 +117,7 @@ export function staged(context: Context, table: StageTable): Scheme {
       const step = { measures, work, tolerance: toleranceFor(measures), flowShare };
       const trouble = untilTrouble(slots, ({ stage: { rule, known }, index, moments }) => {
         // As ε → 0 an early stage's velocity answers to S/Θ̄, and both must be those of its end.
-        if (!known) carrier.reference = common.old.reference + rule.tau * memory.growth;
+        if (!known) carrier.reference = old.reference + rule.tau * memory.growth;
         boundaries.moveTo(moments);
         ranges.widen();
         return stages[index](step);
@@ -206,7 +132,6 @@ export function staged(context: Context, table: StageTable): Scheme {
         : diffusion.close(dt, ahead, rangesIn(after));
       if (fails) return { what: 'diffusion changes the flow too fast', limit: 'diffusion', dt: limit };
       const isLost = model.eps > 0 && dt * fastestSound(gas, measures) > UNRESOLVED * context.leastWidth;
-      const lost = (0.5 * gas.stiffness * gas.strain * found.bendSquared) / (1 / early[0].span - 1) ** 2;
       Object.assign(memory, {
         growth: last.rule.growth,
         has_guess: Number(isRubbed),
@@ -214,7 +139,7 @@ export function staged(context: Context, table: StageTable): Scheme {
         acceleration: found.change / dt,
         diffusion_limit: limit,
       });
-      if (isLost) memory.lost_sound += lost;
+      if (isLost) memory.lost_sound += 0.5 * gas.stiffness * gas.strain * found.lostSquared;
       return after;
     },
 
@@ -269,11 +194,13 @@ export function staged(context: Context, table: StageTable): Scheme {
     ),
     scalars: () => Object.assign(ranges.scalars(), memory, ...histories.map((history) => history.scalars())),
     survey: survey.run,
-    recordedQ: planRecord(context, histories[0], earlier.history, a, carrier.q),
+    recordedQ: planRecord(context, histories[0], earlier.history, a, scratch[2]),
     isSteady: model.time.steady === undefined ? undefined : planSteady(context, last, model.time.steady),
     budgets: () => ({
       ...budgets.rates,
-      ...Object.fromEntries(totals.map((pass, index) => [`${names[index]}_total`, pass.run().total])),
+      ...Object.fromEntries(
+        totals.map((pass, index) => [`${scalars[index + 1].name}_total`, pass.run().total]),
+      ),
     }),
     lostSound: () => memory.lost_sound,
     warnings: parts.warnings,

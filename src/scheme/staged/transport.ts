@@ -39,7 +39,7 @@ import {
 } from '../../terms/faces.js';
 import { rhoTheta } from '../../terms/gas.js';
 import { fedValue } from '../../terms/sides/kinds.js';
-import { type Scalar, type Stage, faceRhoTheta, rhoThetaFlux, rhoThetaOf } from './fields.js';
+import { type Scalar, type Stage, faceRhoTheta, massFlux, rhoThetaFlux, rhoThetaOf } from './fields.js';
 
 export interface Carrying extends Stage {
   own: Scalar;
@@ -82,10 +82,10 @@ function sweptRhoTheta(stage: Stage): Vector {
 }
 
 function carriageOf(stage: Carrying, isSwept = Boolean(stage.limiting)): Carriage {
-  const { gas, old, own, predicted, limiting } = stage;
+  const { gas, old, own, limiting } = stage;
   const { old: c, range } = own;
   if (c)
-    return { carrier: old.rho, old: c, content: (at) => old.rho(at) * c(at), wind: predicted.flux, range };
+    return { carrier: old.rho, old: c, content: (at) => old.rho(at) * c(at), wind: massFlux(stage), range };
   const carrier = rhoThetaOf(gas, old);
   return {
     carrier,
@@ -224,6 +224,12 @@ export const carry = kernel('carry', (stage: Carrying, at): Effects & { least?: 
     least: { amount: min(after, amount) },
   };
 });
+
+export const sweepMass = kernel('sweep mass', (stage: Stage, at) => ({
+  set: [
+    [stage.predicted.rho, stage.old.rho(at) - stage.rule.tau * divergence(stage.mesh, massFlux(stage), at)],
+  ],
+}));
 
 /**
  * What the solve adds to the wind is O(δt²). It carries the predicted values with the least slope, and so makes no new
