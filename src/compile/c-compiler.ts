@@ -9,7 +9,8 @@ import { delimiter, join } from 'node:path';
 const FLAGS = [
   ...'-O2 -fno-fast-math -fno-unsafe-math-optimizations -ffp-contract=off -fno-math-errno'.split(' '),
   ...'-fno-strict-aliasing -fno-tree-vectorize -shared -fPIC -w'.split(' '),
-  ...(process.arch === 'x64' ? ['-march=native'] : []),
+  // Tuned for AMD, gcc keeps spare addresses in vector registers, and long kernels take a sixth longer.
+  ...(process.arch === 'x64' ? ['-march=native', '-mtune=skylake'] : []),
   // After -Ofast, a start file would have the thread that loads the library flush tiny numbers to zero.
   ...(process.platform === 'linux' ? ['-nostartfiles'] : []),
 ];
