@@ -68,7 +68,15 @@ const spread = kernel('shock pressure', ({ mesh, gas, carrier, clock, pi, spread
   const d: Field = (at) => divergence(mesh, carrier.u, at);
   const steepest = steepness(mesh, carrier.u, at);
   function pressure(axis: number): number {
-    const rough = d(at) - minmod(d(at), minmod(d(step(at, axis, -1)), d(step(at, axis, 1))));
+    // Beyond a side there is no divergence to compare with.
+    const [low, high] = [-1, 1].map((by) =>
+      mesh[axis].outward
+        ? mesh[axis].inner!(step(at, axis, Math.max(by, 0))) > 0
+          ? d(step(at, axis, by))
+          : d(at)
+        : d(step(at, axis, by)),
+    );
+    const rough = d(at) - minmod(d(at), minmod(low, high));
     const rho = carrier.chi(at) * rhoTheta({ ...gas, reference: carrier.reference }, carrier.q(at));
     const [h, c, squeeze] = [leastWidth(mesh, at), soundSpeed(gas, rho, pi(at)), max(-d(at), 0)];
     const fastest = h / clock.dt;

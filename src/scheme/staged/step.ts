@@ -106,7 +106,7 @@ export function staged(context: Context, table: StageTable): Scheme {
       old.reference = gas.reference;
       carryOld.run();
       budgets.clear();
-      exchanging?.();
+      exchanging?.(measures);
       diffusion.open(dt, rangesIn(measures));
       const isRubbed = isStiff(components[0]);
       if (isRubbed && !memory.has_guess) guessing!.run();

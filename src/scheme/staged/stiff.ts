@@ -92,6 +92,11 @@ export function stiffOf(
 
 export const isStiff = (stiff?: Stiff): boolean => stiff !== undefined && stiff.fastest > stiff.bearable;
 
+/** 0 on a side's own face, which has no mass and no links along the side. */
+function freeOf(mesh: Metrics, normal: number, at: Place): number {
+  return mesh[normal]?.outward ? mesh[normal].inner!(at) : 1;
+}
+
 /** σ k over the distance from the entry before `at` along `axis`. */
 function link(stage: Stage, { name, diffusivity, share, linked }: Stiff, axis: number, at: Place): number {
   const [{ mesh, rho }, normal] = [flowOf(stage), faceAxis(name)];
@@ -105,7 +110,13 @@ function link(stage: Stage, { name, diffusivity, share, linked }: Stiff, axis: n
   );
   const perLength =
     axis === normal ? ALONG_ITSELF * valueOf(mesh[axis].perWidth, from) : valueOf(mesh[axis].perDistance, at);
-  return linked[axis](at) * most(from) * coefficient(mesh, diffusivity, rho, axes, from) * perLength;
+  return (
+    (axis === normal ? 1 : freeOf(mesh, normal, at)) *
+    linked[axis](at) *
+    most(from) *
+    coefficient(mesh, diffusivity, rho, axes, from) *
+    perLength
+  );
 }
 
 /** −σ k ∂δ */
@@ -137,25 +148,25 @@ const start = kernel('start diffusion', (args: Solving, at) => ({
 const residual = kernel('diffusion residual', (args: Solving & Screened, at) => {
   const { mesh, rule, known, stiff, guess } = args;
   const [{ tau, a }, normal, mass] = [rule, faceAxis(stiff.name), massOf(args, stiff.name, at)];
-  // A side's own face is no unknown.
-  const free: Field = (at) => (mesh[normal]?.outward ? mesh[normal].inner!(at) : 1);
   const extent = (axis: number, at: Place): number =>
     axis === normal ? 1 / valueOf(mesh[axis].perDistance, at) : valueOf(mesh[axis].width, at);
   const across = (axis: number, at: Place): number =>
     at.reduce((area, _, other) => (other === axis ? area : area * extent(other, at)), 1);
 
+  const free = freeOf(mesh, normal, at);
   const pushed = args.value(at) - (guess ? (tau * gradient(mesh, guess, normal, at)) / mass : 0);
   const target = (known ? (1 - a) * args.first(at) + a * pushed : pushed) - stiff.phi(at);
   const value =
-    mass * (stiff.change(at) - target) + tau * a * dualDivergence(mesh, normal, stiffFlux(args, stiff), at);
+    (free > 0 ? mass * (stiff.change(at) - target) : 0) +
+    tau * a * dualDivergence(mesh, normal, stiffFlux(args, stiff), at);
   const links = mesh.map(
     (_, axis): Field =>
       (at) =>
-        tau * a * across(axis, at) * (axis === normal ? 1 : free(at)) * link(args, stiff, axis, at),
+        tau * a * across(axis, at) * link(args, stiff, axis, at),
   );
   return screenedSystem(
     args,
-    { size: across(-1, at) * free(at), mass, links, value, whole: stiff.phi(at) },
+    { size: across(-1, at), mass: free * mass, links, value, whole: stiff.phi(at) },
     at,
   );
 });

@@ -78,7 +78,7 @@ const kineticFlux = sideKernel('kinetic flux', ({ old: { rho, u } }: Stage, { ax
  * Gives what sets the `exchange` for a step. Kinetic energy enters freely as far as it leaves again: that of the velocity
  * through a side by the opposite one, as in a channel, and that of a wind along it by either.
  */
-export function planExchange(context: Context, stage: Stage): () => void {
+export function planExchange(context: Context, stage: Stage): (measures: Measures) => void {
   const [{ model, boundaries }, { exchange, scalars }] = [context, stage];
   const sums = model.grid.map((_, axis) =>
     boundaries.sides
@@ -90,7 +90,7 @@ export function planExchange(context: Context, stage: Stage): () => void {
     0,
   );
   const surplus = (entering = 0, leaving = 0): number => (entering > leaving ? 1 - leaving / entering : 0);
-  return () => {
+  return ({ maxSpeed }) => {
     sums.forEach((both, axis) => {
       const [low, high] = both.map((sum) => sum?.());
       const total = (key: 'alongIn' | 'alongOut'): number => (low?.[key] ?? 0) + (high?.[key] ?? 0);
@@ -100,7 +100,9 @@ export function planExchange(context: Context, stage: Stage): () => void {
     });
     // No layering has a faster wave than two equally deep layers of the extremes, with ½√(g H Δθ/θ).
     const { least, most } = scalars[0].range;
-    exchange!.waveSpeed = 0.5 * Math.sqrt(drop * Math.log(most / least));
+    const squared = (drop * Math.log(most / least)) / 4;
+    // One that is slower than the flow is carried out with that.
+    exchange!.waveSpeed = squared && squared / Math.sqrt(squared + maxSpeed ** 2);
   };
 }
 
