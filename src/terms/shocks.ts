@@ -38,7 +38,7 @@ const MOST_SPREAD = 0.12;
 /** Q sets in as |d| goes through these shares of |∇u|. A shock has all of it, and an eddy about M². */
 export const COMPRESSED = { from: 0.1, to: 0.2 };
 /** s has half its size where d − d̃ is this share of |∇u|. It sets in gently, or ripples along a shock would grow. */
-const ROUGH = 1 / 3;
+const ROUGH = 1 / 5;
 /** Q fades as sound crosses these many cells in a step. The implicit pressure then spreads a front further than Q could. */
 const UNRESOLVED = { from: 10, to: 20 };
 
