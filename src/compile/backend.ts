@@ -27,13 +27,13 @@ function remembering(prepare: Backend): Backend {
 
 /** A kernel is compiled when it is first called. */
 export function wasmBackend(memory: WebAssembly.Memory): Backend {
-  function instantiate(routine: Routine): Call {
-    if (!modules.has(routine)) modules.set(routine, new WebAssembly.Module(toWasm(routine)));
+  function instantiate(routine: Routine, name: string): Call {
+    if (!modules.has(routine)) modules.set(routine, new WebAssembly.Module(toWasm(routine, name)));
     return new WebAssembly.Instance(modules.get(routine)!, { env: { memory } }).exports.run as Call;
   }
   const backend: Backend = remembering((kernel) => {
-    if (!kernel) return instantiate(filler());
-    const [run, fill] = [instantiate(kernel.routine), backend()];
+    if (!kernel) return instantiate(filler(), 'filler');
+    const [run, fill] = [instantiate(kernel.routine, kernel.title), backend()];
     return (block, firstRow, endRow) => (run(block, firstRow, endRow), fill(block, firstRow, endRow));
   });
   if (!wasmBackends.has(memory)) wasmBackends.set(memory, backend);

@@ -91,5 +91,5 @@ export function firstMismatch(library: Library, passes: readonly TrialPass[]): s
       const [expected, found] = backends.map((backend) => outcome(pass, backend, buffer, numbers));
       return expected.some((value, index) => !Object.is(value, found[index]));
     });
-  return passes.find(differs)?.name.replace(/ in \dD: .*/s, '');
+  return passes.find(differs)?.traced.title;
 }

@@ -22,8 +22,10 @@ export enum Header {
   FillsBytes,
   /** Of the calling thread. */
   Rank,
+  /** Two words that a routine may overwrite. */
+  Anchor,
   /** The arguments that the kernel uses follow. */
-  Arguments,
+  Arguments = Anchor + 2,
 }
 
 /** Totals gather in this many bytes of lanes whatever the vectors' width, so every back end gets the same bits. */

@@ -1,5 +1,6 @@
 // Prints a routine as a WebAssembly module with 128-bit vectors, straight in the binary format: a run needs some
 // twenty of them before its first step, and assembling text would take longer than a small run does.
+import { anchored } from './anchors.js';
 import { FOLDS, type Instruction, PARAMETERS, type Routine, type Statement, TOTAL_BYTES } from './routine.js';
 
 type Bytes = (number | Bytes)[];
@@ -182,11 +183,12 @@ const sized = (bytes: number[]): number[] => unsigned(bytes.length).concat(bytes
 
 const text = (name: string): number[] => sized([...Buffer.from(name)]);
 
-/** The module imports a shared `env.memory`, and exports the routine as `run`. */
-export function toWasm({ precision, variables, body }: Routine): Uint8Array<ArrayBuffer> {
+/** The module imports a shared `env.memory`, and exports the routine as `run`. Profilers show it as `name`. */
+export function toWasm({ precision, variables, body }: Routine, name: string): Uint8Array<ArrayBuffer> {
   const code = unsigned(variables.length - PARAMETERS);
   for (const type of variables.slice(PARAMETERS)) code.push(1, type === 'integer' ? INTEGER : VECTOR);
-  printStatements(body, precision === 'float64', code);
+  const double = precision === 'float64';
+  printStatements(anchored(body, double ? 8 : 4), double, code);
   code.push(END);
   const section = (id: number, onlyEntry: number[]): number[] => [id].concat(sized([1].concat(onlyEntry)));
   return new Uint8Array(
@@ -196,6 +198,7 @@ export function toWasm({ precision, variables, body }: Routine): Uint8Array<Arra
       section(3, [0]),
       section(7, [...text('run'), 0, 0]),
       section(10, sized(code)),
+      [0, ...sized([...text('name'), ...section(1, [0, ...text(name)])])],
     ),
   );
 }

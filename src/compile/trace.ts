@@ -23,6 +23,8 @@ export interface Graph {
 /** What is known of a kernel once it has been traced for one structure. */
 export interface Traced {
   name: string;
+  /** The kernel's own name, which holds nothing of its arguments. */
+  title: string;
   routine: Routine;
   /** The arguments that it needs, in the order in which its routine takes them. */
   used: number[];
@@ -94,7 +96,7 @@ function graphOf(kernel: Kernel<object>, args: object, { cells, axes }: Shape): 
   };
 }
 
-function summarise(name: string, graph: Graph): Traced {
+function summarise(name: string, title: string, graph: Graph): Traced {
   const writes = graph.stores.map(({ argument }) => argument);
   const found = new Set(writes);
   const reads = new Map<number, Place[]>();
@@ -109,7 +111,7 @@ function summarise(name: string, graph: Graph): Traced {
   }
   const totals = graph.totals.map(({ name, kind }) => ({ name, kind }));
   const used = [...found];
-  return { name, routine: lower(graph, used), used, writes, reads, gathered, totals };
+  return { name, title, routine: lower(graph, used), used, writes, reads, gathered, totals };
 }
 
 const known = new Map<string, Traced>();
@@ -123,7 +125,7 @@ export function identify(kernel: Kernel<object>, args: object, { cells, axes }: 
 /** `name` is from `identify`. */
 export function trace(name: string, kernel: Kernel<object>, args: object, shape: Shape): Traced {
   if (!known.has(name)) {
-    known.set(name, summarise(name, graphOf(kernel, args, shape)));
+    known.set(name, summarise(name, kernel.name, graphOf(kernel, args, shape)));
     forgetNodes();
   }
   return known.get(name)!;
