@@ -55,7 +55,9 @@ function scramble(owner, draw, random, variables = new Set()) {
 
 /** The variables' entries and the totals' terms, as the plain stencil gives them. */
 function runPlain({ kernel, args, box }, variables) {
-  const entries = new Map(variables.map((variable) => [variable, variable.values().slice()]));
+  // A variable may borrow another's memory.
+  const copies = new Map(variables.map((variable) => [variable.address, variable.values().slice()]));
+  const entries = new Map(variables.map((variable) => [variable, copies.get(variable.address)]));
   const terms = {};
   for (const at of placesOf(box.cells, box.from)) {
     const { set = [], ...totals } = kernel.stencil(args, at);
@@ -73,9 +75,10 @@ function runPlain({ kernel, args, box }, variables) {
 }
 
 /** A variable's cells or faces, without the ghosts and the padding, where a kernel may leave anything. */
-function ownEntries({ layout, closing }, values) {
+function ownEntries({ layout, closing }, values, box) {
   const cells = layout.cells.map((count, axis) => count + Number(axis === closing));
-  return placesOf(cells).map((at) => values[layout.indexOf(at)]);
+  // Beside a side, the rest of a vector falls on other cells.
+  return (box.from ? placesOf(box.cells, box.from) : placesOf(cells)).map((at) => values[layout.indexOf(at)]);
 }
 
 /** Each result that is expected, with the error that is allowed. In float64 that is none, but for the order of a sum. */
@@ -84,7 +87,7 @@ function expectations(pass, variables) {
   const { entries, terms } = runPlain(pass, variables);
   // The plain run is in float64 whatever the kernel's precision, and an inverse squares the error.
   const rounding = (value) => (single ? 1e-5 * (1 + value * value) : 0);
-  const fields = variables.flatMap((variable) => ownEntries(variable, entries.get(variable)));
+  const fields = variables.flatMap((variable) => ownEntries(variable, entries.get(variable), pass.box));
   const totals = pass.traced.totals.map(({ name }) => {
     const { kind, values } = terms[name];
     if (kind === 'sum') {
@@ -104,7 +107,7 @@ function runCompiled(pass, variables) {
   for (const variable of variables) variable.ghosts = undefined;
   pass.fixed = false;
   const totals = pass.run();
-  const results = variables.flatMap((variable) => ownEntries(variable, variable.values()));
+  const results = variables.flatMap((variable) => ownEntries(variable, variable.values(), pass.box));
   variables.forEach((variable, index) => variable.values().set(before[index]));
   return [...results, ...pass.traced.totals.map(({ name }) => totals[name])];
 }
