@@ -1,11 +1,11 @@
 // Each comparison is one round of measurements, with the ratios between them.
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
+import { SCHEME_NAMES } from '../../src/case/problem.js';
 import { readResult } from '../../src/index.js';
 import { peer } from './native.js';
 import type { Figures } from './rounds.js';
 import {
-  GRESHO,
   type Program,
   QUIET,
   WORK,
@@ -14,7 +14,11 @@ import {
   sideBySide,
   timed,
   wholeCommand,
+  workCase,
 } from './runs.js';
+
+const LAYER = workCase('convective-layer');
+const TAYLOR_GREEN = 'taylor-green --end 2';
 
 async function changeInRho(dir: string): Promise<number> {
   const result = await readResult(dir);
@@ -26,7 +30,7 @@ async function changeInRho(dir: string): Promise<number> {
 async function againstPeer(): Promise<Figures> {
   const theirs = peer(512, 100);
   const figures: Figures = { 'peer, ns per cell and step': theirs.ns_per_cell_step };
-  for (const program of ['1.0.0', 'wasm', 'native'] as const) {
+  for (const program of ['wasm', 'native'] as const) {
     const { ns, dir } = timed(movingVortex(512), program);
     figures[`${program}, ns per cell and step`] = ns;
     figures[`${program}, times as fast as the peer`] = theirs.ns_per_cell_step / ns;
@@ -54,7 +58,7 @@ async function threads(): Promise<Figures> {
   const figures: Figures = {};
   for (const [name, flags] of Object.entries({
     '512²': movingVortex(512, 1e-3, 400),
-    '96³': movingColumn(96, 60),
+    'the convective layer': `${LAYER} --end 900 ${QUIET}`,
   })) {
     const [one, two] = [1, 2].map((count) => timed(flags, 'native', count).ns);
     figures[`${name}: two threads, times as fast as one`] = one / two;
@@ -63,27 +67,25 @@ async function threads(): Promise<Figures> {
   return figures;
 }
 
-function secondOrder(): Figures {
-  const cases = { 'smooth-vortex at 512²': 'smooth-vortex --cells 512', 'bubble-3d': 'bubble-3d' };
-  return Object.fromEntries(
-    Object.entries(cases).flatMap(([name, flags]) => {
-      const [old, now] = (['1.0.0', 'native'] as const).map((program) => timed(`${flags} ${QUIET}`, program));
-      return [
-        [`${name}: stepping, times as fast as 1.0.0`, old.stepping_seconds / now.stepping_seconds],
-        [`${name}: one step, times as fast`, old.ns / now.ns],
-      ];
-    }),
+/** To the same end time, so that longer or fewer steps count too. */
+function againstRelease(flags: string, backend: 'native' | 'wasm'): Figures {
+  const [old, now] = ([`1.1.0 ${backend}`, backend] as const).map((program) =>
+    timed(`${flags} ${QUIET}`, program),
   );
+  return {
+    'stepping, s': now.stepping_seconds,
+    steps: now.steps,
+    'ns per cell and step': now.ns,
+    'stepping, times as fast as 1.1.0': old.stepping_seconds / now.stepping_seconds,
+    'one step, times as fast as 1.1.0': old.ns / now.ns,
+  };
 }
 
-function highResolution(): Figures {
-  const old = timed(`${GRESHO} --scheme second-order --cells 256 --set time.cfl=0.8`, '1.0.0');
-  const now = timed(`${GRESHO} --scheme high-resolution --cells 160`);
-  return {
-    'second-order of 1.0.0 at 256², L1 error in u': old.errors?.u?.l1 ?? NaN,
-    'high-resolution at 160², L1 error in u': now.errors?.u?.l1 ?? NaN,
-    'its stepping, times as fast': old.stepping_seconds / now.stepping_seconds,
-  };
+/** The steps are fixed, so that both runs take the same. */
+function sponge(): Figures {
+  const flags = `${LAYER} --dt 5 --end 400 ${QUIET}`;
+  const [sponged, plain] = [flags, `${flags} --set forcing={}`].map((each) => timed(each).ns);
+  return { 'the convective layer with its sponge on four fields, over the same without': sponged / plain };
 }
 
 /** Both coefficients are small enough for every step to be explicit. */
@@ -114,36 +116,49 @@ function wholeProcesses(): Figures {
   };
   return Object.fromEntries(
     Object.entries(commands).flatMap(([name, measure]) => {
-      const [old, now] = [measure('1.0.0'), measure('auto')];
+      const [old, now] = [measure('1.1.0 auto'), measure('auto')];
       return [
         [`${name}, s`, now],
-        [`${name}, times as fast as 1.0.0`, old / now],
+        [`${name}, times as fast as 1.1.0`, old / now],
       ];
     }),
   );
 }
 
+/** Of the whole process's peak, beyond that of a tiny run. */
 function memory(): Figures {
-  const peak = (flags: string): number => timed(flags, 'native', 2).peakBytes;
-  const base = peak(movingVortex(64, 1e-3, 6));
-  const large = movingVortex(3072, 1e-3, 6);
-  const perCell = (flags: string, cells = 3072 ** 2): number => (peak(flags) - base) / cells;
-  return {
-    'base, MB': base / 1e6,
-    'first-order at 3072², bytes a cell': perCell(large),
-    'first-order at 200³': perCell(movingColumn(200, 6), 200 ** 3),
-    'second-order at 3072²': perCell(`${large} --scheme second-order`),
-    'high-resolution at 3072²': perCell(`${large} --scheme high-resolution`),
-  };
+  // At ε = 1 the explicit scheme bears these steps too.
+  const grids = {
+    '2048²': [movingVortex(2048, 1, 4), 2048 ** 2],
+    '160³': [movingColumn(160, 4, 1), 160 ** 3],
+  } as const;
+  const programs = ['1.1.0 native', 'native'] as const;
+  const bases = programs.map((program) => timed(movingVortex(64, 1e-3, 4), program, 2).peakBytes);
+  const figures: Figures = { 'base, MB': bases[1] / 1e6 };
+  for (const scheme of SCHEME_NAMES) {
+    for (const [grid, [flags, cells]] of Object.entries(grids)) {
+      const words = `${flags} --scheme ${scheme}`;
+      const [old, now] = programs.map(
+        (program, index) => (timed(words, program, 2).peakBytes - bases[index]) / cells,
+      );
+      figures[`${scheme} at ${grid}, bytes a cell`] = now;
+      figures[`${scheme} at ${grid}, over 1.1.0`] = now / old;
+    }
+  }
+  return figures;
 }
 
 export const COMPARISONS: Record<string, () => Figures | Promise<Figures>> = {
+  layer: () => againstRelease(LAYER, 'native'),
+  'taylor-green': () => againstRelease(TAYLOR_GREEN, 'native'),
+  'layer-wasm': () => againstRelease(LAYER, 'wasm'),
+  'taylor-green-wasm': () => againstRelease(TAYLOR_GREEN, 'wasm'),
+  column: () => againstRelease(workCase('column'), 'native'),
+  sponge,
   peer: againstPeer,
-  costs,
   threads,
-  'second-order': secondOrder,
-  'high-resolution': highResolution,
+  memory,
+  costs,
   diffusion,
   whole: wholeProcesses,
-  memory,
 };

@@ -3,13 +3,15 @@ import { execFile, spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import type { BackendChoice } from '../../src/backend-names.js';
 import { product } from '../../src/grid/grid.js';
 import type { RunSummary } from '../../src/index.js';
 import { packagePath } from '../../src/package.js';
 
 export const WORK = join('runs', 'bench');
 const BUNDLE = 'dist/bundle/allmach.js';
-const RELEASE = 'f2539a1';
+/** The commit of 1.1.0. */
+const RELEASE = '8a4455b';
 const REPORT_MEMORY =
   'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
 
@@ -28,12 +30,12 @@ export function execute(file: string, args: string[]): { stdout: string; stderr:
   return { stdout, stderr, seconds: (performance.now() - started) / 1000 };
 }
 
-/** What runs: this checkout on a back end, or release 1.0.0. */
-export type Program = 'native' | 'wasm' | 'auto' | '1.0.0';
+/** What runs: a back end, of this checkout or of the release. */
+export type Program = BackendChoice | `1.1.0 ${BackendChoice}`;
 
 /** It is built on first use, beside the runs. */
 function release(): string {
-  const folder = join(WORK, '1.0.0');
+  const folder = join(WORK, '1.1.0');
   const command = join(folder, BUNDLE);
   if (existsSync(command)) return command;
   mkdirSync(folder, { recursive: true });
@@ -45,8 +47,8 @@ function release(): string {
 
 /** `words` follow `allmach`, and are split at spaces. */
 function argumentsOf(words: string, program: Program): string[] {
-  const backend = program === 'native' || program === 'wasm' ? ['--backend', program] : [];
-  return [program === '1.0.0' ? release() : packagePath(BUNDLE), ...words.split(' '), ...backend];
+  const command = program.startsWith('1.1.0') ? release() : packagePath(BUNDLE);
+  return [command, ...words.split(' '), '--backend', program.split(' ').at(-1)!];
 }
 
 function runWords(flags: string, threads?: number, dir = 'run'): string {
@@ -90,6 +92,9 @@ export function timed(flags: string, program: Program = 'native', threads = 1): 
 /** No output before the end. */
 export const QUIET = '--set output.every=1e9';
 
+/** A path without spaces, since npm runs the benchmarks in the package's folder. */
+export const workCase = (name: string): string => `scripts/bench/cases/${name}.yaml`;
+
 export const GRESHO = `vortex --eps 1e-3 --set parameters.a=1 --set parameters.wind=1 ${QUIET}`;
 
 /** The moving vortex's fixed step: 0.00125 at 512², and the same Courant number on other grids. */
@@ -103,7 +108,7 @@ export function movingVortex(cells: number, eps = 1e-3, steps = 100): string {
 }
 
 /** The same vortex as a column in a periodic cube. */
-export function movingColumn(cells: number, steps: number): string {
+export function movingColumn(cells: number, steps: number, eps = 1e-3): string {
   const depth = `--set grid.z.from=0 --set grid.z.to=1 --set grid.z.cells=100`;
-  return `${movingVortex(cells, 1e-3, steps)} ${depth}`;
+  return `${movingVortex(cells, eps, steps)} ${depth}`;
 }
