@@ -114,6 +114,9 @@ function summarise(name: string, title: string, graph: Graph): Traced {
   return { name, title, routine: lower(graph, used), used, writes, reads, gathered, totals };
 }
 
+/** Those of some ten different cases. A program that runs thousands would otherwise fill its heap. */
+const MOST_KEPT = 512;
+
 const known = new Map<string, Traced>();
 
 /** A name for the kernel with the structure of `args`, which any thread would give it, and its list of arguments. */
@@ -125,6 +128,7 @@ export function identify(kernel: Kernel<object>, args: object, { cells, axes }: 
 /** `name` is from `identify`. */
 export function trace(name: string, kernel: Kernel<object>, args: object, shape: Shape): Traced {
   if (!known.has(name)) {
+    if (known.size >= MOST_KEPT) known.delete(known.keys().next().value!);
     known.set(name, summarise(name, kernel.name, graphOf(kernel, args, shape)));
     forgetNodes();
   }

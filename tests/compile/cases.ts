@@ -66,6 +66,18 @@ export const CASES = {
     { x: axis(3), y: axis(2), z: between(3, inflow({ w: 1 }), 'outflow') },
     { eps: 0, coriolis: [0.1, 0.2, 1], tracers: { dye: { initial: 'z' } } },
   ),
+  'high-resolution, 2D, a uniform gas with a dye': swirl(
+    'high-resolution',
+    { x: axis(5), y: axis(3) },
+    { eps: 0, initial: { rho: 1, u: 'sin(2*pi*y)' }, tracers: { dye: { initial: 'x' } } },
+  ),
+  'second-order, 2D, open, with its own limiter': swirl(
+    'second-order',
+    { x: between(5, 'open', { type: 'open', u: 't' }), y: between(3, 'wall', 'open') },
+    { scheme: { name: 'second-order', limiter: 'max(0, min(1, r))' }, tracers: { dye: { initial: 'x' } } },
+  ),
+  'first-order, 2D, open': swirl('first-order', { x: between(5, 'open', 'open'), y: axis(3) }),
+  'rusanov, 1D, open': swirl('rusanov', { x: between(5, 'open', 'wall') }),
   'rusanov, 1D, one cell': swirl('rusanov', { x: axis(1) }),
   'rusanov, 2D, stretched': swirl('rusanov', { x: wall(19, { stretch }), y: axis(3) }),
   'rusanov, 3D': swirl('rusanov', { x: axis(9), y: wall(2), z: axis(3) }),

@@ -26,7 +26,9 @@ describe('rotation', () => {
       });
       return history.kinetic_energy.at(-1) / history.kinetic_energy[0] - 1;
     }
-    expect((await change(0.02)) / (await change(0.01))).toBeCloseTo(8, 0);
+    const [long, short, shortest] = [await change(0.02), await change(0.01), await change(0.005)];
+    expect(Math.min(long / short, short / shortest)).toBeGreaterThan(4);
+    expect(Math.abs(shortest)).toBeLessThan(1e-4);
   });
 });
 

@@ -15,7 +15,7 @@ async function expectSecondOrder(source, overrides, grids, fields = ['rho', 'u']
 
 describe('the order is 2', () => {
   it.each([1, 0.1, 1e-2, 1e-4, 1e-8, 0])(
-    'on smooth-vortex at ε = %s, below the prototype’s errors at its cfl',
+    'on smooth-vortex at ε = %s, with small errors at a cfl of 0.45',
     async (eps) => {
       const [coarse] = await expectSecondOrder(
         'smooth-vortex',
@@ -194,9 +194,11 @@ it('a step that would lose positivity is redone smaller, and counted', async () 
   expect(run.history.mass.at(-1)).toBeCloseTo(1, 13);
 });
 
-it('a small rise of the energy is taken back, and counted', async () => {
-  const run = await simulate('pulses', SECOND);
-  expect([run.dampedSteps > 0, run.energyRises]).toEqual([true, 0]);
+it('a rise of the energy is counted, and not hidden', async () => {
+  const { history, dampedSteps, energyRises } = await simulate('pulses', SECOND);
+  const rises = history.energy.slice(1).filter((energy, step) => energy > history.energy[step] * (1 + 1e-12));
+  expect(rises.length).toBeGreaterThan(0);
+  expect([dampedSteps, energyRises]).toEqual([0, rises.length]);
 });
 
 describe('atmospheres', () => {

@@ -163,10 +163,10 @@ export const findRoom = kernel('find room', (stage: Carrying, at) => {
   const onSides = mesh.flatMap(({ outward }, axis) =>
     (outward ? [-1, 1] : []).map((sign) => {
       const face = step(at, axis, Math.max(sign, 0));
-      const value = old(at) + riseToSide(mesh, own.carried, axis, sign, at);
+      const value = (): number => old(at) + riseToSide(mesh, own.carried, axis, sign, at);
       return rarely(
         sign * outward!(face) > 0,
-        () => fedValue(mesh, own.beyond, wind[axis](face), value, axis, face),
+        () => fedValue(mesh, own.beyond, wind[axis](face), value(), axis, face),
         safe,
       );
     }),

@@ -24,9 +24,8 @@ type Crossing = Stage & { friction?: Stiff };
 
 function steppedOn(stage: Crossing, { axis, at, outward }: SideFace): Stepped {
   const { mesh, rule, old, carrier, known, predicted, friction, exchange } = stage;
-  const stiffness = friction
-    ? rule.tau * decayRate(mesh, friction, old.rho, step(at, axis, Math.min(-outward, 0)))
-    : 0;
+  const cell = step(at, axis, Math.min(-outward, 0));
+  const stiffness = friction ? rule.tau * decayRate(mesh, friction, () => old.rho(cell), cell) : 0;
   const lead =
     (old.u[axis](at) - old.u[axis](step(at, axis, -outward))) /
     (1 +
