@@ -23,7 +23,7 @@ import { checkStudyFolder } from './study-folder.js';
 /** The limits that are CFL numbers, of the flow, of shocks and of sound. They fall with the cells by themselves. */
 const CFL_LIMITS = ['advection', 'shock', 'acoustic_cfl'];
 /** Every run has these on its way to whatever binds it, and for the last step before a record. */
-const PASSING_LIMITS = ['start', 'growth', 'redone', 'output'];
+const PASSING_LIMITS = ['growth', 'redone', 'output'];
 /** Another limit may bind the first step and this share of all, as in a start from rest: finer grids only lessen it. */
 const TOLERATED_SHARE = 0.1;
 /** The share of a run's time that may pass in steps below the cap, other than those cut a little to land on a record. */

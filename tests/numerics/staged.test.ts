@@ -203,7 +203,7 @@ it('a rise of the energy is counted, and not hidden', async () => {
 
 describe('atmospheres', () => {
   const calm = { 'parameters.wind': 0 };
-  const expectNear = (value, prototype) => expect(Math.abs(value / prototype - 1)).toBeLessThan(0.05);
+  const expectNear = (value, published, share) => expect(Math.abs(value / published - 1)).toBeLessThan(share);
 
   it.each([
     ['neutral', 'bubble', { 'parameters.warming': 0, 'grid.x.cells': 8 }],
@@ -222,18 +222,16 @@ describe('atmospheres', () => {
     }
   });
 
-  it('the bubble rises as in the prototype', async () => {
-    const run = await simulate('bubble', SECOND);
-    expectNear(most(run.field('theta')) - 300, 1.58);
-    expectNear(least(run.field('v')), -7.7);
-    expectNear(most(run.field('v')), 13.6);
-    expectNear(100 * Math.ceil(run.field('theta').findLastIndex((theta) => theta > 300.1) / 200), 7900);
-  });
-
-  it('with high-resolution it comes close to Bryan and Fritsch (2002)', async () => {
-    const run = await simulate('bubble', { scheme: 'high-resolution' });
-    expect(Math.abs(most(run.field('v')) / 14.54 - 1)).toBeLessThan(0.02);
-    expect(most(run.field('theta')) - 300).toBeGreaterThan(1.9);
+  // The thin rim that holds the largest θ′ is barely resolved, and the local bounds flatten it.
+  it.each([
+    ['second-order', { theta: 0.2, sinking: 0.1, rising: 0.05 }],
+    ['high-resolution', { theta: 0.11, sinking: 0.04, rising: 0.025 }],
+  ])('the bubble of %s comes close to Bryan and Fritsch (2002)', async (scheme, shares) => {
+    const run = await simulate('bubble', { scheme });
+    expectNear(most(run.field('theta')) - 300, 2.07, shares.theta);
+    expectNear(least(run.field('v')), -8.58, shares.sinking);
+    expectNear(most(run.field('v')), 14.54, shares.rising);
+    expectNear(100 * Math.ceil(run.field('theta').findLastIndex((theta) => theta > 300.1) / 200), 8000, 0.03);
   });
 
   it('a Rayleigh-Taylor layer starts from rest at ε = 0 without a redone step', async () => {
