@@ -214,7 +214,6 @@ export const ROWS: Row[] = [
   {
     input: 'warmer-wind',
     claim: 'blows on evenly',
-    coarse: cells(16, 8),
     // The warm air rides over the cold, whose wedge takes a dozen passages to drain.
     measure: async ({ run }) => [near('u', (await run({ 'time.end': 20000 })).last.u, 5, 0.02)],
   },

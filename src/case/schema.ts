@@ -31,7 +31,9 @@ const sideWithValues = withTracers(
     theta: formula('The potential temperature of an inflow, an open side or a wall.').optional(),
     rho: formula('The density of the gas that enters through an open side.').optional(),
     theta_flux: formula("A wall's flux of rho*theta into the gas.").optional(),
-    p2: formula("An outflow's pressure. Default: it keeps its initial mean, and follows the gas inside.").optional(),
+    p2: formula(
+      "An outflow's pressure. Default: it keeps its initial mean, and follows the gas inside.",
+    ).optional(),
   },
   formula("A tracer's value on an inflow, an open side or a wall."),
 ) as z.ZodType<{ type: SideName } & Partial<Record<string, number | string>>>;

@@ -15,11 +15,14 @@ const PRECISION = 1 / 32;
 const MOST_SHRINKING = 1024;
 /** What steps of so many hairs do not resolve has no scale, as x²/t at t = 0. It is left with this share of the step. */
 const UNRESOLVED = { hairs: 16, share: 1e-6 };
-/** Within a step a formula may leave its chord by this share of its change up to the next record. A sine then gets 35 steps. */
+/** Within a step a formula may leave its chord by this share of its change, as far back and ahead as the next record is. */
 const MOST_BEND = 0.002;
 /** Of the way to the next record: a step that meets a root, or leaves a formula's domain, is no shorter. */
 const LEAST_STEP = 1e-5;
-const ROUND_OFF = 1e-10;
+/** A formula whose own scale asks for this many steps to the next record needs no more for its bend. */
+const ENOUGH_STEPS = 16;
+const ROUND_OFF = 1e-14;
+const SHORTENING = 0.7;
 /** `isSettled` looks at so many places and times. */
 const [PLACES, TIMES] = [256, 64];
 
@@ -155,27 +158,28 @@ export class TimeScan {
   }
 
   /** Sums, products and roots have no scale of their own, so their bend is measured on a few places. */
-  private straightened({ sample, jumps }: Scanned, time: number, dt: number, until: number): number {
-    const from = time + hairAt(time);
+  private straightened(scanned: Scanned, time: number, dt: number, until: number): number {
+    const [{ sample, jumps }, from, way] = [scanned, time + hairAt(time), until - time];
     const now = sample(from).slice();
     const changeAt = (later: number): Float64Array => sample(later).map((value, point) => value - now[point]);
     const largest = (values: Float64Array): number =>
       values.reduce((most, value) => (Math.abs(value) > most ? Math.abs(value) : most), 0);
-    let range = 0;
-    for (
-      let step = Math.min(dt, jumps.next(time, time + dt) - time), isWhole = true;
-      ;
-      step *= 0.7, isWhole = false
-    ) {
+    /** It looks back too, or the tail of a pulse would be resolved for as long as it is not 0. */
+    const changesBy = (least: number, step: number): boolean => {
+      for (let reach = way; reach >= step; reach *= SHORTENING)
+        for (const other of [time + reach, Math.max(time - reach, Math.min(time, 0))])
+          if (largest(changeAt(other)) >= least) return true;
+      return false;
+    };
+    for (let step = Math.min(dt, jumps.next(time, time + dt) - time), isWhole = true; ; isWhole = false) {
       const [half, whole] = [0.5, 1].map((share) => changeAt(time + share * step - hairAt(time + step)));
       const isDefined = whole.every((change, point) => !Number.isNaN(change) || Number.isNaN(now[point]));
       const bend = largest(half.map((change, point) => change - whole[point] / 2));
-      if (bend > MOST_BEND * largest(whole))
-        range ||= Math.max(
-          ...[0.382, 0.707, 1].map((share) => largest(changeAt(time + share * (until - time)))),
-        );
-      const allowed = MOST_BEND * Math.max(range, largest(whole)) + ROUND_OFF * largest(now);
-      if ((isDefined && bend <= allowed) || step < LEAST_STEP * (until - time)) return isWhole ? dt : step;
+      const needed = (bend - ROUND_OFF * largest(now)) / MOST_BEND;
+      const isStraight = isDefined && (needed <= largest(whole) || changesBy(needed, step));
+      if (isStraight || step < LEAST_STEP * way) return isWhole ? dt : step;
+      if (isWhole && isDefined && this.stepOf(scanned, time, way) <= way / ENOUGH_STEPS) return dt;
+      step *= SHORTENING;
     }
   }
 

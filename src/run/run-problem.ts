@@ -97,7 +97,7 @@ async function setUp(sitting: Sitting, state: FolderState, fresh?: Simulation): 
       onWarning?.(
         `${dir} has no sound checkpoint. Starting again from t = ${formatNumber(problem.time.start ?? 0)}.`,
       );
-    simulation.initial!.warnings.forEach(ledger.warn);
+    ledger.add({ steppingSeconds: 0, warnings: simulation.initial!.warnings }, simulation.tally);
     if (problem.scheme.name === 'rusanov') onNote?.(stepForecast(problem, simulation.initial!.stableStep));
   }
 

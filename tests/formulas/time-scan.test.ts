@@ -135,11 +135,24 @@ describe('steps', () => {
     ['exp(-t)*sin(100*t)', 30],
     ['(t < 1)*sin(100*t) + if(t < 1, cos(100*t), 2)', 1],
     ['sin(100*t)/cosh(t)^2', 30],
-    ['u*t^2 + exp(-theta*t) + 1/(u + t)', 0],
-    ['sqrt(t)', 0],
-    ['sqrt(0.5 - t)', 0.4],
   ])('are not shortened by %s at t = %d', (text, time) => {
     expect(scanOf(text).limit(time, 10)).toEqual({ dt: 10 });
+  });
+
+  it.each([
+    ['t^3', 1 / 4],
+    ['sqrt(t)', 2 / 3],
+    ['t*(1 - t)', 1 / 6],
+  ])('resolve %s, which has no scale of its own', (text, integral) => {
+    const [scan, evaluate] = [scanOf(text), latticeEvaluator(expressionOf(text), placesOf(GRID))];
+    let [sum, steps] = [0, 0];
+    for (let time = 0; time < 1; steps++) {
+      const { dt } = scan.limit(time, 1 - time, 1);
+      sum += dt * evaluate(time + dt / 2)[0];
+      time += dt;
+    }
+    expect(Math.abs(sum / integral - 1)).toBeLessThan(0.01);
+    expect(steps).toBeLessThan(60);
   });
 
   it('do not creep up to the start of a fast wave', () => {
@@ -201,5 +214,5 @@ it('a formula of 50,000 operations is scanned', () => {
   const text = Array.from({ length: 8000 }, (_, k) => `(t > ${k + 1})*sin(x + ${k + 1}*t)`).join(' + ');
   const scan = scanOf(text);
   expect(scan.nextJump(10.5, 12)).toBe(11);
-  expect(scan.limit(10.5, 0.25).dt).toBeCloseTo(0.021, 2);
+  expect(scan.limit(10.5, 0.25, 12).dt).toBeCloseTo(0.021, 2);
 });

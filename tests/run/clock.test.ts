@@ -49,17 +49,23 @@ test.each<[string, CaseDefinition]>([
   ['a warmed column', { ...AIR, forcing: { theta: 1e-3 }, time: { end: 1000 } }],
   [
     'a rising bubble',
-    { ...AIR, initial: { ...AIR.initial, theta: '300 + 5*(x < 1000)*(y < 800)' }, time: { end: 200 } },
+    {
+      ...AIR,
+      initial: { ...AIR.initial, theta: '300 + 5*(x < 1000)*(y < 800)' },
+      // After longer steps a record's pressure is extrapolated, and not the state's own.
+      time: { end: 200, acoustic_cfl: 1 },
+    },
   ],
 ])('%s goes on from its solution as it was, over the same background', async (_, definition) => {
   const dirs = [scratch(), scratch()];
   await runHere(dirs[0], {}, definition);
-  await runHere(
+  const { time } = await runHere(
     dirs[1],
     { set: { 'initial.file': join(dirs[0], 'solution.h5'), 'time.start': 'file' } },
     definition,
   );
   const [before, after] = await Promise.all(dirs.map(readResult));
+  expect(time).toBe(definition.time!.end);
   expect(Math.max(...before.field('theta_prime'))).toBeGreaterThan(0.99);
   for (const name of ['theta_prime', 'rho', 'v']) {
     const old = before.field(name);

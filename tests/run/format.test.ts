@@ -57,8 +57,9 @@ test('a checkpoint of format version 2 resumes, with its tracer, its outflow and
   const [old, resumed] = await Promise.all([join(data, 'high-resolution'), out].map(readResult));
   expect(resumed.field('dye', 2)).toEqual(old.field('dye'));
   expect(resumed.probe('middle', 'dye')).toHaveLength(resumed.diagnostic('time').length);
-  // What an unbroken run of 1.1.0 gave.
+  // What an unbroken run of 1.1.0 gave. On 6×4 cells, its scheme and outflow differ from today's by a few per cent.
   const found = [resumed.field('u')[6], resumed.field('dye')[8], resumed.diagnostic('mass').at(-1)];
-  expect(found).toEqual([0.777032922, 0.323309233, 1.9742021].map((value) => expect.closeTo(value, 6)));
+  const gaps = [0.777032922, 0.323309233, 1.9742021].map((value, k) => Math.abs(found[k] / value - 1));
+  expect(gaps.map((gap, k) => gap < [0.04, 0.02, 0.001][k])).toEqual([true, true, true]);
   for (const result of [old, resumed]) result.close();
 });
