@@ -25,9 +25,11 @@ export class Emitter {
   /** By their variables: what writes the statements that set them. */
   private readonly procedures = new Map<number, () => void>();
 
-  private readonly depthOf: (node: Node) => Depth = memoised(({ op, operands, details }) =>
-    op === 'variable' ? details[1] : Math.max(Depth.Call, ...operands.map(this.depthOf)),
-  );
+  private readonly depthOf: (node: Node) => Depth = memoised(({ op, operands, details }) => {
+    let depth: Depth = op === 'variable' ? details[1] : Depth.Call;
+    for (let i = 0; i < operands.length; i++) depth = Math.max(depth, this.depthOf(operands[i]));
+    return depth;
+  });
 
   /** A variable that statements may set. What depends on it must not be used both before and after that. */
   variable(type: Routine['variables'][0], depth: Depth): Node {
@@ -48,8 +50,8 @@ export class Emitter {
     if (known !== undefined) return known;
     const result = this.variables.push(INTEGER_OPS.has(each.op) ? 'integer' : 'vector') - 1;
     const depth = this.depthOf(each);
-    const block =
-      this.blocks.find((block) => block.depth === depth && depth < Depth.Cell) ?? this.blocks.at(-1)!;
+    const outer = depth < Depth.Cell ? this.blocks.find((block) => block.depth === depth) : undefined;
+    const block = outer ?? this.blocks[this.blocks.length - 1];
     if (each.op === 'rarely' && depth === Depth.Cell) {
       const [test, , cheap] = each.operands;
       this.perform('copy', [cheap], [], result);

@@ -1,7 +1,7 @@
 // The routine that follows every kernel, and copies what it wrote into the ghosts. It knows no sides: tables of runs,
 // which mesh/ghosts.ts writes, tell it what to copy where.
 import { Depth, Emitter } from './emitter.js';
-import { type Node, node } from './graph.js';
+import { type Node, among, node } from './graph.js';
 import { integer, minus, plus, times } from './integers.js';
 import { Header, type Routine } from './routine.js';
 
@@ -168,11 +168,11 @@ function build(): Routine {
       });
     });
   });
-  return { precision: 'float64', variables: code.variables, body: code.body, lines: 0, planes: 0 };
+  return { precision: 'float64', variables: code.variables, body: code.body };
 }
 
 let built: Routine | undefined;
 
 export function filler(): Routine {
-  return (built ??= build());
+  return (built ??= among(new Map(), build));
 }

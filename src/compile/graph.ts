@@ -17,7 +17,9 @@ export class Node {
 }
 
 /** By a hash of their parts, or the next free number after it. A key of text would take most of a trace's time. */
-const nodes = new Map<number, Node>();
+export type Nodes = Map<number, Node>;
+
+let nodes: Nodes = new Map();
 
 const mix = (hash: number, part: number): number => (Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d) + part) >> 2;
 
@@ -44,9 +46,15 @@ export function asNode(operand: Operand): Node {
   return node('number', [], [operand]);
 }
 
-/** Lets go of all nodes. Those of different graphs must not meet afterwards. */
-export function forgetNodes(): void {
-  nodes.clear();
+/** Has `work` find its nodes in `own`, and add new ones there. Nodes of different tables must not meet. */
+export function among<Result>(own: Nodes, work: () => Result): Result {
+  const before = nodes;
+  nodes = own;
+  try {
+    return work();
+  } finally {
+    nodes = before;
+  }
 }
 
 /** A function of nodes that is worked out once for each. */

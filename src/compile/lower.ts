@@ -1,6 +1,6 @@
 // From a stencil's graph to loops over rows and over vectors of cells. A row's last vector may run past its end:
 // what it stores there lands in the row's padding and ghosts, and its terms in totals are masked.
-import { type Carry, findCarries } from './carries.js';
+import type { Carry } from './carries.js';
 import { Depth, Emitter } from './emitter.js';
 import { type Node, memoised, node, reachable, shifter } from './graph.js';
 import { indexed, integer, minus, plus, times } from './integers.js';
@@ -18,7 +18,7 @@ const TOTALS: Record<TotalKind, { op: string; start: number }> = {
 };
 
 /** `used` gives the order of the arguments in the block. */
-export function lower(graph: Graph, used: number[]): Routine {
+export function lower(graph: Graph, used: number[], found: Map<Node, Carry>): Routine {
   const { dimensions, precision, arrays, stores, totals } = graph;
   const code = new Emitter();
   const [block, row, endRow, cell, rowInPlane, plane] = [
@@ -94,7 +94,6 @@ export function lower(graph: Graph, used: number[]): Routine {
 
   // Along x a variable holds the previous vector. Along y and z lines of scratch hold the previous row or plane.
   const roots = [...stores.map(({ value }) => value), ...totals.map(({ term }) => term)];
-  const found = findCarries(roots, dimensions);
   let [lines, planes] = [0, 0];
   const holderOf = ({ axis }: Carry): Node => {
     if (axis === 0) return code.variable('vector', Depth.Cell);
@@ -230,5 +229,5 @@ export function lower(graph: Graph, used: number[]): Routine {
     reportTotals();
     if (dimensions === 3) nextRow();
   });
-  return { precision, variables: code.variables, body: code.body, lines, planes };
+  return { precision, variables: code.variables, body: code.body };
 }

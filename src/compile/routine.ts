@@ -55,9 +55,6 @@ export interface Routine {
   precision: Kernel['precision'];
   variables: ('integer' | 'vector')[];
   body: Statement[];
-  /** The lines of scratch that its carries along y take, and the planes for those along z. */
-  lines: number;
-  planes: number;
 }
 
 /**

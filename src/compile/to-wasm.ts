@@ -56,9 +56,9 @@ const [LOAD, LOAD_64, SPREAD_32, SPREAD_64, LOAD_LANE_32] = [0, 93, 9, 10, 86].m
 const [STORE, STORE_LANE_32, STORE_LANE_64, SHIFT_LEFT, SHIFT_RIGHT, SPLAT_SINGLE, AT_LEAST] = [
   11, 90, 91, 203, 205, 19, 63,
 ].map(simd);
-const [LOAD_INTEGER, LOAD_DOUBLE, DOUBLE_TO_INTEGER, DOUBLE_TO_SINGLE, SHIFT] = [
-  0x28, 0x2b, 0xab, 0xb6, 0x74,
-];
+const [LOAD_INTEGER, LOAD_DOUBLE, DOUBLE_TO_SINGLE, SHIFT] = [0x28, 0x2b, 0xb6, 0x74];
+/** Adds 2⁵², and takes the lowest bits. The instruction that converts takes ten to check its range. */
+const DOUBLE_TO_INTEGER = [0x44, ...new Uint8Array(Float64Array.of(2 ** 52).buffer), 0xa0, 0xbd, 0xa7];
 
 function printInstruction({ op, operands, details }: Instruction, double: boolean): Bytes {
   const values = operands.map(get);

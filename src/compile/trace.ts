@@ -1,5 +1,6 @@
 // Runs a stencil on symbols. Its loops, closures and tests on structure fold away, and a graph remains.
-import { Node, type Operand, asNode, forgetNodes, node, reachable } from './graph.js';
+import { findCarries } from './carries.js';
+import { Node, type Nodes, type Operand, among, asNode, node, reachable } from './graph.js';
 import { lower } from './lower.js';
 import type { Routine } from './routine.js';
 import type { Effects, Kernel, Place, Stored } from './stencil.js';
@@ -25,7 +26,11 @@ export interface Traced {
   name: string;
   /** The kernel's own name, which holds nothing of its arguments. */
   title: string;
-  routine: Routine;
+  /** Made on first use: a thread that runs native code never needs it. */
+  readonly routine: Routine;
+  /** The lines of scratch that its carries along y take, and the planes for those along z. */
+  lines: number;
+  planes: number;
   /** The arguments that it needs, in the order in which its routine takes them. */
   used: number[];
   writes: number[];
@@ -96,7 +101,7 @@ function graphOf(kernel: Kernel<object>, args: object, { cells, axes }: Shape): 
   };
 }
 
-function summarise(name: string, title: string, graph: Graph): Traced {
+function summarise(name: string, title: string, graph: Graph, nodes: Nodes): Traced {
   const writes = graph.stores.map(({ argument }) => argument);
   const found = new Set(writes);
   const reads = new Map<number, Place[]>();
@@ -111,7 +116,20 @@ function summarise(name: string, title: string, graph: Graph): Traced {
   }
   const totals = graph.totals.map(({ name, kind }) => ({ name, kind }));
   const used = [...found];
-  return { name, title, routine: lower(graph, used), used, writes, reads, gathered, totals };
+  const carries = findCarries(roots, graph.dimensions);
+  const [lines, planes] = [1, 2].map(
+    (along) => [...carries.values()].filter(({ axis }) => axis === along).length,
+  );
+  let routine: Routine | undefined;
+  return {
+    ...{ name, title, used, writes, reads, gathered, totals, lines, planes },
+    get routine() {
+      if (routine) return routine;
+      routine = among(nodes, () => lower(graph, used, carries));
+      nodes.clear();
+      return routine;
+    },
+  };
 }
 
 const known = new Map<string, Traced>();
@@ -125,8 +143,11 @@ export function identify(kernel: Kernel<object>, args: object, { cells, axes }: 
 /** `name` is from `identify`. */
 export function trace(name: string, kernel: Kernel<object>, args: object, shape: Shape): Traced {
   if (!known.has(name)) {
-    known.set(name, summarise(name, kernel.name, graphOf(kernel, args, shape)));
-    forgetNodes();
+    const nodes: Nodes = new Map();
+    known.set(
+      name,
+      among(nodes, () => summarise(name, kernel.name, graphOf(kernel, args, shape), nodes)),
+    );
   }
   return known.get(name)!;
 }

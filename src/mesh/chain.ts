@@ -124,8 +124,8 @@ export class Chain {
       );
     };
     const scratches = passes.map(
-      ({ traced: { totals, routine } }) =>
-        totals.length * TOTAL_BYTES + (routine.lines + routine.planes * ny) * loops.lineBytes,
+      ({ traced: { totals, lines, planes } }) =>
+        totals.length * TOTAL_BYTES + (lines + planes * ny) * loops.lineBytes,
     );
     const fits = scratches.reduce((a, b) => a + b) <= loops.scratchBytes;
 
