@@ -119,7 +119,7 @@ export class Loops {
     const grain = ghosted.some(({ ghosts }) => ghosts!.needsPlanes) ? ny : 1;
     const [first, end] = [0, 1].map((next) => grain * team.edge(team.rank + next, (ny * nz) / grain));
     const block = new Block(this, 0, layout, ghosted);
-    for (const late of [false, true]) {
+    for (const late of ghosted.some(({ ghosts }) => ghosts!.late) ? [false, true] : [false]) {
       block.fill(late, first, end);
       team.barrier();
     }
