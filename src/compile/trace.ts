@@ -132,6 +132,9 @@ function summarise(name: string, title: string, graph: Graph, nodes: Nodes): Tra
   };
 }
 
+/** Those of some ten different cases. A program that runs thousands would otherwise fill its heap. */
+const MOST_KEPT = 512;
+
 const known = new Map<string, Traced>();
 
 /** A name for the kernel with the structure of `args`, which any thread would give it, and its list of arguments. */
@@ -143,6 +146,7 @@ export function identify(kernel: Kernel<object>, args: object, { cells, axes }: 
 /** `name` is from `identify`. */
 export function trace(name: string, kernel: Kernel<object>, args: object, shape: Shape): Traced {
   if (!known.has(name)) {
+    if (known.size >= MOST_KEPT) known.delete(known.keys().next().value!);
     const nodes: Nodes = new Map();
     known.set(
       name,
