@@ -127,10 +127,10 @@ function wholeProcesses(): Figures {
 
 /** Of the whole process's peak, beyond that of a tiny run. */
 function memory(): Figures {
-  // At ε = 1 the explicit scheme bears these steps too.
+  // At ε = 1 the explicit scheme bears a few of these steps too.
   const grids = {
-    '2048²': [movingVortex(2048, 1, 4), 2048 ** 2],
-    '160³': [movingColumn(160, 4, 1), 160 ** 3],
+    '1440²': [movingVortex(1440, 1, 4), 1440 ** 2],
+    '128³': [movingColumn(128, 4, 1), 128 ** 3],
   } as const;
   const programs = ['1.1.0 native', 'native'] as const;
   const bases = programs.map((program) => timed(movingVortex(64, 1e-3, 4), program, 2).peakBytes);
