@@ -133,9 +133,11 @@ function memory(): Figures {
     '128³': [movingColumn(128, 4, 1), 128 ** 3],
   } as const;
   const programs = ['1.1.0 native', 'native'] as const;
-  const bases = programs.map((program) => timed(movingVortex(64, 1e-3, 4), program, 2).peakBytes);
-  const figures: Figures = { 'base, MB': bases[1] / 1e6 };
+  const figures: Figures = {};
   for (const scheme of SCHEME_NAMES) {
+    const tiny = `${movingVortex(128, 1, 4)} --scheme ${scheme}`;
+    const bases = programs.map((program) => timed(tiny, program, 2).peakBytes);
+    figures[`${scheme}: base, MB`] = bases[1] / 1e6;
     for (const [grid, [flags, cells]] of Object.entries(grids)) {
       const words = `${flags} --scheme ${scheme}`;
       const [old, now] = programs.map(
