@@ -69,7 +69,7 @@ export const CASES = {
   'high-resolution, 2D, a uniform gas with a dye': swirl(
     'high-resolution',
     { x: axis(5), y: axis(3) },
-    { eps: 0, initial: { rho: 1, u: 'sin(2*pi*y)' }, tracers: { dye: { initial: 'x' } } },
+    { eps: 0, initial: { rho: 1, p2: 0, u: 'sin(2*pi*y)' }, tracers: { dye: { initial: 'x' } } },
   ),
   'second-order, 2D, open, with its own limiter': swirl(
     'second-order',
