@@ -50,7 +50,7 @@ export const CASES = {
     'second-order',
     {
       x: between(9, inflow({ u: 1 }), 'outflow'),
-      y: between(3, { type: 'no-slip', u: 'x', theta: 0.6 }, { type: 'wall', theta_flux: 0.01 }, { stretch }),
+      y: between(3, { type: 'no-slip', u: 'x + t', theta: 0.6 }, { type: 'wall', theta_flux: 0.01 }, { stretch }),
     },
     {
       viscosity: 0.01,

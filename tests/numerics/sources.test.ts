@@ -113,3 +113,18 @@ it('a gas that conducts heat is steady once it has come to rest', async () => {
   expect(run.steady).toBe(1);
   expect(run.history.rho_theta_flux_x_low.at(-1)).toBeCloseTo(1, 6);
 });
+
+it.each(['second-order', 'high-resolution'])(
+  "%s follows a wall's moving value as closely where diffusion is explicit as where it is stiff",
+  async (scheme) => {
+    // c = t + x²/2 has no error in space beyond a constant one, and none in time.
+    const dye = 't + x^2/2';
+    const grid = { x: axis(16, { boundary: { type: 'wall', dye } }) };
+    const still = { eps: 0, grid, initial: { rho: 1, p2: 0 }, time: { end: 0.5 } };
+    const tracers = { dye: { initial: dye, diffusivity: 1 } };
+    const fields = [];
+    for (const dt of [2e-4, 1e-3, 2e-3, 1e-2])
+      fields.push((await simulate({ ...still, tracers }, { scheme, dt })).field('dye'));
+    for (const field of fields) expect(largest(field.map((c, i) => c - fields[0][i]))).toBeLessThan(1e-5);
+  },
+);

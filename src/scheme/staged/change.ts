@@ -12,6 +12,7 @@ import type { Flow } from '../../terms/term.js';
 import { fluxOf, inflowOf, sourceOf } from '../../terms/terms.js';
 import type { Trouble } from '../scheme.js';
 import { type Scalar, type Stage, flowOf } from './fields.js';
+import { planSideLag } from './side-lag.js';
 import { type Stiff, isStiff, planStiffSolve, stiffFlux } from './stiff.js';
 
 export interface Changing extends Stage {
@@ -154,7 +155,8 @@ export interface Change {
 export function planChange(context: Context, args: Changing): Change {
   const [{ loops, layout }, { own, known, stiff, held }] = [context, args];
   const adding = loops.bind(addTerms, args);
-  const solve = stiff && planStiffSolve(context, { ...args, stiff, value: own.predicted, first: own.first! });
+  const solving = stiff && { ...args, stiff, value: own.predicted, first: own.first! };
+  const [lag, solve] = solving ? [planSideLag(context, solving), planStiffSolve(context, solving)] : [];
   const stiffening = stiff && loops.bind(addStiff, args);
   const [holding, taking] = held && known ? [loops.bind(holdBack, args), loops.bind(takeBack, args)] : [];
   const heating = !known && !own.old ? loops.bind(heatAtEnd, args) : undefined;
@@ -181,6 +183,7 @@ export function planChange(context: Context, args: Changing): Change {
       least: Math.min(own.range.least, found.lowest!),
       most: Math.max(own.range.most, found.highest!),
     });
+    lag?.();
     if (isStiff(stiff)) {
       const trouble = solve!(rho);
       if (trouble) return trouble;

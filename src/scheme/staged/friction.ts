@@ -11,7 +11,16 @@ import { coefficient } from '../../terms/diffusion.js';
 import { bulkModulus } from '../../terms/gas.js';
 import { type Trouble, untilTrouble } from '../scheme.js';
 import { type Stage, meanPressure } from './fields.js';
-import { type Solving, type Stiff, implicitShare, massOf, planStiffSolve, stiffFlux } from './stiff.js';
+import { planSideLag } from './side-lag.js';
+import {
+  type Solving,
+  type Stiff,
+  implicitShare,
+  isStiff,
+  massOf,
+  planStiffSolve,
+  stiffFlux,
+} from './stiff.js';
 
 /** μ counts for at most this times τ a γp/ε². From 0.2 on, sound that friction damps would grow from step to step. */
 const MOST_SOUND = 0.1;
@@ -87,9 +96,13 @@ export function planFriction(
   const solves = components.map((stiff, axis) => {
     const args = { ...stage, stiff, value: stage.predicted.inner[axis], first: first[axis], guess };
     const [solve, adding] = [planStiffSolve(context, args), loops.bind(addStiff, args)];
-    return (rho: number) => solve(rho) ?? void adding.run();
+    const lag = planSideLag(context, args);
+    return (rho: number) => (lag?.(), isStiff(components[0]) ? (solve(rho) ?? void adding.run()) : undefined);
   });
   const args = { ...stage, stiff: components[0], guess, miss: stage.scratch[0] };
   const guessing = loops.chain(loops.bind(findMiss, args), loops.bind(guessAgain, args));
-  return { solve: (rho) => untilTrouble(solves, (solve) => solve(rho)), guessAgain: () => guessing.run() };
+  return {
+    solve: (rho) => untilTrouble(solves, (solve) => solve(rho)),
+    guessAgain: () => void (isStiff(components[0]) && guessing.run()),
+  };
 }

@@ -11,7 +11,6 @@ import { predictMomentum } from './momentum.js';
 import { planOnward } from './onward.js';
 import type { Parts, Slot } from './parts.js';
 import { type Step, planSolve } from './solve.js';
-import { isStiff } from './stiff.js';
 import { type Carrying, carry, findRoom, mixUpwind, sweepMass } from './transport.js';
 import { planVents } from './vents.js';
 import { planWeights } from './weight.js';
@@ -54,7 +53,7 @@ export function planStage(context: Context, parts: Parts, slot: Slot): (step: St
   };
   const predict = planPredictor(context, parts, mass, uniform ? tracers[0] : undefined);
   const followSides: Phase = ({ measures }) => vents?.follow(measures, parts.warnings);
-  const rub: Phase = (step) => (isStiff(components?.[0]) ? friction!.solve(densityOf(step)) : undefined);
+  const rub: Phase = (step) => friction?.solve(densityOf(step));
   const advanceTracers = tracers.flatMap((args, index): Phase[] => {
     const [chain, report] = [
       loops.chain(...transport(context, args).passes),
@@ -70,7 +69,7 @@ export function planStage(context: Context, parts: Parts, slot: Slot): (step: St
   const correct = known
     ? planEnding(context, parts, mass, tracers, solver.settling)
     : planOnward(context, parts, slot, solver.settling);
-  const guessAgain: Phase = () => (isStiff(components?.[0]) ? friction!.guessAgain() : undefined);
+  const guessAgain: Phase = () => friction?.guessAgain();
 
   const phases = [
     setSides,

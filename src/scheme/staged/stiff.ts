@@ -98,7 +98,12 @@ function freeOf(mesh: Metrics, normal: number, at: Place): number {
 }
 
 /** σ k over the distance from the entry before `at` along `axis`. */
-function link(stage: Stage, { name, diffusivity, share, linked }: Stiff, axis: number, at: Place): number {
+function link(
+  stage: Stage,
+  { name, diffusivity, share, linked }: Omit<Stiff, 'change'>,
+  axis: number,
+  at: Place,
+): number {
   const [{ mesh, rho }, normal] = [flowOf(stage), faceAxis(name)];
   const [axes, from] =
     axis === normal ? [[], step(at, axis, -1)] : [normal < 0 ? [axis] : [normal, axis].sort(), at];
@@ -120,7 +125,7 @@ function link(stage: Stage, { name, diffusivity, share, linked }: Stiff, axis: n
 }
 
 /** −σ k ∂δ */
-export function stiffFlux(stage: Stage, stiff: Stiff): Flux {
+export function stiffFlux(stage: Stage, stiff: Omit<Stiff, 'change'> & { change: Field }): Flux {
   return (axis, at) => -link(stage, stiff, axis, at) * jump(stiff.change, axis, at);
 }
 
