@@ -128,3 +128,16 @@ it.each(['second-order', 'high-resolution'])(
     for (const field of fields) expect(largest(field.map((c, i) => c - fields[0][i]))).toBeLessThan(1e-5);
   },
 );
+
+it.each(['second-order', 'high-resolution'])(
+  '%s carries a faint wave as it is while a strong source lifts all of it',
+  async (scheme) => {
+    const wind = { eps: 0, grid: { x: axis(64) }, initial: { rho: 1, p2: 0, u: 1 }, time: { end: 0.5 } };
+    const tracers = { dye: { initial: '1e-3*sin(2*pi*x)' } };
+    const plain = (await simulate({ ...wind, tracers }, { scheme, dt: 0.005 })).field('dye');
+    const lifted = (await simulate({ ...wind, tracers, forcing: { dye: 2 } }, { scheme, dt: 0.005 })).field(
+      'dye',
+    );
+    expect(largest(lifted.map((c, i) => c - 1 - plain[i]))).toBeLessThan(2e-6);
+  },
+);

@@ -23,6 +23,7 @@ import {
   each,
   exchange,
   jump,
+  square,
   step,
   sumOver,
 } from '../../mesh/operators.js';
@@ -39,7 +40,16 @@ import {
 } from '../../terms/faces.js';
 import { rhoTheta } from '../../terms/gas.js';
 import { fedValue } from '../../terms/sides/kinds.js';
-import { type Scalar, type Stage, faceRhoTheta, massFlux, rhoThetaFlux, rhoThetaOf } from './fields.js';
+import { inflowOf, sourceOf } from '../../terms/terms.js';
+import {
+  type Scalar,
+  type Stage,
+  faceRhoTheta,
+  flowOf,
+  massFlux,
+  rhoThetaFlux,
+  rhoThetaOf,
+} from './fields.js';
 
 export interface Carrying extends Stage {
   own: Scalar;
@@ -152,6 +162,13 @@ function slack(curvature: Field, at: Place): { above: number; below: number } {
   return { above: max(0.25 * least - most, 0), below: max(least - 0.25 * most, 0) };
 }
 
+/** X holds what the terms have done so far. That only passes through a cell, but counts among its gains and its losses. */
+function changeByTerms(stage: Carrying, at: Place): number {
+  const [{ rule, terms, old, own }, flow] = [stage, { ...flowOf(stage), rho: stage.old.rho }];
+  const gain = sourceOf(terms, flow, own.name, at) + inflowOf(terms, flow, own.name, at);
+  return ((rule.tau * abs(gain)) / old.rho(at)) * (own.old ? 1 : square(own.carried(at)));
+}
+
 export const findRoom = kernel('find room', (stage: Carrying, at) => {
   const [{ mesh, rule, own }, { leaving, upstream, up, down }] = [stage, stage.limiting!];
   const carriage = carriageOf(stage);
@@ -179,7 +196,7 @@ export const findRoom = kernel('find room', (stage: Carrying, at) => {
         around((at) => fold(old(at), upstream(at)), fold, at),
       ),
     );
-  const { above, below } = slack(own.predicted, at);
+  const [{ above, below }, passing] = [slack(own.predicted, at), changeByTerms(stage, at)];
   const { gain, loss } = exchange(mesh, (axis, at) => high(axis, at) - low(axis, at), at);
   const share = (room: number, rate: number): number => {
     const [held, wanted] = [max(room, 0) * amount, rule.tau * rate];
@@ -187,8 +204,8 @@ export const findRoom = kernel('find room', (stage: Carrying, at) => {
   };
   return {
     set: [
-      [up, share(min(extreme(max) + above, range.most) - safe, gain)],
-      [down, share(safe - max(extreme(min) - below, range.least), loss)],
+      [up, share(min(extreme(max) + (above + passing), range.most) - safe, gain)],
+      [down, share(safe - max(extreme(min) - (below + passing), range.least), loss)],
     ],
   };
 });
