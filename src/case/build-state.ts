@@ -3,7 +3,6 @@ import { type Tree, mapEntries } from './document.js';
 import { arrayFromCode, valuesOnGrid } from './field-array.js';
 import { constantValue, usesVariable } from './formula/expression.js';
 import { lacksAxis } from './lacking.js';
-import { agree } from './numbers.js';
 import type { KeyedFormula } from './physics.js';
 import {
   type FieldSource,
@@ -16,7 +15,7 @@ import {
 import { canonicalFormula, DIGEST_PREFIX, digestOfFunction, digestOfValues } from './resolved.js';
 import type { CaseSpec, StateSpec } from './schema.js';
 import { type Formula, POSITIVE, type Scope } from './scope.js';
-import type { StoredField, StoredState } from './stored-state.js';
+import { type StoredField, type StoredState, changesOfGas } from './stored-state.js';
 
 type FieldSpec = NonNullable<StateSpec['rho']>;
 
@@ -166,10 +165,7 @@ function storedField(
 /** A solution gives ρ and p2, from which another gas or ε makes another θ. */
 function warnOfAnotherGas({ document }: Scope, model: Model, { file, fields, settings }: StoredState): void {
   if (!settings || !GAS_FIELDS.some((name) => fields.has(name))) return;
-  const here = { eps: model.eps, gamma: model.gamma, pressure_constant: model.pressureConstant };
-  const changes = Object.entries(here)
-    .filter(([key, value]) => !agree(Number(settings[key]), value))
-    .map(([key, value]) => `${key} (${settings[key]} there, ${value} here)`);
+  const changes = changesOfGas(settings, model);
   if (changes.length === 0) return;
   document.warn(
     'initial.file',

@@ -1,6 +1,7 @@
 // What a case asks of `initial.file`, and what it gets.
 import type { Tree } from './document.js';
 import type { FieldArray } from './field-array.js';
+import { agree } from './numbers.js';
 import type { Model, StateSource } from './problem.js';
 import type { CaseSpec } from './schema.js';
 import type { Scope } from './scope.js';
@@ -14,6 +15,13 @@ export type Setting = Pick<Model, 'eps' | 'gamma' | 'pressureConstant' | 'gravit
  */
 export function readsPlainly(edition: number): boolean {
   return edition <= 2;
+}
+
+/** In words, between the case that wrote a solution and this one. */
+export function changesOfGas(settings: Tree, { eps, gamma, pressureConstant }: Setting): string[] {
+  return Object.entries({ eps, gamma, pressure_constant: pressureConstant })
+    .filter(([key, value]) => !agree(Number(settings[key]), value))
+    .map(([key, value]) => `${key} (${settings[key]} there, ${value} here)`);
 }
 
 export interface StateRequest {

@@ -70,7 +70,7 @@ export class StepLimits {
       ),
     ];
     this.formulas = new Map(formulas.map(({ formula, key, isRate }) => [formula.label, { key, isRate }]));
-    this.scan = new TimeScan(grid, formulas, time.dt !== undefined);
+    this.scan = new TimeScan(grid, formulas, time.dt !== undefined, time.start);
     this.ofFlow = planFlowLimits(context, scheme);
   }
 

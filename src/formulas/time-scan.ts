@@ -15,7 +15,7 @@ const PRECISION = 1 / 32;
 const MOST_SHRINKING = 1024;
 /** What steps of so many hairs do not resolve has no scale, as x²/t at t = 0. It is left with this share of the step. */
 const UNRESOLVED = { hairs: 16, share: 1e-6 };
-/** Within a step a formula may leave its chord by this share of its change, as far back and ahead as the next record is. */
+/** Within a step a formula may leave its chord by this share of its change between the start and the next record. */
 const MOST_BEND = 0.002;
 /** Of the way to the next record: a step that meets a root, or leaves a formula's domain, is no shorter. */
 const LEAST_STEP = 1e-5;
@@ -88,7 +88,12 @@ export class TimeScan {
   /** Those that matter on the way to the next record. */
   private felt: Scanned[];
 
-  constructor(grid: Grid, formulas: { formula: KeyedFormula; places: Lattice }[], isStepFixed: boolean) {
+  constructor(
+    grid: Grid,
+    formulas: { formula: KeyedFormula; places: Lattice }[],
+    isStepFixed: boolean,
+    private readonly start = 0,
+  ) {
     this.all = formulas
       .filter(({ formula }) => variesInTime(formula))
       .map(({ formula, places }) => {
@@ -166,9 +171,9 @@ export class TimeScan {
       values.reduce((most, value) => (Math.abs(value) > most ? Math.abs(value) : most), 0);
     /** It looks back too, or the tail of a pulse would be resolved for as long as it is not 0. */
     const changesBy = (least: number, step: number): boolean => {
-      for (let reach = way; reach >= step; reach *= SHORTENING)
-        for (const other of [time + reach, Math.max(time - reach, Math.min(time, 0))])
-          if (largest(changeAt(other)) >= least) return true;
+      for (const span of [way, Math.min(this.start - time, 0)])
+        for (let reach = span; Math.abs(reach) >= step; reach *= SHORTENING)
+          if (largest(changeAt(time + reach)) >= least) return true;
       return false;
     };
     for (let step = Math.min(dt, jumps.next(time, time + dt) - time), isWhole = true; ; isWhole = false) {

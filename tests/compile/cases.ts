@@ -50,7 +50,12 @@ export const CASES = {
     'second-order',
     {
       x: between(9, inflow({ u: 1 }), 'outflow'),
-      y: between(3, { type: 'no-slip', u: 'x + t', theta: 0.6 }, { type: 'wall', theta_flux: 0.01 }, { stretch }),
+      y: between(
+        3,
+        { type: 'no-slip', u: 'x + t', theta: 0.6 },
+        { type: 'wall', theta_flux: 0.01 },
+        { stretch },
+      ),
     },
     {
       viscosity: 0.01,
@@ -76,6 +81,9 @@ export const CASES = {
     { x: between(5, 'open', { type: 'open', u: 't' }), y: between(3, 'wall', 'open') },
     { scheme: { name: 'second-order', limiter: 'max(0, min(1, r))' }, tracers: { dye: { initial: 'x' } } },
   ),
+  'second-order, 1D, filled through an inflow': swirl('second-order', {
+    x: between(5, { type: 'inflow', u: 1, theta: 1 }, 'wall'),
+  }),
   'first-order, 2D, open': swirl('first-order', { x: between(5, 'open', 'open'), y: axis(3) }),
   'rusanov, 1D, open': swirl('rusanov', { x: between(5, 'open', 'wall') }),
   'rusanov, 1D, one cell': swirl('rusanov', { x: axis(1) }),

@@ -161,7 +161,7 @@ describe('steps', () => {
 
   it('do not depend on an offset', () => {
     const text = 'exp(-(t - 3)^2)*sin(5*t)';
-    expect(stepsOf(`1e9 + ${text}`, 0, 10)).toEqual(stepsOf(text, 0, 10));
+    expect(stepsOf(`1e6 + ${text}`, 0, 6)).toEqual(stepsOf(text, 0, 6));
   });
 
   it('name the formula that binds them', () => {

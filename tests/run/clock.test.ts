@@ -52,8 +52,7 @@ test.each<[string, CaseDefinition]>([
     {
       ...AIR,
       initial: { ...AIR.initial, theta: '300 + 5*(x < 1000)*(y < 800)' },
-      // After longer steps a record's pressure is extrapolated, and not the state's own.
-      time: { end: 200, acoustic_cfl: 1 },
+      time: { end: 200 },
     },
   ],
 ])('%s goes on from its solution as it was, over the same background', async (_, definition) => {

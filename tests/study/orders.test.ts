@@ -91,7 +91,7 @@ describe('the step of a convergence study', () => {
   );
 
   it('is not bound by the short steps with which a run starts', () => {
-    const passing = { start: 1, growth: 60, output: 4 };
+    const passing = { redone: 1, growth: 60, output: 4 };
     const others = [{ advection: 3, acceleration: 1 }, { diffusion: 1 }, { advection: 9, buoyancy: 4 }, {}];
     expect(others.map((limits) => cflBinds({ ...passing, ...limits }))).toEqual([
       true,

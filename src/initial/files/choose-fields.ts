@@ -1,13 +1,16 @@
 // Which of the variables in `initial.file` give which fields and tracers.
 import { sliceAdvice } from '../../case/lacking.js';
 import { GAS_FIELDS, PRESSURE_FIELDS, STATE_FIELDS } from '../../case/problem.js';
-import type { StateRequest } from '../../case/stored-state.js';
+import { type StateRequest, changesOfGas } from '../../case/stored-state.js';
 import { suggestion } from '../../case/suggest.js';
 import { cellCount, faceAxis, product, VELOCITY_NAMES } from '../../grid/grid.js';
 import { type Recipe, recipeOf } from './file-formula.js';
 import { type DataFile, findVariable, type Variable } from './variable.js';
 
 export const FILE_KEY = 'initial.file';
+
+/** From here on ρθ holds ten digits of the pressure. Below, the pressure hardly changes θ. */
+const LEAST_EPS = 1e-3;
 
 const isAmong = (names: readonly string[], name: string): boolean => names.includes(name);
 
@@ -118,7 +121,7 @@ export class Choice {
     const isBalanced =
       spec.initial.hydrostatic !== undefined && Boolean(plainly || rival || !this.find('p2'));
     const hasPressure = isBalanced || PRESSURE_FIELDS.some((name) => this.has(name));
-    const gas = ['p2', 'rho'].filter((name) => (name === 'p2' ? !hasPressure : !this.has(name)));
+    const gas = [...(hasPressure ? [] : [this.ownPressure()]), ...(this.has('rho') ? [] : ['rho'])];
     const wanted = gas.slice(0, Math.max(0, 2 - given.length - Number(isBalanced)));
     if (isBalanced && !plainly) {
       const trouble = rival
@@ -134,6 +137,14 @@ export class Choice {
         throw this.error(`${this.file} was written without ${name}. Give initial.${name} beside the file`);
       this.add(name, variable);
     }
+  }
+
+  /** A staged scheme's recorded `p2` may be extrapolated in time, and would then give another θ than the run had. */
+  private ownPressure(): 'p2' | 'rho_theta' {
+    const [{ setting, plainly }, { settings }] = [this.request, this.data];
+    const isStaged = ['second-order', 'high-resolution'].includes(Object(settings?.scheme).name);
+    const goesOn = isStaged && !plainly && changesOfGas(settings!, setting).length === 0;
+    return goesOn && setting.eps >= LEAST_EPS && this.find('rho_theta') ? 'rho_theta' : 'p2';
   }
 
   private addNamed(): void {

@@ -43,20 +43,16 @@ export function regridCells(
   const q = remap([old.q], fileGrid, grid);
   const rho = remap(chain, fileGrid, grid).map((inverse, cell) => inverse * rhoThetaOfQ(old.gas, q[cell]));
   const plain = { grid, gas: old.gas, rho, q };
-  const cells = moveGas(
-    initial,
-    model,
-    old,
-    plain,
-    gasFieldsOf(initial).filter((name) => names.includes(name)),
-  );
+  const moved = gasFieldsOf(initial).filter((name) => names.includes(name));
+  const isWholeGas = moved.length === gasFieldsOf(initial).length;
+  const cells = moveGas(initial, model, old, plain, moved);
 
   const volumes = volumesOf(grid);
   const changes: string[] = [];
   function compare(name: string, lack: number, size: number): void {
     if (Math.abs(lack) > KEPT * size) changes.push(`${name} by ${formatNumber(-lack / size, 2)}`);
   }
-  if (gasFieldsOf(initial).every((name) => names.includes(name))) {
+  if (isWholeGas) {
     for (const name of ['rho', 'rho_theta'] as const) {
       const [wanted, found] = [plain, cells].map((own) => fieldOf(own, name));
       compare(

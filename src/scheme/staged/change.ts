@@ -61,7 +61,10 @@ const addTerms = kernel('add terms', (args: Changing, at): Added => {
   const given = forced + inflowOf(terms, flow, own.name, at, false);
   const { set, sum, ...extremes } = added(args, given + inflowOf(terms, flow, own.name, at, true), at);
   // An extreme may lie between the cells, so one that is as near to it as a step's change moves the range with it.
-  const [before, moved] = [clamp(own.predicted(at), least, most), (rule.tau * given) / predicted.rho(at)];
+  const [before, moved] = [
+    clamp(own.predicted(at), least, most),
+    (rule.reach * rule.tau * given) / predicted.rho(at),
+  ];
   const reached = before + moved + clamp(moved, least - before, most - before);
   return {
     set,

@@ -22,6 +22,8 @@ export interface Scalar {
   beyond: Stored;
   /** After the stage's transport, and then after its terms too. */
   predicted: Stored;
+  /** Whether any term acts on it. */
+  hasTerms: boolean;
   /** The first stage's result, if it diffuses. */
   first?: Variable;
   /** Of the initial data, and of all that sides and sources have brought since. */
@@ -41,8 +43,8 @@ export interface Stage {
   compressible: boolean;
   /** Set if ρ and θ are uniform too, and stay so. They are then not carried. */
   uniform: boolean;
-  /** `a` is the implicit weight, and `growth` is dΘ̄/dt. */
-  rule: { dt: number; tau: number; a: number; growth: number; overturn: number };
+  /** `a` is the implicit weight, `growth` is dΘ̄/dt, and the next X goes `reach` times as far as this stage. */
+  rule: { dt: number; tau: number; reach: number; a: number; growth: number; overturn: number };
   old: { reference: number; rho: Stored; q: Stored; u: Variable[] };
   carrier: Carrier;
   /** θ, and then the tracers. */

@@ -83,6 +83,7 @@ export function partsOf(context: Context, table: StageTable): Parts {
     carried: carrier.tracers[index - 1] ?? carrier.chi,
     beyond: index > 0 ? (outside?.tracers ?? carrier.tracers)[index - 1] : (outside?.chi ?? carrier.chi),
     predicted: state.tracers[index - 1] ?? unless(uniform?.theta, wide),
+    hasTerms: terms.some(({ scalars }) => scalars?.includes(name)),
     first: stiffs.has(name) ? boundaries.cells() : undefined,
     range: { least: 0, most: 0 },
   }));
@@ -109,7 +110,14 @@ export function partsOf(context: Context, table: StageTable): Parts {
     const isLast = index === early.length;
     const stage: Stage = {
       ...common,
-      rule: { dt: 0, tau: 0, a: isLast ? a : 1, growth: 0, overturn: table.overturn },
+      rule: {
+        dt: 0,
+        tau: 0,
+        reach: early[index]?.reach ?? 1,
+        a: isLast ? a : 1,
+        growth: 0,
+        overturn: table.overturn,
+      },
       known: isLast
         ? { ...first, q: histories[0].solutions[0], weight: common.compressible ? scratch[1] : a }
         : undefined,

@@ -130,12 +130,12 @@ function planPredictor(
 /** What the terms do to θ or a tracer, if any acts on it. */
 function planTerms(
   context: Context,
-  { terms, stiffs, held, budgets }: Parts,
+  { stiffs, held, budgets }: Parts,
   args: Carrying,
   moveToEnd: () => void,
 ): { run: Phase; totals?: Heat } {
-  const { name } = args.own;
-  if (!terms.some(({ scalars }) => scalars?.includes(name))) return { run: (): undefined => undefined };
+  const { name, hasTerms } = args.own;
+  if (!hasTerms) return { run: (): undefined => undefined };
   const change = planChange(context, {
     ...args,
     stiff: stiffs.get(name),

@@ -162,17 +162,31 @@ function slack(curvature: Field, at: Place): { above: number; below: number } {
   return { above: max(0.25 * least - most, 0), below: max(least - 0.25 * most, 0) };
 }
 
-/** X holds what the terms have done so far. That only passes through a cell, but counts among its gains and its losses. */
-function changeByTerms(stage: Carrying, at: Place): number {
+/** Of a source's change in the step. X has half of it, and at most 1.25 of a cell passes in a step. */
+const PASSING = 0.7;
+
+/**
+ * X holds what the terms have done so far. That only passes through a cell, but counts among its gains and its losses.
+ * So the cell's bounds are `passing` wider, and on the side from which a source will take it back, so is the range.
+ */
+function roomForTerms(stage: Carrying, at: Place): Range & { passing: number } {
   const [{ rule, terms, old, own }, flow] = [stage, { ...flowOf(stage), rho: stage.old.rho }];
-  const gain = sourceOf(terms, flow, own.name, at) + inflowOf(terms, flow, own.name, at);
-  return ((rule.tau * abs(gain)) / old.rho(at)) * (own.old ? 1 : square(own.carried(at)));
+  const span = (PASSING * rule.tau) / old.rho(at);
+  const given = span * (sourceOf(terms, flow, own.name, at) + inflowOf(terms, flow, own.name, at, false));
+  const passing = abs(given + span * inflowOf(terms, flow, own.name, at, true));
+  const [least, most] = [own.range.least - max(given, 0), own.range.most - min(given, 0)];
+  if (own.old) return { least, most, passing };
+  return {
+    least: 1 / most,
+    most: 1 / max(least, 0.5 * own.range.least),
+    passing: passing * square(own.carried(at)),
+  };
 }
 
 export const findRoom = kernel('find room', (stage: Carrying, at) => {
   const [{ mesh, rule, own }, { leaving, upstream, up, down }] = [stage, stage.limiting!];
   const carriage = carriageOf(stage);
-  const { carrier, old, content, wind, range } = carriage;
+  const { carrier, old, content, wind } = carriage;
   const [low, high] = [upwindFlux(stage, wind, leaving), accurateFlux(stage, carriage)];
   const amount = carrier(at) - rule.tau * divergence(mesh, wind, at);
   const safe = (content(at) - rule.tau * dualDivergence(mesh, -1, low, at)) / amount;
@@ -196,7 +210,8 @@ export const findRoom = kernel('find room', (stage: Carrying, at) => {
         around((at) => fold(old(at), upstream(at)), fold, at),
       ),
     );
-  const [{ above, below }, passing] = [slack(own.predicted, at), changeByTerms(stage, at)];
+  const { above, below } = slack(own.predicted, at);
+  const { passing, ...range } = own.hasTerms ? roomForTerms(stage, at) : { passing: 0, ...carriage.range };
   const { gain, loss } = exchange(mesh, (axis, at) => high(axis, at) - low(axis, at), at);
   const share = (room: number, rate: number): number => {
     const [held, wanted] = [max(room, 0) * amount, rule.tau * rate];
