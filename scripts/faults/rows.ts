@@ -74,7 +74,6 @@ export const ROWS: Row[] = [
   {
     input: 'heated-front',
     claim: 'keeps its bounds under a trace of heating',
-    coarse: { ...cells(24, 24), 'time.end': 1 },
     async measure({ run }) {
       const often = { 'output.every': 0.25 };
       const walls = {

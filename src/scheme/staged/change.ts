@@ -103,12 +103,8 @@ const holdBack = kernel('hold back', (args: Changing, at) => {
   const [{ least, most }, span] = [own.range, rule.tau / predicted.rho(at)];
   const { gain, loss } = exchange(mesh, heldFlux(args, at), at);
   const value = own.predicted(at) + span * (gain - loss + dualDivergence(mesh, -1, mixingFlux(args), at));
-  const share =
-    value > most
-      ? min((value - most) / (span * gain), 1)
-      : value < least
-        ? max((value - least) / (span * loss), -1)
-        : 0;
+  const part = (excess: number, rate: number): number => (excess < span * rate ? excess / (span * rate) : 1);
+  const share = value > most ? part(value - most, gain) : value < least ? -part(least - value, loss) : 0;
   const effect = (share: number): number => span * share * (share > 0 ? gain : loss);
   return { set: [[next, share]], most: { moved: abs(effect(share) - effect(holds > 0 ? now(at) : 0)) } };
 });
