@@ -12,7 +12,7 @@ import type { Loops, Pass } from './loops.js';
 
 /** A block of this many cells stays in a core's own cache from one pass to the next. */
 const BLOCK_CELLS = 8192;
-export const MOST_PASSES = 8;
+export const MOST_PASSES = 12;
 
 /**
  * Passes that run as if in turn, with a barrier after each. But within a strip they follow each other closely, so that
@@ -97,9 +97,7 @@ export class Chain {
     this.block = this.grain * Math.ceil(BLOCK_CELLS / nx / this.grain);
     const memoryOf = (array: unknown): unknown => (array as Variable).host ?? array;
     const arrays = passes.map((pass) => ({
-      reads: [...pass.traced.reads].map(
-        ([position, reach]) => [memoryOf(pass.argument(position)), reach] as const,
-      ),
+      reads: pass.reads.map(([array, reach]) => [memoryOf(array), reach] as const),
       writes: pass.traced.writes.map((position) => memoryOf(pass.argument(position))),
     }));
     // In 3D a ghost row may be the image of any row of its plane.
@@ -123,10 +121,12 @@ export class Chain {
         ...reachesOf(earlier, index).map(rowsOf),
       );
     };
-    const scratches = passes.map(
-      ({ traced: { totals, lines, planes } }) =>
+    const scratchOf = ({ traced: { totals, lines, planes }, plain }: Pass): number =>
+      Math.max(
         totals.length * TOTAL_BYTES + (lines + planes * ny) * loops.lineBytes,
-    );
+        plain ? scratchOf(plain.pass) : 0,
+      );
+    const scratches = passes.map(scratchOf);
     const fits = scratches.reduce((a, b) => a + b) <= loops.scratchBytes;
 
     let [firstTotal, scratch] = [0, loops.scratch];
@@ -134,7 +134,7 @@ export class Chain {
       if (reachesOf(index, index).flat().some(Boolean))
         throw new Error(`${pass.traced.name} overwrites its own neighbours.`);
       const lag = Math.max(0, ...this.links.map(({ lag }, earlier) => lag + distance(index, earlier)));
-      this.links.push(new Link(loops, pass, index, lag, scratch, firstTotal * this.rows));
+      this.links.push(new Link(loops, pass, 2 * index, lag, scratch, firstTotal * this.rows));
       firstTotal += pass.traced.totals.length;
       if (fits) scratch += scratches[index];
     });

@@ -8,6 +8,7 @@ import { leastOf, mostOf, sumOf } from '../parallel/team.js';
 import { Block } from './block.js';
 import { type Variable, alongLoops } from './layout.js';
 import type { Loops, Pass } from './loops.js';
+import type { Runs } from './plain.js';
 
 const REDUCTIONS = { sum: sumOf, least: leastOf, most: mostOf };
 
@@ -34,6 +35,8 @@ export class Link {
   /** Where the arguments that it uses are found. */
   private readonly owners: Argument[0][];
   private readonly keys: Argument[1][];
+  /** For the rows that are far from walls. */
+  private readonly plain: { link: Link; runs: Runs } | undefined;
   private isRead = false;
   private backend: Backend | undefined = undefined;
   private call!: Call;
@@ -41,6 +44,7 @@ export class Link {
   constructor(
     private readonly loops: Loops,
     private readonly pass: Pass,
+    /** Of its block. A plain pass has the next. */
     position: number,
     /** How many rows it must stay behind the first pass. */
     readonly lag: number,
@@ -61,6 +65,10 @@ export class Link {
     }
     content[Header.Scratch] = scratch;
     content[Header.LineBytes] = loops.lineBytes;
+    this.plain = pass.plain && {
+      link: new Link(loops, pass.plain.pass, position + 1, lag, scratch, firstTotal),
+      runs: loops.rowsNearWalls(pass),
+    };
   }
 
   /** Hands the kernel its arguments as they are now. */
@@ -70,13 +78,22 @@ export class Link {
     if (this.backend !== loops.backend) this.call = (this.backend = loops.backend)(this.traced);
     block.content[Header.Totals] = totals + 8 * this.firstTotal;
     block.publish();
+    this.plain?.link.prepare(totals);
   }
 
   sweep(first: number, end: number, carriedFrom = first): void {
     if (first >= end) return;
-    const { block } = this;
-    this.loops.words[block.at + Header.CarriedFrom] = carriedFrom;
-    this.call(block.address, first, end);
+    if (!this.plain) return this.run(first, end, carriedFrom, true);
+    const { link, runs } = this.plain;
+    // Ghosts may follow from several rows, and so wait for the last run.
+    const isWhole = runs.end[first] >= end;
+    for (let row = first; row < end; row = runs.end[row]) {
+      const from = Math.max(carriedFrom, runs.first[row]);
+      (runs.near[row] ? this : link).run(row, Math.min(runs.end[row], end), from, isWhole);
+    }
+    if (isWhole) return;
+    this.setFills(true);
+    this.backend!()(this.block.address, first, end);
   }
 
   addUp(rows: number): void {
@@ -90,6 +107,19 @@ export class Link {
         from + rows,
       );
     }
+  }
+
+  private run(first: number, end: number, carriedFrom: number, fills: boolean): void {
+    const { block, traced } = this;
+    if (traced.writes.length + traced.totals.length === 0) return;
+    this.loops.words[block.at + Header.CarriedFrom] = carriedFrom;
+    this.setFills(fills);
+    this.call(block.address, first, end);
+  }
+
+  private setFills(fills: boolean): void {
+    const { at, content } = this.block;
+    this.loops.words[at + Header.FillsBytes] = fills ? content[Header.FillsBytes] : 0;
   }
 
   private read(): void {

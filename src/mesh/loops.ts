@@ -2,7 +2,7 @@
 import type { Backend } from '../compile/backend.js';
 import { MOST_CARRIES } from '../compile/carries.js';
 import { TOTAL_BYTES } from '../compile/routine.js';
-import type { Effects, Kernel, Stored, TotalsOf } from '../compile/stencil.js';
+import type { Effects, Kernel, Place, Stored, TotalsOf } from '../compile/stencil.js';
 import { type Argument, type Traced, identify, trace } from '../compile/trace.js';
 import type { Address } from '../parallel/heap.js';
 import type { Profile } from '../parallel/profile.js';
@@ -10,8 +10,11 @@ import { MOST_TOTALS, type Team } from '../parallel/team.js';
 import { Block } from './block.js';
 import { Chain, MOST_PASSES } from './chain.js';
 import { type Box, type Layout, type Variable, alongLoops } from './layout.js';
+import { type Runs, rowsAway, rowsNear, runsOf, withoutWalls } from './plain.js';
 
 const MOST_ARGUMENTS = 1024;
+/** A chain's passes, and their plain ones. */
+const MOST_BLOCKS = 2 * MOST_PASSES;
 
 /** A kernel with its arguments. Numbers among them are read, and variables located, each time that it runs. */
 export class Pass<Args extends object = object, Done extends Effects = Effects> {
@@ -19,6 +22,8 @@ export class Pass<Args extends object = object, Done extends Effects = Effects> 
   readonly totals = {} as TotalsOf<Done>;
   /** Set if its arguments never change, so that they need be read only once. */
   fixed = false;
+  /** What takes its place in rows that are far from walls, and the arrays that this does without. */
+  plain?: { pass: Pass; left: Set<unknown> };
   private identity?: [string, Argument[]];
   private found?: Traced;
   private alone?: Chain;
@@ -36,6 +41,15 @@ export class Pass<Args extends object = object, Done extends Effects = Effects> 
 
   get traced(): Traced {
     return (this.found ??= trace(this.name, this.kernel, this.args, this.box));
+  }
+
+  /** Each array that it reads in any row, with the offsets of those entries. */
+  get reads(): [Stored, Place[]][] {
+    const own = [...this.traced.reads].map(([at, reach]): [Stored, Place[]] => [
+      this.argument(at) as Stored,
+      reach,
+    ]);
+    return [...own, ...(this.plain?.pass.reads ?? [])];
   }
 
   locate(position: number): Argument {
@@ -76,6 +90,9 @@ export class Loops {
   backend!: Backend;
   /** Set it to measure. */
   profile?: Profile;
+  /** Gives 1 for each row of the loops that has a wall within the grid. Set it before any pass is bound. */
+  walledRows?: () => Uint8Array;
+  private readonly runs: Runs[] = [];
   /** Each thread's own memory: its blocks of arguments, and then its scratch. */
   private readonly own: Address[];
   private view?: Float64Array;
@@ -88,7 +105,7 @@ export class Loops {
     this.lineBytes = 64 * (2 * Math.ceil(nx / 16) + 1);
     const lines = (ny ? 2 * MOST_CARRIES[1] : 0) + (nz ? 2 * MOST_CARRIES[2] * ny : 0);
     this.scratchBytes = MOST_TOTALS * TOTAL_BYTES + lines * this.lineBytes;
-    const bytes = 8 * MOST_PASSES * MOST_ARGUMENTS + this.scratchBytes;
+    const bytes = 8 * MOST_BLOCKS * MOST_ARGUMENTS + this.scratchBytes;
     this.own = Array.from({ length: team.size }, () => layout.heap.allocate(bytes));
   }
 
@@ -100,7 +117,29 @@ export class Loops {
   ): Pass<Args, Done> {
     const pass = new Pass(this, kernel, args, box);
     this.passes.push(pass as unknown as Pass);
+    const left = new Set<unknown>();
+    const plain = this.walledRows && box === this.layout ? withoutWalls(args, left)! : args;
+    if (plain !== args) pass.plain = { pass: this.bind(kernel, plain) as unknown as Pass, left };
     return pass;
+  }
+
+  /** The rows in which a pass has no plain one to take its place. */
+  rowsNearWalls(pass: Pass): Runs {
+    const { reads, plain, traced } = pass;
+    const { axes, cells, periodic } = this.layout;
+    const offsets = reads.flatMap(([array, reach]) => (plain!.left.has(array) ? reach : []));
+    // Whoever writes the last faces looks one row further.
+    const closes = traced.writes.some((at) => (pass.argument(at) as Stored).closing !== undefined);
+    const reach = Math.max(0, ...offsets.map(rowsAway)) + Number(closes);
+    const outer = axes.slice(1);
+    return (this.runs[reach] ??= runsOf(
+      rowsNear(
+        this.walledRows!(),
+        outer.map((axis) => cells[axis]),
+        outer.map((axis) => periodic[axis]),
+        reach,
+      ),
+    ));
   }
 
   /** The passes must share their box. */
@@ -142,14 +181,14 @@ export class Loops {
   }
 
   get scratch(): Address {
-    return this.blockOf(MOST_PASSES);
+    return this.blockOf(MOST_BLOCKS);
   }
 
   get words(): Float64Array {
     return (this.view ??= new Float64Array(
       this.layout.heap.buffer,
       this.blockOf(0),
-      MOST_PASSES * MOST_ARGUMENTS,
+      MOST_BLOCKS * MOST_ARGUMENTS,
     ));
   }
 }

@@ -81,9 +81,23 @@ const coarsen = kernel(
   'float32',
 );
 
+/**
+ * Bodies may close off a coarse cell, which then stands for the constant in its pocket. Its diagonal counts as lost in
+ * round-off below this share of its children's. Otherwise a level keeps about an eighth at the least.
+ */
+const CLOSED_OFF = 1e-4;
+
+type Inverting = { matrix: Matrix; children?: { transfers: Transfer[]; inverse: Stored } };
+
 const invert = kernel(
   'invert',
-  ({ links, diagonal, inverse }: Matrix, at) => ({ set: [[inverse, inverseOf(diagonal(at), links, at)]] }),
+  ({ matrix: { links, diagonal, inverse }, children }: Inverting, at) => {
+    const own = inverseOf(diagonal(at), links, at);
+    if (!children) return { set: [[inverse, own]] };
+    const whole: Field = (child) => (children.inverse(child) > 0 ? 1 / children.inverse(child) : 0);
+    const lost = CLOSED_OFF * overChildren(children.transfers, whole, at) * own;
+    return { set: [[inverse, own / (1 + lost * lost)]] };
+  },
   'float32',
 );
 
@@ -136,7 +150,11 @@ export class Multigrid {
           finer &&
           loops.chain(
             loops.bind(coarsen, { transfers, fine: finer.matrix, coarse: matrix }, layout),
-            loops.bind(invert, matrix, layout),
+            loops.bind(
+              invert,
+              { matrix, children: loops.walledRows && { transfers, inverse: finer.matrix.inverse } },
+              layout,
+            ),
           ),
         restrict:
           finer &&
@@ -188,8 +206,12 @@ export class Multigrid {
     const [finer, { matrix, layout }] = this.levels.slice(-2);
     const origin = layout.cells.map(() => 0);
     const diagonal = wholeDiagonal(matrix.diagonal(origin), matrix.links, origin);
-    const negligible = 0.01 / finer.matrix.inverse(origin);
-    matrix.inverse.values()[layout.origin] = diagonal / (diagonal ** 2 + negligible ** 2);
+    const negligible =
+      0.01 /
+      (finer.matrix.inverse(origin) ||
+        finer.matrix.inverse(finer.layout.cells.map((count) => count - 1)) ||
+        Infinity);
+    matrix.inverse.values()[layout.origin] = diagonal && diagonal / (diagonal ** 2 + negligible ** 2);
   }
 
   /** z ≈ A⁻¹ rhs, into the first iterate of the level. */
