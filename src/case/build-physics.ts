@@ -1,6 +1,9 @@
+import type { Cut } from '../grid/cut.js';
 import { AXIS_NAMES, type Grid, VELOCITY_NAMES, domainVolume } from '../grid/grid.js';
+import { buildBodies } from './bodies/build.js';
 import { buildSides } from './build-sides.js';
 import { buildKeyedFormula } from './build-state.js';
+import { buildGeostrophic, buildTurbulence } from './build-turbulence.js';
 import { type Tree, mapEntries } from './document.js';
 import { ALL_FIELDS } from './fields.js';
 import { constantValue } from './formula/expression.js';
@@ -24,6 +27,7 @@ const TAKEN_NAMES = [
 export interface BuiltPhysics {
   /** Absent for the Euler equations between slip walls. */
   physics?: Physics;
+  cut?: Cut;
   tracers?: Tracer[];
   /** The first key that only a scheme of second order can serve. */
   demanding?: string;
@@ -38,23 +42,44 @@ export function buildPhysics(
   end: number,
   start: number,
 ): BuiltPhysics {
-  const viscosity = buildDiffusivity(scope, spec, 'viscosity', 'dynamic_viscosity');
-  const conduction = buildDiffusivity(scope, spec, 'diffusivity', 'conductivity');
-  const tracers = Object.entries(spec.tracers ?? {}).map(([name, own]) =>
-    buildTracer(scope, name, own.diffusivity),
-  );
+  const fields = [
+    'rho',
+    'theta',
+    ...VELOCITY_NAMES.slice(0, grid.length),
+    ...Object.keys(spec.tracers ?? {}),
+  ];
+  const coefficient: Coefficient = (key, given, perMass) =>
+    buildCoefficient(scope, grid, fields, key, given, perMass);
+  const viscosity = buildDiffusivity(scope, spec, coefficient, 'viscosity', 'dynamic_viscosity');
+  const conduction = buildDiffusivity(scope, spec, coefficient, 'diffusivity', 'conductivity');
+  const turbulence = buildTurbulence(scope, spec.turbulence);
+  const tracers = Object.entries(spec.tracers ?? {}).map(([name, own]) => ({
+    name: checkedName(scope, name),
+    diffusivity: coefficient(`tracers.${name}.diffusivity`, own.diffusivity, true),
+  }));
   const coriolis = buildCoriolis(scope, spec.coriolis, grid, gravity);
   const forcing = buildForcing(scope, spec.forcing, grid, tracers);
   const eps = scope.number('eps', spec.eps);
-  const sides = buildSides(scope, spec.grid, { grid, tracers, viscosity, conduction, start, end, eps });
+  const geostrophic = buildGeostrophic(scope, spec, grid);
+  const setting = { grid, tracers, viscosity, conduction, turbulence, start, end, eps };
+  const sides = buildSides(scope, spec.grid, setting);
+  const { bodies, cut, resolved: resolvedBodies } = buildBodies(scope, spec.bodies, sides, setting);
   if (viscosity && (spec.time.dt ?? spec.time.max_dt) === undefined) warnOfShortChannel(scope, grid, sides);
 
-  const coefficients = (own: Diffusivity | undefined, perMass: string, plain: string): Tree =>
-    own ? { [own.perMass ? perMass : plain]: own.value } : {};
+  const coefficients = (own: Diffusivity | undefined, ...keys: DiffusionKey[]): Tree => {
+    const key = keys[Number(!own?.perMass)];
+    return own ? { [key]: own.formula ? canonicalFormula(spec[key]!) : own.value } : {};
+  };
   const resolved: Tree = {
     ...coefficients(viscosity, 'viscosity', 'dynamic_viscosity'),
     ...coefficients(conduction, 'diffusivity', 'conductivity'),
     coriolis: coriolis.some(Boolean) ? aboutAxes(spec.coriolis!).map(canonicalFormula) : undefined,
+    geostrophic: geostrophic && {
+      u: canonicalFormula(spec.geostrophic!.u ?? 0),
+      v: canonicalFormula(spec.geostrophic!.v ?? 0),
+    },
+    turbulence: turbulence && { model: 'smagorinsky', ...turbulence },
+    bodies: resolvedBodies,
     forcing: mapEntries(forcing, (name) => canonicalFormula(spec.forcing![name]!)),
   };
   const special = sides.findIndex((both) =>
@@ -69,8 +94,9 @@ export function buildPhysics(
   return {
     physics:
       demanding || sides.flat().some(isOpen)
-        ? { viscosity, conduction, coriolis, forcing, sides }
+        ? { viscosity, conduction, turbulence, coriolis, geostrophic, forcing, sides, bodies }
         : undefined,
+    cut,
     tracers: tracers.length > 0 ? tracers : undefined,
     demanding,
     resolved,
@@ -91,20 +117,40 @@ function warnOfShortChannel({ document }: Scope, grid: Grid, sides: Physics['sid
   });
 }
 
+type DiffusionKey = 'viscosity' | 'diffusivity' | 'dynamic_viscosity' | 'conductivity';
+type Coefficient = (
+  key: string,
+  given: number | string | undefined,
+  perMass: boolean,
+) => Diffusivity | undefined;
+
+/** A constant, or a formula of place, time and these local `fields`. */
+function buildCoefficient(
+  scope: Scope,
+  grid: Grid,
+  fields: string[],
+  ...[key, given = 0, perMass]: Parameters<Coefficient>
+): Diffusivity | undefined {
+  const formula = buildKeyedFormula(scope, grid, key, given, fields);
+  if (constantValue(formula.expression) === undefined) return { value: 0, formula, perMass };
+  const value = scope.number(key, given, NOT_NEGATIVE);
+  return value ? { value, perMass } : undefined;
+}
+
 function buildDiffusivity(
   scope: Scope,
   spec: CaseSpec,
-  perMass: 'viscosity' | 'diffusivity',
-  plain: 'dynamic_viscosity' | 'conductivity',
+  build: Coefficient,
+  perMass: DiffusionKey,
+  plain: DiffusionKey,
 ): Diffusivity | undefined {
   if (spec[perMass] !== undefined && spec[plain] !== undefined)
     throw scope.document.error(plain, `give either ${perMass} or ${plain}, not both`);
   const key = spec[perMass] === undefined ? plain : perMass;
-  const value = scope.optionalNumber(key, spec[key], NOT_NEGATIVE);
-  return value ? { value, perMass: key === perMass } : undefined;
+  return build(key, spec[key], key === perMass);
 }
 
-function buildTracer(scope: Scope, name: string, diffusivity?: number | string): Tracer {
+function checkedName(scope: Scope, name: string): string {
   const key = `tracers.${name}`;
   if (!/^[a-z]\w{0,39}$/i.test(name))
     throw scope.document.error(
@@ -113,8 +159,7 @@ function buildTracer(scope: Scope, name: string, diffusivity?: number | string):
     );
   if (name === 't' || TAKEN_NAMES.includes(name.toLowerCase()) || name in Object.prototype)
     throw scope.document.error(key, `"${name}" is the name of a field, or is built in. Choose another name`);
-  const value = scope.optionalNumber(`${key}.diffusivity`, diffusivity, NOT_NEGATIVE);
-  return { name, diffusivity: value ? { value, perMass: true } : undefined };
+  return name;
 }
 
 function aboutAxes(given: (number | string)[]): (number | string)[] {

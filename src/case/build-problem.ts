@@ -129,11 +129,11 @@ function buildModel(
 ): { model: Model; terms: Tree } {
   const { eps, grid, gravity } = setting;
   const end = buildEnd(scope, spec.time, start);
-  const { physics, tracers, demanding, resolved } = buildPhysics(scope, spec, grid, gravity, end, start);
+  const { physics, cut, tracers, demanding, resolved } = buildPhysics(scope, spec, grid, gravity, end, start);
   const scheme = buildScheme(scope, spec, eps, demanding ?? (gravity.some(Boolean) ? 'gravity' : undefined));
   const time = buildTime(scope, spec.time, scheme.name, start);
   return {
-    model: { ...setting, scheme, time, project: spec.initial.project, physics, tracers },
+    model: { ...setting, scheme, time, project: spec.initial.project, physics, cut, tracers },
     terms: resolved,
   };
 }

@@ -92,10 +92,13 @@ export function buildTracers(
   });
   return {
     source: mapEntries(built, (_, { source }) => source),
-    resolved: mapEntries(built, (name, { resolved }) => ({
-      initial: resolved,
-      diffusivity: model.tracers!.find((tracer) => tracer.name === name)!.diffusivity?.value,
-    })),
+    resolved: mapEntries(built, (name, { resolved }) => {
+      const { diffusivity } = model.tracers!.find((tracer) => tracer.name === name)!;
+      return {
+        initial: resolved,
+        diffusivity: diffusivity?.formula ? canonicalFormula(spec![name].diffusivity!) : diffusivity?.value,
+      };
+    }),
   };
 }
 

@@ -32,7 +32,7 @@ function withinUnion(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
   const { input, path } = issue;
   if (
     issue.code !== 'invalid_union' ||
-    !/^(exact|scheme|grid\..\.boundary(\.low|\.high)?)$/.test(path.join('.'))
+    !/^(exact|scheme|turbulence|grid\..\.boundary(\.low|\.high)?)$/.test(path.join('.'))
   )
     return [issue];
   const isPair = path.at(-1) === 'boundary' && isTree(input) && ('low' in input || 'high' in input);
@@ -72,7 +72,9 @@ function adviceOnKey({ tree }: CaseDocument, parent: string, name: string): stri
   const known = keys.filter((key) => key !== '$schema');
   const synonym = known.find((key) => OTHER_NAMES[key]?.includes(name));
   if (synonym) return `Did you mean "${synonym}"?`;
-  const home = [...sectionKeys].findLast(([, others]) => others.includes(name))?.[0];
+  const home = [...sectionKeys].findLast(
+    ([own, others]) => own !== 'geostrophic' && others.includes(name),
+  )?.[0];
   if (home === undefined || (name.length < 3 && nearest(name, known))) return suggestion(name, known);
   return `"${name}" belongs ${home ? `under ${home}` : 'at the top level'}.`;
 }

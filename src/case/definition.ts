@@ -10,8 +10,10 @@ type Formula = number | string;
  */
 type FieldArray = ArrayLike<number> | readonly FieldArray[];
 
-/** Beside its `type`, a side takes formulas for the velocity, `theta`, `rho`, `theta_flux`, `p2` or a tracer. */
-type SideDefinition = SideType | ({ type: SideType } & Record<string, Formula>);
+/** Formulas for the velocity, `theta`, `rho`, `theta_flux`, `heat_flux`, `z0`, `z0h`, `p2` or a tracer, and `fluxes` by tracer. */
+type SurfaceValues = Record<string, Formula | Record<string, Formula>>;
+
+type SideDefinition = SideType | ({ type: SideType } & SurfaceValues);
 
 type AxisDefinition = {
   boundary?: 'periodic' | SideDefinition | { low: SideDefinition; high: SideDefinition };
@@ -61,6 +63,12 @@ export interface CaseDefinition {
   conductivity?: Formula;
   /** f about z, or about x, y and z. */
   coriolis?: Formula | readonly Formula[];
+  /** The wind that a pressure gradient holds against the rotation, as formulas of height and time. */
+  geostrophic?: { u?: Formula; v?: Formula };
+  /** By default the constant is 0.23, and the Prandtl number 1/3. */
+  turbulence?: 'smagorinsky' | { model?: 'smagorinsky'; constant?: Formula; prandtl?: Formula };
+  /** `inside` is a condition on the place. The type is `wall` by default. */
+  bodies?: Record<string, { inside: string; type?: 'wall' | 'no-slip' | 'rough' } & SurfaceValues>;
   tracers?: Record<string, { initial?: Formula | FieldFunction | FieldArray; diffusivity?: Formula }>;
   /** The rates of the velocity, `theta` and tracers, as formulas of place, time and the local fields. */
   forcing?: Record<string, Formula>;

@@ -1,4 +1,5 @@
-import type { Grid } from '../grid/grid.js';
+import type { Cut } from '../grid/cut.js';
+import { type Grid, domainVolume } from '../grid/grid.js';
 import type { Expression } from './formula/expression.js';
 import type { Physics, Tracer } from './physics.js';
 
@@ -55,41 +56,23 @@ export interface Model {
   /** Set if the gas is the same everywhere and at all times. */
   uniform?: { rho: number; theta: number };
   physics?: Physics;
+  /** What the bodies leave of the cells, if there are any. */
+  cut?: Cut;
   tracers?: Tracer[];
   /** What to observe, if anything. It never changes the steps. */
   watch?: OutputSettings & { background?: Background };
 }
 
+const MODEL_KEYS =
+  'eps gamma pressureConstant gravity grid time scheme project uniform physics cut tracers watch'.split(' ');
+
 /** Leaves out what else `given` holds, which may be large or unable to pass between threads. */
 export function modelOf(given: Model): Model {
-  const {
-    eps,
-    gamma,
-    pressureConstant,
-    gravity,
-    grid,
-    time,
-    scheme,
-    project,
-    uniform,
-    physics,
-    tracers,
-    watch,
-  } = given;
-  return {
-    eps,
-    gamma,
-    pressureConstant,
-    gravity,
-    grid,
-    time,
-    scheme,
-    project,
-    uniform,
-    physics,
-    tracers,
-    watch,
-  };
+  return Object.fromEntries(MODEL_KEYS.map((key) => [key, given[key as keyof Model]])) as unknown as Model;
+}
+
+export function gasVolume({ grid, cut }: Pick<Model, 'grid' | 'cut'>): number {
+  return cut?.volume ?? domainVolume(grid);
 }
 
 export function hasGravity({ gravity }: Model): boolean {

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { ALL_FIELDS } from './fields.js';
 import { LIMITERS } from './limiter.js';
-import { SIDE_TYPES } from './physics.js';
+import { SIDE_TYPES, WALL_TYPES } from './physics.js';
 import { SCHEME_NAMES } from './problem.js';
 import {
   column,
@@ -22,6 +22,42 @@ const velocities = (what: string): Record<'u' | 'v' | 'w', z.ZodOptional<z.ZodTy
   w: formula(`${what} along z.`).optional(),
 });
 
+const wallValues = {
+  theta_flux: formula("A wall's flux of rho*theta into the gas.").optional(),
+  heat_flux: formula(
+    "A wall's kinematic flux of theta into the gas, in place of theta or theta_flux.",
+  ).optional(),
+  // A tracer of this name has a value here.
+  fluxes: z
+    .union(
+      [z.number(), z.string(), z.record(z.string(), formula('A kinematic flux.'))],
+      'must hold a flux for each tracer, as in { dye: 0.1 }',
+    )
+    .describe("A wall's kinematic fluxes of tracers into the gas, by name.")
+    .optional(),
+  z0: formula("A rough wall's roughness length.").optional(),
+  z0h: formula('The same for theta and the tracers. Default z0.').optional(),
+};
+type SurfaceValues = Partial<Record<string, number | string | Record<string, number | string>>>;
+
+const body = withTracers(
+  '',
+  {
+    inside: formula('A condition on the place, such as y < 100*exp(-(x/500)^2).'),
+    type: keyword(WALL_TYPES).describe('Default wall, along which the gas slips.').optional(),
+    ...velocities('On a no-slip body, the velocity of its surface'),
+    theta: formula('The potential temperature of its surface.').optional(),
+    ...wallValues,
+  },
+  formula("A tracer's value on its surface."),
+) as z.ZodType<{ inside: number | string; type?: (typeof WALL_TYPES)[number] } & SurfaceValues>;
+
+const turbulence = section('turbulence', {
+  model: keyword(['smagorinsky']).describe("Smagorinsky and Lilly's, the only one.").optional(),
+  constant: formula("The mixing length over the cells' size. Default 0.23.").optional(),
+  prandtl: formula('The eddy viscosity over the eddy diffusivity. Default 1/3.').optional(),
+});
+
 const sideType = keyword(['periodic', ...SIDE_TYPES]);
 const sideWithValues = withTracers(
   '',
@@ -30,13 +66,13 @@ const sideWithValues = withTracers(
     ...velocities('On an inflow, an open side or a no-slip wall, the velocity'),
     theta: formula('The potential temperature of an inflow, an open side or a wall.').optional(),
     rho: formula('The density of the gas that enters through an open side.').optional(),
-    theta_flux: formula("A wall's flux of rho*theta into the gas.").optional(),
+    ...wallValues,
     p2: formula(
       "An outflow's pressure. Default: it keeps its initial mean, and follows the gas inside.",
     ).optional(),
   },
   formula("A tracer's value on an inflow, an open side or a wall."),
-) as z.ZodType<{ type: SideName } & Partial<Record<string, number | string>>>;
+) as z.ZodType<{ type: SideName } & SurfaceValues>;
 const side = z.union([sideType, sideWithValues]);
 
 const axis = section('grid.x', {
@@ -120,11 +156,25 @@ export const caseSchema = section('', {
   gamma: formula('The ratio of specific heats, at least 1. Default 1.4.').optional(),
   pressure_constant: formula('The constant in p = constant (rho theta)^gamma. Default 1.').optional(),
   gravity: list(formula('A component.')).describe('One component an axis.').optional(),
-  viscosity: formula('The kinematic viscosity.').optional(),
+  viscosity: formula('The kinematic viscosity: a formula of place, time and the local fields.').optional(),
   dynamic_viscosity: formula('The dynamic viscosity, in place of viscosity.').optional(),
   diffusivity: formula('The diffusivity of theta, whose conductivity is rho times this.').optional(),
   conductivity: formula('The conductivity of theta, in place of diffusivity.').optional(),
   coriolis: list(formula('A formula of place.')).describe('f about z, or about x, y and z.').optional(),
+  geostrophic: section('geostrophic', {
+    u: formula('Along x: a formula of height and time. Default 0.').optional(),
+    v: formula('The same along y.').optional(),
+  })
+    .describe('The wind that a pressure gradient holds against the rotation.')
+    .optional(),
+  turbulence: z
+    .union([
+      keyword(['smagorinsky']).transform((model): z.output<typeof turbulence> => ({ model })),
+      turbulence,
+    ])
+    .describe('An eddy viscosity and its settings, or only its name.')
+    .optional(),
+  bodies: named(body, 'Terrain and solid bodies, by name.'),
   tracers: named(
     section('tracers.NAME', {
       initial: field('Its amount per mass at the start. Default 0.'),

@@ -3,7 +3,7 @@ import { formatNumber } from '../format.js';
 import { type Grid, faceAxis } from '../grid/grid.js';
 import { describePoint, latticeEvaluator, placesOnSide } from './formula/lattice.js';
 import type { Gas } from './gas.js';
-import type { KeyedFormula } from './physics.js';
+import { type KeyedFormula, mustBePositive } from './physics.js';
 
 /** Of the fastest inflow. A profile that ends at 0 may miss it by round-off. */
 const OUTWARD_ROUND_OFF = 1e-12;
@@ -35,7 +35,7 @@ export function sideCheck(
       );
     };
     demand(() => 'be finite', Number.isFinite);
-    if (key === 'theta' || key === 'rho')
+    if (mustBePositive(key))
       demand(
         () => 'be positive',
         (value) => value > 0,

@@ -1,6 +1,6 @@
 import { constantValue } from './formula/expression.js';
 import { rhoThetaOfPressure } from './gas.js';
-import { hasSide } from './physics.js';
+import { fluxKey, hasSide, surfacesOf } from './physics.js';
 import type { Model, StateSource } from './problem.js';
 
 /** At ε = 0, a gas that starts uniform stays so unless heat or a side changes it. */
@@ -14,9 +14,11 @@ export function uniformGas(model: Model, { fields, p0 }: StateSource): Model['un
   const isKept =
     !physics?.forcing.theta &&
     (!hasSide(physics, 'inflow') || hasSide(physics, 'outflow')) &&
-    (physics?.sides.flat() ?? []).every(
+    surfacesOf(physics).every(
       ({ values }) =>
-        !values.theta_flux && (!values.theta || constantValue(values.theta.expression) === gas.theta),
+        !values.theta_flux &&
+        !values[fluxKey('theta')] &&
+        (!values.theta || constantValue(values.theta.expression) === gas.theta),
     );
   return eps === 0 && isKept && gas.rho > 0 && gas.theta > 0 ? gas : undefined;
 }

@@ -1,13 +1,12 @@
 'use stencil';
 // A wall's `theta_flux`, which the ghosts of a variable of zeros hold.
-import { sidesGive } from '../case/physics.js';
 import type { Stored } from '../compile/stencil.js';
 import { jump } from '../mesh/operators.js';
 import type { Term } from './term.js';
 
 export const wallHeat: Term<{ inward: Stored }> = {
-  plan({ model, loops, boundaries }) {
-    if (!sidesGive(model.physics, 'theta_flux')) return undefined;
+  plan({ loops, boundaries }) {
+    if (!boundaries.sides.some(({ values }) => values.theta_flux)) return undefined;
     const inward = boundaries.cells('givenFlux', { key: 'theta_flux', moment: 'weighted' });
     let isFilled = false;
     function moveTo(): void {

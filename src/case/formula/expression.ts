@@ -36,6 +36,22 @@ export function usesVariable(expression: Expression, name: Variable): boolean {
   return expression.some((term) => term.kind === 'variable' && term.name === name);
 }
 
+/** The term at `result` as a formula of its own, with only the terms that it needs. */
+export function extracted(terms: readonly Term[], result: number): Expression {
+  const needed = new Set([result]);
+  for (const position of needed) {
+    const term = terms[position];
+    if (term.kind === 'call') term.operands.forEach((operand) => needed.add(operand));
+  }
+  const order = [...needed].sort((a, b) => a - b);
+  const renumbered = new Map(order.map((position, index) => [position, index]));
+  return order.map((position) => {
+    const term = terms[position];
+    if (term.kind !== 'call') return term;
+    return { ...term, operands: term.operands.map((operand) => renumbered.get(operand)!) };
+  });
+}
+
 /** The terms of all formulas of a case. Constants are folded, and equal terms are kept once. */
 export class TermTable {
   private readonly terms: Term[] = [];
@@ -72,20 +88,8 @@ export class TermTable {
     return constantValue([this.terms[position]]);
   }
 
-  /** The term at `result` with only the terms that it needs. */
   extract(result: number): Expression {
-    const needed = new Set([result]);
-    for (const position of needed) {
-      const term = this.terms[position];
-      if (term.kind === 'call') term.operands.forEach((operand) => needed.add(operand));
-    }
-    const order = [...needed].sort((a, b) => a - b);
-    const renumbered = new Map(order.map((position, index) => [position, index]));
-    return order.map((position) => {
-      const term = this.terms[position];
-      if (term.kind !== 'call') return term;
-      return { ...term, operands: term.operands.map((operand) => renumbered.get(operand)!) };
-    });
+    return extracted(this.terms, result);
   }
 
   /** By repeated squaring, which is many times faster than `pow`. */

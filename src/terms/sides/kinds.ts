@@ -10,7 +10,14 @@ import { open } from './open.js';
 import { outflow } from './outflow.js';
 import { wall } from './wall.js';
 
-export const KINDS: Record<SideType, SideKind> = { wall, 'no-slip': wall, inflow, outflow, open };
+export const KINDS: Record<SideType, SideKind> = {
+  wall,
+  'no-slip': wall,
+  rough: wall,
+  inflow,
+  outflow,
+  open,
+};
 
 /** `inner`, but on a side's face what its kind gives, if anything. */
 export function atSides(
