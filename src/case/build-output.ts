@@ -9,6 +9,7 @@ import { canonicalFormula } from './resolved.js';
 import type { CaseSpec } from './schema.js';
 import { MISSING } from './schema-parts.js';
 import { type Formula, NOT_NEGATIVE, POSITIVE, type Scope } from './scope.js';
+import { INTERVAL_NAMES, StatisticParts, type Statistics, fluxIn, meanIndex } from './statistics.js';
 import { spelling, suggestion } from './suggest.js';
 import { isBefore, sameTime } from './times.js';
 
@@ -40,11 +41,31 @@ export function buildOutput(
     })),
     integrals: formulas('integrals', ['step', 'time']),
     profiles: formulas('profiles', ['time', ...AXIS_NAMES]),
+    statistics: spec.statistics && buildStatistics(scope, spec.statistics, model, known),
   };
 }
 
+function buildStatistics(
+  scope: Scope,
+  spec: NonNullable<OutputSpec['statistics']>,
+  model: Model,
+  known: Field[],
+): Statistics {
+  const parts = new StatisticParts(model);
+  const taken = [...INTERVAL_NAMES, ...AXIS_NAMES.flatMap((name) => [name, `${name}_face`])];
+  const profiles = named(scope, 'statistics.profiles', spec.profiles, taken, (key, formula) => {
+    const built = buildFormula(scope, key, formula, model.grid, known, parts);
+    return { ...built, onFaces: fieldsOf(built.expression).some(fluxIn) };
+  });
+  if (profiles.length === 0)
+    throw scope.document.error('output.statistics.profiles', 'name at least one, such as { wind: u }');
+  const every = buildInterval(scope, 'output.statistics.every', spec.every, model.time);
+  return { every, profiles, means: parts.means, fluxes: parts.fluxes };
+}
+
 /** The section as the resolved case has it. What a case does not use is left out. */
-export function resolvedOutput({ every, times, fields, probes, integrals, profiles }: OutputSettings): Tree {
+export function resolvedOutput(output: OutputSettings): Tree {
+  const { every, times, fields, probes, integrals, profiles, statistics } = output;
   const byName = <Item extends { name: string }>(items: Item[], value: (item: Item) => unknown): unknown =>
     items.length > 0 ? Object.fromEntries(items.map((item) => [item.name, value(item)])) : undefined;
   return {
@@ -56,27 +77,42 @@ export function resolvedOutput({ every, times, fields, probes, integrals, profil
     ),
     integrals: byName(integrals, ({ text }) => canonicalFormula(text)),
     profiles: byName(profiles, ({ text }) => canonicalFormula(text)),
+    statistics: statistics && {
+      every: statistics.every,
+      profiles: byName(statistics.profiles, ({ text }) => canonicalFormula(text)),
+    },
   };
 }
 
 function buildSchedule(
   scope: Scope,
   spec: OutputSpec,
-  { start = 0, end }: TimeSettings,
+  time: TimeSettings,
 ): Pick<OutputSettings, 'every' | 'times'> {
-  const { document } = scope;
   if (spec.every !== undefined && spec.times)
-    throw document.error('output.times', 'give either every or times, not both');
-  const every = scope.optionalNumber('output.every', spec.every, POSITIVE);
-  if (every && (end - start) / every > MAX_RECORDS) {
+    throw scope.document.error('output.times', 'give either every or times, not both');
+  return {
+    every: spec.every === undefined ? undefined : buildInterval(scope, 'output.every', spec.every, time),
+    times: spec.times && innerTimes(scope, spec.times, time.start ?? 0, time.end),
+  };
+}
+
+function buildInterval(
+  scope: Scope,
+  key: string,
+  formula: Formula,
+  { start = 0, end }: TimeSettings,
+): number {
+  const { document } = scope;
+  const every = scope.number(key, formula, POSITIVE);
+  if ((end - start) / every > MAX_RECORDS)
     throw document.error(
-      'output.every',
+      key,
       `${every} up to t = ${end} gives more than the limit of ${MAX_RECORDS} records`,
     );
-  }
-  if (every && sameTime(start, start + every / 10))
-    throw document.error('output.every', `${every} is lost in the round-off of a time as large as ${start}`);
-  return { every, times: spec.times && innerTimes(scope, spec.times, start, end) };
+  if (sameTime(start, start + every / 10))
+    throw document.error(key, `${every} is lost in the round-off of a time as large as ${start}`);
+  return every;
 }
 
 function innerTimes(scope: Scope, listed: (number | string)[], start: number, end: number): number[] {
@@ -170,17 +206,22 @@ function buildFormula(
   formula: Formula,
   grid: Grid,
   known: Field[],
+  parts?: StatisticParts,
 ): Omit<FieldFormula, 'name'> {
   const { document } = scope;
   const names = known.map(({ name }) => name);
   // It also sees the fields of other cases, so that we can say why this one lacks them.
-  const expression = scope.expression(key, formula, [
-    ...new Set([...names, ...ALL_FIELDS.map(({ name }) => name)]),
-  ]);
-  const fields = fieldsOf(expression);
+  const expression = scope.expression(
+    key,
+    formula,
+    [...new Set([...names, ...ALL_FIELDS.map(({ name }) => name)])],
+    parts,
+  );
+  const whole = parts?.withMeans(expression) ?? expression;
+  const fields = [...new Set(fieldsOf(whole))].filter((name) => meanIndex(name) < 0 && !fluxIn(name));
   const lacking = fields.find((name) => !names.includes(name));
   if (lacking) throw document.error(key, whyAbsent(grid, lacking) + sliceAdvice(grid.length, lacking));
-  const absent = AXIS_NAMES.slice(grid.length).find((axis) => usesVariable(expression, axis));
+  const absent = AXIS_NAMES.slice(grid.length).find((axis) => usesVariable(whole, axis));
   if (absent) throw document.error(key, `the formula uses ${absent}, but ${lacksAxis(grid.length, absent)}`);
   return { expression, text: String(formula), fields, label: document.label(key) };
 }

@@ -125,6 +125,8 @@ export interface CaseDefinition {
     integrals?: Record<string, Formula>;
     /** Formulas of the fields, whose means over all axes but the last are in each record. */
     profiles?: Record<string, Formula>;
+    /** Profiles that are averaged over each interval of `every`. Their formulas also have `mean`, `dev`, `var` and `flux`. */
+    statistics?: { every: Formula; profiles: Record<string, Formula> };
   };
 }
 

@@ -2,6 +2,7 @@ import type { Cut } from '../grid/cut.js';
 import { type Grid, domainVolume } from '../grid/grid.js';
 import type { Expression } from './formula/expression.js';
 import type { Physics, Tracer } from './physics.js';
+import type { Statistics } from './statistics.js';
 
 export const SCHEME_NAMES = ['first-order', 'second-order', 'high-resolution', 'rusanov'] as const;
 export type SchemeName = (typeof SCHEME_NAMES)[number];
@@ -108,6 +109,7 @@ export interface OutputSettings {
   probes: Probe[];
   integrals: FieldFormula[];
   profiles: FieldFormula[];
+  statistics?: Statistics;
 }
 
 /** A field as code. Coordinates that the grid lacks are 0, and in initial data `t` is the start. */

@@ -244,6 +244,12 @@ export const caseSchema = section('', {
     profiles: namedFormulas(
       'Formulas of the fields, whose means over all axes but the last are in each record.',
     ),
+    statistics: section('output.statistics', {
+      every: formula('The length of each interval.'),
+      profiles: namedFormulas('Formulas of the fields, with mean, dev, var and flux.'),
+    })
+      .describe('Profiles that are averaged in time, over intervals of their own.')
+      .optional(),
   })
     .describe('What to write. The start and the end are always written.')
     .optional(),

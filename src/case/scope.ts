@@ -1,7 +1,7 @@
 import { childKey, type CaseDocument } from './document.js';
 import { type Expression, FormulaError, TermTable, VARIABLES } from './formula/expression.js';
 import { FUNCTIONS } from './formula/operations.js';
-import { parseFormula } from './formula/parse.js';
+import { type OwnFunctions, parseFormula } from './formula/parse.js';
 import { NAME, WORD_OPERATORS } from './formula/tokens.js';
 import { sliceAdvice } from './lacking.js';
 import { parseNumber } from './numbers.js';
@@ -14,6 +14,14 @@ export type Formula = number | string;
 export type Range = [holds: (value: number) => boolean, words: string];
 export const POSITIVE: Range = [(value) => value > 0, 'positive'];
 export const NOT_NEGATIVE: Range = [(value) => value >= 0, 'zero or positive'];
+
+/** What one kind of formula has beyond the others. */
+export interface Dialect {
+  functions: OwnFunctions;
+  /** The terms that stand for a field, and for a whole formula. */
+  field(table: TermTable, name: string): number;
+  whole(table: TermTable, result: number): number;
+}
 
 const GREEK = new Map([
   ['π', 'pi'],
@@ -79,14 +87,14 @@ export class Scope {
   }
 
   /** The formula may also use these local `fields`. A parameter or a definition of the same name wins. */
-  expression(key: string, formula: Formula, fields: readonly string[] = []): Expression {
+  expression(key: string, formula: Formula, fields: readonly string[] = [], dialect?: Dialect): Expression {
     const lookUp = (name: string): number => {
       if (!fields.includes(name)) return this.lookUp(key, name, fields);
-      if (!this.names.has(name)) return this.table.variable(name);
+      if (!this.names.has(name)) return dialect?.field(this.table, name) ?? this.table.variable(name);
       this.document.warn(key, `"${name}" is the case's own parameter or definition here, and not the field`);
       return this.lookUp(key, name);
     };
-    return this.table.extract(this.parse(key, formula, lookUp));
+    return this.table.extract(this.parse(key, formula, lookUp, dialect));
   }
 
   /** A formula of the `variables` of a file, which win over all other names. Each becomes the local field `file:NAME`. */
@@ -114,14 +122,19 @@ export class Scope {
     return this.table.extract(this.parse(key, formula, lookUp));
   }
 
-  private parse(key: string, formula: Formula, lookUp = (name: string) => this.lookUp(key, name)): number {
+  private parse(
+    key: string,
+    formula: Formula,
+    lookUp = (name: string) => this.lookUp(key, name),
+    dialect?: Dialect,
+  ): number {
     if (/^[+-]?\.?(nan|inf|infinity)$/i.test(String(formula)) && !this.names.has(String(formula))) {
       throw this.document.error(key, `must be finite, but is ${formula}`);
     }
     try {
-      return typeof formula === 'number'
-        ? this.table.number(formula)
-        : parseFormula(formula, this.table, lookUp);
+      if (typeof formula === 'number') return this.table.number(formula);
+      const result = parseFormula(formula, this.table, lookUp, dialect?.functions);
+      return dialect?.whole(this.table, result) ?? result;
     } catch (error) {
       throw error instanceof FormulaError ? this.document.error(key, error.message) : error;
     }

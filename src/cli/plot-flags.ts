@@ -5,7 +5,14 @@ import { InputError } from '../errors.js';
 import { AXIS_NAMES } from '../grid/grid.js';
 import type { Range } from '../plot/draw/axis.js';
 import type { FigureRequest, Slice } from '../plot/figure.js';
-import { A_WIDTH, DEFAULT_CONTOURS, MAX_CONTOURS, parseWidth } from '../plot/options.js';
+import {
+  A_WIDTH,
+  DEFAULT_CONTOURS,
+  MAX_CONTOURS,
+  type Moment,
+  parseWidth,
+  parsePeriod,
+} from '../plot/options.js';
 import { splitList } from '../study/value-lists.js';
 import { splitAssignment } from './flags.js';
 
@@ -55,9 +62,12 @@ function number(text: string, refusal: string): number {
 
 export function parseTimes(texts?: string[]): FigureRequest['times'] {
   return words('time', texts)?.map((entry) =>
-    entry === 'first' || entry === 'last' || entry === 'all'
-      ? entry
-      : number(entry, `--time takes numbers, first, last or all, not "${entry}".`),
+    entry === 'first' || entry === 'last' || entry === 'all' || parsePeriod(entry)
+      ? (entry as Moment)
+      : number(
+          entry,
+          `--time takes numbers, first, last, all or a window such as 600..1200, not "${entry}".`,
+        ),
   );
 }
 

@@ -19,6 +19,7 @@ import type { Context } from '../terms/context.js';
 import { gasLaw } from '../terms/gas.js';
 import { Boundaries } from '../terms/sides/boundaries.js';
 import { KINDS } from '../terms/sides/kinds.js';
+import { type Averages, planAverages } from './averages.js';
 import { StepLimits } from './limits.js';
 import { type Watcher, planWatcher } from './watch.js';
 
@@ -39,6 +40,7 @@ export interface Engine extends Context {
   limits: StepLimits;
   projection?: Projection;
   watcher?: Watcher;
+  averages?: Averages;
   /** Fills π and all ghosts of a state at `time`. At the start the sides take hold of it first. */
   complete(time: number, isStart?: boolean): void;
 }
@@ -119,5 +121,5 @@ export function buildEngine(model: Model, threads: number): Engine {
       pressure.run();
     },
   });
-  return Object.assign(engine, { watcher: planWatcher(engine) });
+  return Object.assign(engine, { watcher: planWatcher(engine), averages: planAverages(engine) });
 }

@@ -10,31 +10,51 @@ import { levelMeans, slopeWeights } from '../grid/rows.js';
 import type { Engine } from './engine.js';
 import { type Sources, integral } from './watch-kernels.js';
 
-/** All threads call the result together, with the mean of `pi`. It gives the integrals at the snapshot's time. */
-export function planIntegrals(
-  { model, layout, mesh, loops, gas, state }: Engine,
-  snapshot: Snapshot,
-  integrands: Expression[],
-  pi?: Stored,
-): (meanPi: number) => number[] {
-  if (integrands.length === 0) return () => [];
-  const { grid, gravity, tracers = [], watch } = model;
-  const { heap } = layout;
-  const formulas = integrands.map(
-    (integrand) => new KernelFormula(loops, layout, placesOf(grid), inPrimitives(model, integrand)),
-  );
-
+/** What kernels read these variables from. The caller keeps the `means` up to date, and adds those of the levels. */
+export function sourcesOf(engine: Engine, variables: Set<string>, pi?: Stored): Sources {
+  const { model, layout, mesh, gas, state } = engine;
+  const { grid, tracers = [], watch } = model;
   const arrays: Sources['arrays'] = {};
-  /** Each fills the table of a field's means at each height. */
-  const levellers: (() => void)[] = [];
-  for (const variable of new Set(formulas.flatMap(({ fields }) => fields))) {
+  for (const variable of variables) {
     const primitive = primitiveOf(variable);
     const tracer = tracers.findIndex(({ name }) => name === variable);
     if (tracer >= 0) arrays[variable] = state.tracers[tracer];
     if (primitive.kind === 'resting') {
       const { address } = (arrays[variable] = layout.variable());
-      heap.onceWritable(() => layout.unpack(watch!.background!.fields[primitive.field], address));
+      layout.heap.onceWritable(() => layout.unpack(watch!.background!.fields[primitive.field], address));
     }
+  }
+  const means = { pi: 0, p: 0, restingP: watch?.background?.pMean ?? 0 };
+  return {
+    ...{ mesh, gas, rho: state.rho, q: state.q, u: state.u, pi, means, arrays },
+    slopeWeights: grid.map((line, axis) =>
+      slopeWeights(line).map((weights) => layout.table(axis, (cell) => weights[cell] ?? 0)),
+    ),
+  };
+}
+
+/** All threads call the result together, with the mean of `pi`. It gives the integrals at the snapshot's time. */
+export function planIntegrals(
+  engine: Engine,
+  snapshot: Snapshot,
+  integrands: Expression[],
+  pi?: Stored,
+): (meanPi: number) => number[] {
+  if (integrands.length === 0) return () => [];
+  const { model, layout, loops } = engine;
+  const { grid, gravity } = model;
+  const { heap } = layout;
+  const formulas = integrands.map(
+    (integrand) => new KernelFormula(loops, layout, placesOf(grid), inPrimitives(model, integrand)),
+  );
+
+  const variables = new Set(formulas.flatMap(({ fields }) => fields));
+  const sources = sourcesOf(engine, variables, pi);
+  const { arrays, means } = sources;
+  /** Each fills the table of a field's means at each height. */
+  const levellers: (() => void)[] = [];
+  for (const variable of variables) {
+    const primitive = primitiveOf(variable);
     if (primitive.kind === 'level') {
       const vertical = verticalAxis(gravity)!;
       const { address } = (arrays[variable] = layout.table(vertical, () => 0));
@@ -44,13 +64,6 @@ export function planIntegrals(
       );
     }
   }
-  const means = { pi: 0, p: 0, restingP: watch?.background?.pMean ?? 0 };
-  const sources: Sources = {
-    ...{ mesh, gas, rho: state.rho, q: state.q, u: state.u, pi, means, arrays },
-    slopeWeights: grid.map((line, axis) =>
-      slopeWeights(line).map((weights) => layout.table(axis, (cell) => weights[cell] ?? 0)),
-    ),
-  };
   const passes = formulas.map(({ compiled }) => loops.bind(integral, { sources, formula: compiled }));
 
   return (meanPi) => {

@@ -124,8 +124,9 @@ export class Stepper {
     if (clock.time === until) this.warnOfLostSound(warnings);
     warnings.push(...(engine.scheme.warnings ?? []));
     engine.scheme.warnings?.clear();
+    const isAtRecord = clock.time === until || clock.steady === 1;
     return {
-      diagnostics: log.columns(),
+      diagnostics: { ...log.columns(), ...engine.averages?.take(clock.time, isAtRecord) },
       steppingSeconds: (performance.now() - started) / 1000,
       warnings,
       failure,
@@ -199,6 +200,7 @@ export class Stepper {
       clock.linearIterations += work.linearIterations;
       clock.redoneSteps += redone;
       log.add({ time: next, dt: share * length, measures: this.measures, ...work });
+      engine.averages?.add(time, next, this.measures);
       return undefined;
     }
   }

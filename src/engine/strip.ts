@@ -103,6 +103,7 @@ export class Strip {
     engine.complete(scalars.time);
     engine.deviation = scalars.deviation;
     engine.scheme.begin(scalars);
+    engine.averages?.resume(scalars);
     // A checkpoint of format 1 lacks the last step's length, but has the times of its last solutions.
     const lastLength = scalars.q_time_0 - scalars.q_time_1 || scalars.longestStep;
     this.stepper = new Stepper(engine, this.signals, clockOf({ lastLength, ...scalars }));
@@ -121,11 +122,11 @@ export class Strip {
   }
 
   standing(): Standing {
-    const { scheme, deviation, gas } = this.engine;
+    const { scheme, averages, deviation, gas } = this.engine;
     const { clock } = this.stepper;
     return {
       addresses: { ...addressesOf(this.engine), ...(this.recordedQ && { p2_q: this.recordedQ.address }) },
-      scalars: { ...scheme.scalars(), ...clock, deviation },
+      scalars: { ...scheme.scalars(), ...averages?.scalars(), ...clock, deviation },
       tally: tallyOf(clock),
       reference: gas.reference,
     };

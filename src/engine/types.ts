@@ -30,7 +30,10 @@ export const ZERO_TALLY: Readonly<Tally> = {
   steady: 0,
 };
 
-/** Diagnostics by their names in `solution.h5`, and observers by their paths, with one entry a step. */
+/**
+ * Diagnostics by their names in `solution.h5`, and observers by their paths, with one entry a step. Statistics go by
+ * their paths too, with a profile for each of their intervals.
+ */
 export type DiagnosticColumns = Record<string, Float64Array>;
 
 /** A stretch of steps that the threads take without the caller. */

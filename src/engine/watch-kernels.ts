@@ -3,6 +3,7 @@ import { primitiveOf } from '../case/primitives.js';
 import { type Place, type Stored, kernel } from '../compile/stencil.js';
 import { type Compiled, formulaAt } from '../formulas/formula-at.js';
 import { faceAxis } from '../grid/grid.js';
+import { levelKernel, weighted } from '../mesh/level-sums.js';
 import { type Metrics, valueOf } from '../mesh/metrics.js';
 import { centred, jump, step, volume } from '../mesh/operators.js';
 import { type GasLaw, pressure, rhoTheta } from '../terms/gas.js';
@@ -61,4 +62,16 @@ export const integral = kernel(
       total: volume(sources.mesh, at) * formulaAt(formula, (name) => primitiveAt(sources, name, at), at),
     },
   }),
+);
+
+/** Σ |K| f over each level, for each formula. */
+export const levelIntegrals = levelKernel(
+  'level integrals',
+  ({ sources, formulas }: { sources: Sources; formulas: Compiled[] }, at) =>
+    formulas.map((formula) =>
+      weighted(
+        volume(sources.mesh, at),
+        formulaAt(formula, (name) => primitiveAt(sources, name, at), at),
+      ),
+    ),
 );

@@ -5,7 +5,8 @@ import { extent } from './draw/axis.js';
 import type { LineChart } from './draw/line-chart.js';
 import type { Chart, FigureRequest, PlannedFigure } from './figure.js';
 import { isOwnName } from './formulas.js';
-import { findProfile } from './quantities.js';
+import { parsePeriod } from './options.js';
+import { findProfile, spelledAs } from './quantities.js';
 import {
   lineSuffix,
   planeVelocity,
@@ -17,6 +18,7 @@ import {
   unitOf,
 } from './sections.js';
 import type { Run } from './sources.js';
+import { hasStatistic, statisticOf } from './statistics.js';
 import { differenceOf, type Subject, subjectOf } from './subjects.js';
 import { framesOf, onOneScale, type Shown, sideBySide, type View, withExact } from './views.js';
 
@@ -30,7 +32,7 @@ const MAX_ATMOSPHERE_ASPECT = 4;
 const SPECTRUM_DEPTH = 1e-16;
 
 function profile({ views, parts, ...heading }: Shown): LineChart {
-  const { name, symbol, like } = views[0].quantity;
+  const { name, symbol, like, unit } = views[0].quantity;
   const abscissas = views.map(({ abscissa }) => abscissa!);
   const x = {
     ...abscissas[0],
@@ -42,7 +44,11 @@ function profile({ views, parts, ...heading }: Shown): LineChart {
     kind: 'lines',
     ...heading,
     x,
-    y: { key: name, label: symbol, unit: unitOf(views, like) },
+    y: {
+      key: name,
+      label: symbol,
+      unit: unitOf(views, like) ?? (views.every(({ si }) => si) ? unit : undefined),
+    },
     series: parts.map(({ label, role, axes, values }) => ({ label, role, x: axes[0].points, y: values })),
     upright: views.every(({ free, vertical }) => free[0] === vertical),
   };
@@ -141,18 +147,48 @@ export function fieldFigures(runs: Run[], field: string, request: FigureRequest)
   ];
 }
 
-/** One of `output.profiles`. In 2D and 3D its axis is the height. */
+/** In 2D and 3D its axis is the height. */
+function alongLastAxis(subject: Subject, request: FigureRequest): Section {
+  const last = subject.grid.length - 1;
+  if (!request.fields && [...(request.window?.keys() ?? [])].some((axis) => axis !== last))
+    throw new InputError(
+      `A profile is a mean over whole levels, so --window can only bound its ${AXIS_NAMES[last]}.`,
+    );
+  return { ...sliced(subject, new Map(), request, [last]), vertical: last > 0 ? last : subject.vertical };
+}
+
+/** One of `output.profiles` or of `output.statistics`, or both if they share the name. */
 export function profileFigures(runs: Run[], name: string, request: FigureRequest): PlannedFigure[] {
-  const lines = runs.map((run): Section => {
-    const subject = subjectOf(run, name, findProfile);
-    const last = subject.grid.length - 1;
-    if (!request.fields && [...(request.window?.keys() ?? [])].some((axis) => axis !== last))
-      throw new InputError(
-        `A profile is a mean over whole levels, so --window can only bound its ${AXIS_NAMES[last]}.`,
-      );
-    return { ...sliced(subject, new Map(), request, [last]), vertical: last > 0 ? last : subject.vertical };
-  });
-  return lineFigures(`profile-${lines[0].quantity.name}`, lines, request);
+  const { profileNames, statistics } = runs[0].result;
+  const isProfile = profileNames.includes(spelledAs(name, profileNames));
+  const isStatistic = isProfile
+    ? runs.every(({ result }) => hasStatistic(result, name))
+    : statistics.names.length > 0;
+  const figures = (kind: string, subjects: Subject[], asked: FigureRequest): PlannedFigure[] =>
+    lineFigures(
+      `${kind}-${subjects[0].quantity.name}`,
+      subjects.map((subject) => alongLastAxis(subject, request)),
+      asked,
+    );
+  const isAveraged = isStatistic && (!isProfile || request.times?.some(parsePeriod));
+  // A statistic's records are those that were chosen.
+  const chosen: FigureRequest = { ...request, times: request.times && ['all'] };
+  return [
+    ...(isAveraged
+      ? []
+      : figures(
+          'profile',
+          runs.map((run) => subjectOf(run, name, findProfile)),
+          request,
+        )),
+    ...(isStatistic
+      ? figures(
+          'statistic',
+          runs.map((run) => statisticOf(run, name, request)),
+          chosen,
+        )
+      : []),
+  ];
 }
 
 /** The power of a field by wavenumber, with a curve for each run or time. */

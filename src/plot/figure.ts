@@ -1,3 +1,4 @@
+import type { Moment } from './options.js';
 import type { NormName } from '../study/results.js';
 import type { Range } from './draw/axis.js';
 import { type ColourMap, drawColourMap } from './draw/colour-map.js';
@@ -16,7 +17,7 @@ export interface FigureRequest extends PageRequest {
   probes?: string[];
   profiles?: string[];
   spectra?: string[];
-  times?: (number | 'first' | 'last' | 'all')[];
+  times?: Moment[];
   slice?: Slice;
   /** The two ends of a profile. */
   line?: number[][];

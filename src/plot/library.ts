@@ -9,6 +9,7 @@ import {
   FORMATS,
   MAX_CONTOURS,
   parseWidth,
+  parsePeriod,
   type PlotOptions,
   type PlotSummary,
 } from './options.js';
@@ -64,8 +65,9 @@ const RULES: Record<Exclude<keyof PlotOptions, 'out' | 'onWarning'>, Rule> = {
   probe: oneOrMore('a name', isName),
   profile: oneOrMore('a name', isName),
   time: oneOrMore(
-    'a number, "first", "last" or "all"',
-    (value) => Number.isFinite(value) || among(['first', 'last', 'all'])(value),
+    'a number, "first", "last", "all" or a window such as "600..1200"',
+    (value) =>
+      Number.isFinite(value) || Boolean(parsePeriod(value)) || among(['first', 'last', 'all'])(value),
   ),
   slice: ['coordinates, such as { z: 0.5 }', byAxis(Number.isFinite)],
   line: [

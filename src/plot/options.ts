@@ -18,6 +18,17 @@ export function parseWidth(text: string): number | undefined {
 
 type OneOrMore<Value> = Value | readonly Value[];
 
+/** A time, or a window such as `'28800..32400'` over which a statistic is averaged. */
+export type Moment = number | 'first' | 'last' | 'all' | `${number}..${number}`;
+
+/** The ends of a text such as 28800..32400, if it has two that increase. */
+export function parsePeriod(time: unknown): [from: number, to: number] | undefined {
+  const ends = String(time).split('..').map(parseNumber);
+  return ends.length === 2 && ends[0]! < ends[1]! && !String(time).includes('...')
+    ? (ends as [number, number])
+    : undefined;
+}
+
 /** The flags of `allmach plot`, under the same names. */
 export interface PlotOptions {
   /** Fields, errors such as `error_u`, or formulas such as `ke=rho*speed^2/2`; for a study, also its errors. */
@@ -26,11 +37,11 @@ export interface PlotOptions {
   history?: OneOrMore<string>;
   /** Probes, whose fields are drawn against time. `field` then chooses among those. */
   probe?: OneOrMore<string>;
-  /** Of `output.profiles`. */
+  /** Of `output.profiles` or `output.statistics`. */
   profile?: OneOrMore<string>;
   /** Fields or formulas, or `kinetic_energy`, whose power is drawn against the wavenumber. */
   spectrum?: OneOrMore<string>;
-  time?: OneOrMore<number | 'first' | 'last' | 'all'>;
+  time?: OneOrMore<Moment>;
   /** Fixed coordinates. Two free axes give a map, and one gives a profile. */
   slice?: { x?: number; y?: number; z?: number };
   /** The two ends of a profile, such as `[[0, 0], [1, 1]]`. */

@@ -6,9 +6,11 @@ import { checkPage } from './draw/page.js';
 import { fieldFigures, profileFigures, spectrumFigures } from './field-figures.js';
 import type { FigureRequest, PlannedFigure } from './figure.js';
 import { drawableHistories, historyFigure } from './history-figures.js';
+import { parsePeriod } from './options.js';
 import { probeFigures } from './probe-figures.js';
 import { drawableFields } from './quantities.js';
 import type { Source } from './sources.js';
+import { drawableStatistics } from './statistics.js';
 import { fieldsWithErrors, studyFigures } from './study-figures.js';
 
 /** Names that are safe as file names, and distinct even where a file system ignores case. */
@@ -67,7 +69,7 @@ function checkAgreement(request: FigureRequest): void {
 
 /** Checks a request against the results, and lists its figures. */
 export function planFigures(sources: Source[], request: FigureRequest): PlannedFigure[] {
-  const { histories, probes, profiles, spectra, times, slice, difference, norms, against } = request;
+  const { histories, probes, spectra, times, slice, difference, norms, against } = request;
   checkAgreement(request);
   const fields = probes ? undefined : request.fields;
   if ((norms || against) && !sources.some(({ study }) => study)) {
@@ -75,6 +77,8 @@ export function planFigures(sources: Source[], request: FigureRequest): PlannedF
   }
   if (difference) checkDifference(sources, request);
   const runs = sources.flatMap((source) => source.runs);
+  const averaged = times?.some(parsePeriod) && !request.fields ? commonNames(runs, drawableStatistics) : [];
+  const profiles = request.profiles ?? (averaged.length > 0 ? averaged : undefined);
   // Each flag that belongs to one kind of figure asks for that kind.
   const { line, window, arrows, streamlines } = request;
   const shared = ((times || window) && !profiles) || slice || difference;
@@ -93,9 +97,9 @@ export function planFigures(sources: Source[], request: FigureRequest): PlannedF
   const probed = inAll((result) => (result.times.length > 1 ? result.probes.map(({ name }) => name) : []));
   return withFileNames([
     ...figures,
-    ...(profiles ?? inAll(({ profileNames }) => [...profileNames])).flatMap((name) =>
-      profileFigures(runs, name, request),
-    ),
+    ...(
+      profiles ?? inAll((result) => [...new Set([...result.profileNames, ...drawableStatistics(result)])])
+    ).flatMap((name) => profileFigures(runs, name, request)),
     ...(spectra ?? []).flatMap((field) => spectrumFigures(runs, field, request)),
     ...names.map((name) => historyFigure(runs, name, request)),
     ...probeFigures(runs, probes ?? probed, request),

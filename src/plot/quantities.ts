@@ -21,6 +21,8 @@ export interface Quantity {
   symbol: string;
   /** The field whose unit and places it has, if that is known. */
   like?: string;
+  /** In SI, if it is like no field. */
+  unit?: string;
   /** About how its formula was read. */
   warnings?: string[];
   samples(record: number): Samples;
@@ -60,7 +62,8 @@ function whyUnknown(result: Result, name: string): string {
   if (name.startsWith(ERROR) && !result.settings.exact) return `: its case has no "exact" solution.`;
   if (cause) return `: ${cause}. It has: ${known.join(', ')}.`;
   if (result.diagnosticNames.includes(name)) return `. It is a diagnostic: use --history ${name}.`;
-  if (result.profileNames.includes(name)) return `. It is a profile: use --profile ${name}.`;
+  if ([...result.profileNames, ...result.statistics.names].includes(name))
+    return `. It is a profile: use --profile ${name}.`;
   return `. ${suggestion(name, known)}`;
 }
 

@@ -6,6 +6,7 @@ import type { Result } from '../store/result.js';
 import type { Range } from './draw/axis.js';
 import { span } from './draw/map-image.js';
 import type { FigureRequest, Slice } from './figure.js';
+import type { Moment } from './options.js';
 
 type Recorded = Pick<Result, 'path' | 'times' | 'grid'>;
 
@@ -19,8 +20,12 @@ export function spread<T>(items: T[], count: number): T[] {
 }
 
 /** The record at a time, which may be given to four digits. */
-function recordAt({ times, path }: Recorded, time: number | 'first' | 'last'): number {
-  if (typeof time === 'string') return time === 'first' ? 0 : times.length - 1;
+function recordAt({ times, path }: Recorded, time: Exclude<Moment, 'all'>): number {
+  if (time === 'first' || time === 'last') return time === 'first' ? 0 : times.length - 1;
+  if (typeof time === 'string')
+    throw new InputError(
+      `--time ${time} averages a profile of output.statistics. All else is drawn at the times of records.`,
+    );
   const records = [...times.keys()].sort((a, b) => Math.abs(times[a] - time) - Math.abs(times[b] - time));
   if (Math.abs(times[records[0]] - time) <= 5e-4 * Math.abs(time)) return records[0];
   const nearest = records.slice(0, 6).sort((a, b) => a - b);

@@ -15,6 +15,8 @@ import { exactKey, exactResult, resampled } from './states.js';
 /** One field through time: of a run, or of the difference of two. */
 export interface Subject extends Described, Pick<Result, 'path' | 'times' | 'grid'> {
   quantity: Quantity;
+  /** Set if each record is a mean, from this time to its own. */
+  starts?: Float64Array;
   /** Another field of the same run, or of the same difference. */
   sibling(name: string): Quantity;
   /** The same quantity of the exact solution, on a finer grid. Runs with one `key` have the same. */

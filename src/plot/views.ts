@@ -29,7 +29,11 @@ export interface Shown extends Heading {
 const MAX_SLIDER_TIMES = 21;
 
 function viewAt(section: Section, record: number): View {
-  const time = equation('t', section.times[record], unitOf([section], 'time'));
+  const [end, start, unit] = [section.times[record], section.starts?.[record], unitOf([section], 'time')];
+  const time =
+    start === undefined
+      ? equation('t', end, unit)
+      : equation('t', end, unit).replace('t =', `${equation('t', start)} to`);
   return { ...section, traits: { ...section.traits, time }, record };
 }
 
@@ -107,10 +111,14 @@ function show(views: View[], stamped: boolean): Shown {
   };
 }
 
+function timeText({ starts, times, record }: View): string {
+  return [...(starts ? [starts[record]] : []), times[record]].map((time) => formatNumber(time)).join('..');
+}
+
 /** Each frame's time, if times were chosen. A number before it makes the frames of `all` sort. */
 function frameSuffixes(frames: View[][], { times }: FigureRequest): string[] {
   const suffixes = frames.map((views) => {
-    const [time, other] = new Set(views.map((view) => formatNumber(view.times[view.record])));
+    const [time, other] = new Set(views.map(timeText));
     return times && !other ? `-t${time}` : '';
   });
   const numbered = frames.length > 1 && (times?.includes('all') || new Set(suffixes).size < frames.length);

@@ -1,14 +1,8 @@
 import type { OutputSettings, TimeSettings } from '../case/problem.js';
-import { isBefore } from '../case/times.js';
+import { isBefore, multiple } from '../case/times.js';
 
 /** A multiple of `every` that lies within this share of it from the end gives way to the end. */
 const NEAR_END = 1e-3;
-
-/** k · every as a person would write it, so that 3 · 0.1 is 0.3. */
-function multiple(k: number, every: number): number {
-  const isDecimal = Number(every.toPrecision(12)) === every;
-  return isDecimal ? Number((k * every).toPrecision(15)) : k * every;
-}
 
 /**
  * The time of the next record, given that of the last one and the time reached since. It depends on the end

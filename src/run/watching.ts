@@ -33,7 +33,8 @@ function backgroundOf(problem: Problem): Background {
 /** The problem with its `watch`. */
 export function watched(problem: Problem): Problem {
   const { output } = problem;
-  const measured = [output, ...observersOf(output)].some(({ fields }) => fields.some(needsBackground));
+  const watchers = [output, ...observersOf(output), ...(output.statistics?.profiles ?? [])];
+  const measured = watchers.some(({ fields }) => fields.some(needsBackground));
   if (measured) checkFits(problem, buildEngine(problem, 1));
   return { ...problem, watch: { ...output, background: measured ? backgroundOf(problem) : undefined } };
 }

@@ -55,6 +55,8 @@ export interface Scheme {
   isSteady?(): boolean;
   /** Diagnostics by name: totals of the state, and rates over the last step. */
   budgets?(): Record<string, number>;
+  /** The fluxes that the statistics ask for, as means over the last step and over each level of faces. */
+  levelFluxes?(): Record<string, Float64Array>;
   /** The energy of the sound that steps too long for it have damped so far. */
   lostSound?(): number;
   /** What its steps have found to warn of. The caller empties it. */

@@ -3,9 +3,11 @@ import { basename, dirname } from 'node:path/posix';
 import { verticalAxis } from '../case/fields.js';
 import { observersOf } from '../case/observers.js';
 import type { Model, Problem } from '../case/problem.js';
+import { statisticPath } from '../case/statistics.js';
 import { longDiagnosticName } from '../engine/diagnostics.js';
 import { AXIS_NAMES } from '../grid/grid.js';
 import { longNameOf } from './fields.js';
+import { describeStatistic } from './statistics-group.js';
 import { diagnosticUnit, fieldUnit } from './units.js';
 
 /** An attribute that a dataset must not have is undefined. */
@@ -44,10 +46,13 @@ export function attributesOf(
   model: Model & Pick<Problem, 'output' | 'resolved'>,
 ): (path: string) => Attributes {
   const observers = new Map(observersOf(model.output).map((observer) => [observer.path, observer]));
+  const averaged = new Set(model.output.statistics?.profiles.map(({ name }) => statisticPath(name)));
 
   function describe(path: string): [longName: string, si: Attributes] {
     const [name, observer] = [basename(path), observers.get(path)];
     if (observer) return [observer.longName, { units: observer.like && fieldUnit(observer.like) }];
+    const statistic = describeStatistic(model.output.statistics, path);
+    if (statistic) return statistic;
     if (name === 'step' || dirname(path) === 'diagnostics') {
       const longName = LONG_NAMES.get(name) ?? longDiagnosticName(name) ?? name;
       return [longName, { units: diagnosticUnit(name, model.grid.length) }];
@@ -65,7 +70,8 @@ export function attributesOf(
     const isSeries = /^(diagnostics|probes)\//.test(path) && !['step', 'time'].includes(basename(path));
     return {
       long_name: longName,
-      coordinates: isSeries ? 'time' : undefined,
+      coordinates: isSeries ? 'time' : averaged.has(path) ? 'start' : undefined,
+      cell_methods: averaged.has(path) ? 'time: mean' : undefined,
       ...Object.fromEntries(
         Object.entries(si).map(([key, value]) => [key, model.resolved.units ? value : undefined]),
       ),

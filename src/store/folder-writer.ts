@@ -73,17 +73,17 @@ export interface Receipt {
 }
 
 function joinColumns(pieces: readonly DiagnosticColumns[]): DiagnosticColumns {
-  const length = pieces.reduce((total, piece) => total + piece.time.length, 0);
   function column(name: string): Float64Array {
-    const joined = new Float64Array(length);
+    const arrays = pieces.map((piece) => piece[name]).filter(Boolean);
+    const joined = new Float64Array(arrays.reduce((total, { length }) => total + length, 0));
     let filled = 0;
-    for (const piece of pieces) {
-      joined.set(piece[name], filled);
-      filled += piece[name].length;
+    for (const array of arrays) {
+      joined.set(array, filled);
+      filled += array.length;
     }
     return joined;
   }
-  return Object.fromEntries(Object.keys(pieces[0] ?? {}).map((name) => [name, column(name)]));
+  return Object.fromEntries([...new Set(pieces.flatMap(Object.keys))].map((name) => [name, column(name)]));
 }
 
 /** Does all the writing of a run but its summary. It blocks, so it mostly lives on a thread of its own. */

@@ -5,6 +5,7 @@ import { FIRST_EDITION } from '../case/editions.js';
 import type { CaseDefinition } from '../case/definition.js';
 import { probeGroup } from '../case/observers.js';
 import type { OutputField } from '../case/problem.js';
+import { INTERVAL_NAMES, statisticPath } from '../case/statistics.js';
 import { suggestion } from '../case/suggest.js';
 import { InputError } from '../errors.js';
 import { AXIS_NAMES, type Grid } from '../grid/grid.js';
@@ -15,6 +16,7 @@ import { UnreadableError } from './files.js';
 import { fieldCounts } from './fields.js';
 import { checkFormatVersion } from '../format-version.js';
 import { SOLUTION } from './folder.js';
+import { intervalsAt, meanOver } from './intervals.js';
 import { loadHdf5, readBox } from '../hdf5.js';
 
 /** An open `solution.h5`. It shows the run as it was when opened, however that goes on. */
@@ -45,6 +47,13 @@ export interface Result {
   /** With one coordinate an axis. */
   readonly probes: readonly { name: string; position: readonly number[]; fields: readonly OutputField[] }[];
   readonly profileNames: readonly string[];
+  /** What `output.statistics` has so far: the names, their units if known, and each interval's start and end. */
+  readonly statistics: {
+    names: readonly string[];
+    units: Record<string, string | undefined>;
+    starts: Float64Array;
+    times: Float64Array;
+  };
   /** The shape of one record of a field, with x last. */
   shape(name: OutputField): number[];
   /** One record of a field, flat with x fastest. Negative numbers count from the end; the default is the last. */
@@ -55,6 +64,11 @@ export interface Result {
   probe(name: string, field: OutputField): Float64Array;
   /** One record of a profile, with an entry for each cell along the last axis. */
   profile(name: string, record?: number): Float64Array;
+  /**
+   * A statistic over one interval, by default the last, or its mean over the intervals from one time to another. It has
+   * an entry for each cell along the last axis, or for each face if it is made of fluxes.
+   */
+  statistic(name: string, when?: number | readonly [from: number, to: number]): Float64Array;
   close(): void;
 }
 
@@ -167,6 +181,14 @@ function describeFile(file: File, path: string, reopen: () => File): Result {
     fields: (file.get(probeGroup(name)) as Group).keys().filter((key) => key !== 'step' && key !== 'time'),
   }));
   const profileNames = Object.keys(profiles);
+  const averaged = Object.keys(Object(stored.settings.output.statistics?.profiles));
+  const [ends, starts] = INTERVAL_NAMES.map((name) =>
+    averaged.length > 0 ? whole(statisticPath(name)) : new Float64Array(),
+  );
+  const units = Object.fromEntries(
+    averaged.map((name) => [name, dataset(statisticPath(name)).attrs.units?.value as string]),
+  );
+  const statistics = { names: averaged, units, starts, times: ends };
 
   return {
     path,
@@ -175,7 +197,7 @@ function describeFile(file: File, path: string, reopen: () => File): Result {
     edition: Number(attrs.edition?.value ?? FIRST_EDITION),
     name: String(attribute('case_name')),
     caseText: String(attribute('case')),
-    ...{ ...stored, derivedFields, diagnosticNames, probes, profileNames },
+    ...{ ...stored, derivedFields, diagnosticNames, probes, profileNames, statistics },
     shape: (name) => fieldCounts(grid, name).reverse(),
     field(name, record = -1) {
       const index = indexOf(record);
@@ -194,6 +216,12 @@ function describeFile(file: File, path: string, reopen: () => File): Result {
     profile(name, record = -1) {
       const index = indexOf(record);
       return read('profile', name, profileNames, () => recordOf(`profiles/${name}`, index));
+    },
+    statistic(name, when = -1) {
+      checkName('statistic', name, averaged);
+      return meanOver(statistics, intervalsAt({ path, statistics }, when), (index) =>
+        read('statistic', name, averaged, () => recordOf(statisticPath(name), index)),
+      );
     },
     close() {
       if (open) letGo(file);

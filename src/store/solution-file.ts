@@ -9,6 +9,7 @@ import { SOLUTION_FORMAT } from '../format-version.js';
 import { type Hdf5, slabExtents, slabsOf } from '../hdf5.js';
 import { attributesOf } from './attributes.js';
 import { Datasets, FLOAT64 } from './datasets.js';
+import { StatisticsGroup, isStatistic } from './statistics-group.js';
 
 /** A problem without its initial data and exact solution, which may be large or hold functions. */
 export type Description = Model & Pick<Problem, 'name' | 'output' | 'resolved' | 'edition' | 'text'>;
@@ -50,6 +51,7 @@ export class SolutionFile {
   private readonly datasets: Datasets;
   private readonly variables: Variable[];
   private readonly profiles: RecordObserver[];
+  private readonly statistics?: StatisticsGroup;
   /** The groups whose datasets have an entry for each step. xarray opens a group alone, so each has its coordinates. */
   private readonly histories: string[];
   /** Of the records so far. */
@@ -68,6 +70,8 @@ export class SolutionFile {
     this.profiles = observersOf(output).filter((observer) => observer.schedule === 'record');
     this.histories = ['diagnostics', ...output.probes.map(({ name }) => probeGroup(name))];
     this.datasets = new Datasets(hdf5, file, attributesOf(description));
+    this.statistics =
+      output.statistics && new StatisticsGroup(this.datasets, description.grid, output.statistics);
   }
 
   static open(hdf5: Hdf5, path: string, mode: 'w' | 'a', description: Description): SolutionFile {
@@ -94,11 +98,12 @@ export class SolutionFile {
     this.file.create_group('diagnostics', true);
     this.beginProbes();
     this.beginProfiles();
+    this.statistics?.begin(this.file);
   }
 
   addDiagnostics(names: string[]): void {
     const coordinates = this.histories.flatMap((group) => [`${group}/step`, `${group}/time`]);
-    for (const path of [...coordinates, ...names.map(pathOf)]) {
+    for (const path of [...coordinates, ...names.filter((name) => !isStatistic(name)).map(pathOf)]) {
       if (!this.series.has(path)) this.datasets.addSeries(path, this.entries);
       this.series.add(path);
     }
@@ -116,6 +121,7 @@ export class SolutionFile {
     for (const path of this.series) this.datasets.resize(path, entries);
     this.times = Array.from(this.datasets.get('time').value as Float64Array);
     this.entries = entries;
+    this.statistics?.keep((this.datasets.get('diagnostics/time').slice([[entries - 1]]) as Float64Array)[0]);
   }
 
   appendRecords(records: readonly FlowRecord[]): void {
@@ -131,6 +137,7 @@ export class SolutionFile {
   /** A run may outlive a release, so a diagnostic may begin or end at any step. Where it was not taken it is NaN. */
   appendDiagnostics(columns: Record<string, Float64Array>): void {
     if (!columns.time?.length) return;
+    this.statistics?.append(columns);
     const first = this.entries;
     const step = columns.time.map((_, index) => first + index);
     const given = new Map<string, Float64Array>();

@@ -7,9 +7,17 @@ import { type Token, Tokens } from './tokens.js';
 const MAX_NESTING = 200;
 const MAX_ARGUMENTS = 1000;
 
+/** Functions of one argument that only some formulas have. Each gives the position of its result. */
+export type OwnFunctions = ReadonlyMap<string, (table: TermTable, operand: number) => number>;
+
 /** Adds a formula's terms to `table`, and returns the position of its result. `lookUp` finds a name's term. */
-export function parseFormula(formula: string, table: TermTable, lookUp: (name: string) => number): number {
-  return new Parser(new Tokens(formula), table, lookUp).formula();
+export function parseFormula(
+  formula: string,
+  table: TermTable,
+  lookUp: (name: string) => number,
+  own: OwnFunctions = new Map(),
+): number {
+  return new Parser(new Tokens(formula), table, lookUp, own).formula();
 }
 
 /** Recursive descent, with one method for each level of precedence, from the loosest to the tightest. */
@@ -20,6 +28,7 @@ class Parser {
     private readonly tokens: Tokens,
     private readonly table: TermTable,
     private readonly lookUp: (name: string) => number,
+    private readonly own: OwnFunctions,
   ) {}
 
   formula(): number {
@@ -100,10 +109,16 @@ class Parser {
   }
 
   private call(name: Token): number {
+    const own = this.own.get(name.text.toLowerCase());
+    if (own) {
+      const { operands } = this.operands();
+      if (operands.length === 1) return own(this.table, operands[0]);
+      throw new FormulaError(`${name.text} takes 1 argument, not ${operands.length}`);
+    }
     const called = FUNCTIONS.get(name.text.toLowerCase());
     if (!called) {
       throw new FormulaError(
-        `unknown function "${name.text}". ${suggestion(name.text, [...FUNCTIONS.keys()])}`,
+        `unknown function "${name.text}". ${suggestion(name.text, [...this.own.keys(), ...FUNCTIONS.keys()])}`,
       );
     }
     const { operation, least, most } = called;
