@@ -40,6 +40,7 @@ def make_run(folder, axes):
             "p2": 0,
             **{VELOCITIES[axis]: f"{SLOPES[axis]}*(1 + sin(2*pi*x))" for axis in axes},
         },
+        "scheme": "second-order",
         "time": {"end": TIMES[-1]},
         "output": {
             "every": TIMES[1],
@@ -47,6 +48,7 @@ def make_run(folder, axes):
             "probes": {"Süd": dict.fromkeys(axes, PROBE)},
             "integrals": {"weight": "rho"},
             "profiles": {"density": "rho"},
+            "statistics": {"every": TIMES[1] * 0.75, "profiles": {"clock": "t", "spread": "var(u)", "heat": "flux(theta)"}},
         },
     }
     path = folder / f"{axes}.json"
@@ -113,6 +115,19 @@ def check_observers(path, axes):
     xr.testing.assert_allclose(profiles.density, means, rtol=1e-14)
 
 
+def check_statistics(path, axes):
+    run, history, means = (xr.load_dataset(path, engine="netcdf4", group=group) for group in [None, "diagnostics", "statistics"])
+    height = axes[-1]
+    assert {name: (means[name].dims, means[name].units) for name in means.data_vars} == {
+        "clock": (("time", height), "s"),
+        "spread": (("time", height), "m2 s-2"),
+        "heat": (("time", f"{height}_face"), "K m s-1"),
+    }
+    assert_array_equal([means.start, means.time], [[0, 0.0075, 0.015], [0.0075, 0.015, 0.02]])
+    assert_array_equal(means[f"{height}_face"], run[f"{height}_face"])
+    assert_allclose(means.clock.weighted(means.time - means.start).mean("time"), history.time.weighted(history.dt).mean())
+
+
 def check_paraview(path, axes):
     from paraview import simple
     from vtkmodules.util.numpy_support import vtk_to_numpy
@@ -132,7 +147,7 @@ def check_paraview(path, axes):
 
 
 def main():
-    checks = [check_h5py, check_ncdump, check_xarray, check_observers] + [check_paraview] * ("--paraview" in sys.argv)
+    checks = [check_h5py, check_ncdump, check_xarray, check_observers, check_statistics] + [check_paraview] * ("--paraview" in sys.argv)
     with tempfile.TemporaryDirectory(suffix=" é") as folder:
         for axes in ["x", "xy", "xyz"]:
             path = make_run(Path(folder), axes)
