@@ -32,7 +32,11 @@ export const CASES = {
     { x: wall(9, { stretch }), y: axis(3, { stretch }), z: wall(3, { stretch }) },
     { eps: 0, gamma: 2, time: { end: 1, rule: 'sufficient' } },
   ),
-  'second-order, 1D': swirl('second-order', { x: axis(35) }, { eps: 0, output: { statistics: { every: 1, profiles: { a: 'rho' } } } }),
+  'second-order, 1D': swirl(
+    'second-order',
+    { x: axis(35) },
+    { eps: 0, output: { statistics: { every: 1, profiles: { a: 'rho' } } } },
+  ),
   'second-order, 2D, stretched, gravity': swirl(
     'second-order',
     { x: axis(17), y: wall(3, { stretch }) },
@@ -64,7 +68,12 @@ export const CASES = {
       tracers: { dye },
       forcing: { u: '-u*abs(v)', theta: '0.1*exp(-theta)*sin(x + t)', dye: '-dye' },
       time: { end: 1, steady: 1e-9 },
-      output: { statistics: { every: 1, profiles: { a: 'var(u*p2)', b: 'flux(u) + flux(v) + flux(theta) + flux(dye)' } } },
+      output: {
+        statistics: {
+          every: 1,
+          profiles: { a: 'var(u*p2)', b: 'flux(u) + flux(v) + flux(theta) + flux(dye)' },
+        },
+      },
     },
   ),
   'high-resolution, 3D, open at the top': swirl(
