@@ -94,10 +94,7 @@ export function vortexErrors(newSection: NewSection): Section {
  */
 function distanceToExactLimit(result: Result): LimitFigures<number> {
   const distances = (field: OutputField, limit: Float64Array): number[] =>
-    Array.from(
-      result.times,
-      (_, record) => errorNorms(result.grid, field, result.field(field, record), limit).l2,
-    );
+    Array.from(result.times, (_, record) => errorNorms(result, field, result.field(field, record), limit).l2);
   const ones = result.field('rho').fill(1);
   const [u, v] = (['u', 'v'] as const).map((field) => distances(field, result.field(field, 0)));
   const squares = u.map((size, record) => size ** 2 + v[record] ** 2);

@@ -1,9 +1,10 @@
 import { formatNumber } from '../format.js';
 import { AXIS_NAMES, type Grid } from '../grid/grid.js';
 import { childKey, type Tree } from './document.js';
-import { ALL_FIELDS, type Field, fieldTable, whyAbsent } from './fields.js';
+import { ALL_FIELDS, type Field, fieldTable, GAS_FRACTION, whyAbsent } from './fields.js';
 import { fieldsOf, usesVariable } from './formula/expression.js';
 import { lacksAxis, sliceAdvice } from './lacking.js';
+import { whyNoProbe } from './probes.js';
 import type { FieldFormula, Model, OutputSettings, TimeSettings } from './problem.js';
 import { canonicalFormula } from './resolved.js';
 import type { CaseSpec } from './schema.js';
@@ -28,7 +29,7 @@ export function buildOutput(
 ): OutputSettings {
   const { grid } = model;
   const known = fieldTable(model, hasBackground);
-  const fields = chooseFields(scope, spec.fields, grid, known);
+  const fields = chooseFields(scope, spec.fields, model, known);
   const probed = known.filter(({ name, derive }) => !derive || fields.includes(name)).map(({ name }) => name);
   const formulas = (kind: 'integrals' | 'profiles', taken: string[]): FieldFormula[] =>
     named(scope, kind, spec[kind], taken, (key, formula) => buildFormula(scope, key, formula, grid, known));
@@ -36,7 +37,7 @@ export function buildOutput(
     ...buildSchedule(scope, spec, model.time),
     fields,
     probes: named(scope, 'probes', spec.probes, [], (key, place) => ({
-      position: positionOf(scope, key, place, grid),
+      position: inGas(scope, key, positionOf(scope, key, place, grid), model),
       fields: probed,
     })),
     integrals: formulas('integrals', ['step', 'time']),
@@ -138,7 +139,7 @@ function innerTimes(scope: Scope, listed: (number | string)[], start: number, en
 function chooseFields(
   { document }: Scope,
   listed: string[] | undefined,
-  grid: Grid,
+  { grid, cut }: Model,
   known: Field[],
 ): string[] {
   if (!listed) return known.filter(({ derive }) => !derive).map(({ name }) => name);
@@ -149,6 +150,8 @@ function chooseFields(
       ? written.trim()
       : [...known, ...ALL_FIELDS].find(({ name }) => spelling(name) === plain)?.name;
     if (name && names.includes(name)) return name;
+    // Every result with bodies has it.
+    if (cut && written.trim() === GAS_FRACTION) return GAS_FRACTION;
     const unknown = `"${written.slice(0, 40)}" is not known. ${suggestion(written, names)}`;
     throw document.error(
       `output.fields.${index}`,
@@ -198,6 +201,12 @@ function positionOf(
       `within the domain, from ${formatNumber(from, 15)} to ${formatNumber(to, 15)}`,
     ]);
   });
+}
+
+function inGas({ document }: Scope, key: string, position: number[], model: Model): number[] {
+  const trouble = whyNoProbe(model, position);
+  if (trouble) throw document.error(key, trouble);
+  return position;
 }
 
 function buildFormula(

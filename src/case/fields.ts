@@ -31,6 +31,9 @@ function field(name: string, title: string, symbol: string, needs = [name], form
   return { name, title, symbol, needs, formula, derive: formula ? derive : undefined };
 }
 
+/** The open part of each cell, in a case with bodies. It is no field of the table, since a tracer may have this name. */
+export const GAS_FRACTION = 'gas_fraction';
+
 const tracer = (name: string): Field => field(name, name, name);
 
 const GAS = [

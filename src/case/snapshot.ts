@@ -3,18 +3,18 @@ import { type Rows, rowsOfSlabs } from '../grid/rows.js';
 import { CaseDocument } from './document.js';
 import { lineEvaluator } from './formula/evaluate.js';
 import type { Expression } from './formula/expression.js';
-import type { Background } from './problem.js';
+import type { Background, Model } from './problem.js';
 import { Scope } from './scope.js';
 
 /** One state, wherever it lies. Its `time` and `pMean` may move on, and rows that were made from it follow. */
-export interface Snapshot {
+export interface Snapshot extends Pick<Model, 'cut' | 'physics' | 'tracers'> {
   grid: Grid;
   eps: number;
   gamma: number;
   gravity: readonly number[];
   time: number;
   pMean: number;
-  /** A field that the state holds. A velocity lies on its n + 1 faces. */
+  /** A field that the state holds. A velocity lies on its n + 1 faces. Values inside bodies mean nothing. */
   rows(name: string): Rows;
   /** The atmosphere at rest, if the case has one. */
   background(): Pick<Snapshot, 'pMean' | 'rows'>;

@@ -6,14 +6,23 @@ import { primitiveOf } from '../case/primitives.js';
 import type { Snapshot } from '../case/snapshot.js';
 import type { Stored } from '../compile/stencil.js';
 import { KernelFormula } from '../formulas/kernel-formula.js';
-import { levelMeans, slopeWeights } from '../grid/rows.js';
+import { gasRows } from '../grid/masks.js';
+import { levelMeans } from '../grid/rows.js';
 import type { Engine } from './engine.js';
+import { wallSources } from './wall-sources.js';
 import { type Sources, integral } from './watch-kernels.js';
 
-/** What kernels read these variables from. The caller keeps the `means` up to date, and adds those of the levels. */
-export function sourcesOf(engine: Engine, variables: Set<string>, pi?: Stored): Sources {
+/**
+ * What kernels read these variables from, after all threads have called `moveTo`. The caller keeps the `means` up to
+ * date, and adds those of the levels.
+ */
+export function sourcesOf(
+  engine: Engine,
+  variables: Set<string>,
+  pi?: Stored,
+): { sources: Sources; moveTo(time: number): void } {
   const { model, layout, mesh, gas, state } = engine;
-  const { grid, tracers = [], watch } = model;
+  const { tracers = [], watch } = model;
   const arrays: Sources['arrays'] = {};
   for (const variable of variables) {
     const primitive = primitiveOf(variable);
@@ -25,11 +34,10 @@ export function sourcesOf(engine: Engine, variables: Set<string>, pi?: Stored): 
     }
   }
   const means = { pi: 0, p: 0, restingP: watch?.background?.pMean ?? 0 };
+  const { moveTo, ...walls } = wallSources(engine, variables);
   return {
-    ...{ mesh, gas, rho: state.rho, q: state.q, u: state.u, pi, means, arrays },
-    slopeWeights: grid.map((line, axis) =>
-      slopeWeights(line).map((weights) => layout.table(axis, (cell) => weights[cell] ?? 0)),
-    ),
+    sources: { mesh, gas, rho: state.rho, q: state.q, u: state.u, pi, means, arrays, ...walls },
+    moveTo,
   };
 }
 
@@ -49,7 +57,7 @@ export function planIntegrals(
   );
 
   const variables = new Set(formulas.flatMap(({ fields }) => fields));
-  const sources = sourcesOf(engine, variables, pi);
+  const { sources, moveTo } = sourcesOf(engine, variables, pi);
   const { arrays, means } = sources;
   /** Each fills the table of a field's means at each height. */
   const levellers: (() => void)[] = [];
@@ -60,7 +68,9 @@ export function planIntegrals(
       const { address } = (arrays[variable] = layout.table(vertical, () => 0));
       const rows = snapshot.rows(primitive.field);
       levellers.push(() =>
-        new Float64Array(heap.buffer, address, layout.cells[vertical]).set(levelMeans(grid, rows, vertical)),
+        new Float64Array(heap.buffer, address, layout.cells[vertical]).set(
+          levelMeans(grid, rows, vertical, gasRows(grid, model.cut)),
+        ),
       );
     }
   }
@@ -70,6 +80,7 @@ export function planIntegrals(
     const { team } = loops;
     [means.pi, means.p] = [meanPi, snapshot.pMean];
     for (const formula of formulas) formula.moveTo(snapshot.time);
+    moveTo(snapshot.time);
     levellers.forEach((level, index) => index % team.size === team.rank && level());
     if (levellers.length > 0) team.barrier();
     return passes.map((pass) => pass.run().total);

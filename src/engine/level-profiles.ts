@@ -3,10 +3,11 @@ import { fieldIn, inPrimitives } from '../case/fields.js';
 import { lineEvaluator } from '../case/formula/evaluate.js';
 import { type Expression, fieldsOf } from '../case/formula/expression.js';
 import { placesOf } from '../case/formula/lattice.js';
+import { gasVolume } from '../case/problem.js';
 import { type Statistics, meanIndex, meanVariable } from '../case/statistics.js';
 import { KernelFormula } from '../formulas/kernel-formula.js';
 import { withAxes } from '../formulas/parts.js';
-import { centres, domainVolume } from '../grid/grid.js';
+import { centres } from '../grid/grid.js';
 import type { Measures } from '../scheme/survey.js';
 import type { Engine } from './engine.js';
 import { sourcesOf } from './integrals.js';
@@ -45,7 +46,11 @@ function planMeans(
   const pressure = needs.includes('p2')
     ? loops.bind(surveyPressure, { mesh, gas, q: state.q, pi: layout.variable() })
     : undefined;
-  const sources = sourcesOf(engine, new Set(formulas.flatMap(({ fields }) => fields)), pressure?.args.pi);
+  const { sources, moveTo } = sourcesOf(
+    engine,
+    new Set(formulas.flatMap(({ fields }) => fields)),
+    pressure?.args.pi,
+  );
   const tables = means.map((_, index) => {
     return (sources.arrays[meanVariable(index)] = layout.table(grid.length - 1, () => 0));
   });
@@ -64,10 +69,11 @@ function planMeans(
     if (pressure) {
       // The pressure that a record would have.
       const { total } = pressure.run({ q: scheme.recordedQ?.(time, measures) ?? state.q });
-      sources.means.pi = total / domainVolume(grid);
+      sources.means.pi = total / gasVolume(model);
       sources.means.p = gas.referencePressure + eps * eps * sources.means.pi;
     }
     for (const formula of formulas) formula.moveTo(time);
+    moveTo(time);
     for (const { group, sum } of groups) {
       sum().forEach((mean, position) => {
         for (let level = 0; level < mean.length; level++) mean[level] /= levels[level];

@@ -26,14 +26,16 @@ export interface Sources {
   u: Stored[];
   pi?: Stored;
   means: { pi: number; p: number; restingP: number };
-  /** For each axis, what a cell's slope takes of the differences behind it and ahead of it. */
-  slopeWeights: Stored[][];
+  /** By their variables: what a slope takes of the differences behind a cell and ahead of it, and a wall's value there. */
+  slopes: Record<string, { weight: Stored; wall?: { isBeside: Stored; value: Compiled } }[]>;
+  /** By their variables: the values beside bodies, and 1 where they apply. */
+  patches: Record<string, { applies: Stored; value: Stored }>;
   /** By their variables: the tracers, the fields at rest and the levels' means. */
   arrays: Record<string, Stored>;
 }
 
-function primitiveAt(sources: Sources, variable: string, at: Place): number {
-  const { mesh, gas, rho, q, u, pi, means, slopeWeights, arrays } = sources;
+function plainAt(sources: Sources, variable: string, at: Place): number {
+  const { mesh, gas, rho, q, u, pi, means, slopes, arrays } = sources;
   if (Object.hasOwn(arrays, variable)) return arrays[variable](at);
   const primitive = primitiveOf(variable);
   if (primitive.kind === 'mean') return primitive.isResting ? means.restingP : means.p;
@@ -48,10 +50,20 @@ function primitiveAt(sources: Sources, variable: string, at: Place): number {
   const { along } = primitive;
   if (along === axis) return jump(u[axis], axis, step(at, axis, 1)) * valueOf(mesh[axis].perWidth, at);
   // What lies beyond a side has no weight, and need not be a number.
-  const [behind, ahead] = slopeWeights[along].map((weight, by) =>
-    weight(at) === 0 ? 0 : weight(at) * jump(inCells, along, step(at, along, by)),
-  );
+  const [behind, ahead] = slopes[variable].map(({ weight, wall }, by) => {
+    const inner = weight(at) === 0 ? 0 : weight(at) * jump(inCells, along, step(at, along, by));
+    if (!wall) return inner;
+    const rise = (2 * by - 1) * (formulaAt(wall.value, () => 0, at) - inCells(at));
+    return wall.isBeside(at) === 0 ? inner : weight(at) * rise;
+  });
   return behind + ahead;
+}
+
+function primitiveAt(sources: Sources, variable: string, at: Place): number {
+  const plain = plainAt(sources, variable, at);
+  if (!Object.hasOwn(sources.patches, variable)) return plain;
+  const { applies, value } = sources.patches[variable];
+  return applies(at) === 0 ? plain : value(at);
 }
 
 /** Σ |K| f */
@@ -59,7 +71,10 @@ export const integral = kernel(
   'integral',
   ({ sources, formula }: { sources: Sources; formula: Compiled }, at) => ({
     sum: {
-      total: volume(sources.mesh, at) * formulaAt(formula, (name) => primitiveAt(sources, name, at), at),
+      total: weighted(
+        volume(sources.mesh, at),
+        formulaAt(formula, (name) => primitiveAt(sources, name, at), at),
+      ),
     },
   }),
 );

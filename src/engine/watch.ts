@@ -1,9 +1,10 @@
 // Shows the observers of each step the state where it lies, between two steps.
 import { fieldIn } from '../case/fields.js';
 import { observersOf } from '../case/observers.js';
+import { gasVolume } from '../case/problem.js';
 import { backgroundRows, combine, type Snapshot } from '../case/snapshot.js';
 import { tracerKey } from '../grid/flow.js';
-import { domainVolume, faceAxis } from '../grid/grid.js';
+import { faceAxis } from '../grid/grid.js';
 import { levelRows, type Rows } from '../grid/rows.js';
 import type { Variable } from '../mesh/layout.js';
 import type { Measures } from '../scheme/survey.js';
@@ -25,7 +26,7 @@ function rowsIn(variable: Variable): Rows {
 /** Undefined for a case that watches no step, which so pays nothing. */
 export function planWatcher(engine: Engine): Watcher | undefined {
   const { model, layout, mesh, loops, gas, state, scheme } = engine;
-  const { grid, eps, gamma, gravity, watch } = model;
+  const { grid, eps, gamma, gravity, cut, physics, tracers, watch } = model;
   const observers = watch ? observersOf(watch).filter((observer) => observer.schedule === 'step') : [];
   if (observers.length === 0) return undefined;
 
@@ -46,7 +47,19 @@ export function planWatcher(engine: Engine): Watcher | undefined {
     return combine(snapshot, 'own - mean', { own, mean: levelRows(grid, () => meanPi) });
   }
   const background = (): ReturnType<typeof backgroundRows> => backgroundRows(grid, watch!.background!);
-  const snapshot: Snapshot = { grid, eps, gamma, gravity, time: 0, pMean: 0, rows, background };
+  const snapshot: Snapshot = {
+    grid,
+    eps,
+    gamma,
+    gravity,
+    cut,
+    physics,
+    tracers,
+    time: 0,
+    pMean: 0,
+    rows,
+    background,
+  };
   const integrands = observers.flatMap((observer) => ('integrand' in observer ? [observer.integrand] : []));
   const integrate = planIntegrals(engine, snapshot, integrands, pressure?.args.pi);
   let looks: ((() => number) | undefined)[] | undefined;
@@ -55,7 +68,7 @@ export function planWatcher(engine: Engine): Watcher | undefined {
     looks ??= observers.map((observer) => ('prepare' in observer ? observer.prepare(snapshot) : undefined));
     if (pressure) {
       // The pressure that a record would have.
-      meanPi = pressure.run({ q: scheme.recordedQ?.(time, measures) ?? state.q }).total / domainVolume(grid);
+      meanPi = pressure.run({ q: scheme.recordedQ?.(time, measures) ?? state.q }).total / gasVolume(model);
       snapshot.pMean = gas.referencePressure + eps * eps * meanPi;
     }
     snapshot.time = time;

@@ -92,15 +92,20 @@ export function faceSlope(grid: Grid, faces: Rows, axis: number): Rows {
   return (at, count) => intoRates(out, count, width(at, count), ...bothFaces(faces, axis, at, count));
 }
 
-/** What a cell's slope takes of the difference to the cell before it, and to the one after it. */
-export function slopeWeights(axis: Axis): Float64Array[] {
+/**
+ * What a cell's slope takes of the difference to the cell before it, and to the one after it. At a side that `isHeld`
+ * the difference is to the side's own value, and counts as half of that to a mirrored cell, as it does in the scheme.
+ */
+export function slopeWeights(axis: Axis, isHeld: readonly unknown[] = []): Float64Array[] {
   const width = widths(axis);
   const n = width.length;
   const weight = (i: number, way: number): number => {
+    const isInner = (by: number): boolean => axis.periodic || width[i + by] !== undefined;
     const [own, other] = [way, -way].map((by) =>
-      axis.periodic || width[i + by] ? (width[i] + width[(i + by + n) % n]) / 2 : undefined,
+      isInner(by) ? (width[i] + width[(i + by + n) % n]) / 2 : isHeld[Number(by > 0)] ? width[i] : undefined,
     );
-    return own === undefined ? 0 : (other === undefined ? 1 : other / (own + other)) / own;
+    if (own === undefined) return 0;
+    return ((isInner(way) ? 1 : 2) * (other === undefined ? 1 : other / (own + other))) / own;
   };
   return [-1, 1].map((way) => width.map((_, i) => weight(i, way)));
 }
@@ -111,19 +116,28 @@ function intoSlopes(out: Float64Array, count: number, rows: Float64Array[]): Flo
   return out;
 }
 
-/** The slope of values in cells: of the parabola through three cells, or beside a side of the line through two. */
-export function cellSlope(grid: Grid, create: () => Rows, axis: number): Rows {
+/**
+ * The slope of values in cells: of the parabola through three cells, or beside a side of the line through two. `walls`
+ * has the values on the low and the high side, where those hold any.
+ */
+export function cellSlope(grid: Grid, create: () => Rows, axis: number, walls: (Rows | undefined)[]): Rows {
   const [out, n] = [rowBuffer(grid), cellsPerAxis(grid)[axis]];
-  const [back, ahead] = slopeWeights(grid[axis]).map((table) => tableRows(grid, axis, table));
+  const [back, ahead] = slopeWeights(grid[axis], walls).map((table) => tableRows(grid, axis, table));
   const inside = (i: number): number => (grid[axis].periodic ? (i + n) % n : Math.min(Math.max(i, 0), n - 1));
   const copies = (axis === 0 ? [0] : [-1, 0, 1]).map(create);
   const padded = new Float64Array(axis === 0 ? n + 2 : 0);
 
   function neighbours(at: Place, count: number): Float64Array[] {
-    if (axis > 0) return copies.map((rows, copy) => rows(at.with(axis, inside(at[axis] + copy - 1)), count));
+    if (axis > 0) {
+      return copies.map((rows, copy) => {
+        const index = at[axis] + copy - 1;
+        const wall = index < 0 ? walls[0] : index >= n ? walls[1] : undefined;
+        return (wall ?? rows)(at.with(axis, inside(index)), count);
+      });
+    }
     const row = copies[0](at.with(0, 0), n);
     padded.set(row.subarray(0, n), 1);
-    [padded[0], padded[n + 1]] = [row[inside(-1)], row[inside(n)]];
+    [padded[0], padded[n + 1]] = [-1, n].map((i, end) => walls[end]?.(at, 1)[0] ?? row[inside(i)]);
     return [0, 1, 2].map((by) => padded.subarray(at[0] + by));
   }
   return (at, count) => intoSlopes(out, count, [back(at, count), ahead(at, count), ...neighbours(at, count)]);
@@ -135,8 +149,28 @@ function dot(weights: Float64Array, values: Float64Array): number {
   return sum;
 }
 
-/** The means over all axes but one, weighted by volume. */
-export function levelMeans(grid: Grid, rows: Rows, axis: number): Float64Array {
+function intoWeighted(
+  out: Float64Array,
+  count: number,
+  values: Float64Array,
+  weights: Float64Array,
+): Float64Array {
+  for (let i = 0; i < count; i++) out[i] = weights[i] > 0 ? weights[i] * values[i] : 0;
+  return out;
+}
+
+/** Values times their weights. One that has no weight need not be a number. */
+export function weighted(grid: Grid, rows: Rows, weights: Rows): Rows {
+  const out = rowBuffer(grid);
+  return (at, count) => intoWeighted(out, count, rows(at, count), weights(at, count));
+}
+
+/** The means over all axes but one, weighted by volume, and by `weights`. A level that has no weight gets NaN. */
+export function levelMeans(grid: Grid, rows: Rows, axis: number, weights?: Rows): Float64Array {
+  if (weights) {
+    const totals = levelMeans(grid, weights, axis);
+    return levelMeans(grid, weighted(grid, rows, weights), axis).map((sum, level) => sum / totals[level]);
+  }
   const cells = cellsPerAxis(grid);
   const shares = grid.map((line) => widths(line).map((h) => h / (line.edges.at(-1)! - line.edges[0])));
   const means = new Float64Array(cells[axis]);

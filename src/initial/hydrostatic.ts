@@ -13,7 +13,7 @@ export function sampleHydrostatic(sampling: Sampling, { fields, hydrostatic }: S
   const { theta: background, surfacePressure, label } = hydrostatic!;
   const surface = gasAbout(model, rhoThetaOfPressure(model, surfacePressure));
   fillInverseMeans(sampling, flow.q, background);
-  const rho = fields.rho && checkedField(fields.rho, 'positive');
+  const rho = fields.rho && checkedField(model, fields.rho, 'positive');
   if (rho) sampling.fillMeans([flow.rho], (line) => [rho(line)]);
   else fillInverseMeans(sampling, flow.rho, fields.theta ?? background);
   balanceColumns(sampling, surface);
@@ -36,7 +36,7 @@ export function sampleHydrostatic(sampling: Sampling, { fields, hydrostatic }: S
 }
 
 function fillInverseMeans(sampling: Sampling, target: Float64Array, source: FieldSource): void {
-  const field = checkedField(source, 'positive');
+  const field = checkedField(sampling.model, source, 'positive');
   const inverses = new Float64Array(POINTS_IN_PIECE);
   sampling.fillMeans([target], (line) => {
     const values = field(line);

@@ -12,7 +12,9 @@ import { locate, withDataFile } from './files/open-file.js';
 import { readValues } from './files/stored-values.js';
 import { type DataFile, textOf, type Variable } from './files/variable.js';
 import { regridCells } from './regrid/cells.js';
+import { fillGaps, fillVelocity } from './regrid/gaps.js';
 import { regridVelocity } from './regrid/remap.js';
+import { onGrid } from './sample-gas.js';
 import { intoPotentialTemperature } from './temperature.js';
 
 /** Reads the fields of `initial.file`, which is relative to `folder`: a user's arrays, or the last record of a run. */
@@ -88,7 +90,9 @@ function readState(data: DataFile, request: StateRequest): StoredState {
     ];
     const digest = recipe.expression || axes || isTemperature ? digestOfValues(...sources) : undefined;
     if (axes && faceAxis(name) < 0) offGrid.set(name, axes);
-    const moved = axes && faceAxis(name) >= 0 ? regridVelocity(field.values, axes, grid, faceAxis(name)) : {};
+    const faces = (): Float64Array =>
+      spec.bodies ? fillVelocity(field.values, field.shape.toReversed()) : field.values;
+    const moved = axes && faceAxis(name) >= 0 ? regridVelocity(faces(), axes, grid, faceAxis(name)) : {};
     fields.set(name, { ...field, ...moved, digest, offGrid: offGrid.has(name) });
   }
   const fileGrid = offGrid.size > 0 ? sharedGrid(offGrid, coordinates.origin) : undefined;
@@ -102,14 +106,17 @@ function readState(data: DataFile, request: StateRequest): StoredState {
   return {
     ...{ file, fields, p0, time, settings: data.settings },
     adapt(initial, model) {
+      const inCells = [...fields.keys()].filter((name) => faceAxis(name) < 0);
+      const hasBodies = Boolean(model.cut ?? data.settings?.bodies);
+      const gaps = hasBodies ? fillGaps(initial, model, inCells, fileGrid, coordinates.origin) : undefined;
       if (choice.isTemperature) {
-        const formula = intoPotentialTemperature(initial, {
-          ...model,
-          grid: offGrid.has('theta') ? fileGrid! : grid,
-        });
+        const formula = intoPotentialTemperature(
+          initial,
+          onGrid(model, offGrid.has('theta') ? fileGrid! : grid),
+        );
         document.note(FILE_KEY, `the temperature in ${file} gives ${formula}`);
       }
-      if (fileGrid) regridCells(initial, model, fileGrid, [...offGrid.keys()], coordinates.origin);
+      if (fileGrid) regridCells(initial, model, fileGrid, [...offGrid.keys()], coordinates.origin, gaps);
     },
   };
 }

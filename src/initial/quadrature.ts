@@ -1,9 +1,13 @@
 // Means of formulas over cells and dual cells, shared out among a team's threads.
 import { type Line, lineEvaluator } from '../case/formula/evaluate.js';
-import type { FieldSource, Model } from '../case/problem.js';
+import { type FieldSource, gasVolume, type Model } from '../case/problem.js';
 import { InputError } from '../errors.js';
+import { eachRun, rowOf, WHOLE } from '../grid/cut.js';
 import { type FlowArrays, type Share, rowOffset } from '../grid/flow.js';
-import { AXIS_NAMES, type Axis, cellIndices, cellsPerAxis, domainVolume, type Grid } from '../grid/grid.js';
+import { AXIS_NAMES, type Axis, cellIndices, cellsPerAxis, type Grid } from '../grid/grid.js';
+import { gasRows } from '../grid/masks.js';
+import { rowPlace } from '../grid/rows.js';
+import { firstGasCell, standInFor } from './in-solids.js';
 
 /** Rows are sampled in pieces of this many cells, so that their values stay in the cache. */
 const PIECE = 1024;
@@ -197,16 +201,24 @@ export class Sampling {
     }
   }
 
-  /** The mean over the domain of `values - from`, or of its square, for one of the flow's arrays. */
+  /** The mean over the gas of `values - from`, or of its square, for one of the flow's arrays. */
   volumeMean(values: Float64Array, from = 0, squared = false): number {
     const [{ edges }, ...across] = this.model.grid;
+    const { grid, cut } = this.model;
+    const gas = gasRows(grid, cut);
     const total = this.share.sumRows((row) =>
       cellIndices(across, row).reduce(
         (product, index, axis) => product * (across[axis].edges[index + 1] - across[axis].edges[index]),
-        integrateRow(edges, this.rowOf(values, row), from, squared),
+        integrateRow(
+          edges,
+          this.rowOf(values, row),
+          from,
+          squared,
+          gas?.(rowPlace(cellsPerAxis(grid), row), this.cellsInRow),
+        ),
       ),
     );
-    return total / domainVolume(this.model.grid);
+    return total / gasVolume(this.model);
   }
 
   /** Whether all of one of the flow's arrays is within `distance` of `from`. */
@@ -214,6 +226,22 @@ export class Sampling {
     return (
       this.share.sumRows((row) => Number(firstBeyond(this.rowOf(values, row), from, distance) >= 0)) === 0
     );
+  }
+
+  /** Gives the value of one of the flow's arrays in a first cell with gas, which the solid cells then have too. */
+  levelSolids(values: Float64Array): number {
+    const { grid, cut } = this.model;
+    if (!cut) return values[0];
+    const at = firstGasCell({ grid, cut });
+    const first = this.share.sumRows((row) => (row === rowOf(cut, at) ? this.rowOf(values, row)[at[0]] : 0));
+    this.eachRow((row) =>
+      eachRun(
+        cut,
+        row,
+        (from, to, content) => content < WHOLE && this.rowOf(values, row).fill(first, from, to),
+      ),
+    );
+    return first;
   }
 
   rowOf(values: Float64Array, row: number): Float64Array {
@@ -228,10 +256,17 @@ export class Sampling {
 
 // Loops over cells stand in top-level functions: V8 compiles one in a closure anew for run after run of a study.
 
-function integrateRow(edges: Float64Array, values: Float64Array, from: number, squared: boolean): number {
+function integrateRow(
+  edges: Float64Array,
+  values: Float64Array,
+  from: number,
+  squared: boolean,
+  gas?: Float64Array,
+): number {
   let sum = 0;
   for (let i = 0; i < values.length; i++)
-    sum += (edges[i + 1] - edges[i]) * (squared ? (values[i] - from) ** 2 : values[i] - from);
+    sum +=
+      (edges[i + 1] - edges[i]) * (gas ? gas[i] : 1) * (squared ? (values[i] - from) ** 2 : values[i] - from);
   return sum;
 }
 
@@ -247,10 +282,34 @@ export function firstNotAbove(count: number, values: Float64Array, floor: number
   return -1;
 }
 
-/** Evaluates a field on lines, and throws where it is not finite or, if it must be, not positive. */
-export function checkedField({ data, label }: FieldSource, must: 'positive' | 'finite'): LineField {
+/** Evaluates a field on lines. Inside bodies, values that are not finite and above `floor` give way to some that are. */
+function excusedField(model: Model, data: FieldSource['data'], floor: number): LineField {
   const evaluate = lineField(data);
+  const isGood = (value: number): boolean => value > floor && value < Infinity;
+  const standIn = standInFor(model, data, isGood);
+  if (!standIn) return evaluate;
+  return (line) => {
+    const { x, y, z, t, dimensions } = line;
+    const values = evaluate(line);
+    if (firstNotAbove(x.length, values, floor) < 0) return values;
+    return values
+      .subarray(0, x.length)
+      .map((value, i) => (isGood(value) ? value : (standIn([x[i], y, z].slice(0, dimensions), t) ?? value)));
+  };
+}
+
+/**
+ * Evaluates a field on lines, and throws where the gas has a value that is not finite or, if it must be, not positive.
+ * Inside bodies, a value is also replaced unless it is `above` this.
+ */
+export function checkedField(
+  model: Model,
+  { data, label }: FieldSource,
+  must: 'positive' | 'finite',
+  above?: number,
+): LineField {
   const floor = must === 'positive' ? 0 : -Infinity;
+  const evaluate = excusedField(model, data, above ?? floor);
   return (line) => {
     const values = evaluate(line);
     const bad = firstNotAbove(line.x.length, values, floor);

@@ -1,7 +1,7 @@
 import { gasFieldsOf, type Model, type StateSource } from '../case/problem.js';
 import { InputError } from '../errors.js';
 import type { Flow } from '../grid/flow.js';
-import { cellCount } from '../grid/grid.js';
+import { cellCount, type Grid } from '../grid/grid.js';
 import { sampleAlone, type Sampled } from './sample.js';
 
 /** The gas of a state, without its velocity and tracers, on a model's grid. That may be a file's. */
@@ -15,6 +15,11 @@ export function sampleGas(model: Model, state: StateSource): Flow & Sampled {
   if (misfit)
     throw new InputError(`${misfit.label}: beside initial.regrid, give this as a formula or a function.`);
   return sampleAlone({ ...model, tracers: undefined }, { ...state, fields, tracers: undefined });
+}
+
+/** The model on a file's grid, where all cells count as gas. */
+export function onGrid(model: Model, grid: Grid): Model {
+  return grid === model.grid ? model : { ...model, grid, cut: undefined };
 }
 
 /** In memory that threads share, so that passing it on costs nothing. */

@@ -29,6 +29,9 @@ import {
   Sampling,
 } from './quadrature.js';
 
+/** Of p0: a lower pressure inside a body is replaced, with a margin for the rounding of ρθ. */
+const DEEPEST_DROP = 0.999;
+
 export interface Sampled {
   /** Θ̄ */
   reference: number;
@@ -132,19 +135,20 @@ function sampleState(
   const reference = sampleGas(sampling, source);
   into.velocity.forEach((velocity, axis) => {
     const field = source.fields[VELOCITY_NAMES[axis]];
-    const values = (): LineField | undefined => (isZero(field) ? undefined : checkedField(field!, 'finite'));
+    const values = (): LineField | undefined =>
+      isZero(field) ? undefined : checkedField(model, field!, 'finite');
     fillOnce(sampling, [velocity], [field], ['faces', axis], () =>
       sampling.fillFaceMeans(velocity, axis, values()),
     );
     if (!model.grid[axis].open?.[1]) return;
     const onHighFaces =
       field?.data instanceof Float64Array
-        ? checkedField({ ...field, data: field.data.subarray(cellCount(model.grid)) }, 'finite')
+        ? checkedField(model, { ...field, data: field.data.subarray(cellCount(model.grid)) }, 'finite')
         : values();
     sampling.fillHighMeans(into.extras![highFaceKey(axis)], axis, onHighFaces);
   });
   for (const [name, field] of Object.entries(source.tracers ?? {})) {
-    const values = checkedField(field, 'finite');
+    const values = checkedField(model, field, 'finite');
     sampling.fillMeans([into.extras![tracerKey(name)]], (line) => [values(line)]);
   }
   return { reference, warnings: sampling.warnings };
@@ -178,8 +182,8 @@ function sampleFromP2(sampling: Sampling, source: StateSource): number {
 }
 
 function integrandOfP2(model: Model, gas: Gas, { fields, p0 }: StateSource): Integrand {
-  const p2Of = checkedField(fields.p2!, 'finite');
-  const densityOf = density(fields);
+  const p2Of = checkedField(model, fields.p2!, 'finite', (-DEEPEST_DROP * p0) / model.eps ** 2);
+  const densityOf = density(model, fields);
   const [q, rhoTheta] = [new Float64Array(POINTS_IN_PIECE), new Float64Array(POINTS_IN_PIECE)];
   return (line) => {
     const p2 = p2Of(line);
@@ -206,8 +210,8 @@ function sampleFromRhoTheta(sampling: Sampling, source: StateSource): number {
   const { rho, theta, p, rho_theta } = fields;
   const pressure = p ?? rho_theta;
   const sources = pressure ? [pressure] : rho && theta ? [rho, theta] : [];
-  const [first, second] = sources.map((source) => checkedField(source, 'positive'));
-  const densityOf = density(fields);
+  const [first, second] = sources.map((source) => checkedField(model, source, 'positive'));
+  const densityOf = density(model, fields);
   const values = new Float64Array(POINTS_IN_PIECE).fill(1);
   fillGas(sampling, source, () => (line) => {
     const [a, b] = [first?.(line), second?.(line)];
@@ -236,13 +240,13 @@ function divide(count: number, a: Float64Array, b: Float64Array, into: Float64Ar
 }
 
 /** ρ as given, or ρθ/θ. An exact solution that gives neither gets θ = 1. */
-function density({
-  rho,
-  theta,
-}: StateSource['fields']): (line: GaussLine, rhoTheta: Float64Array) => Float64Array {
-  if (rho) return checkedField(rho, 'positive');
+function density(
+  model: Model,
+  { rho, theta }: StateSource['fields'],
+): (line: GaussLine, rhoTheta: Float64Array) => Float64Array {
+  if (rho) return checkedField(model, rho, 'positive');
   if (!theta) return (_, rhoTheta) => rhoTheta;
-  const thetaOf = checkedField(theta, 'positive');
+  const thetaOf = checkedField(model, theta, 'positive');
   const values = new Float64Array(POINTS_IN_PIECE);
   return (line, rhoTheta) => divide(line.x.length, rhoTheta, thetaOf(line), values);
 }
@@ -250,7 +254,7 @@ function density({
 /** Turns the means of ρθ, which `flow.q` holds, into Θ̄ + ε² q. A variation within round-off is dropped. */
 function splitRhoTheta(sampling: Sampling, sources: FieldSource[]): number {
   const { model, flow, cellsInRow } = sampling;
-  const first = flow.q[0];
+  const first = sampling.levelSolids(flow.q);
   const roundOff = Math.max(Number.EPSILON, ...sources.map((source) => source.roundOff ?? 0));
   const noise = (2 * roundOff + 8 * Number.EPSILON) * first;
   const uniform = sampling.allWithin(flow.q, first, noise);
@@ -266,7 +270,7 @@ function splitRhoTheta(sampling: Sampling, sources: FieldSource[]): number {
     if (bad < 0) return;
     const found = `${values[bad]} at ${describeCell(model.grid, row * cellsInRow + bad)}`;
     const trouble = isLimit
-      ? `at eps = ${model.eps} rho*theta must be uniform, but it is ${first} at ${describeCell(model.grid, 0)} and ${found}. Give the pressure as p2.`
+      ? `at eps = ${model.eps} rho*theta must be uniform, but it is ${first} at ${model.cut ? 'one place' : describeCell(model.grid, 0)} and ${found}. Give the pressure as p2.`
       : `rho*theta = ${found} is too far from its mean, ${reference}, to be stored.`;
     throw new InputError(`${sources.at(-1)!.label}: ${trouble}`);
   });

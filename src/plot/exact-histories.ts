@@ -2,12 +2,13 @@
 import { InputError } from '../errors.js';
 import { AXIS_NAMES, VELOCITY_NAMES } from '../grid/grid.js';
 import { integrate } from '../store/fields.js';
+import { storedCut } from '../store/stored-walls.js';
 import { gasLaw, internalEnergy } from '../terms/gas.js';
 import { captions } from './captions.js';
 import { extent } from './draw/axis.js';
 import type { Series } from './draw/line-chart.js';
 import { findQuantity, formulaQuantity, ifDetermined } from './quantities.js';
-import { interpolator } from './samples.js';
+import { inGas, interpolator } from './samples.js';
 import type { Run } from './sources.js';
 import { exactKey, type ExactResult, exactResult, resampled } from './states.js';
 
@@ -19,13 +20,13 @@ export type Gauge = (exact: ExactResult, run: Required<Pick<Run, 'exact'>>) => (
 
 /** Our own formulas must not see the case's names. */
 function ofFields(exact: ExactResult, formula: string): (record: number) => Float64Array {
-  const settings = { ...exact.settings, parameters: {}, define: {}, tables: {} };
+  const settings = { ...exact.settings, parameters: {}, define: {}, tables: {}, bodies: undefined };
   const { samples } = formulaQuantity({ ...exact, settings }, '', formula);
   return (record) => samples(record).values;
 }
 
-function total({ grid }: ExactResult, values: Float64Array): number {
-  return integrate(grid, 'rho', (cell) => values[cell]);
+function total(exact: ExactResult, values: Float64Array): number {
+  return integrate({ grid: exact.grid, cut: storedCut(exact) }, 'rho', (cell) => values[cell]);
 }
 
 function reduced(formula: string, reduce: typeof total = total): Gauge {
@@ -75,7 +76,7 @@ export function diagnosticGauge(name: string): Gauge {
 export function probeGauge(field: string, position: readonly number[]): Gauge {
   return (exact) => {
     const { samples } = findQuantity(exact, field);
-    return (record) => interpolator(samples(record))(position);
+    return (record) => interpolator(samples(record), storedCut(exact) && inGas)(position);
   };
 }
 

@@ -6,9 +6,12 @@ import { lacksAxis } from '../case/lacking.js';
 import type { CaseSpec } from '../case/schema.js';
 import { Scope } from '../case/scope.js';
 import { formulaRows, type Snapshot } from '../case/snapshot.js';
-import { AXIS_NAMES, cellCount, cellsPerAxis } from '../grid/grid.js';
+import { patchedRows, patchOf } from '../case/surface/near-bodies.js';
+import { AXIS_NAMES, cellCount, cellsPerAxis, faceAxis, VELOCITY_NAMES } from '../grid/grid.js';
+import { masked } from '../grid/masks.js';
 import { centred, rowsOfSlabs, slabsOfRows } from '../grid/rows.js';
 import type { Result } from '../store/result.js';
+import { storedCut, storedWalls } from '../store/stored-walls.js';
 import type { Samples } from './samples.js';
 
 export interface Formula {
@@ -41,16 +44,27 @@ export function parseFormula(result: Result, label: string, text: string, known:
   if (absent)
     throw document.error(label, `the formula uses ${absent}, but ${lacksAxis(grid.length, absent)}`);
   const fields = fieldsOf(expression);
-  const cells = cellsPerAxis(grid);
+  const [cells, cut] = [cellsPerAxis(grid), storedCut(result)];
   function values(time: number, inputs: Samples[]): Float64Array {
     const inCells = inputs.map(({ axes, values }, i) => {
       const counts = axes.map(({ points }) => points.length);
       const rows = rowsOfSlabs(counts, (first, end) => values.subarray(first, end));
       const faces = counts.findIndex((count, axis) => count > cells[axis]);
-      return [fields[i], faces < 0 ? rows : centred(grid, rows, faces)];
+      if (faces < 0) return [fields[i], rows];
+      // An error does not have the values that the surfaces hold.
+      const patch =
+        cut &&
+        patchOf(
+          faceAxis(fields[i]) < 0 ? { grid, cut } : { grid, ...storedWalls(result) },
+          VELOCITY_NAMES[faces],
+        );
+      return [
+        fields[i],
+        patchedRows({ grid, cut, time, rows: () => rows }, centred(grid, rows, faces), patch),
+      ];
     });
     const rows = formulaRows({ grid, time } as Snapshot, expression, Object.fromEntries(inCells));
-    return slabsOfRows(cells, rows)(0, cellCount(grid));
+    return masked(grid, cut, -1, slabsOfRows(cells, rows))(0, cellCount(grid));
   }
   return { fields, axes, warnings: document.warnings.slice(earlier), values };
 }

@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import type { Result } from '../store/result.js';
-import { diagnosticUnit, fieldUnit } from '../store/units.js';
+import { bodyNames } from '../store/stored-walls.js';
+import { bodyDiagnostic, diagnosticUnit, fieldUnit } from '../store/units.js';
 import { captions } from './captions.js';
 import { extent } from './draw/axis.js';
 import type { LineChart } from './draw/line-chart.js';
@@ -37,7 +38,8 @@ function integralsOf(result: Result): Record<string, unknown> {
 
 /** A diagnostic's values, with their times. */
 export function historyOf(result: Result, name: string): { x: Float64Array; y: Float64Array } {
-  const first = Number(OF_STEPS.test(name) && !Object.hasOwn(integralsOf(result), name));
+  const isOfSteps = OF_STEPS.test(name) || Boolean(bodyDiagnostic(name, bodyNames(result.settings)));
+  const first = Number(isOfSteps && !Object.hasOwn(integralsOf(result), name));
   const [x, y] = ['time', name].map((key) => result.diagnostic(key).subarray(first));
   return { x, y };
 }
@@ -74,7 +76,9 @@ export function historyFigure(runs: Run[], asked: string, { exact }: FigureReque
   if (series.every(({ y }) => y.length === 0))
     throw new InputError(`There is no history of ${name} before the first step.`);
   const unitOf = (key: string): string | undefined => {
-    const units = new Set(runs.map(({ result }) => diagnosticUnit(key, result.grid.length)));
+    const units = new Set(
+      runs.map(({ result }) => diagnosticUnit(key, result.grid.length, bodyNames(result.settings))),
+    );
     return inSiUnits(runs) && units.size === 1 ? [...units][0] : undefined;
   };
   const [title, label] = Object.hasOwn(CAPTIONS, name)

@@ -2,8 +2,10 @@ import { ALL_FIELDS, fieldIn } from '../case/fields.js';
 import { NAME } from '../case/formula/tokens.js';
 import { suggestion } from '../case/suggest.js';
 import { InputError } from '../errors.js';
+import { faceAxis } from '../grid/grid.js';
 import { settingOf, whyNotDerivable } from '../store/derived-fields.js';
 import type { Result } from '../store/result.js';
+import { inGasOnly } from '../study/averaging.js';
 import { superscript } from './draw/text.js';
 import { isOwnName, parseFormula } from './formulas.js';
 import { placed, type Samples } from './samples.js';
@@ -91,7 +93,8 @@ function storedQuantity(result: Result, name: string): Quantity {
     title,
     symbol,
     like: name,
-    samples: (record) => placed(result.grid, name, result.field(name, record)),
+    samples: (record) =>
+      placed(result.grid, name, inGasOnly(result, result.field(name, record), faceAxis(name))),
   };
 }
 

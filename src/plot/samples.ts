@@ -81,31 +81,42 @@ function bracket({ points, period }: SampleAxis, coordinate: number): [number, n
   return [low, high, (coordinate - points[low]) / (points[high] - points[low])];
 }
 
+/** The value at the share `weight` of the way from one entry to the next. */
+type Blend = (low: number, high: number, weight: number) => number;
+
+const linear: Blend = (low, high, weight) => (weight === 0 ? low : low + weight * (high - low));
+
+/** Beside a body, the entry that has a value stands for both. */
+export const inGas: Blend = (low, high, weight) =>
+  Number.isNaN(high) ? low : Number.isNaN(low) ? high : linear(low, high, weight);
+
 /** The values at one coordinate of an axis, linear between the two nearest layers. */
-export function cut({ axes, values }: Samples, axis: number, coordinate: number): Samples {
+export function cut({ axes, values }: Samples, axis: number, coordinate: number, blend = linear): Samples {
   const index = axes.findIndex((one) => one.axis === axis);
   const [low, high, weight] = bracket(axes[index], coordinate);
   const counts = axes.map((one) => one.points.length);
   return {
     axes: axes.toSpliced(index, 1),
-    values: alongAxis(values, counts, index, 1, (_, at) => at(low) + weight * (at(high) - at(low))),
+    values: alongAxis(values, counts, index, 1, (_, at) => blend(at(low), at(high), weight)),
   };
 }
 
 /** The value at any point, linear along each axis. */
-export function interpolator({ axes, values }: Samples): (point: readonly number[]) => number {
+export function interpolator(
+  { axes, values }: Samples,
+  blend = linear,
+): (point: readonly number[]) => number {
   function within(point: readonly number[], index: number, outer: number): number {
     if (index < 0) return values[outer];
     const [low, high, weight] = bracket(axes[index], point[index]);
     const first = outer * axes[index].points.length;
-    const value = within(point, index - 1, first + low);
-    return weight === 0 ? value : value + weight * (within(point, index - 1, first + high) - value);
+    return blend(within(point, index - 1, first + low), within(point, index - 1, first + high), weight);
   }
   return (point) => within(point, axes.length - 1, 0);
 }
 
 /** The values against the distance along a segment: at its ends, and wherever it crosses a layer of them. */
-export function alongSegment(samples: Samples, from: number[], to: number[]): Samples {
+export function alongSegment(samples: Samples, from: number[], to: number[], blend = linear): Samples {
   const crossings = samples.axes.flatMap(({ points }, i) =>
     Array.from(points, (at) => (at - from[i]) / (to[i] - from[i])),
   );
@@ -116,7 +127,7 @@ export function alongSegment(samples: Samples, from: number[], to: number[]): Sa
     1,
   ]);
   const length = Math.hypot(...from.map((start, i) => to[i] - start));
-  const [points, valueAt] = [shares.map((share) => share * length), interpolator(samples)];
+  const [points, valueAt] = [shares.map((share) => share * length), interpolator(samples, blend)];
   return {
     axes: [{ axis: -1, points, edges: points }],
     values: shares.map((share) => valueAt(from.map((start, i) => start + share * (to[i] - start)))),

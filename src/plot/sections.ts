@@ -4,12 +4,14 @@ import { formatNumber } from '../format.js';
 import { AXIS_NAMES, VELOCITY_NAMES } from '../grid/grid.js';
 import { fieldUnit } from '../store/units.js';
 import { equation } from './captions.js';
+import type { Solid } from './draw/bodies.js';
 import type { LineChart } from './draw/line-chart.js';
 import { typesetNumber } from './draw/text.js';
 import type { FigureRequest, Slice } from './figure.js';
 import type { Quantity } from './quantities.js';
-import { alongSegment, cropped, cut, type Samples } from './samples.js';
+import { alongSegment, cropped, cut, inGas, type Samples } from './samples.js';
 import { checkSegment, middleSlice, sliceFor, windowFor } from './selection.js';
+import { outside, solidIn } from './solids.js';
 import { powerSpectrum, waveAxes } from './spectrum.js';
 import type { Subject } from './subjects.js';
 
@@ -19,6 +21,8 @@ export interface Section extends Subject {
   free: number[];
   /** What a curve is drawn against. A map has none. */
   abscissa?: LineChart['x'];
+  /** The bodies along the free axes. */
+  solid?: Solid;
   /** Takes the section out of the whole of a field. */
   take(whole: Samples): Samples;
 }
@@ -48,19 +52,24 @@ export function sliced(
   const free = axes.filter((axis) => !slice.has(axis));
   const bounds = windowFor(subject, request.window);
   const name = AXIS_NAMES[free[0]];
+  // A profile is a mean over the gas of its levels.
+  const solid =
+    subject.solids && axes.length === subject.grid.length ? solidIn(subject.solids, slice, axes) : undefined;
+  function take(whole: Samples): Samples {
+    const part = cropped(
+      [...slice].reduce((samples, [axis, at]) => cut(samples, axis, at, solid && inGas), whole),
+      bounds,
+    );
+    return solid && slice.size > 0 ? outside(solid, part) : part;
+  }
   return {
     ...subject,
     traits: { ...subject.traits, place: place.join(', ') },
-    ...{ slice, free },
+    ...{ slice, free, solid, take },
     abscissa:
       free.length > 1
         ? undefined
         : { key: name, label: name, unit: unitOf([subject], name), range: bounds[free[0]] },
-    take: (whole) =>
-      cropped(
-        [...slice].reduce((samples, [axis, at]) => cut(samples, axis, at), whole),
-        bounds,
-      ),
   };
 }
 
@@ -87,7 +96,13 @@ function onSegment(section: Section, [from, to]: number[][]): Section {
       range: [0, length],
       aliases,
     },
-    take: (whole) => alongSegment(section.take(whole), from, to),
+    take(whole) {
+      const { solid } = section;
+      const { axes, values } = alongSegment(section.take(whole), from, to, solid && inGas);
+      const pointAt = (i: number): number[] =>
+        from.map((start, k) => start + (axes[0].points[i] / length) * (to[k] - start));
+      return { axes, values: values.map((value, i) => (solid?.holds(pointAt(i)) ? NaN : value)) };
+    },
   };
 }
 
@@ -116,6 +131,10 @@ export function spectrumOf(subject: Subject, request: FigureRequest, kinetic: bo
   const { grid, free, path, quantity } = section;
   const along = waveAxes(grid, free, path);
   const parts = kinetic ? grid.map((_, axis) => subject.sibling(VELOCITY_NAMES[axis])) : [quantity];
+  if (section.solid && section.take(parts[0].samples(0)).values.some(Number.isNaN))
+    throw new InputError(
+      `--spectrum needs a field without gaps, but ${path} has bodies. Choose a part that is all gas with --slice or --window.`,
+    );
   function samples(record: number): Samples {
     const spectra = parts.map((part) => powerSpectrum(section.take(part.samples(record)), grid, along));
     const sum = (shell: number): number => spectra.reduce((total, { values }) => total + values[shell], 0);

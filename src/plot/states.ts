@@ -1,12 +1,14 @@
 // Results with records that no file has: the state at which a run stopped, and the exact solution.
 import { basename, dirname } from 'node:path';
 import type { CaseDefinition } from '../case/definition.js';
+import { GAS_FRACTION } from '../case/fields.js';
 import { DIGEST_PREFIX } from '../case/resolved.js';
 import type { Model, Problem } from '../case/problem.js';
 import { isBefore } from '../case/times.js';
 import { InputError } from '../errors.js';
 import type { Flow } from '../grid/flow.js';
 import { cellCount, type Grid } from '../grid/grid.js';
+import { gasRows, gasSlabs } from '../grid/masks.js';
 import { levelMeans, rowsOfSlabs } from '../grid/rows.js';
 import { exactFields, sampleFlow } from '../initial/sample.js';
 import { readHeader } from '../store/archive.js';
@@ -18,6 +20,7 @@ import { fieldCounts, type RecordFields, recordFields } from '../store/fields.js
 import { SOLUTION } from '../store/folder.js';
 import { lockHolder } from '../store/lock.js';
 import type { Result } from '../store/result.js';
+import { hasGasFraction, storedCut, storedWalls } from '../store/stored-walls.js';
 import { formulaQuantity } from './quantities.js';
 import type { Run } from './sources.js';
 
@@ -25,7 +28,7 @@ import type { Run } from './sources.js';
 function withFlows(result: Result, flowAt: (record: number) => Flow | undefined): Result {
   const { settings, grid, times, eps, gamma } = result;
   const { gravity = [], pressure_constant: pressureConstant } = settings as unknown as CaseDefinition;
-  const model = { grid, eps, gamma, gravity, pressureConstant } as Model;
+  const model = { grid, eps, gamma, gravity, pressureConstant, ...storedWalls(result) } as Model;
   let latest: { record: number; fields?: RecordFields } | undefined;
   function fieldsAt(record: number): RecordFields | undefined {
     if (latest?.record === record) return latest.fields;
@@ -39,13 +42,16 @@ function withFlows(result: Result, flowAt: (record: number) => Flow | undefined)
     ...result,
     derivedFields: derivableFields(result),
     shape: (name) => fieldCounts(grid, name).reverse(),
-    field: (name, record = last) => fieldsAt(record)?.field(name) ?? result.field(name, record),
+    field: (name, record = last) =>
+      name === GAS_FRACTION && hasGasFraction(settings)
+        ? gasSlabs(grid, model.cut)!(0, cellCount(grid))
+        : (fieldsAt(record)?.field(name) ?? result.field(name, record)),
     profile(name, record = last) {
       if (!fieldsAt(record)) return result.profile(name, record);
       const formula = String(Object(settings.output).profiles[name]);
       const { values } = formulaQuantity(extended, name, formula).samples(record);
       const rows = rowsOfSlabs(fieldCounts(grid, 'rho'), (first, end) => values.subarray(first, end));
-      return levelMeans(grid, rows, grid.length - 1);
+      return levelMeans(grid, rows, grid.length - 1, gasRows(grid, model.cut));
     },
   };
   return extended;
@@ -111,7 +117,8 @@ export function exactResult(
   grid = result.grid,
   times = result.times,
 ): ExactResult {
-  const problem = { ...exact, grid: grid.map(({ edges }, axis) => ({ ...exact.grid[axis], edges })) };
+  const cut = storedCut({ settings: result.settings, grid });
+  const problem = { ...exact, cut, grid: grid.map(({ edges }, axis) => ({ ...exact.grid[axis], edges })) };
   let latest: { record: number; flow: Flow } | undefined;
   const flow = (record: number): Flow =>
     (latest?.record === record
@@ -137,5 +144,6 @@ export function exactKey({ settings, grid }: Result): string {
     exact,
     initial,
     ends,
+    settings.bodies,
   ]);
 }

@@ -1,14 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import { verticalAxis } from '../case/fields.js';
+import type { Solids } from '../case/surface/solids.js';
 import { InputError } from '../errors.js';
 import { cellCount, cellsPerAxis, faceAxis, type Grid } from '../grid/grid.js';
 import { settingOf } from '../store/derived-fields.js';
 import type { Result } from '../store/result.js';
-import { averageOnto } from '../study/averaging.js';
+import { averageResultOnto, inGasOnly } from '../study/averaging.js';
 import { captions, type Described } from './captions.js';
 import { findQuantity, ifDetermined, type Quantity } from './quantities.js';
 import { placed, type Samples } from './samples.js';
 import { commonRecords } from './selection.js';
+import { solidsOf } from './solids.js';
 import { inSiUnits, type Run } from './sources.js';
 import { exactKey, exactResult, resampled } from './states.js';
 
@@ -21,6 +23,7 @@ export interface Subject extends Described, Pick<Result, 'path' | 'times' | 'gri
   sibling(name: string): Quantity;
   /** The same quantity of the exact solution, on a finer grid. Runs with one `key` have the same. */
   exact?: { key: string; quantity: Quantity };
+  solids?: Solids;
   /** The axis that gravity pulls along. */
   vertical?: number;
   /** Whether it is one field less another, so that zero means that they agree. */
@@ -55,6 +58,7 @@ export function subjectOf(run: Run, field: string, find: typeof findQuantity = f
     departure: /_(prime|anomaly)$/.test(quantity.name) || quantity.name === `error_${quantity.like}`,
     vertical: verticalAxis(settingOf(result).gravity),
     si: inSiUnits([run]),
+    solids: solidsOf([result]),
   };
 }
 
@@ -75,10 +79,13 @@ export function differenceOf(runs: Run[], field: string): Subject {
   const records = commonRecords([first, second]);
   const grid = cellCount(second.grid) < cellCount(first.grid) ? second.grid : first.grid;
   const less = (a: Quantity, b: Quantity): Quantity => {
-    const onGrid = ({ samples, like = '' }: Quantity, subject: Subject, record: number): Float64Array =>
-      averageOnto(samples(record).values, subject.grid, grid, faceAxis(like));
+    function onGrid({ samples, like = '' }: Quantity, run: number, record: number): Float64Array {
+      const { result } = runs[run];
+      const means = averageResultOnto(result, samples(records[record][run]).values, grid, faceAxis(like));
+      return inGasOnly({ settings: result.settings, grid }, means, faceAxis(like));
+    }
     const samples = (record: number): Samples => {
-      const [one, other] = [onGrid(a, first, records[record][0]), onGrid(b, second, records[record][1])];
+      const [one, other] = [onGrid(a, 0, record), onGrid(b, 1, record)];
       return placed(
         grid,
         a.like ?? '',
@@ -101,5 +108,6 @@ export function differenceOf(runs: Run[], field: string): Subject {
     departure: true,
     vertical: first.vertical,
     si: first.si && second.si,
+    solids: solidsOf(runs.map(({ result }) => result)),
   };
 }

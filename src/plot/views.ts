@@ -2,11 +2,12 @@
 import { formatNumber } from '../format.js';
 import { captions, equation } from './captions.js';
 import { limits } from './draw/axis.js';
+import type { Solid } from './draw/bodies.js';
 import type { PlaneFlow } from './draw/flow.js';
 import type { Heading } from './draw/frame.js';
 import type { Chart, FigureRequest, PlannedFigure } from './figure.js';
 import type { Quantity } from './quantities.js';
-import { interpolator, type Samples } from './samples.js';
+import { inGas, interpolator, type Samples } from './samples.js';
 import { type Section, unitOf } from './sections.js';
 import { momentsOf, spread } from './selection.js';
 
@@ -21,7 +22,7 @@ export interface View extends Section {
 /** What a chart shows: its views' samples, their words, and the limits of its scale if it shares that. */
 export interface Shown extends Heading {
   views: View[];
-  parts: (Samples & { label: string; role?: 'exact'; flow?: PlaneFlow })[];
+  parts: (Samples & { label: string; role?: 'exact'; flow?: PlaneFlow; solid?: Solid })[];
   limits?: number[];
   fastest?: number;
 }
@@ -43,14 +44,15 @@ function samplesOf(view: View, quantity = view.quantity): Samples {
 
 function flowOf(view: View): PlaneFlow | undefined {
   if (!view.velocity) return undefined;
+  const { solid } = view;
   const components = view.velocity.map((component) => samplesOf(view, component));
-  const [u, v] = components.map(interpolator);
+  const [u, v] = components.map((samples) => interpolator(samples, solid && inGas));
   // The first component's places along y, and the second's along x, are the cells' centres.
   let fastest = 0;
   for (const y of components[0].axes[1].points)
     for (const x of components[1].axes[0].points)
       fastest = Math.max(fastest, Math.hypot(u([x, y]), v([x, y])) || 0);
-  return { at: (point) => [u(point), v(point)], fastest };
+  return { at: (point) => (solid?.holds(point) ? [NaN, NaN] : [u(point), v(point)]), fastest };
 }
 
 /** The views of each frame: one of each section. */
@@ -107,6 +109,7 @@ function show(views: View[], stamped: boolean): Shown {
       label: labels[i],
       role: view.role,
       flow: flowOf(view),
+      solid: view.solid,
     })),
   };
 }

@@ -1,9 +1,12 @@
-import type { OutputField, Problem } from '../case/problem.js';
+import { gasVolume, type Model, type OutputField, type Problem } from '../case/problem.js';
+import { gasSlabs } from '../grid/masks.js';
 import { exactFields } from '../initial/sample.js';
 import type { Flow } from '../grid/flow.js';
-import { domainVolume, product, type Grid } from '../grid/grid.js';
+import { faceAxis, product } from '../grid/grid.js';
 import { entryWidths, fieldCounts, integrate, recordFields } from '../store/fields.js';
 import type { FieldErrors, Norms } from '../store/summary.js';
+
+type Domain = Pick<Model, 'grid' | 'cut'>;
 
 /** Small enough to stay in the cache, and to add nothing to a large run's memory. */
 const SLAB = 4096;
@@ -17,6 +20,7 @@ function subtract(into: Float64Array, values: Float64Array, reference: Float64Ar
 function addRow(norms: Norms, row: Float64Array, mean: number, widths: Float64Array, area: number): void {
   let [l1, l2, max] = [0, 0, norms.max];
   for (let i = 0; i < widths.length; i++) {
+    if (widths[i] === 0) continue;
     const size = Math.abs(row[i] - mean);
     l1 += widths[i] * size;
     l2 += widths[i] * (size * size);
@@ -27,25 +31,31 @@ function addRow(norms: Norms, row: Float64Array, mean: number, widths: Float64Ar
   norms.max = max;
 }
 
-function normsOf(grid: Grid, field: OutputField, error: Float64Array): Norms {
-  const mean = field === 'p2' ? integrate(grid, field, (i) => error[i]) / domainVolume(grid) : 0;
+function normsOf(domain: Domain, field: OutputField, error: Float64Array): Norms {
+  const { grid, cut } = domain;
+  const mean = field === 'p2' ? integrate(domain, field, (i) => error[i]) / gasVolume(domain) : 0;
   const [alongX, alongY, alongZ] = entryWidths(grid, field);
   const norms = { l1: 0, l2: 0, max: 0 };
-  let row = 0;
-  for (const depth of alongZ)
-    for (const height of alongY)
-      addRow(norms, error.subarray(alongX.length * row++), mean, alongX, depth * height);
+  const gas = gasSlabs(grid, cut, faceAxis(field));
+  let first = 0;
+  for (const depth of alongZ) {
+    for (const height of alongY) {
+      const widths = gas?.(first, first + alongX.length).map((open, i) => open * alongX[i]) ?? alongX;
+      addRow(norms, error.subarray(first), mean, widths, depth * height);
+      first += alongX.length;
+    }
+  }
   return { ...norms, l2: Math.sqrt(norms.l2) };
 }
 
-/** Norms of `values − reference`, weighted by volume and not divided by the domain's. `p2` loses its mean. */
+/** Norms of `values − reference`, weighted by the gas's volume and not divided by the domain's. `p2` loses its mean. */
 export function errorNorms(
-  grid: Grid,
+  domain: Domain,
   field: OutputField,
   values: Float64Array,
   reference: Float64Array,
 ): Norms {
-  return normsOf(grid, field, subtract(new Float64Array(values.length), values, reference));
+  return normsOf(domain, field, subtract(new Float64Array(values.length), values, reference));
 }
 
 /** The errors of the exact solution itself. */
@@ -73,5 +83,5 @@ export function exactErrors(problem: Problem, flow: Flow, exact: Flow, room?: Fl
     return error;
   }
 
-  return Object.fromEntries(fields.map((field) => [field, normsOf(grid, field, errorOf(field))]));
+  return Object.fromEntries(fields.map((field) => [field, normsOf(problem, field, errorOf(field))]));
 }

@@ -1,5 +1,5 @@
 // What a run needs in order to be watched, by its observers and by its caller.
-import { fieldTable, needsBackground } from '../case/fields.js';
+import { fieldTable, GAS_FRACTION, needsBackground } from '../case/fields.js';
 import { observersOf } from '../case/observers.js';
 import type { Background, Problem } from '../case/problem.js';
 import { suggestion } from '../case/suggest.js';
@@ -9,8 +9,11 @@ import { checkFits } from '../engine/resources.js';
 import type { Simulation } from '../engine/simulation.js';
 import { InputError } from '../errors.js';
 import type { Flow } from '../grid/flow.js';
+import { cellCount } from '../grid/grid.js';
+import { gasSlabs } from '../grid/masks.js';
 import { sampleBackground } from '../store/background.js';
 import { fieldCounts, recordFields } from '../store/fields.js';
+import { hasGasFraction } from '../store/stored-walls.js';
 import type { RunRecord } from './types.js';
 
 /** Some diagnostics are named after what the case has, so only those of its first state tell them all. */
@@ -44,6 +47,8 @@ export function runRecord(problem: Problem, record: number, time: number, flow: 
   const { grid } = problem;
   const { pMean, field } = recordFields(problem, flow, time, () => backgroundOf(problem));
   const fields = fieldTable(problem, Boolean(problem.initial.hydrostatic)).map(({ name }) => name);
+  const hasFraction = hasGasFraction(problem.resolved);
+  if (hasFraction) fields.push(GAS_FRACTION);
   function known(name: string): string {
     if (fields.includes(name)) return name;
     throw new InputError(`The run has no field "${name}". ${suggestion(String(name), fields)}`);
@@ -51,6 +56,9 @@ export function runRecord(problem: Problem, record: number, time: number, flow: 
   return {
     ...{ record, time, pMean, grid: structuredClone(grid), fields },
     shape: (name) => fieldCounts(grid, known(name)).reverse(),
-    field: (name) => field(known(name)),
+    field: (name) =>
+      hasFraction && name === GAS_FRACTION
+        ? gasSlabs(grid, problem.cut)!(0, cellCount(grid))
+        : field(known(name)),
   };
 }

@@ -1,6 +1,6 @@
 // What each dataset of solution.h5 says about itself. With `units: SI` that follows the CF conventions.
 import { basename, dirname } from 'node:path/posix';
-import { verticalAxis } from '../case/fields.js';
+import { GAS_FRACTION, verticalAxis } from '../case/fields.js';
 import { observersOf } from '../case/observers.js';
 import type { Model, Problem } from '../case/problem.js';
 import { statisticPath } from '../case/statistics.js';
@@ -8,7 +8,8 @@ import { longDiagnosticName } from '../engine/diagnostics.js';
 import { AXIS_NAMES } from '../grid/grid.js';
 import { longNameOf } from './fields.js';
 import { describeStatistic } from './statistics-group.js';
-import { diagnosticUnit, fieldUnit } from './units.js';
+import { bodyNames, hasGasFraction } from './stored-walls.js';
+import { bodyDiagnostic, diagnosticUnit, fieldUnit } from './units.js';
 
 /** An attribute that a dataset must not have is undefined. */
 export type Attributes = Record<string, string | undefined>;
@@ -54,9 +55,13 @@ export function attributesOf(
     const statistic = describeStatistic(model.output.statistics, path);
     if (statistic) return statistic;
     if (name === 'step' || dirname(path) === 'diagnostics') {
-      const longName = LONG_NAMES.get(name) ?? longDiagnosticName(name) ?? name;
-      return [longName, { units: diagnosticUnit(name, model.grid.length) }];
+      const bodies = bodyNames(model.resolved);
+      const longName =
+        LONG_NAMES.get(name) ?? bodyDiagnostic(name, bodies)?.longName ?? longDiagnosticName(name) ?? name;
+      return [longName, { units: diagnosticUnit(name, model.grid.length, bodies) }];
     }
+    if (path === GAS_FRACTION && hasGasFraction(model.resolved))
+      return ['part of the cell that holds gas', { units: '1' }];
     const si = {
       units: fieldUnit(name),
       standard_name: STANDARD_NAMES.get(name),

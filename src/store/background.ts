@@ -6,16 +6,18 @@ import type { Background, Hydrostatic, Model } from '../case/problem.js';
 import { DIGEST_PREFIX } from '../case/resolved.js';
 import type { CaseSpec } from '../case/schema.js';
 import { Scope } from '../case/scope.js';
-import { cellCount, type Grid } from '../grid/grid.js';
+import { cellCount, cellsPerAxis, type Grid } from '../grid/grid.js';
+import { slabsOfRows } from '../grid/rows.js';
 import { sampleAtRest } from '../initial/sample.js';
 import { recordFields } from './fields.js';
+import { storedWalls } from './stored-walls.js';
 
 /** It is averaged over the cells just as the initial data are, so that an undisturbed cell differs by exactly 0. */
 export function sampleBackground(model: Model, hydrostatic: Hydrostatic): Background {
-  const { pMean, field } = recordFields(model, sampleAtRest(model, hydrostatic));
+  const { pMean, snapshot } = recordFields(model, sampleAtRest(model, hydrostatic));
   const shared = (name: string): Float64Array => {
     const values = new Float64Array(new SharedArrayBuffer(8 * cellCount(model.grid)));
-    values.set(field(name));
+    values.set(slabsOfRows(cellsPerAxis(model.grid), snapshot.rows(name))(0, values.length));
     return values;
   };
   return { pMean, fields: Object.fromEntries(['rho', 'theta', 'p2'].map((name) => [name, shared(name)])) };
@@ -38,7 +40,15 @@ export function storedBackground(
     bindResolvedNames(scope, settings as CaseSpec);
     const label = 'initial.hydrostatic';
     const theta = { data: scope.expression(label, given.theta as string), label };
-    const model = { grid, eps, gamma, gravity, time, pressureConstant: pressure_constant } as Model;
+    const model = {
+      grid,
+      eps,
+      gamma,
+      gravity,
+      time,
+      pressureConstant: pressure_constant,
+      ...storedWalls({ settings, grid }),
+    } as Model;
     return sampleBackground(model, { theta, surfacePressure: Number(given.p_surface), label });
   };
 }

@@ -47,7 +47,8 @@ export function blankSolution(
     return file;
   }
 
-  if (Math.max(...cellsPerAxis(description.grid)) > LONGEST_AXIS) return layOut();
+  // The bodies' shapes are part of the layout, and may depend on any name of the case.
+  if (description.cut || Math.max(...cellsPerAxis(description.grid)) > LONGEST_AXIS) return layOut();
   const layout = layoutOf(description, diagnostics);
   if (blanks.has(layout)) writeFileSync(path, blanks.get(layout)!);
   else {

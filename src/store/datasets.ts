@@ -17,6 +17,8 @@ export class Datasets {
     private readonly hdf5: Hdf5,
     private readonly file: File,
     private readonly attributesOf: (path: string) => Attributes,
+    /** Whether bodies leave entries of the arrays without a value. */
+    private readonly hasGaps: boolean,
   ) {}
 
   /** It must exist: asking HDF5 whether it does costs as much as a small write. */
@@ -72,6 +74,20 @@ export class Datasets {
     else dataset.attach_scale(0, `/${dirname(path)}/step`);
   }
 
+  /** A dataset that never grows, to be filled a chunk at a time. */
+  addFixed(name: string, shape: number[], chunks: number[]): Dataset {
+    const [count, ...others] = shape;
+    const dataset = this.add({
+      name,
+      data: new Float64Array(),
+      shape: [0, ...others],
+      maxshape: shape,
+      chunks,
+    });
+    this.resize(name, count, others);
+    return dataset;
+  }
+
   /** A dataset with an entry of this shape for each record. */
   addGrowing(name: string, shape: number[] = [], chunks = [SERIES_CHUNK]): Dataset {
     const layout = {
@@ -81,6 +97,9 @@ export class Datasets {
       maxshape: [null, ...shape],
       chunks,
     };
-    return this.add(layout);
+    const dataset = this.add(layout);
+    if (this.hasGaps && shape.length > 0)
+      dataset.create_attribute('_FillValue', Float64Array.of(NaN), [1], FLOAT64);
+    return dataset;
   }
 }

@@ -1,12 +1,22 @@
 // The fields that follow from those which a result has stored.
-import { ALL_FIELDS, fieldIn, fieldTable, needsBackground, rowsOf, whyAbsent } from '../case/fields.js';
+import {
+  ALL_FIELDS,
+  fieldIn,
+  fieldTable,
+  GAS_FRACTION,
+  needsBackground,
+  rowsOf,
+  whyAbsent,
+} from '../case/fields.js';
 import type { Background } from '../case/problem.js';
 import { backgroundRows, type Snapshot } from '../case/snapshot.js';
 import { cellCount, cellsPerAxis } from '../grid/grid.js';
+import { gasSlabs, masked } from '../grid/masks.js';
 import { rowsOfSlabs, slabsOfRows } from '../grid/rows.js';
 import { hydrostaticOf, storedBackground } from './background.js';
 import { fieldCounts } from './fields.js';
 import type { Result } from './result.js';
+import { hasGasFraction, storedWalls } from './stored-walls.js';
 
 type Stored = Pick<Result, 'grid' | 'eps' | 'gamma' | 'settings' | 'times' | 'pMean' | 'fields'>;
 
@@ -16,9 +26,10 @@ export function settingOf({ grid, settings }: Stored): Pick<Snapshot, 'grid' | '
 
 export function derivableFields(result: Stored): string[] {
   const { fields, settings, grid } = result;
-  return fieldTable(settingOf(result), Boolean(storedBackground(settings, grid)))
+  const derived = fieldTable(settingOf(result), Boolean(storedBackground(settings, grid)))
     .filter(({ name, needs }) => !fields.includes(name) && needs.every((need) => fields.includes(need)))
     .map(({ name }) => name);
+  return hasGasFraction(settings) ? [...derived, GAS_FRACTION] : derived;
 }
 
 /** Why a field that other results have can be neither read nor derived. */
@@ -42,7 +53,9 @@ export function deriver(
   const { grid, eps, gamma, settings } = result;
   let background: Background | undefined;
   return (name, record) => {
-    const setting = settingOf(result);
+    const walls = storedWalls(result);
+    if (name === GAS_FRACTION) return gasSlabs(grid, walls.cut)!(0, cellCount(grid));
+    const setting = { ...settingOf(result), ...walls };
     const stored = new Map(fieldIn(setting, name).needs.map((need) => [need, read(need, record)]));
     const snapshot: Snapshot = {
       ...{ ...setting, eps, gamma, time: result.times[record], pMean: result.pMean[record] },
@@ -50,6 +63,11 @@ export function deriver(
         rowsOfSlabs(fieldCounts(grid, need), (first, end) => stored.get(need)!.subarray(first, end)),
       background: () => backgroundRows(grid, (background ??= storedBackground(settings, grid)!())),
     };
-    return slabsOfRows(cellsPerAxis(grid), rowsOf(snapshot, name))(0, cellCount(grid));
+    return masked(
+      grid,
+      walls.cut,
+      -1,
+      slabsOfRows(cellsPerAxis(grid), rowsOf(snapshot, name)),
+    )(0, cellCount(grid));
   };
 }

@@ -1,19 +1,21 @@
 import { fieldIn } from '../case/fields.js';
 import { gasAbout, piOfQ, rhoThetaOfQ, type Gas } from '../case/gas.js';
-import type { Background, FlowField, Model, OutputField } from '../case/problem.js';
+import { type Background, type FlowField, gasVolume, type Model, type OutputField } from '../case/problem.js';
 import { backgroundRows, type Snapshot } from '../case/snapshot.js';
+import { applyFit } from '../case/surface/fit.js';
+import { patchOf } from '../case/surface/near-bodies.js';
 import { type Flow, highFaceKey, tracerKey } from '../grid/flow.js';
 import {
   AXIS_NAMES,
   cellsPerAxis,
-  domainVolume,
   faceAxis,
   product,
   VELOCITY_NAMES,
   widths,
   type Grid,
 } from '../grid/grid.js';
-import { rowsOfSlabs, type Slabs, slabsOfRows } from '../grid/rows.js';
+import { blankOut, gasSlabs, masked } from '../grid/masks.js';
+import { rowPlace, rowsOfSlabs, type Slabs, slabsOfRows } from '../grid/rows.js';
 
 /** A field's number of entries along x, y and z. A velocity has n + 1 along its own axis. */
 export function fieldCounts(grid: Grid, field: OutputField): number[] {
@@ -29,15 +31,22 @@ export function entryWidths(grid: Grid, field: OutputField): Float64Array[] {
   });
 }
 
-/** Σ volume · value over a field's cells or dual cells. */
-export function integrate(grid: Grid, field: OutputField, valueAt: (entry: number) => number): number {
+/** Σ volume · value over the gas in a field's cells or dual cells. */
+export function integrate(
+  { grid, cut }: Pick<Model, 'grid' | 'cut'>,
+  field: OutputField,
+  valueAt: (entry: number) => number,
+): number {
   const [alongX, alongY, alongZ] = entryWidths(grid, field);
+  const gas = gasSlabs(grid, cut, faceAxis(field));
   let total = 0;
   let entry = 0;
   for (const depth of alongZ) {
     for (const height of alongY) {
       let row = 0;
-      for (let i = 0; i < alongX.length; i++) row += alongX[i] * valueAt(entry++);
+      const open = gas?.(entry, entry + alongX.length);
+      for (let i = 0; i < alongX.length; i++, entry++)
+        if (open?.[i] !== 0) row += alongX[i] * (open?.[i] ?? 1) * valueAt(entry);
       total += depth * height * row;
     }
   }
@@ -48,7 +57,7 @@ export function integrate(grid: Grid, field: OutputField, valueAt: (entry: numbe
 export interface RecordFields {
   pMean: number;
   snapshot: Snapshot;
-  /** Entries `first` to `end - 1` (all, by default) in the flat order of `solution.h5`, in a new array. */
+  /** Entries `first` to `end - 1` (all, by default) in the flat order of `solution.h5`, in a new array. NaN in bodies. */
   field(name: OutputField, first?: number, end?: number): Float64Array;
 }
 
@@ -156,22 +165,22 @@ export function recordFields(
   time = 0,
   background = (): Background => model.watch!.background!,
 ): RecordFields {
-  const { grid, eps, gamma, gravity } = model;
+  const { grid, eps, gamma, gravity, cut, physics, tracers } = model;
   const gas = gasAbout(model, flow.reference);
   const pressureQ = flow.extras?.p2_q ?? flow.q;
-  const meanPi = integrate(grid, 'p2', (cell) => piOfQ(gas, pressureQ[cell])) / domainVolume(grid);
+  const meanPi = integrate(model, 'p2', (cell) => piOfQ(gas, pressureQ[cell])) / gasVolume(model);
   const source = { ...flow, grid, gas, pressureQ, meanPi };
   const pMean = gas.referencePressure + eps * eps * meanPi;
   const held = (name: OutputField): Slabs => fieldNamed(name).values.bind(undefined, source);
   const snapshot: Snapshot = {
-    ...{ grid, eps, gamma, gravity, time, pMean },
+    ...{ grid, eps, gamma, gravity, time, pMean, cut, physics, tracers },
     rows: (name) => rowsOfSlabs(fieldCounts(grid, name), held(name)),
     background: () => backgroundRows(grid, background()),
   };
   const known = new Map<string, Slabs>();
   function slabsOf(name: OutputField): Slabs {
     const rows = fieldIn(snapshot, name).derive?.(snapshot);
-    return rows ? slabsOfRows(cellsPerAxis(grid), rows) : held(name);
+    return masked(grid, cut, faceAxis(name), rows ? slabsOfRows(cellsPerAxis(grid), rows) : held(name));
   }
   return {
     pMean,
@@ -187,7 +196,26 @@ export function hasWholeVelocity(grid: Grid, fields: readonly OutputField[]): bo
   return grid.every((_, axis) => fields.includes(VELOCITY_NAMES[axis]));
 }
 
-/** The mean velocity of each cell's two faces, with three components a cell, for cells `first` to `end - 1`. */
+/** The velocity of the gas in cells `first` to `end - 1`, with three components a cell. */
+export function gasVelocity(snapshot: Snapshot, flow: Flow, first: number, end: number): Float64Array {
+  const { grid, cut, time } = snapshot;
+  const vectors = cellVelocity(grid, flow, first, end);
+  if (!cut) return vectors;
+  const [count] = cut.cells;
+  for (const axis of grid.keys()) {
+    const { cells, field, fitAt } = patchOf(snapshot, VELOCITY_NAMES[axis])!;
+    const faces = snapshot.rows(field);
+    for (let row = Math.floor(first / count); row * count < end; row++)
+      for (const i of cells.get(row) ?? []) {
+        const [cell, at] = [row * count + i, rowPlace(cut.cells, row).with(0, i)];
+        if (cell >= first && cell < end)
+          vectors[3 * (cell - first) + axis] = applyFit(fitAt(at), faces, grid.length, time);
+      }
+  }
+  return blankOut(vectors, gasSlabs(grid, cut)!(first, end), 3);
+}
+
+/** The same without bodies: the mean of each cell's two faces. */
 export function cellVelocity(grid: Grid, flow: Flow, first: number, end: number): Float64Array {
   const vectors = new Float64Array(3 * (end - first));
   const cells = cellsPerAxis(grid);

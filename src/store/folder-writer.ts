@@ -20,6 +20,7 @@ import { blankSolution } from './blank-solution.js';
 import { SOLUTION, XDMF } from './folder.js';
 import type { Hdf5 } from '../hdf5.js';
 import { SolutionFile, type Description, type FlowRecord } from './solution-file.js';
+import { hasGasFraction } from './stored-walls.js';
 import { xdmfText } from './xdmf.js';
 import { arraysOf, partPaths, readPart, removeFiles, writePart, writeState } from './checkpoint.js';
 import type { Mark, Part, Totals } from './checkpoint.js';
@@ -236,7 +237,12 @@ export class FolderWriter {
     removeFiles(partPaths(dir));
     await writeInBackground(
       join(dir, XDMF),
-      xdmfText(description.grid, description.output.fields, this.published),
+      xdmfText(
+        description.grid,
+        description.output.fields,
+        this.published,
+        hasGasFraction(description.resolved),
+      ),
     );
   }
 

@@ -1,15 +1,18 @@
 import type { File, Group } from 'h5wasm/node';
+import { GAS_FRACTION } from '../case/fields.js';
 import { observersOf, probeGroup, type RecordObserver } from '../case/observers.js';
 import type { Model, OutputField, Problem } from '../case/problem.js';
 import type { Flow } from '../grid/flow.js';
 import { AXIS_NAMES, centres, faceAxis, product } from '../grid/grid.js';
+import { gasSlabs } from '../grid/masks.js';
 import { VERSION } from '../package.js';
-import { cellVelocity, fieldCounts, hasWholeVelocity, recordFields } from './fields.js';
+import { fieldCounts, gasVelocity, hasWholeVelocity, recordFields } from './fields.js';
 import { SOLUTION_FORMAT } from '../format-version.js';
 import { type Hdf5, slabExtents, slabsOf } from '../hdf5.js';
 import { attributesOf } from './attributes.js';
 import { Datasets, FLOAT64 } from './datasets.js';
 import { StatisticsGroup, isStatistic } from './statistics-group.js';
+import { hasGasFraction } from './stored-walls.js';
 
 /** A problem without its initial data and exact solution, which may be large or hold functions. */
 export type Description = Model & Pick<Problem, 'name' | 'output' | 'resolved' | 'edition' | 'text'>;
@@ -69,7 +72,7 @@ export class SolutionFile {
     this.variables = variablesOf(description);
     this.profiles = observersOf(output).filter((observer) => observer.schedule === 'record');
     this.histories = ['diagnostics', ...output.probes.map(({ name }) => probeGroup(name))];
-    this.datasets = new Datasets(hdf5, file, attributesOf(description));
+    this.datasets = new Datasets(hdf5, file, attributesOf(description), Boolean(description.cut));
     this.statistics =
       output.statistics && new StatisticsGroup(this.datasets, description.grid, output.statistics);
   }
@@ -95,6 +98,7 @@ export class SolutionFile {
       const dataset = this.datasets.addGrowing(name, shape, [1, ...slabExtents(shape, SLAB)]);
       ['time', ...dimensions].forEach((scale, index) => dataset.attach_scale(index, `/${scale}`));
     }
+    if (hasGasFraction(this.description.resolved)) this.addGasFraction();
     this.file.create_group('diagnostics', true);
     this.beginProbes();
     this.beginProfiles();
@@ -165,6 +169,20 @@ export class SolutionFile {
     }
   }
 
+  private addGasFraction(): void {
+    const { grid, cut } = this.description;
+    const [shape, values] = [fieldCounts(grid, GAS_FRACTION).reverse(), gasSlabs(grid, cut)!];
+    const extents = slabExtents(shape, SLAB);
+    const dataset = this.datasets.addFixed(GAS_FRACTION, shape, extents);
+    shape.forEach((_, index) => dataset.attach_scale(index, `/${AXIS_NAMES[grid.length - 1 - index]}`));
+    let first = 0;
+    for (const slab of slabsOf(
+      shape.map((count) => [0, count]),
+      extents,
+    ))
+      dataset.write_slice(slab, values(first, (first += product(slab.map(([from, to]) => to - from)))));
+  }
+
   private beginProbes(): void {
     const { probes } = this.description.output;
     if (probes.length > 0) this.file.create_group('probes', true);
@@ -203,7 +221,7 @@ export class SolutionFile {
         const end = first + product(slab.map(([from, to]) => to - from));
         const values =
           name === 'velocity'
-            ? cellVelocity(this.description.grid, flow, first / 3, end / 3)
+            ? gasVelocity(fields.snapshot, flow, first / 3, end / 3)
             : fields.field(name, first, end);
         this.datasets.get(name).write_slice([[record, record + 1], ...slab], values);
         first = end;

@@ -27,8 +27,25 @@ export function fieldUnit(name: string): string | undefined {
   return FIELD_UNITS.get(name);
 }
 
-/** The unit of a diagnostic, on whichever side. An integral in 1D or 2D is for each metre of the missing axes. */
-export function diagnosticUnit(name: string, dimensions: number): string | undefined {
+/** What a diagnostic of one of these bodies measures: `force`, or a flux such as `rho_theta_flux`. */
+export function bodyDiagnostic(
+  name: string,
+  bodies: readonly string[],
+): { measure: string; longName: string } | undefined {
+  for (const body of bodies.filter((own) => name.endsWith(`_${own}`))) {
+    const [stem, axis, carried] =
+      /^(?:force_([xyz])_on|(\w+)_flux)$/.exec(name.slice(0, -body.length - 1)) ?? [];
+    if (axis) return { measure: 'force', longName: `${axis} force of the gas on ${body}` };
+    if (stem) return { measure: stem, longName: `flux of ${carried} into the gas from ${body}` };
+  }
+}
+
+/** The unit of a diagnostic, on whichever side or body. An integral in 1D or 2D is for each metre of the missing axes. */
+export function diagnosticUnit(
+  name: string,
+  dimensions: number,
+  bodies: readonly string[] = [],
+): string | undefined {
   const perLength = [' m-2', ' m-1', ''][dimensions - 1];
   return byName({
     s: 'time dt',
@@ -44,5 +61,5 @@ export function diagnosticUnit(name: string, dimensions: number): string | undef
     K: 'min_theta',
     's-1': 'max_divergence',
     1: 'step max_mach newton_iterations linear_iterations',
-  }).get(name.replace(/(_[xyz]_on)?_[xyz]_(low|high)$/, ''));
+  }).get(bodyDiagnostic(name, bodies)?.measure ?? name.replace(/(_[xyz]_on)?_[xyz]_(low|high)$/, ''));
 }

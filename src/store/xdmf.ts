@@ -1,3 +1,4 @@
+import { GAS_FRACTION } from '../case/fields.js';
 import type { OutputField } from '../case/problem.js';
 import { AXIS_NAMES, cellsPerAxis, faceAxis, type Grid } from '../grid/grid.js';
 import { hasWholeVelocity } from './fields.js';
@@ -38,7 +39,14 @@ function attribute(name: string, shape: number[], record: number, records: numbe
     [1, ...shape],
     [records, ...shape],
   ];
-  const source = `${SOLUTION}:/${name}|${selection.map((numbers) => numbers.join(' ')).join(':')}`;
+  return onCells(
+    name,
+    shape,
+    `${SOLUTION}:/${name}|${selection.map((numbers) => numbers.join(' ')).join(':')}`,
+  );
+}
+
+function onCells(name: string, shape: number[], source: string): string {
   const type = name === 'velocity' ? 'Vector' : 'Scalar';
   return `<Attribute Name="${name}" AttributeType="${type}" Center="Cell">${dataItem('HDF', shape, source)}</Attribute>`;
 }
@@ -48,6 +56,7 @@ export function* xdmfText(
   grid: Grid,
   fields: readonly OutputField[],
   times: readonly number[],
+  withGasFraction = false,
 ): Generator<string> {
   const shape = cellsPerAxis(grid).reverse();
   const shown = fields
@@ -58,6 +67,7 @@ export function* xdmfText(
   yield '<Grid Name="solution" GridType="Collection" CollectionType="Temporal">\n';
   for (const [record, time] of times.entries()) {
     const data = shown.map(([name, shape]) => attribute(name, shape, record, times.length));
+    if (withGasFraction) data.push(onCells(GAS_FRACTION, shape, `${SOLUTION}:/${GAS_FRACTION}`));
     const lines = [`<Time Value="${time}"/>`, ...mesh(grid), ...data];
     yield `  <Grid Name="cells" GridType="Uniform">\n    ${lines.join('\n    ')}\n  </Grid>\n`;
   }

@@ -1,4 +1,9 @@
-import { centres, domainVolume, type Axis, type Grid } from '../grid/grid.js';
+import { verticalAxis } from '../case/fields.js';
+import { extendByLevels } from '../grid/extend.js';
+import { cellsPerAxis, centres, domainVolume, type Axis, type Grid } from '../grid/grid.js';
+import { blankOut, gasSlabs } from '../grid/masks.js';
+import type { Result } from '../store/result.js';
+import { storedCut } from '../store/stored-walls.js';
 import { endCellMean, meansBetween } from './parabolas.js';
 
 /** Turns the values along one line of the source's grid into those along the target's. */
@@ -100,4 +105,37 @@ export function averageOnto(values: Float64Array, source: Grid, target: Grid, fa
     stride *= counts[1];
   });
   return means;
+}
+
+/** A result's field with NaN on the closed faces too, whose 0 is not the velocity of any gas. */
+export function inGasOnly(
+  result: Pick<Result, 'grid' | 'settings'>,
+  values: Float64Array,
+  faceAxis = -1,
+): Float64Array {
+  const gas = gasSlabs(result.grid, storedCut(result), faceAxis);
+  return gas ? blankOut(values, gas(0, values.length)) : values;
+}
+
+/**
+ * `averageOnto` for a result that may have bodies. A cut cell's value stands for the whole of it, so the field is first
+ * continued into the bodies. It overwrites `values`.
+ */
+export function averageResultOnto(
+  result: Pick<Result, 'grid' | 'settings'>,
+  values: Float64Array,
+  target: Grid,
+  faceAxis = -1,
+): Float64Array {
+  const { grid, settings } = result;
+  if (settings.bodies) {
+    const counts = cellsPerAxis(grid).map((cells, axis) => cells + Number(axis === faceAxis));
+    extendByLevels(
+      inGasOnly(result, values, faceAxis),
+      counts,
+      verticalAxis(settings.gravity as number[]),
+      true,
+    );
+  }
+  return averageOnto(values, grid, target, faceAxis);
 }

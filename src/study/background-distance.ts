@@ -7,7 +7,7 @@ import { withResult } from './reference.js';
 
 /** ‖ρθ − ρθ of the background‖ in L^γ, the greatest among a finished member's records. Null if they lack ρθ. */
 export function backgroundDistance({ dir, problem }: Member): Promise<number | null> {
-  const { grid, gamma, initial } = problem;
+  const { gamma, initial } = problem;
   const { rho, theta } = sampleBackground(problem, initial.hydrostatic!).fields;
   return withResult(dir, ({ fields, field, times }) => {
     const has = (...names: string[]): boolean => names.every((name) => fields.includes(name));
@@ -21,7 +21,7 @@ export function backgroundDistance({ dir, problem }: Member): Promise<number | n
     return times.reduce((greatest, _, record) => {
       const values = rhoThetaAt(record);
       const power = integrate(
-        grid,
+        problem,
         'rho',
         (cell) => Math.abs(values[cell] - rho[cell] * theta[cell]) ** gamma,
       );

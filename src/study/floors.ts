@@ -1,5 +1,6 @@
 // Errors that can fall no further, because round-off or the pressure solver makes them. They have no order.
-import { domainVolume, faceAxis, VELOCITY_NAMES } from '../grid/grid.js';
+import { gasVolume } from '../case/problem.js';
+import { faceAxis, VELOCITY_NAMES } from '../grid/grid.js';
 import type { Member } from './member.js';
 import { withResult } from './reference.js';
 import type { Floor } from './results.js';
@@ -59,7 +60,7 @@ export function floorsOf(series: Sized[]): (Floor | undefined)[] {
 
 /** A norm of a field of ones. */
 export function unitNorm({ problem }: Member, power: number): number {
-  return domainVolume(problem.grid) ** (1 / power);
+  return gasVolume(problem) ** (1 / power);
 }
 
 /** The scales of fields in a finished member's last record. */
@@ -70,7 +71,13 @@ export function readScales({ dir, problem }: Member, fields: string[]): Promise<
     const ends = new Map(
       [...new Set([...fields, ...velocities, 'rho'])].map((name) => {
         const values = result.fields.includes(name) ? result.field(name) : Float64Array.of(NaN);
-        return [name, [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)))];
+        // Bodies hold NaN.
+        return [
+          name,
+          [Math.min, Math.max].map((pick) =>
+            values.reduce((a, b) => (Number.isNaN(a) ? b : Number.isNaN(b) ? a : pick(a, b))),
+          ),
+        ];
       }),
     );
     const largest = (name: string, unknown = 0): number => {

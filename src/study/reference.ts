@@ -5,16 +5,20 @@ import type { OutputField, Problem } from '../case/problem.js';
 import { sameTime } from '../case/times.js';
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
-import { AXIS_NAMES, cellsPerAxis, faceAxis, type Axis, type Grid } from '../grid/grid.js';
+import { AXIS_NAMES, cellCount, cellsPerAxis, faceAxis, type Axis, type Grid } from '../grid/grid.js';
+import { gasSlabs } from '../grid/masks.js';
 import { readResult, type Result } from '../store/result.js';
 import { errorNorms } from '../run/norms.js';
+import { storedCut } from '../store/stored-walls.js';
 import type { FieldErrors } from '../store/summary.js';
-import { averageOnto } from './averaging.js';
+import { averageResultOnto } from './averaging.js';
 import type { Member } from './member.js';
 import type { ConvergenceResult } from './results.js';
 
 /** Positions that agree to this share of their range are the same. */
 const CLOSE = 1e-9;
+/** So are the open parts of a cell that differ by this. */
+const SAME_FRACTION = 1e-6;
 
 const extent = ({ edges }: Axis): number => edges.at(-1)! - edges[0];
 
@@ -48,7 +52,7 @@ export function gridDoubts(grid: Grid, fine: Grid): string[] {
 }
 
 /** Throws an InputError if the case cannot be compared with the result. Returns reasons for doubt. */
-function checkAgainst(reference: Result, { grid, time, output, eps, gamma }: Problem): string[] {
+function checkAgainst(reference: Result, { grid, cut, time, output, eps, gamma }: Problem): string[] {
   const { path, times } = reference;
   if (!sameDomain(grid, reference.grid)) {
     throw new InputError(
@@ -66,8 +70,17 @@ function checkAgainst(reference: Result, { grid, time, output, eps, gamma }: Pro
   const differing = Object.entries({ eps, gamma }).filter(
     ([key, value]) => reference[key as 'eps' | 'gamma'] !== value,
   );
+  const [own, other] = [cut, storedCut({ settings: reference.settings, grid })].map((one) =>
+    gasSlabs(grid, one)?.(0, cellCount(grid)),
+  );
+  const isSameGas = (own ?? other ?? []).every(
+    (_, cell) => Math.abs((own?.[cell] ?? 1) - (other?.[cell] ?? 1)) <= SAME_FRACTION,
+  );
   return [
     ...gridDoubts(grid, reference.grid),
+    ...(isSameGas
+      ? []
+      : ['The reference has other bodies than the case. Where it has no gas, its nearest values are taken.']),
     ...differing.map(
       ([key, value]) =>
         `The reference has ${key} = ${reference[key as 'eps' | 'gamma']}, and is compared with runs at ${value}.`,
@@ -115,7 +128,7 @@ export function liesIn(path: string, dir: string): boolean {
 /** As for initial data, ρ and ρθ are averaged, and θ is the ratio of their means. */
 function meansOn(grid: Grid, reference: Result, record: number, field: OutputField): Float64Array {
   const mean = (name: OutputField): Float64Array =>
-    averageOnto(reference.field(name, record), reference.grid, grid, faceAxis(name));
+    averageResultOnto(reference, reference.field(name, record), grid, faceAxis(name));
   if (field !== 'theta' || !reference.fields.includes('rho') || !reference.fields.includes('rho_theta'))
     return mean(field);
   const rho = mean('rho');
@@ -131,7 +144,7 @@ export function errorsAgainst(location: string, { dir, problem }: Member): Promi
         .filter((field) => reference.fields.includes(field))
         .map((field) => [
           field,
-          errorNorms(result.grid, field, result.field(field), meansOn(result.grid, reference, record, field)),
+          errorNorms(problem, field, result.field(field), meansOn(result.grid, reference, record, field)),
         ]);
       return Object.fromEntries(errors);
     }),

@@ -34,7 +34,8 @@ test('between any two grids, a remap keeps the integral of its chain and makes n
       const [rho, c] = [0, 343].map((first) => Float64Array.from(drawn.slice(first, first + count)));
       const [newRho, newC] = [[rho], [rho, c]].map((chain) => remap(chain, from, to));
       const ratio =
-        integrate(to, 'rho', (i) => newRho[i] * newC[i]) / integrate(from, 'rho', (i) => rho[i] * c[i]);
+        integrate({ grid: to }, 'rho', (i) => newRho[i] * newC[i]) /
+        integrate({ grid: from }, 'rho', (i) => rho[i] * c[i]);
       expect(ratio).toBeCloseTo(1, 13);
       expectWithin(newC, c, 1e-13);
     }),
@@ -152,8 +153,8 @@ test('a smooth flow is regridded to second order', async () => {
     const exact = sampleFlow(await loadProblem(definition, { cells: 96 }), 'initial');
     const [rho, u] = [fine.field('rho'), fine.field('u')];
     errors.push([
-      integrate(fine.grid, 'rho', (i) => Math.abs(rho[i] - exact.rho[i])),
-      integrate(fine.grid, 'rho', (i) => Math.abs(u[i + Math.floor(i / 96)] - exact.velocity[0][i])),
+      integrate(fine, 'rho', (i) => Math.abs(rho[i] - exact.rho[i])),
+      integrate(fine, 'rho', (i) => Math.abs(u[i + Math.floor(i / 96)] - exact.velocity[0][i])),
     ]);
   }
   for (const field of [0, 1]) expect(errors[0][field] / errors[1][field]).toBeGreaterThan(3.6);
@@ -164,7 +165,7 @@ const BOUNDED = { ...AIR, gravity: [0, 0], initial: { file: brought('bounded.nc'
 test("a file's own bounds, units and order place its cells", async () => {
   const problem = await loadProblem(BOUNDED, { cells: '4x7' });
   const { rho, velocity } = sampleFlow(problem, 'initial');
-  expect(integrate(problem.grid, 'rho', (i) => rho[i]) / 1500).toBeCloseTo(3 * 1100 + 7 * 600 + 11 * 300, 9);
+  expect(integrate(problem, 'rho', (i) => rho[i]) / 1500).toBeCloseTo(3 * 1100 + 7 * 600 + 11 * 300, 9);
   expect([[...rho.subarray(0, 4)], [...velocity[0].subarray(0, 4)]]).toEqual([
     [5, 5, 6, 6],
     [2, 1, 2, 3],

@@ -34,7 +34,15 @@ test('p2 is the deviation from the mean pressure, weighted by volume', () => {
 
 test('norms weigh cells and dual cells by volume, and take the mean out of p2', () => {
   const line = cube.slice(2);
-  expect(errorNorms(line, 'rho', of(3, 1), of(1, 2))).toEqual({ l1: 5, l2: Math.sqrt(7), max: 2 });
-  expect(errorNorms(line, 'u', of(1, -3, 1), of(0, 0, 0))).toEqual({ l1: 8, l2: Math.sqrt(20), max: 3 });
-  expect(errorNorms(line, 'p2', of(14, 10), of(0, 0))).toEqual({ l1: 6, l2: Math.sqrt(12), max: 3 });
+  expect(errorNorms({ grid: line }, 'rho', of(3, 1), of(1, 2))).toEqual({ l1: 5, l2: Math.sqrt(7), max: 2 });
+  expect(errorNorms({ grid: line }, 'u', of(1, -3, 1), of(0, 0, 0))).toEqual({
+    l1: 8,
+    l2: Math.sqrt(20),
+    max: 3,
+  });
+  expect(errorNorms({ grid: line }, 'p2', of(14, 10), of(0, 0))).toEqual({
+    l1: 6,
+    l2: Math.sqrt(12),
+    max: 3,
+  });
 });

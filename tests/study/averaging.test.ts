@@ -113,8 +113,8 @@ describe('conservative averaging', () => {
       });
       expect(averageOnto(values, source, source, faces)).toEqual(values);
       const means = averageOnto(values, source, target, faces);
-      expect(integrate(target, field, (i) => means[i])).toBeCloseTo(
-        integrate(source, field, (i) => values[i]),
+      expect(integrate({ grid: target }, field, (i) => means[i])).toBeCloseTo(
+        integrate({ grid: source }, field, (i) => values[i]),
         13,
       );
     });

@@ -6,8 +6,9 @@ import { gasFieldsOf, type Model, type StateField, type StateSource } from '../.
 import { InputError } from '../../errors.js';
 import { formatNumber } from '../../format.js';
 import { describeCell, type Grid } from '../../grid/grid.js';
-import { sampleGas, sharedCopy } from '../sample-gas.js';
+import { onGrid, sampleGas, sharedCopy } from '../sample-gas.js';
 import { type Cells, rebalance } from './atmosphere.js';
+import { balanceSolidLevels } from './gaps.js';
 import { remap } from './remap.js';
 import { integral, rangeOf, shiftWithin, volumesOf } from './totals.js';
 
@@ -15,7 +16,7 @@ import { integral, rangeOf, shiftWithin, volumesOf } from './totals.js';
 const KEPT = 1e-11;
 
 function cellsOf(model: Model, grid: Grid, state: StateSource): Cells & { warnings: string[] } {
-  const { rho, q, reference, warnings } = sampleGas({ ...model, grid }, state);
+  const { rho, q, reference, warnings } = sampleGas(onGrid(model, grid), state);
   return { grid, gas: gasAbout(model, reference), rho, q, warnings };
 }
 
@@ -27,6 +28,7 @@ function fieldOf({ gas, rho, q }: Cells, name: StateField): Float64Array {
 /**
  * Takes the fields and tracers `names` of the initial data from the file's grid to the model's. ρθ is remapped first,
  * since at a low Mach number it must stay almost uniform. 1/θ is weighted by it, and a tracer by both.
+ * `gaps` marks the file's cells inside bodies.
  */
 export function regridCells(
   initial: StateSource,
@@ -34,10 +36,20 @@ export function regridCells(
   fileGrid: Grid,
   names: string[],
   { document, key, name: file }: ArrayOrigin,
+  gaps?: Uint8Array,
 ): void {
   const { grid } = model;
   const old = cellsOf(model, fileGrid, initial);
   document.warnings.push(...old.warnings);
+  const vertical = verticalAxis(model.gravity);
+  if (gaps && vertical !== undefined && gasFieldsOf(initial).length === 2)
+    balanceSolidLevels(
+      old,
+      gaps,
+      vertical,
+      model.gravity[vertical],
+      backgroundOn(initial, model, fileGrid, 'theta'),
+    );
   const rhoTheta = fieldOf(old, 'rho_theta');
   const chain = [rhoTheta, old.rho.map((rho, cell) => rho / rhoTheta[cell])];
   const q = remap([old.q], fileGrid, grid);
@@ -87,14 +99,25 @@ export function regridCells(
   }
 }
 
+/** A field of the atmosphere at rest, if a formula gives one. */
+function backgroundOn(
+  initial: StateSource,
+  model: Model,
+  grid: Grid,
+  name: StateField,
+): Float64Array | undefined {
+  if (!initial.hydrostatic || initial.hydrostatic.theta.data instanceof Float64Array) return undefined;
+  return fieldOf(cellsOf(model, grid, { ...initial, fields: {} }), name);
+}
+
 /** Replaces the gas fields that are `moved`, and returns the gas that the initial data then have. */
 function moveGas(initial: StateSource, model: Model, old: Cells, plain: Cells, moved: StateField[]): Cells {
   const { grid } = model;
-  const { fields, hydrostatic } = initial;
-  const backgroundsOf = (name: StateField): Float64Array[] | undefined =>
-    hydrostatic && !(hydrostatic.theta.data instanceof Float64Array)
-      ? [old.grid, grid].map((own) => fieldOf(cellsOf(model, own, { ...initial, fields: {} }), name))
-      : undefined;
+  const { fields } = initial;
+  function backgroundsOf(name: StateField): Float64Array[] | undefined {
+    const [before, after] = [old.grid, grid].map((own) => backgroundOn(initial, model, own, name));
+    return before && [before, after!];
+  }
   if (moved.length < 2) {
     for (const name of moved) {
       const [before, after] = (name === 'theta' || name === 'rho' ? backgroundsOf(name) : undefined) ?? [];

@@ -1,4 +1,5 @@
 import type { ChartAxis, Measured, Range } from './axis.js';
+import { drawBodies, type Solid, underBodies } from './bodies.js';
 import { blankWords, type Colouring, colouring } from './colouring.js';
 import { inkOn } from './colours.js';
 import { contourLines, drawContour } from './contours.js';
@@ -37,6 +38,7 @@ export interface Panel {
   /** One value a cell, with x running fastest. */
   values: Float64Array;
   flow?: PlaneFlow;
+  solid?: Solid;
 }
 
 /** One or more maps with the same axes. */
@@ -168,18 +170,19 @@ function drawPanel(
   fastest: number,
 ): string {
   const { blank, view, arrows, streamlines } = marks;
-  const positions = panel.values.map((value) =>
-    Number.isFinite(value) ? colours.axis.position(value) : NaN,
-  );
-  const edges = panel.axes.map((axis) => axis.edges);
+  const { solid, axes } = panel;
+  const values = solid ? underBodies(solid, axes, panel.values, view) : panel.values;
+  const positions = values.map((value) => (Number.isFinite(value) ? colours.axis.position(value) : NaN));
+  const edges = axes.map((axis) => axis.edges);
   function ink(point: Point): string {
     const [i, j] = edges.map((all, axis) => Math.max(0, all.findIndex((edge) => edge >= point[axis]) - 1));
     return inkOn(colours.scale, positions[i + j * (edges[0].length - 1)]);
   }
   const lines =
-    drawContours(panel, place, colours) +
+    drawContours({ ...panel, values }, place, colours) +
     drawStreamlines(streamlines, { place, ink }) +
-    drawArrows(arrows, fastest, view, { place, ink });
+    drawArrows(arrows, fastest, view, { place, ink }) +
+    (solid ? drawBodies(solid, view) : '');
   return (
     cellsImage(edges, positions, view.box, colours.scale, colours.pixelRatio) +
     clipped(view.box, lines) +

@@ -4,7 +4,7 @@ import { type Box, LINE_HEIGHT } from './frame.js';
 import { INK, text } from './svg.js';
 import { textWidth, typesetNumber, typesetUnit } from './text.js';
 
-/** The velocity in a map's plane. */
+/** The velocity in a map's plane. It is NaN inside bodies. */
 export interface PlaneFlow {
   at(point: Point): Point;
   fastest: number;
@@ -58,9 +58,10 @@ function lattice({ width, height }: Box, spacing: number): Point[] {
 }
 
 export function arrowsOf(flow: PlaneFlow, view: Viewport): Arrow[] {
-  return lattice(view.box, ARROW_SPACING).map((place) => {
+  return lattice(view.box, ARROW_SPACING).flatMap((place) => {
     const at = inDomain(view, place);
-    return { at, velocity: flow.at(at) };
+    const velocity = flow.at(at);
+    return velocity.some(Number.isNaN) ? [] : { at, velocity };
   });
 }
 
