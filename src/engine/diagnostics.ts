@@ -1,4 +1,5 @@
-import { AXIS_NAMES, domainVolume } from '../grid/grid.js';
+import { gasVolume } from '../case/problem.js';
+import { AXIS_NAMES } from '../grid/grid.js';
 import type { Scheme, Work } from '../scheme/scheme.js';
 import { type Measures, totalEnergy } from '../scheme/survey.js';
 import type { Context } from '../terms/context.js';
@@ -22,8 +23,7 @@ export const DIAGNOSTICS: Record<string, Diagnostic> = {
   mass: ['total mass', ({ measures }) => measures.mass],
   rho_theta_total: [
     'total of rho_theta',
-    ({ measures }, { gas, model }) =>
-      gas.reference * domainVolume(model.grid) + gas.epsSquared * measures.deviation,
+    ({ measures }, { gas, model }) => gas.reference * gasVolume(model) + gas.epsSquared * measures.deviation,
   ],
   kinetic_energy: ['kinetic energy', ({ measures }) => measures.kinetic],
   energy: ['total energy', ({ measures }) => totalEnergy(measures)],
@@ -50,6 +50,8 @@ const BUDGETS: [RegExp, string][] = [
   [/^dissipation$/, 'viscous dissipation'],
   [/^force_([xyz])_on_([xyz])_(low|high)$/, '$1 force of the gas on the $3 side of $2'],
   [/^(\w+)_flux_([xyz])_(low|high)$/, 'flux of $1 into the gas through the $3 side of $2'],
+  [/^friction_velocity_(\w+)$/, 'friction velocity on $1'],
+  [/^obukhov_length_(\w+)$/, 'Obukhov length on $1'],
   [/^(\w+)_source$/, 'source of $1 from its forcing'],
   [/^(\w+)_total$/, 'total of rho times $1'],
 ];

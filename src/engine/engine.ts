@@ -1,12 +1,14 @@
 // Lays out a run in the shared memory, and binds its kernels. It needs no memory, so the owner can do it too.
 import type { Model, SchemeName } from '../case/problem.js';
 import { cellsPerAxis } from '../grid/grid.js';
-import { copy } from '../mesh/copy.js';
+import { closeFaces, copy } from '../mesh/copy.js';
+import { planCutCells, walledRows } from '../mesh/cut-cells.js';
 import { Layout } from '../mesh/layout.js';
 import { Loops } from '../mesh/loops.js';
 import { exactWidths, metricsOf } from '../mesh/metrics.js';
 import { Heap } from '../parallel/heap.js';
 import { Team, leastOf } from '../parallel/team.js';
+import { once } from '../formulas/wall-field.js';
 import { firstOrder } from '../scheme/first-order.js';
 import { type Projection, planProjection } from '../scheme/pressure/projection.js';
 import { formPressure } from '../scheme/pressure/solve.js';
@@ -56,6 +58,11 @@ export function buildEngine(model: Model, threads: number): Engine {
     layers,
   );
   const loops = new Loops(layout, new Team(heap, threads, layout.rows));
+  const roughSides = (model.physics?.sides ?? []).flatMap((both, axis) =>
+    both.flatMap(({ type }, end) => (type === 'rough' ? { axis, end } : [])),
+  );
+  if (model.cut ?? roughSides[0]) loops.walledRows = once(() => walledRows(layout, model.cut, roughSides));
+  const cut = model.cut && planCutCells(loops, layout, grid, model.cut);
   const gas = gasLaw(model, 1);
   const boundaries = new Boundaries(loops, layout, model, gas, nearLayers);
   const state = {
@@ -79,6 +86,7 @@ export function buildEngine(model: Model, threads: number): Engine {
         vents: Boolean(KINDS[type].cross),
         feeds: Boolean(KINDS[type].feeds),
       })),
+      cut?.cells,
     ),
     leastWidth: Math.min(...widths.map((along) => leastOf(along))),
     loops,
@@ -93,10 +101,12 @@ export function buildEngine(model: Model, threads: number): Engine {
         state.rho,
         boundaries.sides.length > 0 && Boolean(model.physics),
       )),
+    setUp: cut ? [cut.write] : [],
     deviation: 0,
   };
   const scheme = createScheme(context);
   const pressure = loops.bind(formPressure, { gas, q: state.q, pi: state.pi });
+  const closing = cut && loops.bind(closeFaces, { mesh: context.mesh, u: state.u });
   const { held, outside } = boundaries;
   const initial = [state.pi, state.rho, ...(outside?.u ? [...state.u, ...state.tracers] : [])];
   const holding = outside && loops.bind(copy, { from: initial, to: Object.values(held) });
@@ -115,8 +125,10 @@ export function buildEngine(model: Model, threads: number): Engine {
     limits: new StepLimits(context, scheme),
     projection: linear || model.project ? planProjection(context) : undefined,
     complete(time: number, isStart = false): void {
+      for (const work of context.setUp.splice(0)) work();
       if (isStart && holding) loops.chain(pressure, holding).run();
       boundaries.moveTo({ carrier: time, solved: time, weighted: time, first: time });
+      if (isStart) closing?.run();
       loops.complete(ghosted);
       pressure.run();
     },

@@ -2,7 +2,7 @@
 import { placesOf, placesOnSide } from '../case/formula/lattice.js';
 import { hairAt } from '../formulas/enclosure.js';
 import { TimeScan } from '../formulas/time-scan.js';
-import { faceAxis } from '../grid/grid.js';
+import { VELOCITY_NAMES, faceAxis } from '../grid/grid.js';
 import { planFlowLimits } from '../scheme/limits/flow.js';
 import type { Scheme } from '../scheme/scheme.js';
 import type { Measures } from '../scheme/survey.js';
@@ -34,7 +34,7 @@ interface Standing {
   longestStep: number;
 }
 
-function leastOf(limits: Limits, first: Limit): Limit {
+function tightest(limits: Limits, first: Limit): Limit {
   return Object.entries(limits).reduce(
     (least, [name, dt]) => (least.dt <= dt || Number.isNaN(least.dt) ? least : { dt, name }),
     first,
@@ -60,6 +60,15 @@ export class StepLimits {
         formula,
         places: placesOf(grid, faceAxis(key)),
       })),
+      ...[
+        ...[
+          physics?.viscosity,
+          physics?.conduction,
+          ...(model.tracers ?? []).map((own) => own.diffusivity),
+        ].map((own) => ['', own?.formula] as const),
+        ...(physics?.geostrophic ?? []).map((formula, axis) => [VELOCITY_NAMES[axis], formula] as const),
+        ...(physics?.bodies ?? []).flatMap(({ values }) => Object.entries(values)),
+      ].flatMap(([key, formula]) => (formula ? { key, isRate: false, formula, places: placesOf(grid) } : [])),
       ...boundaries.sides.flatMap(({ axis, end, values }) =>
         Object.entries(values).map(([key, formula]) => ({
           key,
@@ -85,13 +94,16 @@ export class StepLimits {
       this.scheme.limits?.({ time, until, dt, longest }, measures) ?? {};
     this.focus(measures, time, until);
     if (fixed !== undefined) {
-      const limit = leastOf({ max_dt: this.context.model.time.maxDt ?? Infinity }, { dt: fixed, name: 'dt' });
+      const limit = tightest(
+        { max_dt: this.context.model.time.maxDt ?? Infinity },
+        { dt: fixed, name: 'dt' },
+      );
       return { ...limit, base: limit.dt, ignored: Math.min(...Object.values(ofTerms(Infinity))) };
     }
-    const flow = leastOf(this.ofFlow(measures, lastLimit), { dt: Infinity, name: 'output' });
+    const flow = tightest(this.ofFlow(measures, lastLimit), { dt: Infinity, name: 'output' });
     const reach = Math.min(flow.dt, until - time);
     const { dt, label } = reach > 0 ? this.scan.limit(time, reach, until) : { dt: reach, label: undefined };
-    const limit = leastOf(ofTerms(dt), label ? { dt, name: 'formulas', label } : flow);
+    const limit = tightest(ofTerms(dt), label ? { dt, name: 'formulas', label } : flow);
     return { ...limit, base: flow.dt, ignored: Infinity };
   }
 

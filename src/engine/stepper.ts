@@ -68,6 +68,8 @@ const STABLE_MARGIN = 5;
 const MOST_REDOS = 24;
 /** Of the energy of all motion so far: what may be lost as sound without a warning. */
 const MOST_LOST_SOUND = 0.2;
+/** Of the energy: less motion than this is the round-off in a balance at rest. */
+const AT_REST = 1e-20;
 const ENERGY_ROUND_OFF = 1e-13;
 /** The share of p2 that may be missing from a record without a warning. */
 const MOST_MISSING = 0.05;
@@ -236,8 +238,9 @@ export class Stepper {
   private warnOfLostSound(warnings: string[]): void {
     const { scheme, model } = this.engine;
     const lost = scheme.lostSound?.() ?? 0;
-    if (model.time.acousticCfl !== undefined || !(lost > MOST_LOST_SOUND * (lost + this.clock.mostStirring)))
-      return;
+    const roundOff = AT_REST * (this.measures.internal + Math.abs(this.measures.potential));
+    const motion = lost + this.clock.mostStirring + roundOff;
+    if (model.time.acousticCfl !== undefined || !(lost > MOST_LOST_SOUND * motion)) return;
     warnings.push(
       'Much of the motion was sound that the steps are too long to follow, and they have damped it. ' +
         'If that sound matters, set time.acoustic_cfl, to 0.5 for instance.',

@@ -2,6 +2,7 @@
 import type { SideType } from '../case/physics.js';
 import type { Place, Stored } from '../compile/stencil.js';
 import { type Axis, type Grid, widths } from '../grid/grid.js';
+import type { CutCells } from './cut-cells.js';
 import type { Layout } from './layout.js';
 
 /** A number that may vary along one axis. */
@@ -24,6 +25,8 @@ export interface AxisMetrics {
   fed?: Stored;
   /** Of the low and the high side. A periodic axis has none. */
   ends: SideType[];
+  /** The first axis holds it for all, in rows that are near a body. */
+  cut?: CutCells;
 }
 
 export interface End {
@@ -52,7 +55,7 @@ export function exactWidths(axis: Axis): Float64Array {
   return found;
 }
 
-export function metricsOf(layout: Layout, grid: Grid, sides: End[]): Metrics {
+export function metricsOf(layout: Layout, grid: Grid, sides: End[], cut?: CutCells): Metrics {
   return grid.map((line, axis): AxisMetrics => {
     const all = exactWidths(line);
     const n = all.length;
@@ -83,6 +86,7 @@ export function metricsOf(layout: Layout, grid: Grid, sides: End[]): Metrics {
         ? table((face) => (endAt(face).feeds ? outward(face) : 0))
         : undefined,
       ends: ends.map(({ type }) => type),
+      cut: axis === 0 ? cut : undefined,
     };
   });
 }

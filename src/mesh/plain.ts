@@ -25,7 +25,7 @@ export function withoutWalls<Args>(args: Args, left: Set<unknown>, isWithin = fa
     const shared = { get: (): unknown => owner[key], set: (to: unknown): unknown => (owner[key] = to) };
     Object.defineProperty(plain, key, {
       enumerable: true,
-      ...(typeof value === 'number' ? shared : { value }),
+      ...(typeof value === 'object' || value === undefined ? { value } : shared),
     });
   }
   return plain as Args;

@@ -1,7 +1,7 @@
 'use stencil';
 // One look at a state gives its diagnostics, and most of what its time step depends on.
 import type { Gas } from '../case/gas.js';
-import { hasGravity } from '../case/problem.js';
+import { gasVolume, hasGravity } from '../case/problem.js';
 import {
   type Field,
   type Place,
@@ -12,10 +12,20 @@ import {
   max,
   min,
 } from '../compile/stencil.js';
-import { AXIS_NAMES, type Grid, domainVolume } from '../grid/grid.js';
+import { AXIS_NAMES, type Grid } from '../grid/grid.js';
 import type { Pass } from '../mesh/loops.js';
 import { type Metrics, valueOf } from '../mesh/metrics.js';
-import { divergence, mostOver, square, step, sumOver, volume } from '../mesh/operators.js';
+import {
+  aperture,
+  divergence,
+  inGas,
+  mostOver,
+  perCapacity,
+  square,
+  step,
+  sumOver,
+  volume,
+} from '../mesh/operators.js';
 import { lineOf, upwind } from '../terms/faces.js';
 import { type GasLaw, bulkModulus, internalEnergy, rhoTheta, soundSpeed, toGamma } from '../terms/gas.js';
 import type { Context, State } from '../terms/context.js';
@@ -37,11 +47,13 @@ function upwindMassFlux(rho: Field, u: Vector): Vector {
   return u.map((v, axis) => (at) => v(at) * upwind(lineOf(rho, axis, at), v(at)));
 }
 
-/** Σ max|u|/width over a cell's axes */
+/** Σ max|u|/width over a cell's axes. A face that is less open than the cell's capacity sweeps less of it. */
 function sweepRate({ mesh, state: { u } }: Surveyed, at: Place): number {
+  const speed = (axis: number, face: Place): number =>
+    abs(u[axis](face)) * min(aperture(mesh, axis, face) * perCapacity(mesh, -1, at), 1);
   return sumOver(
     at,
-    (axis) => max(abs(u[axis](at)), abs(u[axis](step(at, axis, 1)))) * valueOf(mesh[axis].perWidth, at),
+    (axis) => max(speed(axis, at), speed(axis, step(at, axis, 1))) * valueOf(mesh[axis].perWidth, at),
   );
 }
 
@@ -75,8 +87,19 @@ const RATES: Record<Surveyed['rule'], (args: Surveyed, at: Place) => number> = {
 const survey = kernel('survey', (args: Surveyed, at) => {
   const { mesh, gas, state, rule, inCells, heights } = args;
   const [rho, q, pi, size] = [state.rho(at), state.q(at), state.pi(at), volume(mesh, at)];
-  const faces = state.u.map((v, axis) => [v(at), v(step(at, axis, 1))]);
-  const moving = inCells?.map((v) => [v(at), v(at)]) ?? faces;
+  const faces = state.u.map((v, axis) =>
+    [at, step(at, axis, 1)].map((face) => inGas(mesh, axis, face, v(face))),
+  );
+  /** A cut cell moves as its open faces do. */
+  const opened = faces.map((both, axis) =>
+    mesh[0].cut
+      ? both.map((own, end) =>
+          mesh[0].cut!.fraction(at) < 1 ? inGas(mesh, axis, step(at, axis, end), own, both[1 - end]) : own,
+        )
+      : both,
+  );
+  const moving = inCells?.map((v) => [v(at), v(at)]) ?? opened;
+  const least = (value: number): number => inGas(mesh, -1, at, value, Infinity);
   const [mass, div, modulus] = [size * rho, divergence(mesh, state.u, at), bulkModulus(gas, pi)];
   const height = heights && sumOver(at, (axis) => heights[axis]?.(at) ?? 0);
   return {
@@ -95,13 +118,13 @@ const survey = kernel('survey', (args: Surveyed, at) => {
       ...(heights && { potential: mass * height! }),
     },
     least: {
-      minRho: rho,
-      minTheta: rhoTheta(gas, q) * (1 / rho),
-      minPi: pi,
-      impedanceSquared: modulus * rho,
+      minRho: least(rho),
+      minTheta: least(rhoTheta(gas, q) * (1 / rho)),
+      minPi: least(pi),
+      impedanceSquared: least(modulus * rho),
     },
     most: {
-      maxPi: pi,
+      maxPi: inGas(mesh, -1, at, pi, -Infinity),
       maxDivergence: abs(div),
       fourMachSquared: (sumOver(at, (axis) => square(faces[axis][0] + faces[axis][1])) * rho) / modulus,
       sweepRate: sweepRate(args, at),
@@ -143,7 +166,7 @@ export function planSurvey(context: Context, rule: Surveyed['rule'], inCells?: V
   const heights = hasGravity(model) ? model.grid.map(heightsAlong) : undefined;
   const pass = loops.bind(survey, { mesh, gas, state, rule, inCells, heights });
 
-  const volume = domainVolume(model.grid);
+  const volume = gasVolume(model);
 
   function measures(): Measures {
     const { totals } = pass;

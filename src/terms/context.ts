@@ -27,6 +27,8 @@ export interface Context {
   state: State;
   /** Made when first asked for. A solve overwrites the state's ρ. */
   linear(): LinearSolver;
+  /** Work that all threads do together, once, before the first state is completed. */
+  setUp: (() => void)[];
   /** Σ |K| q, which is conserved. */
   deviation: number;
 }

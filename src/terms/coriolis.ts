@@ -1,5 +1,5 @@
 'use stencil';
-// −f × ρu. It is formed in cells and shared out to their faces as the kinetic energy is, so it does no work.
+// −f × ρ(u − u_g). It is formed in cells and shared out to their faces as the kinetic energy is, so only u_g does work.
 import { placesOf } from '../case/formula/lattice.js';
 import { type Place, kernel } from '../compile/stencil.js';
 import { InputError } from '../errors.js';
@@ -29,10 +29,13 @@ function turned(f: Rotation, v: (axis: number) => number, axis: number, at: Plac
   return part(f[last], next) - part(f[next], last);
 }
 
-export const coriolis: Term<Rotation> = {
+export const coriolis: Term<{ f: Rotation; geostrophic: Rotation }> = {
   plan({ model, loops, layout }) {
-    const formulas = (model.physics?.coriolis ?? []).map(
-      (own) => own && new KernelFormula(loops, layout, placesOf(model.grid), own.expression),
+    const [formulas, winds] = [model.physics?.coriolis ?? [], model.physics?.geostrophic ?? []].map(
+      (components) =>
+        components.map(
+          (own) => own && new KernelFormula(loops, layout, placesOf(model.grid), own.expression),
+        ),
     );
     if (!formulas.some(Boolean)) return undefined;
     const f = formulas.map((own) => own?.compiled);
@@ -47,18 +50,20 @@ export const coriolis: Term<Rotation> = {
       );
     }
     return {
-      data: f,
-      moveTo: () => formulas.forEach((own) => own?.moveTo(0)),
+      data: { f, geostrophic: winds.map((own) => own?.compiled) },
+      moveTo: (time) => [...formulas, ...winds].forEach((own) => own?.moveTo(time)),
+      drives: winds.some(Boolean),
       limits,
     };
   },
 
   /** The stages alone would change an oscillation's energy by O(δt⁴) a step. `overturn` cancels that, and is 0 in a steady flow. */
-  source(f, { mesh, rho, field, overturn }, of, at) {
+  source({ f, geostrophic }, { mesh, rho, field, overturn }, of, at) {
     const normal = faceAxis(of);
     if (normal < 0) return undefined;
     const velocity = (axis: number, at: Place): number =>
-      centred(field(VELOCITY_NAMES[axis]), axis, at) +
+      centred(field(VELOCITY_NAMES[axis]), axis, at) -
+      (geostrophic[axis] ? about(geostrophic[axis], at) : 0) +
       (overturn ? turned(f, (other) => centred(overturn[other], other, at), axis, at) : 0);
     return dualMean(mesh, (at) => rho(at) * turned(f, (axis) => velocity(axis, at), normal, at), normal, at);
   },

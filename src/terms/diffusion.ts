@@ -1,27 +1,9 @@
 'use stencil';
-// div(k ∇φ),  for θ and the tracers. k is a constant, or a constant times ρ.
-import type { Diffusivity } from '../case/physics.js';
-import { type Field, type Place, type Stored, kernel } from '../compile/stencil.js';
-import type { Metrics } from '../mesh/metrics.js';
-import { dualMean, gradient } from '../mesh/operators.js';
+// div(k ∇φ),  for θ and the tracers.
+import { type Stored, kernel } from '../compile/stencil.js';
+import { gradient } from '../mesh/operators.js';
+import { coefficient, planCoefficient } from './coefficient.js';
 import type { Diffusion, Term } from './term.js';
-
-/** k where a cell's low faces along `axes` meet. */
-export function coefficient(
-  mesh: Metrics,
-  { value, perMass }: Diffusivity,
-  rho: Field,
-  axes: number[],
-  at: Place,
-): number {
-  const between = axes.reduce(
-    (field, axis): Field =>
-      (at) =>
-        dualMean(mesh, field, axis, at),
-    rho,
-  );
-  return perMass ? value * between(at) : value;
-}
 
 const unpack = kernel(
   'unpack',
@@ -31,21 +13,27 @@ const unpack = kernel(
 );
 
 export const diffusion: Term<Record<string, Diffusion>> = {
-  plan({ model, loops, boundaries, carrier }) {
+  plan(host, { turbulence }) {
+    const { model, loops, boundaries, carrier } = host;
+    const eddy = turbulence && {
+      viscosity: turbulence.eddyViscosity!,
+      share: 1 / model.physics!.turbulence!.prandtl,
+    };
     const all = [
-      {
-        name: 'theta',
-        diffusivity: model.uniform ? undefined : model.physics?.conduction,
-        from: carrier.chi,
-      },
+      ...(model.uniform
+        ? []
+        : [{ name: 'theta', diffusivity: model.physics?.conduction, from: carrier.chi }]),
       ...(model.tracers ?? []).map((tracer, index) => ({ ...tracer, from: carrier.tracers[index] })),
-    ].flatMap(({ name: key, diffusivity, from }) =>
-      diffusivity
-        ? [{ key, diffusivity, from, phi: boundaries.cells('diffusing', { key, moment: 'weighted' }) }]
-        : [],
-    );
+    ]
+      .filter(({ diffusivity }) => diffusivity ?? eddy)
+      .map(({ name: key, diffusivity, from }) => ({
+        ...planCoefficient(host, diffusivity, eddy),
+        ...{ key, from, phi: boundaries.cells('diffusing', { key, moment: 'weighted' }) },
+      }));
     if (all.length === 0) return undefined;
-    const data = Object.fromEntries(all.map(({ key, diffusivity, phi }) => [key, { diffusivity, phi }]));
+    const data = Object.fromEntries(
+      all.map(({ key, coefficient, phi }) => [key, { diffusivity: coefficient, phi }]),
+    );
     const unpacking = loops.bind(unpack, {
       from: all.map(({ from }) => from),
       to: all.map(({ phi }) => phi),
@@ -55,7 +43,9 @@ export const diffusion: Term<Record<string, Diffusion>> = {
       data,
       scalars: Object.keys(data),
       diffusions: data,
-      passes: [unpacking],
+      passes: [unpacking, ...all.flatMap(({ passes = [] }) => passes)],
+      moveTo: (time) => all.forEach(({ moveTo }) => moveTo?.(time)),
+      check: () => all.forEach(({ check }) => check?.()),
       drives: 'theta' in data,
     };
   },

@@ -8,7 +8,7 @@ import type { KernelFormula } from '../formulas/kernel-formula.js';
 import { VELOCITY_NAMES, describeCell, faceAxis } from '../grid/grid.js';
 import { findCell } from '../mesh/layout.js';
 import type { Metrics } from '../mesh/metrics.js';
-import { movedTo } from '../mesh/operators.js';
+import { inGas, movedTo } from '../mesh/operators.js';
 import { type GasLaw, rhoTheta } from './gas.js';
 import { ACCELERATION_CFL, type Host, type Limits, MOST_STEPS, type Named, type Outlook } from './term.js';
 
@@ -47,7 +47,12 @@ const survey = kernel(
     // Nothing is forced on a side's face, where a formula may be singular.
     const inner = mesh[faceAxis(of)]?.inner;
     const rate = (change: (name: string) => number): number => {
-      const value = formulaAt(rates[of], (name) => here(name) + change(name), at);
+      const value = inGas(
+        mesh,
+        faceAxis(of),
+        at,
+        formulaAt(rates[of], (name) => here(name) + change(name), at),
+      );
       return inner ? (inner(at) > 0 ? value : 0) : value;
     };
     const own = rate(() => 0);

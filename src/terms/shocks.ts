@@ -22,6 +22,7 @@ import {
   divergence,
   each,
   gradient,
+  inGas,
   leastWidth,
   mostOver,
   slope,
@@ -29,9 +30,10 @@ import {
   step,
 } from '../mesh/operators.js';
 import { mostOf } from '../parallel/team.js';
+import type { Carrier } from './carrier.js';
 import { minmod, ramp } from './faces.js';
 import { type GasLaw, rhoTheta, soundSpeed } from './gas.js';
-import type { Carrier, Term } from './term.js';
+import type { Term } from './term.js';
 
 /** The speed of each part, in cells a step, that an explicit step bears in 3D. */
 const MOST_SPREAD = 0.12;
@@ -48,7 +50,7 @@ export function steepness(mesh: Metrics, u: Vector, at: Place): number {
     mostOver(at, (axis) => {
       if (axis === of) return abs(slope(mesh, u[of], of, at));
       const { outward, inner } = mesh[axis];
-      const onEdge: Field = (at) => abs(gradient(mesh, u[of], axis, at)) * (outward ? inner!(at) : 1);
+      const onEdge: Field = (at) => abs(gradient(mesh, u[of], axis, at, of)) * (outward ? inner!(at) : 1);
       return centred((at) => centred(onEdge, axis, at), of, at);
     }),
   );
@@ -68,14 +70,12 @@ const spread = kernel('shock pressure', ({ mesh, gas, carrier, clock, pi, spread
   const d: Field = (at) => divergence(mesh, carrier.u, at);
   const steepest = steepness(mesh, carrier.u, at);
   function pressure(axis: number): number {
-    // Beyond a side there is no divergence to compare with.
-    const [low, high] = [-1, 1].map((by) =>
-      mesh[axis].outward
-        ? mesh[axis].inner!(step(at, axis, Math.max(by, 0))) > 0
-          ? d(step(at, axis, by))
-          : d(at)
-        : d(step(at, axis, by)),
-    );
+    // Beyond a side or a wall there is no divergence to compare with.
+    const [low, high] = [-1, 1].map((by) => {
+      const face = step(at, axis, Math.max(by, 0));
+      const next = inGas(mesh, axis, face, d(step(at, axis, by)), d(at));
+      return mesh[axis].outward ? (mesh[axis].inner!(face) > 0 ? next : d(at)) : next;
+    });
     const rough = d(at) - minmod(d(at), minmod(low, high));
     const rho = carrier.chi(at) * rhoTheta({ ...gas, reference: carrier.reference }, carrier.q(at));
     const [h, c, squeeze] = [leastWidth(mesh, at), soundSpeed(gas, rho, pi(at)), max(-d(at), 0)];

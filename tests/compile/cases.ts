@@ -94,6 +94,38 @@ export const CASES = {
   'second-order, 1D, filled through an inflow': swirl('second-order', {
     x: between(5, { type: 'inflow', u: 1, theta: 1 }, 'wall'),
   }),
+  'high-resolution, 2D, bodies in a heated channel': swirl(
+    'high-resolution',
+    { x: between(7, inflow({ u: 1 }), 'outflow'), y: wall(5, { stretch }) },
+    {
+      viscosity: '0.01*theta',
+      diffusivity: 0.01,
+      gravity: [0, -1],
+      tracers: { dye },
+      forcing: { dye: '-dye' },
+      bodies: {
+        rod: {
+          inside: 'hypot(x - 0.5, y - 0.5) < 0.2',
+          type: 'no-slip',
+          u: '0.5 - y',
+          v: 'x - 0.5',
+          theta: 0.6,
+        },
+        ramp: { inside: 'y < 0.2*x', heat_flux: 0.01, fluxes: { dye: 'x' } },
+      },
+    },
+  ),
+  'second-order, 3D, turbulence over rough ground': swirl(
+    'second-order',
+    { x: axis(3), y: axis(2), z: between(3, { type: 'rough', z0: 0.01, theta: '0.5 + t' }, 'wall') },
+    {
+      gravity: [0, 0, -1],
+      coriolis: 1,
+      geostrophic: { u: 'z' },
+      turbulence: 'smagorinsky',
+      bodies: { hill: { inside: 'z < x - 0.5', type: 'rough', z0: 0.01, heat_flux: 0.01 } },
+    },
+  ),
   'first-order, 2D, open': swirl('first-order', { x: between(5, 'open', 'open'), y: axis(3) }),
   'rusanov, 1D, open': swirl('rusanov', { x: between(5, 'open', 'wall') }),
   'rusanov, 1D, one cell': swirl('rusanov', { x: axis(1) }),

@@ -79,7 +79,11 @@ export class Clipper {
         if (own[node] < 0) negative++;
       }
       if (positive === nodes || negative === nodes) signs[comparison] = positive > 0 ? 1 : -1;
-      else ((kept[this.changing.push(comparison) - 1] = own.slice(0, nodes)), this.tiny.push(tiny));
+      else {
+        this.changing.push(comparison);
+        this.tiny.push(tiny);
+        kept.push(own.slice(0, nodes));
+      }
     }
     const stride = (this.stride = 3 + kept.length);
     // Each comparison splits a simplex at most once along each of its edges.

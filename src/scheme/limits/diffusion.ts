@@ -1,14 +1,16 @@
 'use stencil';
 // The step that diffusion allows. It is stable at any, so what counts is its error, about ½ δt² ∂²φ/∂t² for the part of
 // a field that diffusion drives. That is held against the field's present spread, so neither an offset nor a factor matters.
-import { type Field, type Stored, abs, kernel, min } from '../../compile/stencil.js';
-import { domainVolume, faceAxis } from '../../grid/grid.js';
+import { gasVolume } from '../../case/problem.js';
+import { type Field, type Place, type Stored, abs, kernel, min } from '../../compile/stencil.js';
+import { faceAxis } from '../../grid/grid.js';
 import { valueOf } from '../../mesh/metrics.js';
-import { jump, movedTo, square, step, sumOver, volume } from '../../mesh/operators.js';
+import { isOpen, jump, movedTo, square, step, sumOver, volume } from '../../mesh/operators.js';
+import { coefficient } from '../../terms/coefficient.js';
 import type { Context } from '../../terms/context.js';
 import type { Range } from '../../terms/faces.js';
 import { type Stage, rhoThetaOf } from '../staged/fields.js';
-import { type Stiff, decayRate } from '../staged/stiff.js';
+import type { Stiff } from '../staged/stiff.js';
 
 /** δt times the rate of a mode that is left alone. One that has decayed a thousandfold is then off by 1%. */
 const LONGEST_DECAY = 0.18;
@@ -42,14 +44,14 @@ const estimate = kernel('diffusion error', (args: Estimating, at) => {
   );
   const before = start(at);
   const late: Field = (at) => after(at) - first(at);
+  const rise = (axis: number, at: Place): number => jump(late, axis, at) * isOpen(mesh, axis, at);
   const rough = sumOver(
     at,
-    (axis) =>
-      (jump(late, axis, step(at, axis, 1)) - jump(late, axis, at)) * square(valueOf(mesh[axis].perWidth, at)),
+    (axis) => (rise(axis, step(at, axis, 1)) - rise(axis, at)) * square(valueOf(mesh[axis].perWidth, at)),
   );
   const diffused =
-    (rule.dt * stiff.diffusivity.value * rough) /
-    (2 * (1 - firstSpan) * (stiff.diffusivity.perMass ? 1 : old.rho(at)));
+    (rule.dt * coefficient(mesh, stiff.diffusivity, old.rho, [], at) * rough) /
+    (2 * (1 - firstSpan) * old.rho(at));
   const bend = (after(at) - before - (first(at) - before) / firstSpan) / (1 - 2 * firstSpan);
   const error = min(min(abs(diffused), abs(bend)), LEFT_OVER * abs(late(at)));
   const size = volume(mesh, at);
@@ -65,12 +67,8 @@ const estimate = kernel('diffusion error', (args: Estimating, at) => {
   };
 });
 
-const fastestDecay = kernel('fastest decay', ({ mesh, old, stiff }: Stage & { stiff: Stiff }, at) => ({
-  most: { rate: decayRate(mesh, stiff, old.rho, at) },
-}));
-
 export interface DiffusionLimit {
-  /** At the start of a step: finds how stiff each quantity is. */
+  /** At the start of a step: sets how stiff each quantity may be. */
   open(dt: number, range: (name: string) => Range): void;
   /** After it: the longest step that its error allows, and whether that error is too large. The next record was `ahead`. */
   close(dt: number, ahead: number, range: (name: string) => Range): { limit: number; fails: boolean };
@@ -85,18 +83,13 @@ export function planDiffusionLimit(
   decay: number,
 ): DiffusionLimit {
   const { model, loops, state, boundaries, leastWidth } = context;
-  const domain = domainVolume(model.grid);
+  const domain = gasVolume(model);
   const all = stiffs.map((stiff) => {
     const [axis, own] = [faceAxis(stiff.name), last.scalars.find(({ name }) => name === stiff.name)];
     const fields = own
       ? { before: own.old, first: own.first!, after: own.predicted }
       : { before: last.old.u[axis], first: last.known!.u[axis], after: state.u[axis] };
-    const surveying = axis > 0 ? undefined : loops.bind(fastestDecay, { ...last, stiff });
-    return {
-      stiff,
-      surveying,
-      estimating: loops.bind(estimate, { ...last, stiff, ...fields, firstSpan, middle: 0 }),
-    };
+    return { stiff, estimating: loops.bind(estimate, { ...last, stiff, ...fields, firstSpan, middle: 0 }) };
   });
   const groups = [
     all.filter(({ stiff }) => faceAxis(stiff.name) >= 0),
@@ -147,9 +140,8 @@ export function planDiffusionLimit(
 
   return {
     open(dt, range) {
-      for (const { stiff, surveying } of all) {
+      for (const { stiff } of all) {
         const size = Math.max(-range(stiff.name).least, range(stiff.name).most);
-        stiff.fastest = surveying?.run().rate ?? groups[0][0].stiff.fastest;
         Object.assign(stiff, {
           bearable: decay / dt,
           perSize: faceAxis(stiff.name) < 0 && size > 1e-300 ? 2 ** -Math.round(Math.log2(size)) : 1,

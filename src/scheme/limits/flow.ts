@@ -2,7 +2,7 @@
 // The limits on δt that every scheme has. None but `acoustic_cfl` and Rusanov's own shrinks with ε.
 import { abs, kernel, max } from '../../compile/stencil.js';
 import { valueOf } from '../../mesh/metrics.js';
-import { dualMean, gradient, mostOver, step } from '../../mesh/operators.js';
+import { dualMean, gradient, inGas, isOpen, mostOver, step } from '../../mesh/operators.js';
 import type { Context } from '../../terms/context.js';
 import { soundSpeed } from '../../terms/gas.js';
 import { ACCELERATION_CFL, type Limits } from '../../terms/term.js';
@@ -17,12 +17,18 @@ const rates = kernel('rates', ({ mesh, gas, state: { rho, pi, u }, gravity, soun
   /** |∂π − ρσ g|/ρσ, on the faces that are no sides */
   const acceleration = (axis: number): number =>
     abs(gradient(mesh, pi, axis, at) / dualMean(mesh, rho, axis, at) - (gravity[axis] ?? 0)) *
-    (mesh[axis].inner?.(at) ?? 1);
+    (mesh[axis].inner?.(at) ?? 1) *
+    isOpen(mesh, axis, at);
   /** (|u| + c)/width */
   const acoustic = (axis: number): number =>
     (max(abs(u[axis](at)), abs(u[axis](step(at, axis, 1)))) + soundSpeed(gas, rho(at), pi(at))) *
     valueOf(mesh[axis].perWidth, at);
-  return { most: { acceleration: mostOver(at, acceleration), acoustic: sound ? mostOver(at, acoustic) : 0 } };
+  return {
+    most: {
+      acceleration: mostOver(at, acceleration),
+      acoustic: sound ? inGas(mesh, -1, at, mostOver(at, acoustic)) : 0,
+    },
+  };
 });
 
 /** For a state, given the least of these for the step before. */

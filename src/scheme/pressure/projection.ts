@@ -4,7 +4,18 @@
 import { type Field, type Stored, kernel } from '../../compile/stencil.js';
 import { cellCount, domainVolume } from '../../grid/grid.js';
 import { type Metrics, valueOf } from '../../mesh/metrics.js';
-import { area, divergence, dualMean, each, gradient, square, sumOver, volume } from '../../mesh/operators.js';
+import {
+  area,
+  capacity,
+  cellVolume,
+  divergence,
+  dualMean,
+  each,
+  gradient,
+  square,
+  sumOver,
+  volume,
+} from '../../mesh/operators.js';
 import { type Solution, solutionAt } from '../../solver/conjugate-gradients.js';
 import type { Matrix } from '../../solver/levels.js';
 import { assemble } from '../../solver/matrix.js';
@@ -32,14 +43,15 @@ const findDivergence = kernel(
       const shape = scales.matrix * area(mesh, axis, at) * valueOf(perDistance, at) * (vented?.(at) ?? 1);
       return (shape * weight[axis](at)) / dualMean(mesh, state.rho, axis, at);
     });
-    const value = divergence(
-      mesh,
-      state.u.map((u, axis) => (at) => weight[axis](at) * u(at)),
-      at,
+    const flux = state.u.map(
+      (u, axis): Field =>
+        (at) =>
+          weight[axis](at) * u(at),
     );
+    const value = capacity(mesh, -1, at) * divergence(mesh, flux, at);
     return {
-      set: [[rhs, -scales.rhs * volume(mesh, at) * value], ...assemble(matrix, 0, links, at)],
-      sum: { squared: volume(mesh, at) * square(value) },
+      set: [[rhs, -scales.rhs * cellVolume(mesh, at) * value], ...assemble(matrix, 0, links, at)],
+      sum: { squared: cellVolume(mesh, at) * square(value) },
     };
   },
 );
@@ -77,13 +89,13 @@ export function planProjection(context: Context): Projection {
   const finding = loops.bind(findDivergence, { mesh, gas, state, scales, matrix, rhs });
   const subtracting = loops.bind(subtract, { mesh, state, scales, x: solutions[0], share: 0 });
   const domain = domainVolume(model.grid);
-  const cellVolume = domain / cellCount(model.grid);
+  const meanVolume = domain / cellCount(model.grid);
 
   function findNorm({ mass }: Measures): number {
     const expected = Math.sqrt(finding.run().squared / domain);
     Object.assign(scales, {
-      matrix: mass / (domain * cellVolume * linear.coupling),
-      rhs: 1 / (cellVolume * expected),
+      matrix: mass / (domain * meanVolume * linear.coupling),
+      rhs: 1 / (meanVolume * expected),
     });
     return expected;
   }

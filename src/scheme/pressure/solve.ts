@@ -9,12 +9,13 @@ import {
   kernel,
   max,
 } from '../../compile/stencil.js';
+import { gasVolume } from '../../case/problem.js';
 import { formatNumber } from '../../format.js';
 import { cellCount, domainVolume } from '../../grid/grid.js';
 import { findCell } from '../../mesh/layout.js';
 import type { Chained } from '../../mesh/loops.js';
 import { type Graded, type Metrics, valueOf } from '../../mesh/metrics.js';
-import { area, square, sumOver, volume } from '../../mesh/operators.js';
+import { area, capacity, cellVolume, inGas, square, sumOver, volume } from '../../mesh/operators.js';
 import { type Solution, solutionAt } from '../../solver/conjugate-gradients.js';
 import type { Matrix } from '../../solver/levels.js';
 import { assemble } from '../../solver/matrix.js';
@@ -55,14 +56,14 @@ export interface Residual {
 /** R, and as its matrix the symmetric part of the Jacobian. `loss` is R less the change of q, and `conductance` is −∂H/∂πL. */
 export function residual(equation: Equation, loss: number, conductance: Vector, at: Place): Residual {
   const { mesh, gas, q, oldQ, matrix, rhs, scales } = equation;
-  const [size, rate] = [volume(mesh, at), gas.epsSquared / scales.tau];
-  const storage = rate * (q(at) - oldQ(at));
-  const value = storage + loss;
+  const [size, rate] = [cellVolume(mesh, at), gas.epsSquared / scales.tau];
+  const storage = rate * (q(at) - oldQ(at)) * (mesh[0].cut?.fraction(at) ?? 1);
+  const value = storage + capacity(mesh, -1, at) * loss;
   const links = conductance.map(
     (through, axis) => (at: Place) =>
       through(at) * (scales.matrix * area(mesh, axis, at) * (mesh[axis].vented?.(at) ?? 1)),
   );
-  const diagonal = scales.matrix * rate * size * yieldOf(equation, at);
+  const diagonal = scales.matrix * rate * volume(mesh, at) * yieldOf(equation, at);
   return {
     set: [[rhs, -scales.rhs * size * value], ...assemble(matrix, diagonal, links, at)],
     sum: { squared: size * square(value), storageSquared: size * square(storage) },
@@ -105,7 +106,7 @@ const guess = kernel(
 /** q += δπ/π′ */
 const correct = kernel('correct', (args: Unknown & { x: Solution; unit: number }, at) => {
   const { mesh, gas, q, x, unit } = args;
-  const change = unit * solutionAt(x, at) * yieldOf(args, at);
+  const change = inGas(mesh, -1, at, unit * solutionAt(x, at) * yieldOf(args, at));
   const value = changed(gas, q(at), change);
   return { set: [[q, value]], sum: { total: volume(mesh, at) * value }, most: { change: abs(change) } };
 });
@@ -192,8 +193,8 @@ export function pressureSolver<Terms extends object>(
   const measuring = loops.bind(measureTerms, { ...unknown, rho, scales });
   const evaluations = [guessing, settling, undefined].map((before) => loops.chain(before, evaluating));
   const [afterGuess, afterCorrection, again] = evaluations;
-  const domain = domainVolume(model.grid);
-  const cellVolume = domain / cellCount(model.grid);
+  const domain = gasVolume(model);
+  const meanVolume = domainVolume(model.grid) / cellCount(model.grid);
 
   /** Without a vent, the equation no longer fixes the constant in q as ε → 0. Conservation does, at every ε. */
   function restore(total: number): void {
@@ -210,7 +211,7 @@ export function pressureSolver<Terms extends object>(
   ) => {
     const storage = gas.epsSquared / (tau * gas.gamma * gas.referencePressure);
     const typicalDiagonal =
-      cellVolume * gas.reference * (storage + (shift * linear.coupling * domain) / measures.mass);
+      meanVolume * gas.reference * (storage + (shift * linear.coupling * domain) / measures.mass);
     Object.assign(scales, { tau, shift, matrix: 1 / typicalDiagonal });
     const negligible = ROUND_OFF * (gas.reference * measures.sweepRate * Math.sqrt(domain) + source);
     let next = afterGuess;
@@ -239,7 +240,7 @@ export function pressureSolver<Terms extends object>(
       roundOff: () => negligible + ROUND_OFF * Math.sqrt(measuring.run().squared),
       negligible,
       expectedNorm: 1e-3 * imbalance || 1,
-      unitNorm: Math.sqrt(domain) / cellVolume,
+      unitNorm: Math.sqrt(domain) / meanVolume,
       inexactness,
       nonlinearity: compressibility(gas, measures),
       screening: Math.sqrt(shift * tau) * fastestSound(gas, measures),

@@ -1,11 +1,11 @@
 'use stencil';
 // What a step brings through each side, and the force on it. Fluxes count into the gas.
-import { END_NAMES, isOpen } from '../../case/physics.js';
+import { END_NAMES, fluxKey, isOpen } from '../../case/physics.js';
 import { type Stored, kernel } from '../../compile/stencil.js';
 import { AXIS_NAMES, VELOCITY_NAMES } from '../../grid/grid.js';
 import type { Chained } from '../../mesh/loops.js';
 import { valueOf } from '../../mesh/metrics.js';
-import { centred, gradient, step, volume } from '../../mesh/operators.js';
+import { cellVolume, centred, gradient, step, volume } from '../../mesh/operators.js';
 import type { Context } from '../../terms/context.js';
 import type { Site } from '../../terms/sides/kind.js';
 import { KINDS } from '../../terms/sides/kinds.js';
@@ -15,6 +15,7 @@ import { type Changing, heldFlux } from './change.js';
 import { type Stage, flowOf, massFlux, meanPressure, rhoThetaFlux } from './fields.js';
 import { sideKernel } from './side-sums.js';
 import { type Carrying, carriedFlux, correctingFlux } from './transport.js';
+import { WallBudgets, wallDissipation } from './wall-budgets.js';
 
 const mass = sideKernel('mass flux', (stage: Stage & { correcting: boolean }, { axis, face, inward }) => ({
   flux: inward * (stage.correcting ? stage.predicted.flux : massFlux(stage))[axis](face),
@@ -34,7 +35,8 @@ const carried = sideKernel(
 const diffused = sideKernel('diffused flux', (stage: Changing, { axis, face, inward }) => ({
   flux:
     inward *
-    (heldFlux(stage)(axis, face) + fluxOf(stage.terms, flowOf(stage), stage.own.name, false)(axis, face)),
+    ((stage.stiff ? heldFlux(stage)(axis, face) : 0) +
+      fluxOf(stage.terms, flowOf(stage), stage.own.name, false)(axis, face)),
 }));
 
 /** The pressure on the side is on the line through the nearest cells, unless the side holds its own. */
@@ -56,7 +58,11 @@ const forces = sideKernel('forces', (stage: Stage & { holds: boolean }, { axis, 
 });
 
 const dissipate = kernel('dissipation', (stage: Stage, at) => ({
-  sum: { total: volume(stage.mesh, at) * dissipation(stage.terms.viscosity as Viscous, flowOf(stage), at) },
+  sum: {
+    total:
+      volume(stage.mesh, at) * dissipation(stage.terms.viscosity as Viscous, flowOf(stage), at) +
+      cellVolume(stage.mesh, at) * wallDissipation(stage, at),
+  },
 }));
 
 export const totalOf = kernel(
@@ -73,7 +79,11 @@ export class Budgets {
 
   private dissipating?: Chained & { totals: { total: number } };
 
-  constructor(private readonly context: Context) {}
+  readonly walls: WallBudgets;
+
+  constructor(private readonly context: Context) {
+    this.walls = new WallBudgets(context, this.rates);
+  }
 
   clear(): void {
     for (const name in this.rates) this.rates[name] = 0;
@@ -93,7 +103,7 @@ export class Budgets {
     const { name: key } = args.own;
     const name = key === 'theta' ? 'rho_theta' : key;
     const passes = ({ values }: Site): boolean =>
-      Boolean(args.stiff) && [key, `${key}_flux`].some((own) => Object.hasOwn(values, own));
+      [...(args.stiff ? [key] : []), `${key}_flux`, fluxKey(key)].some((own) => Object.hasOwn(values, own));
     const addFluxes = this.onSides(name, passes, (site) => diffused(this.context, site, args));
     if (!Object.hasOwn(this.context.model.physics!.forcing, key)) return addFluxes;
     this.rates[`${name}_source`] = 0;
@@ -112,8 +122,10 @@ export class Budgets {
           holds: Boolean(KINDS[site.type].cross && !KINDS[site.type].feeds),
         }),
     );
+    const addWalls = this.walls.forces(stage);
     return () => {
       addForces();
+      addWalls();
       if (this.dissipating) rates.dissipation = this.dissipating.totals.total;
     };
   }

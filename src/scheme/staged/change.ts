@@ -5,15 +5,27 @@
 // last stage a cell that would leave the range holds back part of the diffusive fluxes that drive it out.
 import { type Field, type Place, type Stored, abs, kernel, max, min, rarely } from '../../compile/stencil.js';
 import { type Variable, rotate } from '../../mesh/layout.js';
-import { type Flux, dualDivergence, exchange, square, step, volume } from '../../mesh/operators.js';
+import {
+  type Flux,
+  capacity,
+  cellVolume,
+  dualDivergence,
+  exchange,
+  filled,
+  inGas,
+  square,
+  step,
+  volume,
+} from '../../mesh/operators.js';
 import type { Context } from '../../terms/context.js';
 import { type Range, clamp } from '../../terms/faces.js';
 import type { Flow } from '../../terms/term.js';
 import { fluxOf, inflowOf, sourceOf } from '../../terms/terms.js';
 import type { Trouble } from '../scheme.js';
-import { type Scalar, type Stage, flowOf } from './fields.js';
+import { type Scalar, type Stage, flowOf, inertia } from './fields.js';
 import { planSideLag } from './side-lag.js';
 import { type Stiff, isStiff, planStiffSolve, stiffFlux } from './stiff.js';
+import { contactOf } from './walls.js';
 
 export interface Changing extends Stage {
   own: Scalar;
@@ -25,13 +37,16 @@ export interface Changing extends Stage {
 /** Σ |K| S and Σ |K| S² */
 export type Heat = { total: number; squared: number };
 
-/** Takes S from the loss. */
-function heated({ mesh, predicted }: Stage, gain: number, at: Place): { set: [Stored, number]; sum: Heat } {
-  const loss = predicted.loss(at) - gain;
-  return {
-    set: [predicted.loss, loss],
-    sum: { total: -volume(mesh, at) * loss, squared: volume(mesh, at) * square(gain) },
-  };
+/** Takes S from the loss. Of that gain, `forced` acts on the gas alone, and not on all of a cut cell's capacity. */
+function heated(
+  { mesh, predicted }: Stage,
+  whole: number,
+  forced: number,
+  at: Place,
+): { set: [Stored, number]; sum: Heat } {
+  const gain = mesh[0].cut ? whole - (1 - filled(mesh, at)) * forced : whole;
+  const [loss, size] = [predicted.loss(at) - gain, cellVolume(mesh, at) * capacity(mesh, -1, at)];
+  return { set: [predicted.loss, loss], sum: { total: -size * loss, squared: size * square(gain) } };
 }
 
 interface Added {
@@ -42,24 +57,34 @@ interface Added {
 }
 
 /** φ* += τ gain/ρ* */
-function added(args: Changing, gain: number, at: Place): Added {
-  const { rule, own, known, predicted } = args;
+function added(args: Changing, gain: number, at: Place, forced = 0): Added {
+  const { mesh, rule, own, known, predicted } = args;
   const value = own.predicted(at) + (rule.tau * gain) / predicted.rho(at);
-  const heat = known && !own.old ? heated(args, gain, at) : undefined;
+  const heat = known && !own.old ? heated(args, gain, forced, at) : undefined;
   return {
     set: [[own.predicted, value], ...(heat ? [heat.set] : [])],
     sum: heat?.sum ?? {},
-    least: { least: value },
-    most: { most: value },
+    least: { least: inGas(mesh, -1, at, value, Infinity) },
+    most: { most: inGas(mesh, -1, at, value, -Infinity) },
   };
+}
+
+/** What is left of a gain beside a wall, which takes back its share of any change. */
+function beside(args: Changing, wall: object | undefined, gain: number, at: Place): number {
+  return wall ? (gain * args.predicted.rho(at)) / inertia(args, args.own.name, at) : gain;
 }
 
 const addTerms = kernel('add terms', (args: Changing, at): Added => {
   const [{ mesh, rule, terms, own, predicted }, flow] = [args, flowOf(args)];
   const { least, most } = own.range;
   const forced = sourceOf(terms, flow, own.name, at);
-  const given = forced + inflowOf(terms, flow, own.name, at, false);
-  const { set, sum, ...extremes } = added(args, given + inflowOf(terms, flow, own.name, at, true), at);
+  const wall = contactOf(terms, flow, own.name, at);
+  const given = forced + inflowOf(terms, flow, own.name, at, false) + (wall?.given ?? 0);
+  const gain =
+    given +
+    inflowOf(terms, flow, own.name, at, true) +
+    (wall ? wall.drawn - wall.grip * own.predicted(at) : 0);
+  const { set, sum, ...extremes } = added(args, beside(args, wall, gain, at), at, forced);
   // An extreme may lie between the cells, so one that is as near to it as a step's change moves the range with it.
   const [before, moved] = [
     clamp(own.predicted(at), least, most),
@@ -74,9 +99,10 @@ const addTerms = kernel('add terms', (args: Changing, at): Added => {
   };
 });
 
-const addStiff = kernel('add stiff diffusion', (args: Changing, at) =>
-  added(args, -dualDivergence(args.mesh, -1, stiffFlux(args, args.stiff!), at), at),
-);
+const addStiff = kernel('add stiff diffusion', (args: Changing, at) => {
+  const gain = -dualDivergence(args.mesh, -1, stiffFlux(args, args.stiff!), at);
+  return added(args, beside(args, contactOf(args.terms, flowOf(args), args.own.name, at), gain, at), at);
+});
 
 /** The whole diffusive flux. */
 export function mixingFlux(args: Changing): Flux {
@@ -119,9 +145,9 @@ const takeBack = kernel('take back', (args: Changing, at) => {
 });
 
 /** θ at an early stage's end, for the diffusive flux. The solve's own is smoother than what its fluxes leave. */
-const advanceTheta = kernel('advance theta', ({ own, stiff }: Changing, at) => {
+const advanceTheta = kernel('advance theta', ({ mesh, own, stiff }: Changing, at) => {
   const { phi, change, fastest, bearable } = stiff!;
-  return { set: [[phi, fastest > bearable ? phi(at) + change(at) : own.predicted(at)]] };
+  return { set: [[phi, fastest > bearable ? phi(at) + inGas(mesh, -1, at, change(at)) : own.predicted(at)]] };
 });
 
 /** As ε → 0, S sets the divergence of the velocity that an early stage solves for, and so must belong to its end. */
@@ -135,11 +161,9 @@ const heatAtEnd = kernel('heat', (args: Changing, at) => {
     ...before,
     field: (name) => (Object.hasOwn(ends, name) ? ends[name] : before.field(name)),
   };
-  const { set, sum } = heated(
-    args,
-    sourceOf(terms, flow, 'theta', at) + inflowOf(terms, flow, 'theta', at),
-    at,
-  );
+  const [forced, wall] = [sourceOf(terms, flow, 'theta', at), contactOf(terms, before, 'theta', at)];
+  const fromWall = wall ? wall.given + wall.drawn - wall.grip * ends.theta(at) : 0;
+  const { set, sum } = heated(args, forced + inflowOf(terms, flow, 'theta', at) + fromWall, forced, at);
   return { set: [set], sum };
 });
 
@@ -151,7 +175,8 @@ export interface Change {
   totals: Heat & { forced: number };
 }
 
-export function planChange(context: Context, args: Changing): Change {
+/** `onWalls` is called while the quantity has the value with which the walls saw it. */
+export function planChange(context: Context, args: Changing, onWalls?: () => void): Change {
   const [{ loops, layout }, { own, known, stiff, held }] = [context, args];
   const adding = loops.bind(addTerms, args);
   const solving = stiff && { ...args, stiff, value: own.predicted, first: own.first! };
@@ -189,6 +214,7 @@ export function planChange(context: Context, args: Changing): Change {
       found = stiffening!.run();
       totals.total = found.total!;
     }
+    onWalls?.();
     if (holding) keepRange(found);
     if (!own.old && !(found.least > 0 && own.range.least > 0)) return { what: 'θ lost its positivity' };
     if (!ending) return undefined;

@@ -7,6 +7,7 @@ import { type Trouble, untilTrouble } from '../scheme.js';
 import { findExcess, planClosure } from './closure.js';
 import { correctMomentum } from './momentum.js';
 import type { Parts } from './parts.js';
+import { planLeak, planRedistribution } from './redistribute.js';
 import { type Carrying, correctFlux, correctMass, correctTracer } from './transport.js';
 
 /** Of a cell's Θ: what the solve's correction may take. Its mass is at most half as much again, and 2/3 keeps the bounds. */
@@ -19,7 +20,7 @@ export function planEnding(
   tracers: Carrying[],
   settling: Chained,
 ): () => Trouble | undefined {
-  const [{ loops, state, boundaries }, { table, budgets, survey, found }] = [context, parts];
+  const [{ model, loops, state, boundaries }, { table, budgets, survey, found }] = [context, parts];
   const { uniform, scratch, predicted } = mass;
   const excess = loops.bind(findExcess, { ...mass, firstSpan: table.early[0].span });
   const momentum = loops.bind(correctMomentum, {
@@ -27,12 +28,15 @@ export function planEnding(
     rho: uniform ? predicted.rho : state.rho,
     u: state.u,
   });
+  const sharing = model.cut && !uniform ? planRedistribution(context, mass, state.rho, state.rho) : undefined;
   const density = uniform
     ? loops.bind(copy, { from: [predicted.rho], to: [state.rho] })
-    : loops.bind(correctMass, { ...mass, rho: state.rho });
+    : (sharing?.pass ?? loops.bind(correctMass, { ...mass, rho: state.rho }));
   // A uniform gas has the mass fluxes of its Θ, and only tracers and budgets need those closed.
   const isClosed = !uniform || tracers.length > 0 || boundaries.isVented;
-  const [close, massFlux] = isClosed ? [planClosure(context, mass), loops.bind(correctFlux, mass)] : [];
+  const [close, massFlux] = isClosed
+    ? [(model.cut ? planLeak : planClosure)(context, mass), loops.bind(correctFlux, mass)]
+    : [];
   const [reportRhoTheta, reportMass, reportForces] = [
     budgets.rhoTheta(mass),
     budgets.mass(mass, true),
@@ -47,14 +51,14 @@ export function planEnding(
     survey.pass,
   );
   const corrections = tracers.map((args) => {
-    const [pass, report] = [
-      loops.bind(correctTracer, { ...args, rho: state.rho, out: scratch[0] }),
-      budgets.tracer(args, true),
-    ];
+    const [report, own] = [budgets.tracer(args, true), args.own.predicted as Variable];
+    const sharing = model.cut && planRedistribution(context, args, state.rho, own);
+    const pass = sharing?.pass ?? loops.bind(correctTracer, { ...args, rho: state.rho, out: scratch[0] });
     return (): Trouble | undefined => {
       report();
+      sharing?.prepare();
       const { size } = pass.run();
-      rotate(args.own.predicted as Variable, scratch[0]);
+      if (!sharing) rotate(own, scratch[0]);
       return size < Infinity ? undefined : { what: `the tracer ${args.own.name} is no longer finite` };
     };
   });
@@ -66,6 +70,7 @@ export function planEnding(
     if (uniform) correcting.run();
     close?.();
     reportRhoTheta();
+    sharing?.prepare();
     (uniform ? massFlux : correcting)?.run();
     Object.assign(found, {
       change: momentum.totals.change,

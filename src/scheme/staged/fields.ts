@@ -1,16 +1,18 @@
 'use stencil';
 // The variables of a stage, which goes from tⁿ over the time τ, and the fields that its kernels form from them.
 import { type Field, type Place, type Stored, type Vector, max } from '../../compile/stencil.js';
-import { faceAxis } from '../../grid/grid.js';
+import { VELOCITY_NAMES, faceAxis } from '../../grid/grid.js';
 import type { Variable } from '../../mesh/layout.js';
 import { type Graded, type Metrics, valueOf } from '../../mesh/metrics.js';
-import { dualMean, jump, mean, step } from '../../mesh/operators.js';
+import { dualMean, isOpen, jump, mean, step } from '../../mesh/operators.js';
+import { type Carrier, fieldOf } from '../../terms/carrier.js';
 import type { Faces, Range } from '../../terms/faces.js';
 import { type GasLaw, rhoTheta } from '../../terms/gas.js';
 import type { Outside } from '../../terms/sides/kind.js';
 import { atSides } from '../../terms/sides/kinds.js';
-import type { Carrier, Flow } from '../../terms/term.js';
+import type { Diffusion, Flow } from '../../terms/term.js';
 import type { TermData } from '../../terms/terms.js';
+import { contactOf } from './walls.js';
 
 /** θ or a tracer. What is carried of θ is χ = 1/θ, by the flux of Θ. A tracer is carried by the flux of mass. */
 export interface Scalar {
@@ -36,6 +38,7 @@ export interface Stage {
   gas: GasLaw;
   faces: Faces;
   terms: TermData;
+  diffusions: Record<string, Diffusion>;
   outside?: Outside;
   /** With it: by axis, the shares of the entering kinetic energy that do not leave again, and the speed of the fastest gravity wave. */
   exchange?: { through: number[][]; along: number[]; waveSpeed: number };
@@ -75,16 +78,14 @@ export function rhoThetaOf(gas: GasLaw, { reference, q }: { reference: number; q
 }
 
 /** What the terms see. Their ρ is that of the stage's end, and in the last stage that of its middle. */
-export function flowOf({ mesh, gas, rule, old, carrier, scalars, known, predicted, uniform }: Stage): Flow {
-  const fields: Record<string, Field> = {
-    ...Object.fromEntries(scalars.map(({ name, carried }) => [name, carried])),
-    theta: (at) => 1 / carrier.chi(at),
-    rho: (at) => carrier.chi(at) * rhoThetaOf(gas, carrier)(at),
-  };
+export function flowOf(stage: Stage): Flow {
+  const { mesh, gas, rule, old, carrier, scalars, known, predicted, uniform, diffusions } = stage;
+  const names = scalars.slice(1).map(({ name }) => name);
   return {
     mesh,
+    diffusions,
     rho: uniform ? old.rho : known ? (at) => 0.5 * (old.rho(at) + predicted.rho(at)) : predicted.rho,
-    field: (name) => carrier.u[faceAxis(name)] ?? fields[name],
+    field: (name) => fieldOf({ mesh, gas, carrier, names }, name),
     overturn:
       known && carrier.u.map((u, axis) => (at) => rule.overturn * rule.dt * (u(at) - old.u[axis](at))),
   };
@@ -113,11 +114,23 @@ export function faceWeight({ known }: Stage, axis: number, at: Place): number {
   return known ? max(valueOf(known.weight, step(at, axis, -1)), valueOf(known.weight, at)) : 1;
 }
 
+/** ρ* where a quantity lives, and τ times the grip of the walls beside it. */
+export function inertia(stage: Stage, name: string, at: Place): number {
+  const [{ mesh, rule, terms, predicted }, normal] = [stage, faceAxis(name)];
+  const rho = normal < 0 ? predicted.rho(at) : dualMean(mesh, predicted.rho, normal, at);
+  const contact = contactOf(terms, flowOf(stage), name, at);
+  return contact ? rho + rule.tau * contact.grip : rho;
+}
+
 /** The velocity that a unit of mK − mL adds: τ |σ| / (|Dσ| ρ*σ) */
-export function mobility({ mesh, rule, predicted }: Stage, axis: number, at: Place): number {
+export function mobility(stage: Stage, axis: number, at: Place): number {
+  const { mesh, rule, predicted } = stage;
   const { perDistance, vented } = mesh[axis];
   const share = predicted.yielding?.[axis](at) ?? vented?.(at) ?? 1;
-  return (rule.tau * valueOf(perDistance, at) * share) / dualMean(mesh, predicted.rho, axis, at);
+  return (
+    (rule.tau * valueOf(perDistance, at) * share * isOpen(mesh, axis, at)) /
+    inertia(stage, VELOCITY_NAMES[axis], at)
+  );
 }
 
 /** u* − τ ∂m/ρ*σ */

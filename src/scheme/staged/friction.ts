@@ -3,24 +3,18 @@
 // then adds to the velocity has met no friction. The next guess makes up for it, as in a rotational projection
 // (Timmermans, Minev and van de Vosse 1996): without that, a stiff flow would take many steps to find its pressure.
 import { type Field, type Place, type Stored, kernel, min } from '../../compile/stencil.js';
-import { faceAxis } from '../../grid/grid.js';
+import { VELOCITY_NAMES, faceAxis } from '../../grid/grid.js';
+import { copy } from '../../mesh/copy.js';
+import type { Variable } from '../../mesh/layout.js';
 import { type Metrics, valueOf } from '../../mesh/metrics.js';
-import { divergence, dualDivergence, dualMean, gradient, step } from '../../mesh/operators.js';
+import { divergence, dualDivergence, gradient, step } from '../../mesh/operators.js';
+import { coefficient } from '../../terms/coefficient.js';
 import type { Context } from '../../terms/context.js';
-import { coefficient } from '../../terms/diffusion.js';
 import { bulkModulus } from '../../terms/gas.js';
 import { type Trouble, untilTrouble } from '../scheme.js';
-import { type Stage, meanPressure } from './fields.js';
+import { type Stage, inertia, meanPressure } from './fields.js';
 import { planSideLag } from './side-lag.js';
-import {
-  type Solving,
-  type Stiff,
-  implicitShare,
-  isStiff,
-  massOf,
-  planStiffSolve,
-  stiffFlux,
-} from './stiff.js';
+import { type Solving, type Stiff, implicitShare, isStiff, planStiffSolve, stiffFlux } from './stiff.js';
 
 /** μ counts for at most this times τ a γp/ε². From 0.2 on, sound that friction damps would grow from step to step. */
 const MOST_SOUND = 0.1;
@@ -30,7 +24,7 @@ type Guessing = Stage & { stiff: Stiff; guess: Stored; miss: Stored };
 const addStiff = kernel('add stiff friction', (args: Solving, at) => {
   const { mesh, rule, stiff, value } = args;
   const loss = dualDivergence(mesh, faceAxis(stiff.name), stiffFlux(args, stiff), at);
-  return { set: [[value, value(at) - (rule.tau * loss) / massOf(args, stiff.name, at)]] };
+  return { set: [[value, value(at) - (rule.tau * loss) / inertia(args, stiff.name, at)]] };
 });
 
 const findMiss = kernel('pressure miss', (stage: Guessing, at) => ({
@@ -63,7 +57,7 @@ const guessAgain = kernel('guess pressure', (stage: Guessing, at) => {
   const push = mesh.map(
     ({ inner }, axis): Field =>
       (at) =>
-        (gradient(mesh, miss, axis, at) * (inner?.(at) ?? 1)) / dualMean(mesh, predicted.rho, axis, at),
+        (gradient(mesh, miss, axis, at) * (inner?.(at) ?? 1)) / inertia(stage, VELOCITY_NAMES[axis], at),
   );
   const span = rule.tau * rule.a;
   const mu = min(
@@ -77,6 +71,13 @@ const guessAgain = kernel('guess pressure', (stage: Guessing, at) => {
   return { set: [[stage.guess, meanPressure(stage, stage.pi)(at) - span * mu * spread(at)]] };
 });
 
+/** The velocity's components, and the guess, which only a stage with stiff friction leaves. */
+export interface Rubbing {
+  components: Stiff[];
+  guess: Variable;
+  hasGuess: boolean;
+}
+
 export interface Friction {
   /** After the predictor, in a gas of about the density `rho`. */
   solve(rho: number): Trouble | undefined;
@@ -85,14 +86,9 @@ export interface Friction {
 }
 
 /** `first` is the first stage's velocity. */
-export function planFriction(
-  context: Context,
-  stage: Stage,
-  components: Stiff[],
-  first: Stored[],
-  guess: Stored,
-): Friction {
-  const { loops } = context;
+export function planFriction(context: Context, stage: Stage, rubbing: Rubbing, first: Stored[]): Friction {
+  const [{ loops, state }, { components, guess }] = [context, rubbing];
+  const starting = loops.bind(copy, { from: [state.pi], to: [guess] });
   const solves = components.map((stiff, axis) => {
     const args = { ...stage, stiff, value: stage.predicted.inner[axis], first: first[axis], guess };
     const [solve, adding] = [planStiffSolve(context, args), loops.bind(addStiff, args)];
@@ -102,7 +98,10 @@ export function planFriction(
   const args = { ...stage, stiff: components[0], guess, miss: stage.scratch[0] };
   const guessing = loops.chain(loops.bind(findMiss, args), loops.bind(guessAgain, args));
   return {
-    solve: (rho) => untilTrouble(solves, (solve) => solve(rho)),
-    guessAgain: () => void (isStiff(components[0]) && guessing.run()),
+    solve(rho) {
+      if (isStiff(components[0]) && !rubbing.hasGuess) starting.run();
+      return untilTrouble(solves, (solve) => solve(rho));
+    },
+    guessAgain: () => void ((rubbing.hasGuess = isStiff(components[0])) && guessing.run()),
   };
 }

@@ -2,31 +2,58 @@
 // The velocity of a stage, before the pressure acts and after.
 import { type Place, type Stored, type Vector, abs, kernel } from '../../compile/stencil.js';
 import { VELOCITY_NAMES } from '../../grid/grid.js';
+import { valueOf } from '../../mesh/metrics.js';
 import {
   type Flux,
-  dualDivergence,
+  capacity,
+  continued,
   dualFlux,
   dualMean,
   each,
   gradient,
+  inGas,
+  isLinked,
+  jump,
   mostOver,
+  plainDivergence,
+  step,
+  sumOver,
 } from '../../mesh/operators.js';
-import { type Line, lineOf, smoothValue, upwind } from '../../terms/faces.js';
+import { type Line, clamp, minmod, smoothValue, upwind } from '../../terms/faces.js';
 import { atSides, fedValue } from '../../terms/sides/kinds.js';
 import { fluxOf, sourceOf } from '../../terms/terms.js';
-import { type Stage, flowOf, massFlux, meanPressure, pushed } from './fields.js';
+import { type Stage, flowOf, inertia, massFlux, meanPressure, pushed } from './fields.js';
+import { contactOf, stressLoss } from './walls.js';
+
+/** A cut dual cell has its true volume while a step sweeps at most this share of it. */
+const MOST_SWEPT = 0.5;
+
+/** Where a wall parts two faces: the open one's velocity, with half its least slope if the scheme's lines reach so far. */
+function besideWall({ mesh, carrier, faces }: Stage, normal: number, axis: number, at: Place): number {
+  const u = carrier.u[normal];
+  const rise = (by: number): number =>
+    jump(u, axis, step(at, axis, by)) * isLinked(mesh, normal, axis, step(at, axis, by));
+  const half = (way: number): number =>
+    faces.order === 'fifth' ? 0.5 * minmod(rise(way), rise(2 * way)) : 0;
+  return inGas(mesh, normal, at, u(at) - half(1), u(step(at, axis, -1)) + half(-1));
+}
 
 /** F̃ û_X */
 function carriedMomentum(
   stage: Stage,
   flux: Vector,
   normal: number,
-  valueOf: (u: Line, mass: number) => number,
+  faceValue: (u: Line, mass: number) => number,
 ): Flux {
   const { mesh, carrier, outside, exchange } = stage;
   return (axis, at) => {
     const mass = dualFlux(mesh, flux, normal, axis, at);
-    const value = valueOf(lineOf(carrier.u[normal], axis, at), mass);
+    const linked = faceValue(continued(mesh, carrier.u[normal], normal, axis, at), mass);
+    const value = mesh[0].cut
+      ? isLinked(mesh, normal, axis, at) > 0
+        ? linked
+        : besideWall(stage, normal, axis, at)
+      : linked;
     if (axis === normal) return mass * value;
     const own = atSides(stage, axis, at, value, (kind, face) =>
       kind.drawn?.(face, mass, value, exchange!.along[axis]),
@@ -35,16 +62,38 @@ function carriedMomentum(
   };
 }
 
+/** net(F̃ (û − u))/|Dσ|. Cut dual cells have no balance of mass, and this form keeps a uniform wind all the same. */
+function advected(stage: Stage, flux: Vector, carried: Flux, normal: number, u: number, at: Place): number {
+  const { mesh, rule, old } = stage;
+  const mass: Flux = (axis, at) => dualFlux(mesh, flux, normal, axis, at);
+  const swept = sumOver(
+    at,
+    (axis) => (abs(mass(axis, at)) + abs(mass(axis, step(at, axis, 1)))) * valueOf(mesh[axis].perWidth, at),
+  );
+  const part = clamp(
+    (rule.dt * swept) / (2 * MOST_SWEPT * old.rho(at)),
+    dualMean(mesh, mesh[0].cut!.fraction, normal, at),
+    capacity(mesh, normal, at),
+  );
+  return (plainDivergence(mesh, normal, carried, at) - u * plainDivergence(mesh, normal, mass, at)) / part;
+}
+
 /** ρ*σ u* = ρσⁿ uⁿ − τ (net(F̃* û_X)/|Dσ| − the terms) */
 export const predictMomentum = kernel('predict momentum', (stage: Stage, at) => {
   const [{ mesh, faces, terms, rule, old, predicted }, flow] = [stage, flowOf(stage)];
   function velocity(normal: number): number {
     const carried = carriedMomentum(stage, massFlux(stage), normal, (u, mass) => smoothValue(faces, u, mass));
-    const stress = fluxOf(terms, flow, VELOCITY_NAMES[normal]);
-    const flux: Flux = (axis, at) => carried(axis, at) + stress(axis, at);
-    const loss = dualDivergence(mesh, normal, flux, at) - sourceOf(terms, flow, VELOCITY_NAMES[normal], at);
-    const momentum = dualMean(mesh, old.rho, normal, at) * old.u[normal](at) - rule.tau * loss;
-    return momentum / dualMean(mesh, predicted.rho, normal, at);
+    const [name, before] = [VELOCITY_NAMES[normal], old.u[normal](at)];
+    const flux: Flux = (axis, at) => carried(axis, at) + fluxOf(terms, flow, name)(axis, at);
+    const [rho, loss] = mesh[0].cut
+      ? [
+          predicted.rho,
+          advected(stage, massFlux(stage), carried, normal, before, at) + stressLoss(terms, flow, name, at),
+        ]
+      : [old.rho, plainDivergence(mesh, normal, flux, at)];
+    const gain = sourceOf(terms, flow, name, at) + (contactOf(terms, flow, name, at)?.drawn ?? 0);
+    const momentum = dualMean(mesh, rho, normal, at) * before - rule.tau * (loss - gain);
+    return inGas(mesh, normal, at, momentum / inertia(stage, name, at));
   }
   return { set: each(predicted.inner, velocity) };
 });
@@ -62,10 +111,27 @@ export const correctMomentum = kernel(
       ? predicted.flux.map((excess) => (at: Place) => carrier.chi(at) * excess(at))
       : predicted.flux;
     function velocity(normal: number, at: Place): number {
+      const [name, carried, { inner }] = [
+        VELOCITY_NAMES[normal],
+        carriedMomentum(stage, flux, normal, upwind),
+        mesh[normal],
+      ];
       const push = gradient(mesh, meanPressure(stage, pi), normal, at);
-      const loss = dualDivergence(mesh, normal, carriedMomentum(stage, flux, normal, upwind), at) + push;
-      const momentum = dualMean(mesh, predicted.rho, normal, at) * predicted.u[normal](at) - rule.tau * loss;
-      const [u, { inner }] = [momentum / dualMean(mesh, stage.rho, normal, at), mesh[normal]];
+      const [resisting, wall] = [inertia(stage, name, at), contactOf(stage.terms, flowOf(stage), name, at)];
+      function amongCuts(): number {
+        const free = pushed(stage, pi, normal, at);
+        return inGas(
+          mesh,
+          normal,
+          at,
+          free - (rule.tau * advected(stage, flux, carried, normal, free, at)) / resisting,
+        );
+      }
+      const momentum =
+        resisting * predicted.u[normal](at) - rule.tau * (plainDivergence(mesh, normal, carried, at) + push);
+      const u = mesh[0].cut
+        ? amongCuts()
+        : momentum / (dualMean(mesh, stage.rho, normal, at) + (wall ? rule.tau * wall.grip : 0));
       return mesh[normal].outward ? (inner!(at) > 0 ? u : pushed(stage, pi, normal, at)) : u;
     }
     const change = (axis: number): number =>

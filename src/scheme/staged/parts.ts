@@ -3,9 +3,10 @@ import type { Stored } from '../../compile/stencil.js';
 import { KernelFormula } from '../../formulas/kernel-formula.js';
 import { VELOCITY_NAMES } from '../../grid/grid.js';
 import type { Variable } from '../../mesh/layout.js';
+import type { Carrier } from '../../terms/carrier.js';
 import type { Context } from '../../terms/context.js';
 import type { Moment } from '../../terms/sides/kind.js';
-import type { Carrier, Planned } from '../../terms/term.js';
+import type { Planned } from '../../terms/term.js';
 import { planTerms } from '../../terms/terms.js';
 import { EarlierState } from '../earlier-state.js';
 import { History } from '../pressure/history.js';
@@ -13,6 +14,7 @@ import { type Survey, planSurvey } from '../survey.js';
 import { Budgets } from './budgets.js';
 import type { Changing } from './change.js';
 import type { Scalar, Stage } from './fields.js';
+import type { Rubbing } from './friction.js';
 import { type Stiff, stiffOf } from './stiff.js';
 import type { StageTable } from './tables.js';
 
@@ -37,7 +39,7 @@ export interface Parts {
   /** By the name of the quantity. */
   stiffs: Map<string, Stiff>;
   /** Of the velocity's components, with a guess of the pressure. */
-  friction?: { components: Stiff[]; guess: Variable };
+  friction?: Rubbing;
   held: Changing['held'];
   first: { u: Variable[]; pi: Variable };
   /** ρ* for the tracers of a uniform gas. */
@@ -70,7 +72,7 @@ export function partsOf(context: Context, table: StageTable): Parts {
     tracers: names.map(carried),
   };
   const [clock, scratch] = [{ dt: 0 }, [wide(), wide(), wide()]];
-  const planned = planTerms({ ...context, carrier, clock, scratch, turn: table.turn });
+  const planned = planTerms({ ...context, carrier, names, clock, scratch, turn: table.turn });
   const terms = Object.values(planned);
   const diffusions = terms.flatMap(({ diffusions = {} }) => Object.entries(diffusions));
   const stiffs = new Map(
@@ -93,6 +95,7 @@ export function partsOf(context: Context, table: StageTable): Parts {
     ...{ mesh, gas, outside, carrier, scalars, scratch },
     faces: { order: table.order, limiter: limiter && new KernelFormula(loops, layout, [], limiter).compiled },
     terms: Object.fromEntries(Object.entries(planned).map(([name, { data }]) => [name, data])),
+    diffusions: Object.fromEntries(diffusions),
     exchange: outside && { through: mesh.map(() => [0, 0]), along: mesh.map(() => 0), waveSpeed: 0 },
     compressible: model.eps > 0,
     uniform: Boolean(uniform),
@@ -128,7 +131,7 @@ export function partsOf(context: Context, table: StageTable): Parts {
   });
   return {
     ...{ table, earlier, slots, clock, terms, stiffs, first },
-    friction: components.length > 0 ? { components, guess: boundaries.cells() } : undefined,
+    friction: components.length > 0 ? { components, guess: boundaries.cells(), hasGuess: false } : undefined,
     held:
       stiffs.size > components.length
         ? { now: boundaries.cells('zero'), next: boundaries.cells('zero'), holds: 0 }

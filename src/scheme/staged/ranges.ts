@@ -3,7 +3,7 @@
 import { kernel, max, min } from '../../compile/stencil.js';
 import { tracerKey } from '../../grid/flow.js';
 import type { Metrics } from '../../mesh/metrics.js';
-import { step } from '../../mesh/operators.js';
+import { inGas, step } from '../../mesh/operators.js';
 import type { Context } from '../../terms/context.js';
 import { type Range, riseToSide } from '../../terms/faces.js';
 import type { Scalars } from '../scheme.js';
@@ -24,7 +24,10 @@ const measureRange = kernel('range', ({ mesh, own }: { mesh: Metrics; own: Scala
   const value: (fold: typeof min) => number = own.old
     ? extreme
     : (fold) => 1 / max(extreme(fold === min ? max : min), 0.5 * own.carried(at));
-  return { least: { least: value(min) }, most: { most: value(max) } };
+  return {
+    least: { least: inGas(mesh, -1, at, value(min), Infinity) },
+    most: { most: inGas(mesh, -1, at, value(max), -Infinity) },
+  };
 });
 
 export interface Ranges {

@@ -34,7 +34,7 @@ const extrapolate = kernel(
       1,
     );
     const compression =
-      (gas.epsSquared * around((at) => abs(last[0](at) - last[1](at)), max, at)) /
+      (gas.epsSquared * around(mesh, (at) => abs(last[0](at) - last[1](at)), max, at)) /
       (dt * rhoTheta(gas, last[0](at)));
     const steep = steepness(mesh, state.u, at);
     const share = unresolved * (compression > 0 ? 1 - ramp(compression / steep, COMPRESSED) : 1);

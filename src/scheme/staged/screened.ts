@@ -3,7 +3,7 @@
 import { type Kernel, type Place, type Stored, type Vector, abs, kernel } from '../../compile/stencil.js';
 import { cellCount, domainVolume } from '../../grid/grid.js';
 import type { Metrics } from '../../mesh/metrics.js';
-import { square, volume } from '../../mesh/operators.js';
+import { cellVolume, square } from '../../mesh/operators.js';
 import { type Solution, solutionAt } from '../../solver/conjugate-gradients.js';
 import type { Matrix } from '../../solver/levels.js';
 import { assemble, wholeDiagonal } from '../../solver/matrix.js';
@@ -22,6 +22,8 @@ export interface Screened {
 /** One row. `value` is its residual per volume, and `whole` the entry whose last digit limits that. */
 interface Row {
   size: number;
+  /** The share of that size which is its capacity. */
+  part: number;
   mass: number;
   links: Vector;
   value: number;
@@ -35,9 +37,10 @@ interface System {
 
 export function screenedSystem(
   { mesh, unknown, matrix, rhs, scales }: Screened,
-  { size, mass, links, value, whole }: Row,
+  { size, part, links, whole, ...row }: Row,
   at: Place,
 ): System {
+  const [mass, value] = [part * row.mass, part * row.value];
   const scaled = links.map((link) => (at: Place) => scales.matrix * link(at));
   const terms = wholeDiagonal(size * mass, links, at) * scales.perSize * abs(whole);
   return {
@@ -48,7 +51,7 @@ export function screenedSystem(
     sum: {
       squared: size * square(scales.perSize * value),
       unknownSquared: size * square(mass * scales.perSize * unknown(at)),
-      termsSquared: square(terms) / volume(mesh, at),
+      termsSquared: square(terms) / cellVolume(mesh, at),
     },
   };
 }
@@ -81,11 +84,11 @@ export function planScreenedSolve<Args extends { mesh: Metrics }>(
   });
   const correcting = linear.solutions.map((x) => loops.bind(correct, { unknown, x, unit: 1 }));
   const domain = domainVolume(model.grid);
-  const cellVolume = domain / cellCount(model.grid);
+  const meanVolume = domain / cellCount(model.grid);
   const { tolerance } = model.scheme;
 
   return ({ mass, stiffness, perSize }) => {
-    Object.assign(scales, { matrix: 1 / (cellVolume * mass * (1 + stiffness)), perSize });
+    Object.assign(scales, { matrix: 1 / (meanVolume * mass * (1 + stiffness)), perSize });
     const system = {
       evaluate(unit: number) {
         scales.rhs = unit;
@@ -98,7 +101,7 @@ export function planScreenedSolve<Args extends { mesh: Metrics }>(
       roundOff: () => system.negligible,
       negligible: 0,
       expectedNorm: 1e-3 * mass * Math.sqrt(domain),
-      unitNorm: Math.sqrt(domain) / cellVolume,
+      unitNorm: Math.sqrt(domain) / meanVolume,
       inexactness: tolerance / 2,
       nonlinearity: 0,
       screening: Math.sqrt(stiffness / (2 * linear.coupling)),

@@ -6,7 +6,8 @@ import { type Field, type Stored, kernel } from '../../compile/stencil.js';
 import { faceAxis } from '../../grid/grid.js';
 import { dualDivergence } from '../../mesh/operators.js';
 import type { Context } from '../../terms/context.js';
-import { type Solving, implicitShare, massOf, stiffFlux } from './stiff.js';
+import { inertia } from './fields.js';
+import { type Solving, implicitShare, stiffFlux } from './stiff.js';
 
 /** `lagging` is φ_X, with the sides' values at X's time. */
 type Lagging = Solving & { lagging: Stored };
@@ -23,14 +24,14 @@ const addLag = kernel('add lag', (args: Lagging, at) => {
   const change: Field = (at) => lagging(at) - stiff.phi(at);
   const flux = stiffFlux(args, { ...stiff, change });
   const loss = dualDivergence(mesh, normal, (axis, at) => (axis === normal ? 0 : flux(axis, at)), at);
-  return { set: [[value, value(at) - (rule.tau * loss) / massOf(args, stiff.name, at)]] };
+  return { set: [[value, value(at) - (rule.tau * loss) / inertia(args, stiff.name, at)]] };
 });
 
 /** Gives what mends φ* before the stiff solve, if the stage needs that. */
 export function planSideLag({ loops, boundaries }: Context, args: Solving): (() => void) | undefined {
   const [{ name: key }, [host]] = [args.stiff, args.scratch];
   const moves = boundaries.sides.some(
-    ({ values }) => Object.hasOwn(values, key) && variesInTime(values[key]),
+    ({ type, values }) => type !== 'rough' && Object.hasOwn(values, key) && variesInTime(values[key]),
   );
   if (args.known || !moves) return undefined;
   const options = { key, host, moment: 'carrier' } as const;

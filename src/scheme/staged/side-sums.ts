@@ -25,10 +25,11 @@ export function sideKernel<Args extends { mesh: Metrics }, Sums extends Record<s
 ): (context: Context, site: Site, args: Args) => () => Sums {
   const summing = kernel(name, (args: Args & Placed, cell): Effects => {
     const [axis, inward] = [AXIS_NAMES.indexOf(args.side.axis), args.side.end === 'low' ? 1 : -1];
-    const values = perArea(args, { axis, cell, inward, face: step(cell, axis, Math.max(-inward, 0)) });
+    const face = step(cell, axis, Math.max(-inward, 0));
+    const values = perArea(args, { axis, cell, inward, face });
     return {
       sum: Object.fromEntries(
-        Object.entries(values).map(([key, value]) => [key, area(args.mesh, axis, cell) * value]),
+        Object.entries(values).map(([key, value]) => [key, area(args.mesh, axis, face) * value]),
       ),
     };
   });

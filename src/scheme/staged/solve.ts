@@ -1,9 +1,9 @@
 'use stencil';
 // The pressure equation of a stage:  ε² (q − qⁿ)/τ + dΘ̄/dt + net(H)/|K| = S,  with H = H* + |σ| Θσ (v − u_X).
 import { isOpen } from '../../case/physics.js';
+import { gasVolume } from '../../case/problem.js';
 import { type Field, type Place, type Stored, kernel } from '../../compile/stencil.js';
-import { domainVolume } from '../../grid/grid.js';
-import { divergence, square, volume } from '../../mesh/operators.js';
+import { divergence, filled, square, volume } from '../../mesh/operators.js';
 import type { Context } from '../../terms/context.js';
 import { changeReference } from '../../terms/gas.js';
 import { steepness } from '../../terms/shocks.js';
@@ -23,7 +23,10 @@ const MIDDLE_LAXITY = 10;
 /** All of the equation but the change of q. */
 export function netLoss(stage: Stage, pi: Field | undefined, at: Place): number {
   const { mesh, rule, predicted } = stage;
-  return divergence(mesh, rhoThetaFlux(stage, carrying(stage, pi)), at) + (predicted.loss(at) + rule.growth);
+  return (
+    divergence(mesh, rhoThetaFlux(stage, carrying(stage, pi)), at) +
+    (predicted.loss(at) + filled(mesh, at) * rule.growth)
+  );
 }
 
 /** What the pressure must balance: all of it, what πⁿ leaves, and about what the flow's own inertia asks for. */
@@ -59,7 +62,7 @@ export interface Step {
   work: Work;
   tolerance: number;
   /** The share of what the pressure balances that is on the flow's own scale. */
-  flowShare: number;
+  flowShare(): number;
   /** The first stage measures it. */
   imbalance?: number;
 }
@@ -84,15 +87,14 @@ export function planSolve(context: Context, stage: Stage, history: History, isFi
     solve(step, heat, weight) {
       // Where no side lets it out, Θ̄ takes up what heat and inflows bring, or q would grow as 1/ε².
       if (!boundaries.isVented) {
-        rule.growth =
-          inflows.reduce((sum, of) => sum + of().flux, heat?.total ?? 0) / domainVolume(model.grid);
+        rule.growth = inflows.reduce((sum, of) => sum + of().flux, heat?.total ?? 0) / gasVolume(model);
         changeReference(context, old.reference + rule.tau * rule.growth);
       }
       if (measuring) {
         // The weight of the air is balanced already, and so is all the pressure of a flow that is to become steady.
         const { bare, balanced, inertial } = measuring.run();
         const squared = Math.min(bare, balanced + (model.time.steady ? 0 : inertial));
-        step.imbalance = step.flowShare * Math.sqrt(squared);
+        step.imbalance = step.flowShare() * Math.sqrt(squared);
       }
       const accuracy = {
         tolerance: step.tolerance * (isFirst || known ? 1 : MIDDLE_LAXITY),

@@ -11,6 +11,7 @@ import { predictMomentum } from './momentum.js';
 import { planOnward } from './onward.js';
 import type { Parts, Slot } from './parts.js';
 import { type Step, planSolve } from './solve.js';
+import { planDecay } from './stiff.js';
 import { type Carrying, carry, findRoom, mixUpwind, sweepMass } from './transport.js';
 import { planVents } from './vents.js';
 import { planWeights } from './weight.js';
@@ -35,8 +36,7 @@ export function planStage(context: Context, parts: Parts, slot: Slot): (step: St
     limiting,
     ...(own.old && { predicted: swept }),
   }));
-  const friction =
-    parts.friction && planFriction(context, stage, components!, parts.first.u, parts.friction.guess);
+  const friction = parts.friction && planFriction(context, stage, parts.friction, parts.first.u);
   const vents =
     outside && planVents(context, stage, components?.[0], known?.pi ?? (index === 0 ? state.pi : undefined));
   const weigh = planWeights(context, stage, parts.table.early[0].span);
@@ -51,7 +51,7 @@ export function planStage(context: Context, parts: Parts, slot: Slot): (step: St
     moveTerms(moments.carrier);
     if (boundaries.varyInTime && outside) loops.complete(Object.values(outside).flat());
   };
-  const predict = planPredictor(context, parts, mass, uniform ? tracers[0] : undefined);
+  const predict = planPredictor(context, parts, mass, index === 0, uniform ? tracers[0] : undefined);
   const followSides: Phase = ({ measures }) => vents?.follow(measures, parts.warnings);
   const rub: Phase = (step) => friction?.solve(densityOf(step));
   const advanceTracers = tracers.flatMap((args, index): Phase[] => {
@@ -94,14 +94,16 @@ function transport({ loops }: Context, args: Carrying): { passes: Chained[]; lea
 /** ρ* and u*, in one chain with the passes of the terms. A uniform gas needs ρ* only for its `tracer`s. */
 function planPredictor(
   context: Context,
-  { terms, budgets }: Parts,
+  { terms, budgets, stiffs }: Parts,
   mass: Carrying,
+  isFirst: boolean,
   tracer?: Carrying,
 ): Phase {
   const [{ layout, loops }, { known, uniform, predicted, own }] = [context, mass];
   const carrying = uniform ? undefined : transport(context, mass);
   const first = carrying?.passes ?? [tracer && loops.bind(sweepMass, tracer)];
   const [momentum, report] = [loops.bind(predictMomentum, mass), known && budgets.mass(mass, false)];
+  const decay = planDecay(context, mass, [...stiffs.values()], isFirst);
   const chains = new Map<number, Chain>();
   return ({ measures }) => {
     const idle = terms.reduce(
@@ -115,9 +117,12 @@ function planPredictor(
           ...first,
           ...terms.flatMap(({ passes = [] }, index) => (idle & (1 << index) ? [] : passes)),
           momentum,
+          ...decay.passes,
         ),
       );
     chains.get(idle)!.run();
+    terms.forEach(({ check }) => check?.());
+    decay.take();
     report?.();
     if (!carrying || carrying.least() > 0) return undefined;
     const [rho, theta] = [predicted.rho, own.predicted].map((field) => (field as Variable).values());
@@ -136,11 +141,8 @@ function planTerms(
 ): { run: Phase; totals?: Heat } {
   const { name, hasTerms } = args.own;
   if (!hasTerms) return { run: (): undefined => undefined };
-  const change = planChange(context, {
-    ...args,
-    stiff: stiffs.get(name),
-    held: stiffs.has(name) ? held : undefined,
-  });
+  const changing = { ...args, stiff: stiffs.get(name), held: stiffs.has(name) ? held : undefined };
+  const change = planChange(context, changing, args.known && budgets.walls.fluxes(args));
   const report = args.known && budgets.terms(change.args, change.totals);
   return { totals: change.totals, run: (step: Step) => change.run(densityOf(step), moveToEnd) ?? report?.() };
 }

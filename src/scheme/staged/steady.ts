@@ -2,7 +2,7 @@
 // Whether a flow has stopped changing. θ and the tracers are held against their ranges, so an offset does not matter.
 import { type Stored, abs, kernel } from '../../compile/stencil.js';
 import { domainVolume } from '../../grid/grid.js';
-import { mostOver } from '../../mesh/operators.js';
+import { inGas, mostOver } from '../../mesh/operators.js';
 import type { Context } from '../../terms/context.js';
 import { rhoTheta } from '../../terms/gas.js';
 import { type Stage, rhoThetaOf } from './fields.js';
@@ -12,11 +12,11 @@ const AT_REST = 1e-7;
 /** Of a scalar's size: the round-off that a step leaves in it. */
 const ROUND_OFF = 64 * Number.EPSILON;
 
-const flowChange = kernel('flow change', ({ old, q, u }: Stage & { u: Stored[] }, at) => ({
+const flowChange = kernel('flow change', ({ mesh, old, q, u }: Stage & { u: Stored[] }, at) => ({
   most: {
     u: mostOver(at, (axis) => abs(u[axis](at) - old.u[axis](at))),
     speed: mostOver(at, (axis) => abs(u[axis](at))),
-    q: abs(q(at) - old.q(at)),
+    q: inGas(mesh, -1, at, abs(q(at) - old.q(at))),
   },
 }));
 

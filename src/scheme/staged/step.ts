@@ -1,7 +1,7 @@
 // A step of a staged scheme: its stages in turn, and what it then knows about the next step.
 import { hairAt } from '../../formulas/enclosure.js';
 import { VELOCITY_NAMES, faceAxis } from '../../grid/grid.js';
-import { copy } from '../../mesh/copy.js';
+import type { Pass } from '../../mesh/loops.js';
 import type { Context } from '../../terms/context.js';
 import { type Range, ramp } from '../../terms/faces.js';
 import { planDiffusionLimit } from '../limits/diffusion.js';
@@ -14,7 +14,6 @@ import { planRanges } from './ranges.js';
 import { planRecord } from './record.js';
 import { planStage } from './stage.js';
 import { planSteady } from './steady.js';
-import { isStiff } from './stiff.js';
 import { type StageTable, cflAt } from './tables.js';
 import { planExchange } from './vents.js';
 
@@ -44,7 +43,6 @@ export function staged(context: Context, table: StageTable): Scheme {
   const [carryNew, carryOld] = [state, earlier].map(({ rho, q, u, tracers }) =>
     loops.bind(carryState, { gas, from: { rho, q, u, tracers }, carrier, uniform }),
   );
-  const guessing = friction && loops.bind(copy, { from: [state.pi], to: [friction.guess] });
   const totals = state.tracers.map((c) => loops.bind(totalOf, { mesh, rho: state.rho, c }));
   const exchanging = outside && planExchange(context, last);
   const ranges = planRanges(context, scalars);
@@ -58,6 +56,11 @@ export function staged(context: Context, table: StageTable): Scheme {
     diffusion_limit: Infinity,
     lost_sound: 0,
   };
+  const eddy = terms.find(({ eddyViscosity }) => eddyViscosity)?.eddyViscosity;
+  const forming = terms.some(({ check, eddyViscosity }) => check ?? eddyViscosity)
+    ? terms.flatMap(({ passes = [], isIdle }) => (isIdle ? [] : passes))
+    : [];
+  let isChecked = false;
   /** The time to the next record. */
   let ahead = 0;
   let before = { ...memory, ...ranges.scalars() };
@@ -68,6 +71,16 @@ export function staged(context: Context, table: StageTable): Scheme {
       faceAxis(name) < 0
         ? scalars.find((own) => own.name === name)!.range
         : { least: -maxSpeed, most: maxSpeed };
+
+  /** Gives the terms' own fields for the state at `time`, and checks their formulas. */
+  function formTerms(time: number): void {
+    boundaries.moveTo({ carrier: time, solved: time, weighted: time });
+    terms.forEach(({ moveTo }) => moveTo?.(time));
+    carrier.reference = gas.reference;
+    carryNew.run();
+    for (const pass of forming) (pass as Pass).run();
+    terms.forEach(({ check }) => check?.());
+  }
 
   function schedule(time: number, dt: number): void {
     // A formula that jumps at either end of the step has the value from within it.
@@ -108,12 +121,11 @@ export function staged(context: Context, table: StageTable): Scheme {
       budgets.clear();
       exchanging?.(measures);
       diffusion.open(dt, rangesIn(measures));
-      const isRubbed = isStiff(components[0]);
-      if (isRubbed && !memory.has_guess) guessing!.run();
+      if (friction) friction.hasGuess = memory.has_guess > 0;
       // A step that fails leaves no guess.
       before.has_guess = 0;
-      const rubbing = components[0]?.fastest ?? 0;
-      const flowShare = Math.min(1, MILD_STIFFNESS / (dt * rubbing));
+      const rubbing = (): number => components[0]?.fastest ?? 0;
+      const flowShare = (): number => Math.min(1, MILD_STIFFNESS / (dt * rubbing()));
       const step = { measures, work, tolerance: toleranceFor(measures), flowShare };
       const trouble = untilTrouble(slots, ({ stage: { rule, known }, index, moments }) => {
         // As ε → 0 an early stage's velocity answers to S/Θ̄, and both must be those of its end.
@@ -134,8 +146,8 @@ export function staged(context: Context, table: StageTable): Scheme {
       const isLost = model.eps > 0 && dt * fastestSound(gas, measures) > UNRESOLVED * context.leastWidth;
       Object.assign(memory, {
         growth: last.rule.growth,
-        has_guess: Number(isRubbed),
-        friction: rubbing,
+        has_guess: Number(friction?.hasGuess ?? 0),
+        friction: rubbing(),
         acceleration: found.change / dt,
         diffusion_limit: limit,
       });
@@ -151,6 +163,8 @@ export function staged(context: Context, table: StageTable): Scheme {
     acceleration: () => memory.acceleration,
 
     limits(outlook, measures) {
+      if (!isChecked && forming.length > 0) formTerms(outlook.time);
+      isChecked = true;
       ahead = outlook.until - outlook.time;
       terms.forEach(({ moveTo }) => moveTo?.(outlook.time + hairAt(outlook.time)));
       const own = { diffusion: outlook.dt < Infinity ? memory.diffusion_limit : Infinity };
@@ -202,6 +216,7 @@ export function staged(context: Context, table: StageTable): Scheme {
         totals.map((pass, index) => [`${scalars[index + 1].name}_total`, pass.run().total]),
       ),
     }),
+    eddyViscosity: eddy && ((time) => (formTerms(time), eddy)),
     lostSound: () => memory.lost_sound,
     warnings: parts.warnings,
     drives: terms.some(({ drives }) => drives),

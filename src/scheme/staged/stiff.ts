@@ -5,33 +5,40 @@
 //     ρ* (φ_X + δ − (1 − a) φ¹ − a φ*) = τ a div(σ k ∇δ),    and φ* gains τ div(σ k ∇δ)/ρ*.
 //
 // Where σ is 0 everywhere there is nothing to solve. In a steady state δ is 0, so that state does not depend on δt.
-import type { Diffusivity } from '../../case/physics.js';
 import { type Field, type Place, type Stored, kernel, max } from '../../compile/stencil.js';
 import { faceAxis } from '../../grid/grid.js';
+import type { Chained } from '../../mesh/loops.js';
 import { type Metrics, valueOf } from '../../mesh/metrics.js';
 import {
   type Flux,
+  capacity,
+  dualAperture,
   dualDivergence,
-  dualMean,
   gradient,
+  inGas,
+  isOpen,
   jump,
   square,
   step,
   sumOver,
 } from '../../mesh/operators.js';
+import { type Coefficient, coefficient, varies } from '../../terms/coefficient.js';
 import type { Context } from '../../terms/context.js';
-import { coefficient } from '../../terms/diffusion.js';
 import type { Diffusion } from '../../terms/term.js';
 import type { Trouble } from '../scheme.js';
-import { type Stage, flowOf } from './fields.js';
+import { type Stage, flowOf, inertia } from './fields.js';
 import { type Screened, planScreenedSolve, screenedSystem } from './screened.js';
 
 /** For a velocity this term stands in for div τ, in which k counts 4/3 along the component itself. With a little more, what it leaves out is stable at any step. */
 const ALONG_ITSELF = 1.5;
+/** ν_t grows with the shear, so its stress changes twice as fast as that. */
+const EDDY_STEEPNESS = 2;
+/** A chain forms a few dozen totals at most. */
+const RATES_A_PASS = 8;
 
 /** How fast a quantity's finest ripple decays. */
 export interface Decay {
-  diffusivity: Diffusivity;
+  diffusivity: Coefficient;
   /** By axis, the weight of a cell's own ρ and its neighbours': 0 along one that has no neighbour. */
   weights: (number | undefined)[];
   /** The rate that an explicit step bears. */
@@ -41,10 +48,47 @@ export interface Decay {
 export function decayRate(mesh: Metrics, { diffusivity, weights }: Decay, rho: Field, at: Place): number {
   const along = (axis: number): number => {
     if (weights[axis] === undefined) return 0;
-    const mass = diffusivity.perMass ? rho(step(at, axis, -1)) + 2 * rho(at) + rho(step(at, axis, 1)) : 4;
+    const mass = varies(diffusivity)
+      ? 2 *
+        (coefficient(mesh, diffusivity, rho, [axis], at) +
+          coefficient(mesh, diffusivity, rho, [axis], step(at, axis, 1)))
+      : diffusivity.perMass
+        ? rho(step(at, axis, -1)) + 2 * rho(at) + rho(step(at, axis, 1))
+        : 4;
     return weights[axis] * mass * square(valueOf(mesh[axis].perWidth, at));
   };
-  return (diffusivity.value * sumOver(at, along)) / rho(at);
+  return inGas(mesh, -1, at, ((varies(diffusivity) ? 1 : diffusivity.value) * sumOver(at, along)) / rho(at));
+}
+
+const fastestDecay = kernel(
+  'fastest decay',
+  ({ mesh, rho, stiffs }: { mesh: Metrics; rho: Stored; stiffs: Decay[] }, at) => ({
+    most: Object.fromEntries(stiffs.map((stiff, index) => [index, decayRate(mesh, stiff, rho, at)])),
+  }),
+);
+
+/** The `passes` follow the terms' own, and `take` then sets how fast each quantity decays. A constant rate is found once a step. */
+export function planDecay(
+  { loops }: Context,
+  { mesh, old }: Stage,
+  all: Stiff[],
+  isFirst: boolean,
+): { passes: Chained[]; take(): void } {
+  const stiffs = all.filter(
+    ({ name, diffusivity }) => faceAxis(name) <= 0 && (isFirst || varies(diffusivity)),
+  );
+  const groups = Array.from({ length: Math.ceil(stiffs.length / RATES_A_PASS) }, (_, part) =>
+    stiffs.slice(part * RATES_A_PASS, (part + 1) * RATES_A_PASS),
+  );
+  const passes = groups.map((stiffs) => loops.bind(fastestDecay, { mesh, rho: old.rho, stiffs }));
+  function take(): void {
+    groups.forEach((group, part) => {
+      const totals = part === 0 ? passes[0].totals : passes[part].run();
+      group.forEach((stiff, index) => (stiff.fastest = totals[index]));
+    });
+    for (const stiff of all) if (faceAxis(stiff.name) > 0) stiff.fastest = all[0].fastest;
+  }
+  return { passes: passes.slice(0, 1), take };
 }
 
 /** σ */
@@ -55,7 +99,7 @@ export function implicitShare({ mesh, old }: Stage, decay: Decay, at: Place): nu
 /** A quantity that diffuses. */
 export interface Stiff extends Diffusion, Decay {
   name: string;
-  /** The largest rate of decay in this step. */
+  /** The largest rate of decay in this stage. */
   fastest: number;
   /** One over a power of two of about its size, so that its squares fit. */
   perSize: number;
@@ -113,13 +157,15 @@ function link(
         max(field(step(at, by, -1)), field(at)),
     share,
   );
+  const eddy =
+    diffusivity.eddy && normal >= 0 ? { ...diffusivity.eddy, share: EDDY_STEEPNESS } : diffusivity.eddy;
   const perLength =
     axis === normal ? ALONG_ITSELF * valueOf(mesh[axis].perWidth, from) : valueOf(mesh[axis].perDistance, at);
   return (
     (axis === normal ? 1 : freeOf(mesh, normal, at)) *
     linked[axis](at) *
     most(from) *
-    coefficient(mesh, diffusivity, rho, axes, from) *
+    coefficient(mesh, { ...diffusivity, eddy }, rho, axes, from) *
     perLength
   );
 }
@@ -127,11 +173,6 @@ function link(
 /** −σ k ∂δ */
 export function stiffFlux(stage: Stage, stiff: Omit<Stiff, 'change'> & { change: Field }): Flux {
   return (axis, at) => -link(stage, stiff, axis, at) * jump(stiff.change, axis, at);
-}
-
-/** ρ* where a quantity lives */
-export function massOf({ mesh, predicted }: Stage, name: string, at: Place): number {
-  return faceAxis(name) < 0 ? predicted.rho(at) : dualMean(mesh, predicted.rho, faceAxis(name), at);
 }
 
 export interface Solving extends Stage {
@@ -152,13 +193,13 @@ const start = kernel('start diffusion', (args: Solving, at) => ({
 
 const residual = kernel('diffusion residual', (args: Solving & Screened, at) => {
   const { mesh, rule, known, stiff, guess } = args;
-  const [{ tau, a }, normal, mass] = [rule, faceAxis(stiff.name), massOf(args, stiff.name, at)];
+  const [{ tau, a }, normal, mass] = [rule, faceAxis(stiff.name), inertia(args, stiff.name, at)];
   const extent = (axis: number, at: Place): number =>
     axis === normal ? 1 / valueOf(mesh[axis].perDistance, at) : valueOf(mesh[axis].width, at);
   const across = (axis: number, at: Place): number =>
     at.reduce((area, _, other) => (other === axis ? area : area * extent(other, at)), 1);
 
-  const free = freeOf(mesh, normal, at);
+  const free = freeOf(mesh, normal, at) * isOpen(mesh, normal, at);
   const pushed = args.value(at) - (guess ? (tau * gradient(mesh, guess, normal, at)) / mass : 0);
   const target = (known ? (1 - a) * args.first(at) + a * pushed : pushed) - stiff.phi(at);
   const value =
@@ -167,11 +208,18 @@ const residual = kernel('diffusion residual', (args: Solving & Screened, at) => 
   const links = mesh.map(
     (_, axis): Field =>
       (at) =>
-        tau * a * across(axis, at) * link(args, stiff, axis, at),
+        tau * a * across(axis, at) * dualAperture(mesh, normal, axis, at) * link(args, stiff, axis, at),
   );
   return screenedSystem(
     args,
-    { size: across(-1, at), mass: free * mass, links, value, whole: stiff.phi(at) },
+    {
+      size: across(-1, at),
+      part: capacity(mesh, normal, at),
+      mass: free * mass,
+      links,
+      value,
+      whole: stiff.phi(at),
+    },
     at,
   );
 });

@@ -18,10 +18,12 @@ import {
 import {
   type Flux,
   around,
+  continued,
   divergence,
   dualDivergence,
   each,
   exchange,
+  isOpen,
   jump,
   square,
   step,
@@ -50,6 +52,7 @@ import {
   rhoThetaFlux,
   rhoThetaOf,
 } from './fields.js';
+import { contactOf } from './walls.js';
 
 export interface Carrying extends Stage {
   own: Scalar;
@@ -81,7 +84,7 @@ function sweptRhoTheta(stage: Stage): Vector {
   const of = (q: number): number => rhoTheta({ ...gas, reference: carrier.reference }, q);
   return carrier.u.map((u, axis) => (at) => {
     const [line, { inner }, centred] = [
-      lineOf(carrier.q, axis, at),
+      continued(mesh, carrier.q, -1, axis, at),
       mesh[axis],
       faceRhoTheta(stage, axis, at),
     ];
@@ -121,11 +124,16 @@ function upwindFlux(stage: Carrying, wind: Vector, c: Field): Flux {
 }
 
 function accurateFlux(stage: Carrying, { wind, range }: Carriage): Flux {
-  const { faces, own } = stage;
+  const { mesh, faces, own } = stage;
+  const { cut } = mesh[0];
   return fluxWith(stage, wind, (axis, at, wind) => {
-    const line = lineOf(own.carried, axis, at);
-    const value = boundedValue(faces, range, line, wind);
-    return own.old ? value : positive(faces, value, upwind(line, wind));
+    const line = continued(mesh, own.carried, -1, axis, at);
+    const [inCell, bounded] = [upwind(line, wind), boundedValue(faces, range, line, wind)];
+    // The gas of a cut cell lies nearer to its faces.
+    const value = cut
+      ? bounded - (1 - upwind(lineOf(cut.fraction, axis, at), wind)) * (bounded - inCell)
+      : bounded;
+    return own.old ? value : positive(faces, value, inCell);
   });
 }
 
@@ -141,7 +149,8 @@ export const mixUpwind = kernel('mix upwind', (stage: Carrying, at) => {
     divergence(mesh, wind, at) * old(at) - dualDivergence(mesh, -1, upwindFlux(stage, wind, old), at);
   const mixed = (time: number): number => old(at) + (time * brought) / (carrier(at) + time * gain);
   const excess = rule.tau * loss - carrier(at);
-  const curvature = sumOver(at, (axis) => jump(old, axis, step(at, axis, 1)) - jump(old, axis, at));
+  const rise = (axis: number, at: Place): number => jump(old, axis, at) * isOpen(mesh, axis, at);
+  const curvature = sumOver(at, (axis) => rise(axis, step(at, axis, 1)) - rise(axis, at));
   return {
     set: [
       [leaving, rarely(excess > 0, () => mixed(min(excess / gain, rule.tau)), old(at))],
@@ -172,8 +181,16 @@ const PASSING = 0.7;
 function roomForTerms(stage: Carrying, at: Place): Range & { passing: number } {
   const [{ rule, terms, old, own }, flow] = [stage, { ...flowOf(stage), rho: stage.old.rho }];
   const span = (PASSING * rule.tau) / old.rho(at);
-  const given = span * (sourceOf(terms, flow, own.name, at) + inflowOf(terms, flow, own.name, at, false));
-  const passing = abs(given + span * inflowOf(terms, flow, own.name, at, true));
+  const wall = contactOf(terms, flow, own.name, at);
+  const given =
+    span *
+    (sourceOf(terms, flow, own.name, at) + inflowOf(terms, flow, own.name, at, false) + (wall?.given ?? 0));
+  const mixed = given + span * inflowOf(terms, flow, own.name, at, true);
+  const passing = abs(
+    wall
+      ? (mixed + span * (wall.drawn - wall.grip * flow.field(own.name)(at))) / (1 + span * wall.grip)
+      : mixed,
+  );
   const [least, most] = [own.range.least - max(given, 0), own.range.most - min(given, 0)];
   if (own.old) return { least, most, passing };
   return {
@@ -207,7 +224,7 @@ export const findRoom = kernel('find room', (stage: Carrying, at) => {
       (a, b) => fold(a, b),
       fold(
         safe,
-        around((at) => fold(old(at), upstream(at)), fold, at),
+        around(mesh, (at) => fold(old(at), upstream(at)), fold, at),
       ),
     );
   const { above, below } = slack(own.predicted, at);
@@ -268,10 +285,17 @@ export const sweepMass = kernel('sweep mass', (stage: Stage, at) => ({
  * extreme while it takes at most 2/3 of a cell.
  */
 export function correctingFlux(stage: Carrying): Flux {
-  const { own, predicted } = stage;
+  const { mesh, own, predicted } = stage;
   const c: Field = own.old ? own.predicted : (at) => 1 / own.predicted(at);
   return fluxWith(stage, predicted.flux, (axis, at, wind) =>
-    sloped(lineOf(c, axis, at), wind, (behind, ahead) => 0.5 * minmod(behind, ahead)),
+    sloped(
+      lineOf(c, axis, at),
+      wind,
+      (behind, ahead) =>
+        0.5 *
+        minmod(behind, ahead) *
+        (isOpen(mesh, axis, step(at, axis, -1)) * isOpen(mesh, axis, step(at, axis, 1))),
+    ),
   );
 }
 

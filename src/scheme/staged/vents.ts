@@ -1,11 +1,12 @@
 'use stencil';
 // The sides through which the pressure acts. Their faces change as the next ones do, and then as their kinds say.
-import { type Stored, kernel, max } from '../../compile/stencil.js';
+import { type Place, type Stored, kernel, max } from '../../compile/stencil.js';
 import { VELOCITY_NAMES, domainVolume } from '../../grid/grid.js';
 import type { Variable } from '../../mesh/layout.js';
 import { valueOf } from '../../mesh/metrics.js';
-import { each, movedTo, square, step, sumOver } from '../../mesh/operators.js';
+import { each, inGas, movedTo, square, step, sumOver } from '../../mesh/operators.js';
 import type { Context } from '../../terms/context.js';
+import { gravity } from '../../terms/gravity.js';
 import type { SideFace, Stepped } from '../../terms/sides/kind.js';
 import { KINDS, atSides } from '../../terms/sides/kinds.js';
 import { hasSources, sourceOf } from '../../terms/terms.js';
@@ -51,7 +52,7 @@ const cross = kernel('cross sides', (stage: Crossing, at) => {
     atSides(stage, axis, at, inner, (kind, face) => kind.cross?.(face, steppedOn(stage, face))[name]);
   return {
     set: [
-      ...each(predicted.u, (axis) => part('u', axis, predicted.inner[axis](at))),
+      ...each(predicted.u, (axis) => inGas(mesh, axis, at, part('u', axis, predicted.inner[axis](at)))),
       ...each(predicted.yielding ?? [], (axis) => part('yielding', axis, mesh[axis].inner?.(at) ?? 1)),
     ],
   };
@@ -105,10 +106,15 @@ export function planExchange(context: Context, stage: Stage): (measures: Measure
   };
 }
 
+/** Across a body the pressure must still pass from the gas on one side to that on the other, as in gas at rest. */
+function forceOn(stage: Stage, axis: number, at: Place): number {
+  const [{ mesh, terms }, flow, name] = [stage, flowOf(stage), VELOCITY_NAMES[axis]];
+  const weight = terms.gravity && gravity.source!(terms.gravity as never, flow, name, at);
+  return inGas(mesh, axis, at, sourceOf(terms, flow, name, at), weight ?? 0);
+}
+
 const bodyForces = kernel('body forces', (stage: Stage & { forces: (Stored | undefined)[] }, at) => ({
-  set: stage.forces.flatMap((force, axis) =>
-    force ? [[force, sourceOf(stage.terms, flowOf(stage), VELOCITY_NAMES[axis], at)] as const] : [],
-  ),
+  set: stage.forces.flatMap((force, axis) => (force ? [[force, forceOn(stage, axis, at)] as const] : [])),
 }));
 
 export interface Vents {

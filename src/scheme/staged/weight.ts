@@ -7,7 +7,18 @@
 // A weight that varied within the reach ℓ of a step's sound would make sound itself, and ripples along a shock would grow.
 import { type Field, type Stored, abs, kernel, max, min } from '../../compile/stencil.js';
 import { valueOf } from '../../mesh/metrics.js';
-import { area, around, divergence, dualMean, jump, mean, square, volume } from '../../mesh/operators.js';
+import {
+  area,
+  around,
+  capacity,
+  cellVolume,
+  divergence,
+  dualMean,
+  inGas,
+  jump,
+  mean,
+  square,
+} from '../../mesh/operators.js';
 import type { Context } from '../../terms/context.js';
 import { ramp } from '../../terms/faces.js';
 import { bulkModulus } from '../../terms/gas.js';
@@ -43,8 +54,8 @@ const sense = kernel(
   },
 );
 
-const markFronts = kernel('mark fronts', ({ change, steep, mark }: Sensing, at) => {
-  const [unsteady, scale] = [change, steep].map((field) => around(field, max, at));
+const markFronts = kernel('mark fronts', ({ mesh, change, steep, mark }: Sensing, at) => {
+  const [unsteady, scale] = [change, steep].map((field) => around(mesh, field, max, at));
   const value = ramp(unsteady / scale, UNSTEADY);
   return { set: [[mark, value]], most: { value } };
 });
@@ -70,7 +81,8 @@ const residual = kernel('spread fronts', (args: Sensing & Screened, at) => {
   return screenedSystem(
     args,
     {
-      size: volume(mesh, at),
+      size: cellVolume(mesh, at),
+      part: capacity(mesh, -1, at),
       mass: 1,
       links: weighted,
       value: unknown(at) - mark(at) - pull,
@@ -82,8 +94,8 @@ const residual = kernel('spread fronts', (args: Sensing & Screened, at) => {
 
 const fill = kernel(
   'weigh',
-  ({ rule, weight, share }: Pick<Stage, 'rule'> & { weight: Stored; share?: Stored }, at) => {
-    const a = share ? rule.a + (1 - rule.a) * ramp(share(at), MARKED) : rule.a;
+  ({ mesh, rule, weight, share }: Pick<Stage, 'mesh' | 'rule'> & { weight: Stored; share?: Stored }, at) => {
+    const a = share ? rule.a + (1 - rule.a) * ramp(inGas(mesh, -1, at, share(at)), MARKED) : rule.a;
     return { set: [[weight, a]], most: { a } };
   },
 );
@@ -106,7 +118,9 @@ export function planWeights(
     loops.bind(clear, { out: change }),
     planScreenedSolve(context, residual, args, change),
   ];
-  const [least, raised] = [undefined, change].map((share) => loops.bind(fill, { rule, weight, share }));
+  const [least, raised] = [undefined, change].map((share) =>
+    loops.bind(fill, { mesh: stage.mesh, rule, weight, share }),
+  );
   return (measures) => {
     sensing.run();
     if (!(marking.totals.value > MARKED.from)) return least.run().a;

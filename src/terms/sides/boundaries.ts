@@ -1,7 +1,7 @@
 // Makes variables whose ghosts follow the case's sides, and moves those through time.
 import { constantValue } from '../../case/formula/expression.js';
 import type { Gas } from '../../case/gas.js';
-import { type KeyedFormula, isOpen, variesInTime } from '../../case/physics.js';
+import { type KeyedFormula, isOpen, surfacesOf, variesInTime } from '../../case/physics.js';
 import type { Model } from '../../case/problem.js';
 import { SideField } from '../../formulas/side-field.js';
 import { tracerKey } from '../../grid/flow.js';
@@ -25,12 +25,15 @@ const COMMON = {
 export type Role = keyof Roles | keyof typeof COMMON;
 type Options = Content & Pick<VariableKind, 'layers' | 'host'>;
 
+/** Values on a wall or a side that follow the time. */
+type Moving = Pick<SideField, 'moveTo' | 'least' | 'most' | 'sweepRate'> & { given?: Given };
+
 export class Boundaries {
   readonly sides: (Site & { keeper?: Keeper })[];
   readonly varyInTime: boolean;
   /** Only if some side asks for it. */
   outside?: Outside;
-  private readonly fields = new Map<string, { key: string; moment: Moment; field: SideField }>();
+  private readonly fields = new Map<string, { key: string; moment: Moment; field: Moving }>();
 
   constructor(
     private readonly loops: Loops,
@@ -49,7 +52,9 @@ export class Boundaries {
         end,
       })),
     );
-    this.varyInTime = this.sides.some(({ values }) => Object.values(values).some(variesInTime));
+    this.varyInTime = surfacesOf(model.physics).some(({ values }) =>
+      Object.values(values).some(variesInTime),
+    );
     for (const site of this.sides) {
       const given = (content: Content): Given => this.given(site, content);
       site.keeper = KINDS[site.type].plan?.(site, {
@@ -132,6 +137,12 @@ export class Boundaries {
     for (const { keeper } of this.sides) keeper?.moveTo();
   }
 
+  /** Has a term's values for `key` move with the sides' own, and count among them. */
+  watch<Field extends Moving>(key: string, moment: Moment, field: Field): Field {
+    this.fields.set(`${this.fields.size}`, { key, moment, field });
+    return field;
+  }
+
   /** Of the sides' latest values for a key. */
   rangeOf(key: string): Range {
     const range = { least: Infinity, most: -Infinity };
@@ -194,6 +205,6 @@ export class Boundaries {
       );
       this.fields.set(name, { key, moment, field });
     }
-    return this.fields.get(name)!.field.given;
+    return this.fields.get(name)!.field.given!;
   }
 }

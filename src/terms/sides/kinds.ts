@@ -8,12 +8,12 @@ import { inflow } from './inflow.js';
 import type { SideFace, SideKind } from './kind.js';
 import { open } from './open.js';
 import { outflow } from './outflow.js';
-import { wall } from './wall.js';
+import { roughWall, wall } from './wall.js';
 
 export const KINDS: Record<SideType, SideKind> = {
   wall,
   'no-slip': wall,
-  rough: wall,
+  rough: roughWall,
   inflow,
   outflow,
   open,

@@ -12,3 +12,6 @@ export const wall: SideKind = {
     innerNormalVelocity: 'odd',
   },
 };
+
+/** Its friction and its values act through a term of their own, and not by diffusion. */
+export const roughWall: SideKind = { roles: { ...wall.roles, diffusing: 'even' } };
