@@ -68,7 +68,8 @@ interface Shocked {
 
 const spread = kernel('shock pressure', ({ mesh, gas, carrier, clock, pi, spreading }: Shocked, at) => {
   const d: Field = (at) => divergence(mesh, carrier.u, at);
-  const steepest = steepness(mesh, carrier.u, at);
+  // The second bounds the first from below, but in a cut cell, which may have no component to show.
+  const steepest = max(steepness(mesh, carrier.u, at), abs(d(at)) * (1 / 3));
   function pressure(axis: number): number {
     // Beyond a side or a wall there is no divergence to compare with.
     const [low, high] = [-1, 1].map((by) => {
