@@ -74,7 +74,10 @@ export function primitiveRows(snapshot: Snapshot, variable: string, vertical: nu
       return (at, count) => {
         const { time } = snapshot;
         if (known?.time !== time)
-          known = { time, means: tableRows(grid, vertical, levelMeans(grid, values, vertical, gas)) };
+          known = {
+            time,
+            means: tableRows(grid, vertical, levelMeans(grid, values, vertical, gas, snapshot.overRanks)),
+          };
         return known.means(at, count);
       };
     }

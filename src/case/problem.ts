@@ -1,4 +1,5 @@
 import type { Cut } from '../grid/cut.js';
+import type { Filed } from '../grid/filed.js';
 import { type Grid, domainVolume } from '../grid/grid.js';
 import type { Expression } from './formula/expression.js';
 import type { Physics, Tracer } from './physics.js';
@@ -147,11 +148,11 @@ export interface Hydrostatic {
   label: string;
 }
 
-/** An atmosphere at rest, in memory that threads share. */
-export interface Background {
+/** An atmosphere at rest, in memory that threads share, or in files that ranks share. */
+export interface Background<Values = Float64Array | Filed> {
   pMean: number;
   /** `rho`, `theta` and `p2`. */
-  fields: Record<string, Float64Array>;
+  fields: Record<string, Values>;
 }
 
 /** A checked case with its overrides applied. It survives structured cloning unless it holds functions. */

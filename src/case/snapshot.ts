@@ -1,5 +1,6 @@
+import { entriesOf } from '../grid/filed.js';
 import { cellsPerAxis, centres, type Grid } from '../grid/grid.js';
-import { type Rows, rowsOfSlabs } from '../grid/rows.js';
+import { type OverRanks, type Rows, rowsOfSlabs } from '../grid/rows.js';
 import { CaseDocument } from './document.js';
 import { lineEvaluator } from './formula/evaluate.js';
 import type { Expression } from './formula/expression.js';
@@ -16,6 +17,8 @@ export interface Snapshot extends Pick<Model, 'cut' | 'physics' | 'tracers'> {
   pMean: number;
   /** A field that the state holds. A velocity lies on its n + 1 faces. Values inside bodies mean nothing. */
   rows(name: string): Rows;
+  /** Set if other ranks have the other rows. */
+  overRanks?: OverRanks;
   /** The atmosphere at rest, if the case has one. */
   background(): Pick<Snapshot, 'pMean' | 'rows'>;
 }
@@ -23,7 +26,10 @@ export interface Snapshot extends Pick<Model, 'cut' | 'physics' | 'tracers'> {
 export function backgroundRows(grid: Grid, { pMean, fields }: Background): Pick<Snapshot, 'pMean' | 'rows'> {
   return {
     pMean,
-    rows: (name) => rowsOfSlabs(cellsPerAxis(grid), (first, end) => fields[name].subarray(first, end)),
+    rows(name) {
+      const values = entriesOf(fields[name]);
+      return rowsOfSlabs(cellsPerAxis(grid), (first, end) => values.subarray(first, end));
+    },
   };
 }
 

@@ -1,14 +1,14 @@
 import yargs, { type Argv } from 'yargs';
-import { InputError } from '../errors.js';
 import { VERSION } from '../package.js';
 import { casesCommand } from './cases.js';
 import { convergeCommand } from './converge.js';
+import { awaitTurn } from './mpi.js';
 import { plotCommand } from './plot.js';
 import { runCommand } from './run.js';
 import { statusCommand } from './status.js';
 import { joinSbatchValues } from './study.js';
 import { sweepCommand } from './sweep.js';
-import { note } from './terminal.js';
+import { reportError } from './terminal.js';
 import { checkIgnored, usageError, type KnownFlags } from './usage.js';
 
 /** Missing from @types/yargs. */
@@ -19,18 +19,13 @@ interface UntypedMethods {
 
 const COMMANDS = [runCommand, sweepCommand, convergeCommand, statusCommand, plotCommand, casesCommand];
 
-function report(error: unknown): void {
-  note(`Error: ${error instanceof Error ? error.message : error}`);
-  process.exitCode = error instanceof InputError ? 2 : 1;
-}
-
 // A reader that has gone away, as in `allmach cases | head -1`, is no reason to give up a run.
 process.stderr.on('error', () => {});
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') report(new Error(`Cannot write to standard output (${error.code}).`));
+  if (error.code !== 'EPIPE') reportError(new Error(`Cannot write to standard output (${error.code}).`));
 });
 process.on('uncaughtException', (error) => {
-  report(error);
+  reportError(error);
   process.exit();
 });
 
@@ -58,5 +53,6 @@ try {
     })
     .parseAsync();
 } catch (error) {
-  report(error);
+  await awaitTurn();
+  reportError(error);
 }

@@ -2,7 +2,8 @@ import { alignColumns, formatCount, formatDuration, formatNumber, printable } fr
 import type { FieldErrors, RunSummary } from '../store/summary.js';
 import type { RunProgress } from '../run/types.js';
 import { defineCommand } from './command.js';
-import { caseArgument, caseFlags, overridesOf, runFlags, runSettingsOf } from './flags.js';
+import { caseArgument, caseFlags, overridesOf, runFlags, runSettingsOf, switchFlag } from './flags.js';
+import { adviseOfMpi, runWithMpi } from './mpi.js';
 import { reportFlag, writeReport } from './plot.js';
 import { exitWith, note, print, printJson, showProgress, stopSignal, warn } from './terminal.js';
 
@@ -20,9 +21,9 @@ function errorTable(errors: FieldErrors): string[] {
 }
 
 function describeRun(summary: RunSummary, overwrite?: boolean): string {
-  const { status, steps, time, end, errors } = summary;
+  const { status, steps, time, end, errors, ranks, traffic } = summary;
   const perStep = (total: number): string => formatNumber(total / steps, 3);
-  const stepping = `${formatDuration(summary.stepping_seconds)} on ${formatCount(summary.threads, 'thread')}${summary.backend ? `, ${summary.backend}` : ''}`;
+  const stepping = `${formatDuration(summary.stepping_seconds)} on ${ranks ? `${ranks} ranks of ` : ''}${formatCount(summary.threads, 'thread')}${summary.backend ? `, ${summary.backend}` : ''}`;
   const solver = `${perStep(summary.newton_iterations)} Newton and ${perStep(summary.linear_iterations)} CG`;
   const damped = summary.damped_steps > 0 ? `${summary.damped_steps} damped, ` : '';
   const limits = Object.entries(summary.step_limits ?? {}).sort(([, a], [, b]) => b - a);
@@ -38,6 +39,14 @@ function describeRun(summary: RunSummary, overwrite?: boolean): string {
     ['Stepping', `${formatCount(steps, 'step')} in ${stepping}`],
     ...(limits.length > 0 ? [['Limits', limits.map(([name, count]) => `${name} ${count}`).join(', ')]] : []),
     ...(steps > 0 && summary.scheme !== 'rusanov' ? [['Solver', `${solver} iterations a step`]] : []),
+    ...(traffic
+      ? [
+          [
+            'MPI',
+            `${traffic.messages} messages of ${formatNumber(traffic.bytes / 1e6, 3)} MB in all, and ${traffic.collectives} collectives a step`,
+          ],
+        ]
+      : []),
     [
       'Checks',
       `${formatCount(summary.redone_steps, 'step')} redone, ${damped}${summary.energy_rises} with a rise in energy`,
@@ -72,27 +81,32 @@ export const runCommand = defineCommand({
   flags: (parser) =>
     parser
       .positional('case', caseArgument)
-      .options({ ...caseFlags, ...runFlags, ...reportFlag })
+      .options({
+        ...caseFlags,
+        ...runFlags,
+        ...reportFlag,
+        mpi: switchFlag('Share the run among the ranks that mpirun or srun has started'),
+      })
       .group(Object.keys(caseFlags), 'Changes to the case:'),
   async action(args) {
-    const signal = stopSignal();
+    const options = {
+      ...overridesOf(args),
+      ...runSettingsOf(args),
+      signal: stopSignal(),
+      onProgress: showRunProgress,
+      onWarning: warn,
+      onNote: note,
+    };
+    async function conclude(run: Promise<RunSummary>): Promise<void> {
+      const summary = await run;
+      if (summary.error) note(`Error: ${summary.error}`);
+      if (args.json) printJson(summary);
+      else print(describeRun(summary, args.overwrite));
+      if (args.report) await writeReport(summary);
+      exitWith(summary.status);
+    }
+    if (args.mpi) return runWithMpi(args.case, options, conclude);
     const { runCase } = await import('../run/run.js');
-    const summary = await runCase(
-      args.case,
-      {
-        ...overridesOf(args),
-        ...runSettingsOf(args),
-        signal,
-        onProgress: showRunProgress,
-        onWarning: warn,
-        onNote: note,
-      },
-      true,
-    );
-    if (summary.error) note(`Error: ${summary.error}`);
-    if (args.json) printJson(summary);
-    else print(describeRun(summary, args.overwrite));
-    if (args.report) await writeReport(summary);
-    exitWith(summary.status);
+    await conclude(runCase(args.case, options, true).catch(adviseOfMpi));
   },
 });

@@ -1,5 +1,6 @@
 // Results go to stdout; progress, notes and warnings go to stderr.
 import { constants } from 'node:os';
+import { InputError } from '../errors.js';
 import { formatDuration, printable, wrap } from '../format.js';
 
 const WIDTH = Math.min(process.stderr.columns || 80, 80);
@@ -8,6 +9,7 @@ const interactive = process.stderr.isTTY && process.env.TERM !== 'dumb';
 const started = performance.now();
 let barShown = false;
 let nextProgress = interactive ? 200 : 2000;
+let isQuiet = false;
 let stoppedBy: NodeJS.Signals | undefined;
 
 function clearProgress(): void {
@@ -24,8 +26,17 @@ export function printJson(value: unknown): void {
   print(JSON.stringify(value, null, 2));
 }
 
-/** A message stays on one line in a log, where it may be searched for. */
+/** For all ranks but the first. */
+export function keepQuiet(): void {
+  isQuiet = true;
+}
+
 export function note(text: string): void {
+  if (!isQuiet) noteAloud(text);
+}
+
+/** A message stays on one line in a log, where it may be searched for. */
+export function noteAloud(text: string): void {
   clearProgress();
   const lines = text.split('\n').map(printable);
   process.stderr.write(`${(interactive ? lines.flatMap((line) => wrap(line, WIDTH)) : lines).join('\n')}\n`);
@@ -49,7 +60,7 @@ export function showProgress(fraction: number, detail: string, secondsLeft?: num
   barShown = true;
 }
 
-/** Turns the signals that ask for a stop into an AbortSignal. A second Ctrl-C quits at once. */
+/** Turns the signals that ask for a stop into an AbortSignal, with their name as its reason. A second Ctrl-C quits at once. */
 export function stopSignal(): AbortSignal {
   const controller = new AbortController();
   let firstAt = 0;
@@ -65,10 +76,15 @@ export function stopSignal(): AbortSignal {
       stoppedBy = name;
       firstAt = performance.now();
       note(`${name}: saving a checkpoint and stopping.`);
-      controller.abort();
+      controller.abort(name);
     });
   }
   return controller.signal;
+}
+
+export function reportError(error: unknown): void {
+  noteAloud(`Error: ${error instanceof Error ? error.message : error}`);
+  process.exitCode = error instanceof InputError ? 2 : 1;
 }
 
 /** Sets the exit status for the outcome of a run or a study. */

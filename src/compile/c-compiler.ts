@@ -58,16 +58,24 @@ function isProgram(path: string): boolean {
 
 let knownProcessor: string | undefined;
 
+/** What tells a command's program from another, and from its next version. Undefined if there is none. */
+export function describeProgram(command: string): string | undefined {
+  const [program] = command.split(/\s+/);
+  const folders = program.includes('/') ? [''] : (process.env.PATH ?? '').split(delimiter);
+  const path = folders.map((folder) => join(folder, program)).find(isProgram);
+  if (!path) return undefined;
+  const { size, mtimeMs } = statSync(path);
+  return [command, realpathSync(path), size, mtimeMs].join('\n');
+}
+
 /** All that a library depends on beside its source. Throws if there is no compiler. */
 export function describeCompiler(): string {
   if (process.platform === 'win32') throw new Error('native code is not built on Windows');
-  const [program] = command().split(/\s+/);
-  const folders = program.includes('/') ? [''] : (process.env.PATH ?? '').split(delimiter);
-  const path = folders.map((folder) => join(folder, program)).find(isProgram);
-  if (!path) throw new Error(`there is no C compiler "${program}". Install one, or name it in CC`);
-  const { size, mtimeMs } = statSync(path);
+  const program = describeProgram(command());
+  if (!program)
+    throw new Error(`there is no C compiler "${command().split(/\s+/)[0]}". Install one, or name it in CC`);
   knownProcessor ??= processor();
-  return [command(), realpathSync(path), size, mtimeMs, flags(), process.platform, knownProcessor].join('\n');
+  return [program, flags(), process.platform, knownProcessor].join('\n');
 }
 
 /** Compiles in `folder`, hands the library's path to `keep`, and removes the folder. It keeps no process alive. */

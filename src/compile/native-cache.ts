@@ -24,9 +24,10 @@ const WORK_FOLDER = /^[0-9a-f]{32}\.so\.building/;
 /** A library's name has this many digits for the compiler and the kernels' names, and as many for their source. */
 const HALF = 16;
 
-const digestOf = (content: string | Buffer): string => createHash('sha256').update(content).digest('hex');
+export const digestOf = (content: string | Buffer): string =>
+  createHash('sha256').update(content).digest('hex');
 
-function cacheFolder(): string {
+export function cacheFolder(): string {
   const { ALLMACH_CACHE, XDG_CACHE_HOME } = process.env;
   try {
     return resolve(ALLMACH_CACHE || join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'allmach'));
@@ -71,6 +72,18 @@ function removeDeadBuilds(cache: string): void {
 
 function unusableCache(cache: string, cause: string): string {
   return `the cache ${cache} cannot be used (${cause}). Name another in ALLMACH_CACHE`;
+}
+
+/** Makes the cache if need be. Throws if its files may not be run. */
+export function openCache(cache: string): string {
+  try {
+    makeFolder(cache);
+    checkPrivate(cache);
+    return cache;
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    throw new Error(unusableCache(cache, code ?? message), { cause: error });
+  }
 }
 
 /** Only a refusal to map the file as code is the cache's doing, as on a mount with noexec. */

@@ -57,8 +57,8 @@ const [STORE, STORE_LANE_32, STORE_LANE_64, SHIFT_LEFT, SHIFT_RIGHT, SPLAT_SINGL
   11, 90, 91, 203, 205, 19, 63,
 ].map(simd);
 const [LOAD_INTEGER, LOAD_DOUBLE, DOUBLE_TO_SINGLE, SHIFT] = [0x28, 0x2b, 0xb6, 0x74];
-/** Adds 2⁵², and takes the lowest bits. The instruction that converts takes ten to check its range. */
-const DOUBLE_TO_INTEGER = [0x44, ...new Uint8Array(Float64Array.of(2 ** 52).buffer), 0xa0, 0xbd, 0xa7];
+/** Adds 1.5 · 2⁵², and takes the lowest bits, which wrap round. The instruction that converts takes ten to check its range. */
+const DOUBLE_TO_INTEGER = [0x44, ...new Uint8Array(Float64Array.of(1.5 * 2 ** 52).buffer), 0xa0, 0xbd, 0xa7];
 
 function printInstruction({ op, operands, details }: Instruction, double: boolean): Bytes {
   const values = operands.map(get);

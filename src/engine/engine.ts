@@ -1,6 +1,7 @@
 // Lays out a run in the shared memory, and binds its kernels. It needs no memory, so the owner can do it too.
 import type { Model, SchemeName } from '../case/problem.js';
-import { cellsPerAxis } from '../grid/grid.js';
+import { cellsPerAxis, rowCount } from '../grid/grid.js';
+import { type Rank, partitionOf } from '../grid/partition.js';
 import { closeFaces, copy } from '../mesh/copy.js';
 import { planCutCells, walledRows } from '../mesh/cut-cells.js';
 import { Layout } from '../mesh/layout.js';
@@ -47,17 +48,21 @@ export interface Engine extends Context {
   complete(time: number, isStart?: boolean): void;
 }
 
-export function buildEngine(model: Model, threads: number): Engine {
+export function buildEngine(model: Model, threads: number, rank?: Rank): Engine {
   const { grid } = model;
   const [layers, nearLayers, createScheme] = SCHEMES[model.scheme.name];
   const heap = new Heap();
+  const team = new Team(heap, threads, rowCount(grid), partitionOf(grid, rank));
   const layout = new Layout(
     heap,
     cellsPerAxis(grid),
     grid.map(({ periodic }) => periodic),
     layers,
+    undefined,
+    undefined,
+    team.partition && { ...team.partition, team },
   );
-  const loops = new Loops(layout, new Team(heap, threads, layout.rows));
+  const loops = new Loops(layout, team);
   const roughSides = (model.physics?.sides ?? []).flatMap((both, axis) =>
     both.flatMap(({ type }, end) => (type === 'rough' ? { axis, end } : [])),
   );

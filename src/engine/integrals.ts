@@ -6,6 +6,7 @@ import { primitiveOf } from '../case/primitives.js';
 import type { Snapshot } from '../case/snapshot.js';
 import type { Stored } from '../compile/stencil.js';
 import { KernelFormula } from '../formulas/kernel-formula.js';
+import { entriesOf } from '../grid/filed.js';
 import { gasRows } from '../grid/masks.js';
 import { levelMeans } from '../grid/rows.js';
 import type { Engine } from './engine.js';
@@ -30,7 +31,9 @@ export function sourcesOf(
     if (tracer >= 0) arrays[variable] = state.tracers[tracer];
     if (primitive.kind === 'resting') {
       const { address } = (arrays[variable] = layout.variable());
-      layout.heap.onceWritable(() => layout.unpack(watch!.background!.fields[primitive.field], address));
+      layout.heap.onceWritable(() =>
+        layout.unpack(entriesOf(watch!.background!.fields[primitive.field]), address),
+      );
     }
   }
   const means = { pi: 0, p: 0, restingP: watch?.background?.pMean ?? 0 };
@@ -69,7 +72,7 @@ export function planIntegrals(
       const rows = snapshot.rows(primitive.field);
       levellers.push(() =>
         new Float64Array(heap.buffer, address, layout.cells[vertical]).set(
-          levelMeans(grid, rows, vertical, gasRows(grid, model.cut)),
+          levelMeans(grid, rows, vertical, gasRows(grid, model.cut), snapshot.overRanks),
         ),
       );
     }
@@ -81,7 +84,8 @@ export function planIntegrals(
     [means.pi, means.p] = [meanPi, snapshot.pMean];
     for (const formula of formulas) formula.moveTo(snapshot.time);
     moveTo(snapshot.time);
-    levellers.forEach((level, index) => index % team.size === team.rank && level());
+    // Under MPI every thread takes part, and writes the same bits.
+    levellers.forEach((level, index) => (layout.slab || index % team.size === team.rank) && level());
     if (levellers.length > 0) team.barrier();
     return passes.map((pass) => pass.run().total);
   };

@@ -1,10 +1,13 @@
 import type { Model, Problem } from '../case/problem.js';
 import { type Library, nativeBackend, wasmBackend } from '../compile/backend.js';
 import { flowOf } from '../grid/flow.js';
+import { partOf } from '../grid/partition.js';
 import type { Sampled, sampleExact } from '../initial/sample.js';
+import { Halos } from '../mesh/halos.js';
 import type { Variable } from '../mesh/layout.js';
 import type { Address } from '../parallel/heap.js';
 import type { SharedMemory } from '../parallel/crew.js';
+import { Mpi, type MpiRank, type Traffic, noTraffic } from '../parallel/mpi.js';
 import type { Signals } from '../parallel/signals.js';
 import type { Seat } from '../parallel/team.js';
 import type { Scalars } from '../scheme/scheme.js';
@@ -19,6 +22,8 @@ import { addressesOf } from './variables.js';
 export interface Setup extends Omit<Seat, 'rank'> {
   model: Model;
   memory: SharedMemory;
+  /** Under MPI. */
+  process?: MpiRank;
 }
 
 /** Where the state lies between legs, and all the numbers that go with it. */
@@ -28,6 +33,8 @@ export interface Standing {
   scalars: Scalars;
   tally: Tally;
   reference: number;
+  /** Under MPI: of all legs so far. */
+  traffic?: Traffic;
 }
 
 const PAGE_ENTRIES = 512;
@@ -38,17 +45,20 @@ export class Strip {
   private stepper!: Stepper;
   private recordedQ?: Variable;
   private library?: string;
+  private traffic?: Traffic;
 
   constructor(
     private readonly setup: Setup,
     readonly rank: number,
     private readonly signals: Signals,
   ) {
-    const { model, memory, size, cores } = setup;
-    this.engine = buildEngine(model, size);
-    const { heap, loops } = this.engine;
+    const { model, memory, size, cores, process } = setup;
+    this.engine = buildEngine(model, size, process);
+    const { heap, layout, loops } = this.engine;
     heap.buffer = memory.buffer;
     loops.team.takeSeat({ rank, size, cores }, signals);
+    if (layout.slab && rank === 0)
+      loops.halos = new Halos((loops.team.mpi = new Mpi(process!, memory.buffer)));
     if (memory.wasm) loops.backend = wasmBackend(memory.wasm);
     if (model.time.end > 0) this.commitPages();
     loops.team.barrier();
@@ -64,15 +74,16 @@ export class Strip {
   /** Overwrites the state. */
   sample(problem: Problem, sampler: typeof sampleExact): Sampled {
     const { layout, loops } = this.engine;
+    const end = layout.rowStart(partOf(layout.slab, layout.rows)[1] - 1) + layout.cells[0];
     const views = Object.entries(addressesOf(this.engine)).map(([name, address]) => [
       name,
-      new Float64Array(
-        layout.heap.buffer,
-        address,
-        layout.rowStart(layout.rows - 1) - layout.origin + layout.cells[0],
-      ),
+      new Float64Array(layout.heap.buffer, address - 8 * layout.origin, end),
     ]);
-    const arrays = { ...flowOf(Object.fromEntries(views), NaN), strides: layout.strides };
+    const arrays = {
+      ...flowOf<Float64Array>(Object.fromEntries(views), NaN),
+      strides: layout.strides,
+      origin: layout.origin,
+    };
     const sampled = sampler(problem, arrays, loops.team, this.stepper?.clock.time);
     loops.team.barrier();
     this.recordedQ = undefined;
@@ -113,6 +124,7 @@ export class Strip {
   advance(leg: Leg): LegResult {
     const { loops } = this.engine;
     loops.team.barrier();
+    if (loops.team.mpi) loops.team.mpi.traffic = this.traffic ??= noTraffic();
     loops.profile = leg.profiled ? {} : undefined;
     const result = { ...this.stepper.advance(leg), profile: loops.profile };
     loops.profile = this.recordedQ = undefined;
@@ -129,6 +141,7 @@ export class Strip {
       scalars: { ...scheme.scalars(), ...averages?.scalars(), ...clock, deviation },
       tally: tallyOf(clock),
       reference: gas.reference,
+      traffic: this.traffic,
     };
   }
 

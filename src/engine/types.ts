@@ -70,10 +70,10 @@ export interface Opening {
 }
 
 /** All that the next step depends on. Restoring it gives the same bits on any number of threads. */
-export interface SavedState {
-  flow: Flow;
+export interface SavedState<Values = Float64Array> {
+  flow: Flow<Values>;
   /** Further arrays of one entry a cell: the solver's warm start, and what else the scheme keeps. */
-  arrays: Record<string, Float64Array>;
+  arrays: Record<string, Values>;
   /** May hold Infinity, so JSON alone cannot store it. */
   scalars: Record<string, number>;
 }

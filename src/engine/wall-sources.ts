@@ -11,6 +11,9 @@ import type { Variable } from '../mesh/layout.js';
 import type { Engine } from './engine.js';
 import type { Sources } from './watch-kernels.js';
 
+/** The planes below a cell and above it whose faces its fit may read. */
+const FIT_REACH = [1, 2];
+
 /** A fit, with the positions in memory of its cell and of the faces that it reads. */
 interface Laid {
   fit: Fit;
@@ -34,12 +37,14 @@ function planPatch(
   function lay(row: number, i: number): Laid {
     const at = rowPlace(layout.cells, row).with(0, i);
     const [fit, faces] = [patch.fitAt(at), [] as number[]];
-    eachRunOf(fit, at.length, (first, count) => {
+    eachRunOf(fit, at.length, (wrapped, count) => {
+      const first = layout.nearest(wrapped, at);
       for (let k = 0; k < count; k++) faces.push(layout.indexOf(first) + k);
     });
     return { fit, target: layout.indexOf(at), faces: Int32Array.from(faces) };
   }
   return (time) => {
+    loops.fetch(state.u[faceAxis(patch.field)], FIT_REACH);
     const [u, flags, values] = [state.u[faceAxis(patch.field)], applies, value].map((own) => own.values());
     for (const [row, cells] of patch.cells) {
       if (row < loops.team.firstRow || row >= loops.team.endRow) continue;

@@ -8,6 +8,7 @@ import { faceAxis } from '../grid/grid.js';
 import { levelRows, type Rows } from '../grid/rows.js';
 import type { Variable } from '../mesh/layout.js';
 import type { Measures } from '../scheme/survey.js';
+import { BorrowedRows, ownRows } from './borrowed-rows.js';
 import type { Engine } from './engine.js';
 import { planIntegrals } from './integrals.js';
 import { variablesOf } from './variables.js';
@@ -15,13 +16,6 @@ import { surveyPressure } from './watch-kernels.js';
 
 /** Every thread calls it. It gives the first thread each observer's value by its path. */
 export type Watcher = (time: number, measures: Measures) => [path: string, value: number][];
-
-function rowsIn(variable: Variable): Rows {
-  return (at, count) => {
-    const first = variable.layout.indexOf(at);
-    return variable.values().subarray(first, first + count) as Float64Array;
-  };
-}
 
 /** Undefined for a case that watches no step, which so pays nothing. */
 export function planWatcher(engine: Engine): Watcher | undefined {
@@ -35,6 +29,8 @@ export function planWatcher(engine: Engine): Watcher | undefined {
     ? loops.bind(surveyPressure, { mesh, gas, q: state.q, pi: layout.variable() })
     : undefined;
   let meanPi = 0;
+  const borrowed = layout.slab && new BorrowedRows(layout);
+  const rowsIn = (variable: Variable): Rows => borrowed?.rowsIn(variable) ?? ownRows(variable);
 
   function rows(name: string): Rows {
     if (faceAxis(name) >= 0) return rowsIn(state.u[faceAxis(name)]);
@@ -60,6 +56,7 @@ export function planWatcher(engine: Engine): Watcher | undefined {
     rows,
     background,
   };
+  snapshot.overRanks = borrowed?.overRanks;
   const integrands = observers.flatMap((observer) => ('integrand' in observer ? [observer.integrand] : []));
   const integrate = planIntegrals(engine, snapshot, integrands, pressure?.args.pi);
   let looks: ((() => number) | undefined)[] | undefined;
@@ -73,9 +70,11 @@ export function planWatcher(engine: Engine): Watcher | undefined {
     }
     snapshot.time = time;
     const integrals = integrate(meanPi);
+    const lookAll = (): number[] => looks!.map((look) => look?.() ?? 0);
+    const seen = borrowed ? borrowed.lookWith(lookAll) : loops.team.rank === 0 ? lookAll() : [];
     const values = looks.map((look, index): [string, number] => [
       observers[index].path,
-      look ? (loops.team.rank === 0 ? look() : 0) : integrals.shift()!,
+      look ? (seen[index] ?? 0) : integrals.shift()!,
     ]);
     // No thread may change the state while another still looks at it.
     loops.team.barrier();

@@ -48,10 +48,9 @@ export function sampledField(layout: Layout, places: Lattice, expression: Expres
   return {
     array,
     write(t, loops) {
-      const { team } = loops;
       evaluate ??= lineEvaluator(expression, x.length);
       const entries = array.values();
-      const [first, end] = [team.rank, team.rank + 1].map((rank) => team.edge(rank, layout.rows));
+      const [first, end] = loops.stripOf(layout, layout.rows);
       for (let row = first; row < end; row++) {
         const [, j, k = 0] = rowPlace(layout.cells, row).map((index, axis) => index % places[axis].length);
         const firstCell = x.length * (j + k * ys.length);

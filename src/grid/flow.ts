@@ -1,4 +1,5 @@
 import { type Grid, VELOCITY_NAMES } from './grid.js';
+import type { Partition } from './partition.js';
 
 /**
  * The unknowns on the staggered grid. `velocity[axis]` holds each cell's low face. The last cell's high face is
@@ -17,10 +18,21 @@ interface Unknowns<Values> {
 export interface FlowArrays extends Unknowns<Float64Array> {
   /** Entries from one cell to the next along each axis. */
   strides: readonly number[];
+  /** The index of the first cell, which is negative if the arrays hold only a later slab. Default: 0. */
+  origin?: number;
+}
+
+/** An array without gaps that may lie in files. A Float64Array is one. */
+export interface Entries {
+  readonly length: number;
+  at(index: number): number | undefined;
+  /** It stays as it is, and must not be changed. */
+  subarray(first: number, end: number): Float64Array;
+  slice(first: number, end: number): Float64Array;
 }
 
 /** A whole state outside the engine, with no gaps. */
-export interface Flow extends Unknowns<Float64Array> {
+export interface Flow<Values = Float64Array> extends Unknowns<Values> {
   /** Θ̄ */
   reference: number;
 }
@@ -62,10 +74,10 @@ export function namedArrays<Values>({ rho, q, velocity, extras }: Unknowns<Value
   };
 }
 
-export function flowOf(
-  { rho, q, u, v, w, ...extras }: Record<string, Float64Array>,
+export function flowOf<Values = Float64Array>(
+  { rho, q, u, v, w, ...extras }: Record<string, Values>,
   reference: number,
-): Flow {
+): Flow<Values> {
   return {
     rho,
     q,
@@ -82,8 +94,12 @@ export interface Share {
   /** This thread's rows are `firstRow` to `endRow - 1`. */
   readonly firstRow: number;
   readonly endRow: number;
+  /** Set if the teams of other processes have the other slabs. They join in `sumRows` and `pool`. */
+  readonly partition?: Partition;
   /** Waits for the whole team. */
   barrier(): void;
+  /** Completes `values` on every thread. Of each entry some threads have the value, and the others 0. */
+  pool(values: Float64Array): Float64Array;
   /** Calls `valueOf` on this thread's rows, and returns the sum over all rows, the same for any team size. */
   sumRows(valueOf: (row: number) => number): number;
 }

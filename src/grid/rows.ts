@@ -1,5 +1,5 @@
 // Fields that are worked out a row of cells at a time, so that no whole array of them need exist.
-import { type Axis, type Grid, cellsPerAxis, widths } from './grid.js';
+import { type Axis, type Grid, cellsPerAxis, rowCount, widths } from './grid.js';
 
 /** An index along each axis of the grid. */
 export type Place = readonly number[];
@@ -165,21 +165,37 @@ export function weighted(grid: Grid, rows: Rows, weights: Rows): Rows {
   return (at, count) => intoWeighted(out, count, rows(at, count), weights(at, count));
 }
 
+/** Adds the rows `first` to `end - 1` to the sums at each level along `axis`. */
+type Adding = (sums: Float64Array, first: number, end: number) => Float64Array;
+
+/** Has the ranks of an MPI run add their rows, to the same bits as if one had them all. */
+export type OverRanks = (axis: number, add: Adding) => Float64Array;
+
 /** The means over all axes but one, weighted by volume, and by `weights`. A level that has no weight gets NaN. */
-export function levelMeans(grid: Grid, rows: Rows, axis: number, weights?: Rows): Float64Array {
+export function levelMeans(
+  grid: Grid,
+  rows: Rows,
+  axis: number,
+  weights?: Rows,
+  overRanks?: OverRanks,
+): Float64Array {
   if (weights) {
-    const totals = levelMeans(grid, weights, axis);
-    return levelMeans(grid, weighted(grid, rows, weights), axis).map((sum, level) => sum / totals[level]);
+    const [totals, sums] = [weights, weighted(grid, rows, weights)].map((own) =>
+      levelMeans(grid, own, axis, undefined, overRanks),
+    );
+    return sums.map((sum, level) => sum / totals[level]);
   }
   const cells = cellsPerAxis(grid);
   const shares = grid.map((line) => widths(line).map((h) => h / (line.edges.at(-1)! - line.edges[0])));
-  const means = new Float64Array(cells[axis]);
-  for (let row = 0; row < (cells[1] ?? 1) * (cells[2] ?? 1); row++) {
-    const at = rowPlace(cells, row);
-    const share = at.reduce((all, index, by) => (by > 0 && by !== axis ? all * shares[by][index] : all), 1);
-    const values = rows(at, cells[0]);
-    if (axis > 0) means[at[axis]] += share * dot(shares[0], values);
-    else for (let i = 0; i < means.length; i++) means[i] += share * values[i];
-  }
-  return means;
+  const add: Adding = (means, first, end) => {
+    for (let row = first; row < end; row++) {
+      const at = rowPlace(cells, row);
+      const share = at.reduce((all, index, by) => (by > 0 && by !== axis ? all * shares[by][index] : all), 1);
+      const values = rows(at, cells[0]);
+      if (axis > 0) means[at[axis]] += share * dot(shares[0], values);
+      else for (let i = 0; i < means.length; i++) means[i] += share * values[i];
+    }
+    return means;
+  };
+  return overRanks?.(axis, add) ?? add(new Float64Array(cells[axis]), 0, rowCount(grid));
 }

@@ -1,5 +1,6 @@
 import { InputError } from '../errors.js';
 import { cellsPerAxis, describeCell, widths } from '../grid/grid.js';
+import { partOf } from '../grid/partition.js';
 import { type Gas, gasAbout, piOfQ, qOfPi, rhoThetaOfPressure, rhoThetaOfQ } from '../case/gas.js';
 import type { FieldSource, StateSource } from '../case/problem.js';
 import { checkedField, POINTS_IN_PIECE, type Sampling } from './quadrature.js';
@@ -55,24 +56,38 @@ function balanceColumns({ model, flow, share }: Sampling, surface: Gas): void {
     model.gravity.findIndex((component) => component !== 0),
   );
   const gravity = model.gravity[vertical];
-  const heights = widths(model.grid[vertical]);
   const cells = cellsPerAxis(model.grid);
-  const axes = [0, 1, 2].map((axis) => ({ count: cells[axis] ?? 1, stride: flow.strides[axis] ?? 0 }));
-  const [inner, outer] = axes.toSpliced(vertical, 1);
+  const { partition } = share;
+  const axes = [0, 1, 2].map((axis) => {
+    const [from, to] = partOf(axis === partition?.axis ? partition : undefined, cells[axis] ?? 1);
+    return { from, count: to - from, stride: flow.strides[axis] ?? 0 };
+  });
+  const origin = axes.reduce((index, { from, stride }) => index + from * stride, flow.origin ?? 0);
+  const [{ from, count, stride }, [inner, outer]] = [axes[vertical], axes.toSpliced(vertical, 1)];
+  const heights = widths(model.grid[vertical]).subarray(from, from + count);
   const columns = inner.count * outer.count;
   const [first, end] = [share.rank, share.rank + 1].map((rank) => Math.floor((columns * rank) / share.size));
-  for (let column = first; column < end; column++) {
-    const base = (column % inner.count) * inner.stride + Math.floor(column / inner.count) * outer.stride;
-    const { stride } = axes[vertical];
-    const q = balancedColumn(
-      surface,
-      heights,
-      gravity,
-      0,
-      heights.map((_, level) => flow.q[base + level * stride]),
-    );
-    q.forEach((value, level) => (flow.q[base + level * stride] = value));
+
+  /** From the π below this rank's part of each column, to that above it. */
+  function balance(below: Float64Array): Float64Array {
+    const above = new Float64Array(columns);
+    for (let column = first; column < end; column++) {
+      const base =
+        origin + (column % inner.count) * inner.stride + Math.floor(column / inner.count) * outer.stride;
+      const values = heights.map((_, level) => flow.q[base + level * stride]);
+      above[column] = climb(surface, heights, gravity, below[column], values);
+      values.forEach((value, level) => (flow.q[base + level * stride] = value));
+    }
+    return above;
   }
+
+  let pi: Float64Array = new Float64Array(columns);
+  if (partition?.axis === vertical) {
+    // Slabs that lie on each other take their turns, from the ground up.
+    const ranks = [...partition.edges.slice(1).keys()];
+    for (const rank of gravity > 0 ? ranks.reverse() : ranks)
+      pi = share.pool(rank === partition.own ? balance(pi) : pi.fill(0));
+  } else balance(pi);
   share.barrier();
 }
 
@@ -84,14 +99,26 @@ export function balancedColumn(
   piOnGround: number,
   inverseTheta: Float64Array,
 ): Float64Array {
-  const q = new Float64Array(heights.length);
-  for (let step = 0, piBelow = piOnGround; step < heights.length; step++) {
-    const level = gravity > 0 ? heights.length - 1 - step : step;
-    const halfWeight = (Math.abs(gravity) * heights[level] * inverseTheta[level]) / 2;
-    q[level] = balancedQ(gas, piBelow, halfWeight);
-    piBelow = piOfQ(gas, q[level]) - halfWeight * rhoThetaOfQ(gas, q[level]);
-  }
+  const q = inverseTheta.slice();
+  climb(gas, heights, gravity, piOnGround, q);
   return q;
+}
+
+/** Turns a column's `values` from 1/θ into q, and gives the π on its top. */
+function climb(
+  gas: Gas,
+  heights: Float64Array,
+  gravity: number,
+  piBelow: number,
+  values: Float64Array,
+): number {
+  for (let step = 0; step < heights.length; step++) {
+    const level = gravity > 0 ? heights.length - 1 - step : step;
+    const halfWeight = (Math.abs(gravity) * heights[level] * values[level]) / 2;
+    const q = (values[level] = balancedQ(gas, piBelow, halfWeight));
+    piBelow = piOfQ(gas, q) - halfWeight * rhoThetaOfQ(gas, q);
+  }
+  return piBelow;
 }
 
 /**

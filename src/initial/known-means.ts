@@ -49,7 +49,8 @@ export function fillOnce(
 ): void {
   const { model, share, time, cellsInRow } = sampling;
   const [cells, rows] = [cellCount(model.grid), rowCount(model.grid)];
-  const signature = share.size === 1 && !model.cut && cells <= MOST_CELLS && signatureOf(fields, time);
+  const signature =
+    share.size === 1 && !share.partition && !model.cut && cells <= MOST_CELLS && signatureOf(fields, time);
   if (!signature) return fill();
   const axes = model.grid.map(({ edges, periodic, open }) => {
     const bytes = Buffer.from(edges.buffer, edges.byteOffset, edges.byteLength);

@@ -1,7 +1,7 @@
 // Means of formulas over cells and dual cells, shared out among a team's threads.
 import { type Line, lineEvaluator } from '../case/formula/evaluate.js';
 import { type FieldSource, gasVolume, type Model } from '../case/problem.js';
-import { InputError } from '../errors.js';
+import { InputError, RunError } from '../errors.js';
 import { eachRun, rowOf, WHOLE } from '../grid/cut.js';
 import { type FlowArrays, type Share, rowOffset } from '../grid/flow.js';
 import { AXIS_NAMES, type Axis, cellIndices, cellsPerAxis, type Grid } from '../grid/grid.js';
@@ -199,6 +199,7 @@ export class Sampling {
       if (rank === share.rank && errors.length > 0) throw errors[0];
       share.barrier();
     }
+    throw new RunError('Another rank has found bad data.');
   }
 
   /** The mean over the gas of `values - from`, or of its square, for one of the flow's arrays. */
@@ -231,7 +232,7 @@ export class Sampling {
   /** Gives the value of one of the flow's arrays in a first cell with gas, which the solid cells then have too. */
   levelSolids(values: Float64Array): number {
     const { grid, cut } = this.model;
-    if (!cut) return values[0];
+    if (!cut) return this.share.sumRows((row) => (row === 0 ? this.rowOf(values, row)[0] : 0));
     const at = firstGasCell({ grid, cut });
     const first = this.share.sumRows((row) => (row === rowOf(cut, at) ? this.rowOf(values, row)[at[0]] : 0));
     this.eachRow((row) =>
@@ -250,7 +251,7 @@ export class Sampling {
   }
 
   private offsetOf(row: number): number {
-    return rowOffset(cellsPerAxis(this.model.grid), this.flow.strides, row);
+    return (this.flow.origin ?? 0) + rowOffset(cellsPerAxis(this.model.grid), this.flow.strides, row);
   }
 }
 

@@ -15,6 +15,7 @@ import {
 import { InputError } from '../errors.js';
 import { type Flow, type FlowArrays, type Share, extraKeys, highFaceKey, tracerKey } from '../grid/flow.js';
 import { cellCount, describeCell, rowCount, VELOCITY_NAMES } from '../grid/grid.js';
+import { partOf } from '../grid/partition.js';
 import { sampleHydrostatic } from './hydrostatic.js';
 import { fillOnce } from './known-means.js';
 import {
@@ -73,12 +74,18 @@ export function sampleAlone(model: Model, source: StateSource, time = 0): Flow &
   return { ...flow, ...sampleState(model, source, time, { ...flow, strides }, alone(rowCount(grid))) };
 }
 
-/** The gas of an atmosphere without its disturbance, on this thread. */
-export function sampleAtRest(model: Model, hydrostatic: Hydrostatic): Flow {
+/** The gas of an atmosphere without its disturbance, on this thread: all of it, or the slab of a rank's `share`. */
+export function sampleAtRest(
+  model: Model,
+  hydrostatic: Hydrostatic,
+  share = alone(rowCount(model.grid)),
+): Flow {
   const { grid } = model;
-  const [rho, q] = [0, 1].map(() => new Float64Array(cellCount(grid)));
-  const flow = { rho, q, velocity: [], strides: grid.map((_, axis) => cellCount(grid.slice(0, axis))) };
-  const sampling = new Sampling(model, model.time.start ?? 0, flow, alone(rowCount(grid)));
+  const [first, end] = partOf(share.partition, cellCount(grid));
+  const [rho, q] = [0, 1].map(() => new Float64Array(end - first));
+  const strides = grid.map((_, axis) => cellCount(grid.slice(0, axis)));
+  const flow = { rho, q, velocity: [], strides, origin: -first };
+  const sampling = new Sampling(model, model.time.start ?? 0, flow, share);
   return { ...flow, reference: sampleHydrostatic(sampling, { fields: {}, p0: 1, hydrostatic }) };
 }
 
@@ -161,7 +168,15 @@ function alone(rows: number): Share {
     for (let row = 0; row < rows; row++) sum += valueOf(row);
     return sum;
   };
-  return { rank: 0, size: 1, firstRow: 0, endRow: rows, barrier: () => {}, sumRows };
+  return {
+    rank: 0,
+    size: 1,
+    firstRow: 0,
+    endRow: rows,
+    barrier: () => {},
+    pool: (values) => values,
+    sumRows,
+  };
 }
 
 function fillGas(sampling: Sampling, { fields, p0 }: StateSource, integrand: () => Integrand): void {

@@ -3,12 +3,15 @@ import { TOTAL_BYTES } from '../compile/routine.js';
 import type { Place, Stored } from '../compile/stencil.js';
 import type { Traced } from '../compile/trace.js';
 import { product } from '../grid/grid.js';
+import { partOf } from '../grid/partition.js';
 import type { Profile } from '../parallel/profile.js';
 import { MOST_TOTALS } from '../parallel/team.js';
+import { Exchanges } from './exchanges.js';
 import { LATE_DEPTH } from './ghosts.js';
-import { type Variable, alongLoops } from './layout.js';
-import { Link, bytesOf, ghostedBy } from './link.js';
+import { type Variable, alongLoops, bytesOf } from './layout.js';
+import { Link, ghostedBy } from './link.js';
 import type { Loops, Pass } from './loops.js';
+import { Totals } from './totals.js';
 
 /** A block of this many cells stays in a core's own cache from one pass to the next. */
 const BLOCK_CELLS = 8192;
@@ -22,7 +25,11 @@ export class Chain {
   private links: Link[] = [];
   /** Whether the passes can overlap. */
   private overlapping = true;
-  private hasTotals = false;
+  private totals: Totals | undefined = undefined;
+  private exchanges: Exchanges | undefined = undefined;
+  /** This rank's first row, and how many it has. */
+  private firstRow = 0;
+  private ownRows = 0;
   /** Numbers of rows: all, those of a turn of the outermost loop, those that stay together, and those of a block. */
   private rows = 0;
   private slab = 1;
@@ -43,8 +50,9 @@ export class Chain {
     if (team.rank >= threads) return;
     const began = profile ? performance.now() : 0;
     if (this.links.length === 0) this.link();
-    const { links, block } = this;
-    const totals = this.hasTotals ? team.openTotals() : 0;
+    const { links, block, exchanges } = this;
+    exchanges?.halt(0, threads);
+    const totals = this.totals ? team.openTotals() : 0;
     const first = this.edge(team.rank, threads);
     const end = this.edge(team.rank + 1, threads);
     for (let index = 0; index < links.length; index++) links[index].prepare(totals);
@@ -59,19 +67,24 @@ export class Chain {
         if (!this.holdsEndsWhole(threads)) team.barrier(threads);
         link.late.fill(true, first, end);
       }
-      if (index + 1 === links.length || links[index + 1].lag !== link.lag) team.barrier(threads);
+      if (index + 1 < links.length && links[index + 1].lag === link.lag) continue;
+      team.barrier(threads);
+      exchanges?.halt(index + 1, threads);
     }
-    for (let index = 0; this.hasTotals && index < links.length; index++) links[index].addUp(this.rows);
+    this.totals?.addUp(threads);
     if (profile) this.book(profile, performance.now() - began);
   }
 
   private edge(rank: number, threads: number): number {
-    return this.grain * this.loops.team.edge(rank, this.rows / this.grain, threads);
+    return this.firstRow + this.grain * this.loops.team.edge(rank, this.ownRows / this.grain, threads);
   }
 
   /** Whether the first and the last thread have all the rows from which late ghosts follow. */
   private holdsEndsWhole(threads: number): boolean {
-    const shorter = Math.min(this.edge(1, threads), this.rows - this.edge(threads - 1, threads));
+    const shorter = Math.min(
+      this.edge(1, threads) - this.firstRow,
+      this.firstRow + this.ownRows - this.edge(threads - 1, threads),
+    );
     return shorter >= LATE_DEPTH * this.slab;
   }
 
@@ -92,6 +105,8 @@ export class Chain {
     const [nx, ny, nz] = alongLoops(box, box.cells, 1);
     const ghosted = passes.map(ghostedBy);
     this.rows = ny * nz;
+    const [firstRow, endRow] = partOf(box.slab, this.rows);
+    [this.firstRow, this.ownRows] = [firstRow, endRow - firstRow];
     this.slab = box.axes.length === 3 ? ny : 1;
     this.grain = ghosted.flat().some(({ ghosts }) => ghosts!.needsPlanes) ? ny : 1;
     this.block = this.grain * Math.ceil(BLOCK_CELLS / nx / this.grain);
@@ -139,7 +154,13 @@ export class Chain {
       if (fits) scratch += scratches[index];
     });
     if (firstTotal > MOST_TOTALS || passes.length > MOST_PASSES) throw new Error('A chain is too long.');
-    this.hasTotals = firstTotal > 0;
+    if (firstTotal > 0) this.totals = new Totals(loops, passes, this.rows, this.slab);
+    if (box.slab)
+      this.exchanges = new Exchanges(
+        loops,
+        passes,
+        this.links.map(({ lag }) => lag),
+      );
     this.overlapping = fits;
   }
 

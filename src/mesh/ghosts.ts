@@ -118,7 +118,8 @@ export class Ghosts {
       (cells, axis) => cells + Number(axis === face && sides[axis][1] === 'own'),
     );
     this.layers = layout.cells.map((cells, axis) => {
-      if (layout.strides[axis] === 0) return [];
+      // Round a periodic axis the next rank has the images, as it has any other planes.
+      if (layout.strides[axis] === 0 || (layout.slab?.axis === axis && layout.periodic[axis])) return [];
       const onFaces = axis === face;
       const [low, high] = layout.periodic[axis] ? (['periodic', 'periodic'] as const) : sides[axis];
       const found = [];

@@ -2,9 +2,11 @@
 // one periodic cell has the stride 0 and no loop, so the vectors of a single column run along it.
 import type { Place, Stored } from '../compile/stencil.js';
 import type { Shape } from '../compile/trace.js';
-import { rowOffset } from '../grid/flow.js';
+import { type Entries, rowOffset } from '../grid/flow.js';
 import { product } from '../grid/grid.js';
+import { type Partition, holds, partOf } from '../grid/partition.js';
 import type { Address, Heap } from '../parallel/heap.js';
+import type { Team } from '../parallel/team.js';
 import { Ghosts, type Sides } from './ghosts.js';
 
 /** The widest vector of any back end, in float32. A kernel may store up to its end. */
@@ -15,6 +17,15 @@ const SHORT_ROW = 160;
 const ARRAYS = { float64: Float64Array, float32: Float32Array, int32: Int32Array };
 type Values = Float64Array | Float32Array | Int32Array;
 
+export function bytesOf({ type }: Stored): number {
+  return type === 'float64' ? 8 : 4;
+}
+
+/** A rank's planes, and its way to the others. */
+export interface Slab extends Partition {
+  team: Team;
+}
+
 /** A block of cells, over which a kernel loops. */
 export interface Box extends Shape {
   /** Its first cell, if that is not the origin. */
@@ -22,6 +33,8 @@ export interface Box extends Shape {
   strides: readonly number[];
   /** The most threads that may share it. Default: all. */
   threads?: number;
+  /** Without it, every rank loops over all of it. */
+  slab?: Slab;
 }
 
 /** What kernels take for the x, y and z of a box's cells or strides. */
@@ -35,7 +48,7 @@ export interface Variable extends Stored {
   /** What fills its ghosts. Without, they hold nothing of use. */
   readonly sides?: Sides;
   readonly ghosts?: Ghosts;
-  /** All its entries. That of the origin has the index `layout.origin`. */
+  /** All the entries that this rank has. That of the origin has the index `layout.origin`. */
   values(): Values;
   view?: Values;
   readonly host?: Variable;
@@ -54,10 +67,13 @@ export interface VariableKind {
 
 export class Layout implements Box {
   readonly rows: number;
+  /** The rows of the kernels' loops, which need not lie along x. */
+  readonly loopRows: number;
   readonly strides: number[];
   readonly axes: readonly number[];
   /** The entries of a kernel's row, with its ghosts and its padding. */
   readonly rowSize: number;
+  /** Places are those of the whole grid, so in a later slab it is negative. */
   readonly origin: number;
   readonly size: number;
   readonly variables: Variable[] = [];
@@ -71,11 +87,14 @@ export class Layout implements Box {
     readonly threads?: number,
     /** Those of another layout, with which it shares kernels. */
     axes?: readonly number[],
+    /** Its variables hold only these planes, and in the place of further ghosts those of the next ranks. */
+    readonly slab?: Slab,
   ) {
     const lively = [...cells.keys()].filter((axis) => !this.isLone(axis));
     this.axes = axes ?? (lively.length > 0 ? lively : [0]);
     this.rows = product(cells.slice(1));
-    const [inner] = this.axes;
+    const [inner, ...outer] = this.axes;
+    this.loopRows = product(outer.map((axis) => cells[axis]));
     const stored = WIDEST * Math.ceil((cells[inner] + Number(!periodic[inner])) / WIDEST);
     const needed = Math.max(stored, cells[inner] + layers + 1) + layers;
     const unit = needed <= SHORT_ROW ? WIDEST / 2 : WIDEST;
@@ -84,8 +103,9 @@ export class Layout implements Box {
     let [origin, size] = [WIDEST, this.rowSize];
     for (const axis of lively.filter((axis) => axis !== inner)) {
       this.strides[axis] = size;
-      origin += layers * size;
-      size *= cells[axis] + 2 * layers + 1;
+      const [first, end] = partOf(axis === slab?.axis ? slab : undefined, cells[axis]);
+      origin += (layers - first) * size;
+      size *= end - first + 2 * layers + 1;
     }
     [this.origin, this.size] = [origin, size + WIDEST];
   }
@@ -99,33 +119,54 @@ export class Layout implements Box {
     return at.reduce((index, along, axis) => index + along * this.strides[axis], this.origin);
   }
 
+  /** The image of a place that a rank has beside one of its own, round a periodic axis that the ranks share. */
+  nearest(at: Place, own: Place): Place {
+    const axis = this.slab?.axis;
+    if (axis === undefined || !this.periodic[axis]) return at;
+    return at.with(axis, at[axis] - this.cells[axis] * Math.round((at[axis] - own[axis]) / this.cells[axis]));
+  }
+
   /** The index of a row's first cell. */
   rowStart(row: number): number {
     return this.origin + rowOffset(this.cells, this.strides, row);
   }
 
-  /** Copies the cells, or their low faces, of the float64 variable at `address` into an array without gaps. */
-  pack(address: Address, into?: Float64Array): Float64Array {
+  /** Copies this rank's cells, or their low faces, of the float64 variable at `address` into an array without gaps. */
+  pack(address: Address, into?: Float64Array, [first, end] = partOf(this.slab, this.rows)): Float64Array {
     const [length] = this.cells;
     const values = viewOf(this.heap, 'float64', address - 8 * this.origin, this.size);
-    const packed = into?.length === this.rows * length ? into : new Float64Array(this.rows * length);
-    for (let row = 0; row < this.rows; row++)
-      packed.set(values.subarray(this.rowStart(row), this.rowStart(row) + length), row * length);
+    const count = (end - first) * length;
+    const packed = into?.length === count ? into : new Float64Array(count);
+    for (let row = first; row < end; row++)
+      packed.set(values.subarray(this.rowStart(row), this.rowStart(row) + length), (row - first) * length);
     return packed;
   }
 
-  unpack(packed: Float64Array, address: Address): void {
-    const [length] = this.cells;
+  /** Takes this rank's rows from an array of the whole grid. */
+  unpack(packed: Entries, address: Address): void {
+    const [[length], [first, end]] = [this.cells, partOf(this.slab, this.rows)];
     const values = viewOf(this.heap, 'float64', address - 8 * this.origin, this.size);
-    for (let row = 0; row < this.rows; row++)
-      values.set(packed.subarray(row * length, (row + 1) * length), this.rowStart(row));
+    for (let row = first, cell = first * length; row < end; row++, cell += length)
+      values.set(packed.subarray(cell, cell + length), this.rowStart(row));
+  }
+
+  /** A value for each of `cells`, which the rank that holds it works out. All threads call it together. */
+  atCells(cells: readonly Place[], valueOf: (cell: Place, index: number) => number): Float64Array {
+    const { slab } = this;
+    const values = new Float64Array(cells.length);
+    for (let index = 0; index < cells.length; index++)
+      if (!slab || holds(slab, cells[index])) values[index] = valueOf(cells[index], index);
+    return slab ? slab.team.pool(values) : values;
   }
 
   /** The cells beside one end of an axis. */
   beside(axis: number, end: number): Box {
     const from = this.cells.map((count, other) => (other === axis ? end * (count - 1) : 0));
     const cells = this.cells.with(axis, 1);
-    return { cells, from, axes: this.axes, strides: this.strides };
+    const { slab: whole } = this;
+    const edges = (all: readonly number[]): number[] => all.map((plane) => Number(plane > from[axis]));
+    const slab = whole?.axis === axis ? { ...whole, edges: edges(whole.edges) } : whole;
+    return { cells, from, axes: this.axes, strides: this.strides, slab };
   }
 
   variable({ type = 'float64', face, sides, layers = this.layers, host }: VariableKind = {}): Variable {
@@ -177,15 +218,25 @@ export function rotate(...variables: Variable[]): void {
   });
 }
 
-/** The cell, counted without gaps, whose entries at `index` have the largest `badness`. NaN is worst of all. */
+/**
+ * The cell, counted without gaps, whose entries at `index` have the largest `badness`. NaN is worst of all. All threads
+ * call it together.
+ */
 export function findCell(layout: Layout, badness: (index: number) => number): number {
+  const { slab, cells, rows } = layout;
   let [found, worst] = [0, -Infinity];
-  for (let row = 0, cell = 0; row < layout.rows; row++) {
-    for (let index = layout.rowStart(row), end = index + layout.cells[0]; index < end; index++, cell++) {
-      const value = badness(index);
-      if (Number.isNaN(value)) return cell;
-      if (value > worst) [found, worst] = [cell, value];
-    }
+  function consider(cell: number, value: number): void {
+    if (!(value <= worst) && !Number.isNaN(worst)) [found, worst] = [cell, value];
   }
+  const [first, end] = partOf(slab, rows);
+  for (let row = first; row < end; row++)
+    for (let i = 0, start = layout.rowStart(row); i < cells[0]; i++)
+      consider(row * cells[0] + i, badness(start + i));
+  if (!slab) return found;
+  const all = new Float64Array(2 * (slab.edges.length - 1));
+  all.set([found, worst], 2 * slab.own);
+  slab.team.pool(all);
+  [found, worst] = [0, -Infinity];
+  for (let at = 0; at < all.length; at += 2) consider(all[at], all[at + 1]);
   return found;
 }

@@ -4,17 +4,10 @@ import { Header } from '../compile/routine.js';
 import type { Stored } from '../compile/stencil.js';
 import type { Argument, Traced } from '../compile/trace.js';
 import type { Address } from '../parallel/heap.js';
-import { leastOf, mostOf, sumOf } from '../parallel/team.js';
 import { Block } from './block.js';
-import { type Variable, alongLoops } from './layout.js';
+import { type Variable, alongLoops, bytesOf } from './layout.js';
 import type { Loops, Pass } from './loops.js';
 import type { Runs } from './plain.js';
-
-const REDUCTIONS = { sum: sumOf, least: leastOf, most: mostOf };
-
-export function bytesOf({ type }: Stored): number {
-  return type === 'float64' ? 8 : 4;
-}
 
 function addressOf(array: Stored, at: readonly number[]): Address {
   return at.reduce(
@@ -94,19 +87,6 @@ export class Link {
     if (isWhole) return;
     this.setFills(true);
     this.backend!()(this.block.address, first, end);
-  }
-
-  addUp(rows: number): void {
-    const { pass, traced } = this;
-    for (let index = 0; index < traced.totals.length; index++) {
-      const { name, kind } = traced.totals[index];
-      const from = this.firstTotal + index * rows;
-      (pass.totals as Record<string, number>)[name] = REDUCTIONS[kind](
-        this.loops.team.totals,
-        from,
-        from + rows,
-      );
-    }
   }
 
   private run(first: number, end: number, carriedFrom: number, fills: boolean): void {

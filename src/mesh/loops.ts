@@ -4,17 +4,19 @@ import { MOST_CARRIES } from '../compile/carries.js';
 import { TOTAL_BYTES } from '../compile/routine.js';
 import type { Effects, Kernel, Place, Stored, TotalsOf } from '../compile/stencil.js';
 import { type Argument, type Traced, identify, trace } from '../compile/trace.js';
+import { partOf } from '../grid/partition.js';
 import type { Address } from '../parallel/heap.js';
 import type { Profile } from '../parallel/profile.js';
 import { MOST_TOTALS, type Team } from '../parallel/team.js';
 import { Block } from './block.js';
 import { Chain, MOST_PASSES } from './chain.js';
+import type { Depths, Halos } from './halos.js';
 import { type Box, type Layout, type Variable, alongLoops } from './layout.js';
 import { type Runs, rowsAway, rowsNear, runsOf, withoutWalls } from './plain.js';
 
 const MOST_ARGUMENTS = 1024;
-/** A chain's passes, and their plain ones. */
-const MOST_BLOCKS = 2 * MOST_PASSES;
+/** A chain's passes, their plain ones, and a spare one. */
+const MOST_BLOCKS = 2 * MOST_PASSES + 1;
 
 /** A kernel with its arguments. Numbers among them are read, and variables located, each time that it runs. */
 export class Pass<Args extends object = object, Done extends Effects = Effects> {
@@ -22,6 +24,8 @@ export class Pass<Args extends object = object, Done extends Effects = Effects> 
   readonly totals = {} as TotalsOf<Done>;
   /** Set if its arguments never change, so that they need be read only once. */
   fixed = false;
+  /** Set if its totals are wanted row by row, so that every rank needs all rows. */
+  isByRow = false;
   /** What takes its place in rows that are far from walls, and the arrays that this does without. */
   plain?: { pass: Pass; left: Set<unknown> };
   private identity?: [string, Argument[]];
@@ -74,6 +78,7 @@ export class Pass<Args extends object = object, Done extends Effects = Effects> 
 
   /** Runs a kernel of one total, and gives that for each row of its loops. They last until the totals after the next. */
   runByRow(): Float64Array {
+    this.isByRow = true;
     this.run();
     return this.loops.team.totals;
   }
@@ -88,6 +93,10 @@ export class Loops {
   readonly lineBytes: number;
   readonly scratchBytes: number;
   backend!: Backend;
+  /** Only the first thread of a rank has them. */
+  halos?: Halos;
+  /** Each total of a chain, for each plane. */
+  readonly planeTotals: Address;
   /** Set it to measure. */
   profile?: Profile;
   /** Gives 1 for each row of the loops that has a wall within the grid. Set it before any pass is bound. */
@@ -106,6 +115,8 @@ export class Loops {
     const lines = (ny ? 2 * MOST_CARRIES[1] : 0) + (nz ? 2 * MOST_CARRIES[2] * ny : 0);
     this.scratchBytes = MOST_TOTALS * TOTAL_BYTES + lines * this.lineBytes;
     const bytes = 8 * MOST_BLOCKS * MOST_ARGUMENTS + this.scratchBytes;
+    const planes = layout.slab ? layout.cells[layout.slab.axis] : 0;
+    this.planeTotals = layout.heap.allocate(8 * MOST_TOTALS * planes);
     this.own = Array.from({ length: team.size }, () => layout.heap.allocate(bytes));
   }
 
@@ -151,17 +162,38 @@ export class Loops {
   complete(variables: Variable[]): void {
     const { team } = this;
     team.barrier();
+    for (const variable of variables) this.halos?.spoil(variable);
     const ghosted = variables.filter(({ ghosts }) => ghosts);
     if (ghosted.length === 0) return;
     const [{ layout }] = ghosted;
-    const [, ny, nz] = alongLoops(layout, layout.cells, 1);
+    const [, ny] = alongLoops(layout, layout.cells, 1);
     const grain = ghosted.some(({ ghosts }) => ghosts!.needsPlanes) ? ny : 1;
-    const [first, end] = [0, 1].map((next) => grain * team.edge(team.rank + next, (ny * nz) / grain));
+    const [first, end] = this.stripOf(layout, layout.loopRows, grain);
     const block = new Block(this, 0, layout, ghosted);
     for (const late of ghosted.some(({ ghosts }) => ghosts!.late) ? [false, true] : [false]) {
       block.fill(late, first, end);
       team.barrier();
     }
+  }
+
+  /** For code that reads beyond a rank's slab, and is no kernel. All threads call it together, between chains. */
+  fetch(variable: Variable, depths: Depths): void {
+    if (!variable.layout.slab) return;
+    this.halos?.request(variable, depths);
+    this.halos?.flush();
+    this.team.barrier();
+  }
+
+  /** This thread's part of a box's `rows`, in whole numbers of `grain`. */
+  stripOf({ slab }: Box, rows: number, grain = 1): number[] {
+    const [{ team }, [first, end]] = [this, partOf(slab, rows)];
+    return [0, 1].map((next) => first + grain * team.edge(team.rank + next, (end - first) / grain));
+  }
+
+  /** Fills the ghosts of a variable that every rank holds whole, on this thread and while a chain may be running. */
+  refill(variable: Variable): void {
+    const { layout, ghosts } = variable;
+    if (ghosts) new Block(this, MOST_BLOCKS - 1, layout, [variable]).fill(false, 0, layout.loopRows);
   }
 
   /** Barriers are dear for threads that must share a core, so those beyond the cores sit out the coarse grids. */

@@ -5,7 +5,7 @@ import { cpuQuota, memoryLimit } from './cgroup.js';
 /** Reading a control group's files takes longer than a step of a small run. */
 let group: { cores: number; memory: number } | undefined;
 
-function groupLimits(): NonNullable<typeof group> {
+export function groupLimits(): NonNullable<typeof group> {
   return (group ??= {
     cores: Math.ceil(cpuQuota()),
     memory: Math.min(process.constrainedMemory() || Infinity, memoryLimit()),

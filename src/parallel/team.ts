@@ -1,5 +1,7 @@
 import type { Share } from '../grid/flow.js';
+import { type Partition, partOf } from '../grid/partition.js';
 import type { Address, Heap } from './heap.js';
+import type { Mpi } from './mpi.js';
 import type { Signals } from './signals.js';
 
 /** A thread's place among the others. */
@@ -12,23 +14,31 @@ export interface Seat {
 /** The most totals that can be formed between two barriers. */
 export const MOST_TOTALS = 32;
 
+/** The most values that are pooled at one go. */
+const POOLED = 2 ** 16;
+
 /** Strips move when the threads have worked this many milliseconds, so that timing noise does not throw them about. */
 const BALANCE_MS = 20;
 
 /**
  * One thread's view of its team. All threads run the same code on their own rows, and meet at barriers.
  * Kernels sum row by row, and every thread then adds the rows in order: so all reach the same bits, and so
- * take the same branches, whatever their number and whichever rows each has.
+ * take the same branches, whatever their number and whichever rows each has. Under MPI a team has one slab.
  */
 export class Team implements Share, Seat {
   rank = 0;
   cores = 1;
+  /** Only the first thread of a rank has it. */
+  mpi?: Mpi;
   private signals!: Signals;
   /** The share of the rows before each thread's strip, and 1. */
   private edges: number[];
   /** Two tables of totals, used in turn: a fast thread fills one while a slow one still reads the other. */
   private readonly tables: Address[];
   private views: Float64Array[] = [];
+  /** Where values are pooled. */
+  private readonly commons: Address;
+  private readonly slabRows: number[];
   private turn = 0;
   private waited = 0;
   private since = 0;
@@ -37,7 +47,10 @@ export class Team implements Share, Seat {
     private readonly heap: Heap,
     readonly size: number,
     private readonly rows: number,
+    readonly partition?: Partition,
   ) {
+    this.slabRows = partOf(partition, rows);
+    this.commons = heap.allocate(8 * (partition ? POOLED : 0));
     this.edges = Array.from({ length: size + 1 }, (_, rank) => rank / size);
     this.tables = [0, 1].map(() => heap.allocate(8 * MOST_TOTALS * rows));
   }
@@ -55,11 +68,16 @@ export class Team implements Share, Seat {
   }
 
   get firstRow(): number {
-    return this.edge(this.rank, this.rows);
+    return this.rowBefore(this.rank);
   }
 
   get endRow(): number {
-    return this.edge(this.rank + 1, this.rows);
+    return this.rowBefore(this.rank + 1);
+  }
+
+  private rowBefore(rank: number): number {
+    const [first, end] = this.slabRows;
+    return first + this.edge(rank, end - first);
   }
 
   /** Waits for the first `threads`, of which this must be one. */
@@ -83,12 +101,35 @@ export class Team implements Share, Seat {
     this.openTotals();
     for (let row = this.firstRow; row < this.endRow; row++) this.totals[row] = valueOf(row);
     this.barrier();
+    if (this.partition) this.gather(this.totals.subarray(0, this.rows), this.slabRows);
     return sumOf(this.totals, 0, this.rows);
+  }
+
+  /** Completes a table in the shared memory, of which this rank has the `own` entries. Call it after a barrier. */
+  gather({ byteOffset, byteLength }: Float64Array, [first, end]: number[], threads = this.size): void {
+    this.mpi?.pool(byteOffset, byteLength, 8 * first, 8 * end);
+    this.barrier(threads);
+  }
+
+  /** Only a team with a partition has need of it, and room for it. */
+  pool(values: Float64Array): Float64Array {
+    for (let first = 0; first < values.length; first += POOLED) {
+      const own = values.subarray(first, first + POOLED);
+      const commons = new Float64Array(this.heap.buffer, this.commons, own.length);
+      this.barrier();
+      if (this.rank === 0) commons.fill(0);
+      this.barrier();
+      for (let at = 0; at < own.length; at++) if (!Object.is(own[at], 0)) commons[at] = own[at];
+      this.barrier();
+      this.gather(commons, [0, own.length]);
+      own.set(commons);
+    }
+    return values;
   }
 
   /** Starts the clock by which `confer` judges this thread's pace. */
   startWork(): void {
-    [this.since, this.waited] = [performance.now(), 0];
+    [this.since, this.waited] = [performance.now(), -(this.mpi?.milliseconds ?? 0)];
   }
 
   /** Gives the first thread's `opinion` to all. Now and then it also moves rows from slow threads to fast ones. */
@@ -96,7 +137,7 @@ export class Team implements Share, Seat {
     const { rank, size } = this;
     if (size === 1) return opinion;
     this.openTotals();
-    this.totals[rank] = performance.now() - this.since - this.waited;
+    this.totals[rank] = performance.now() - this.since - this.waited - (this.mpi?.milliseconds ?? 0);
     if (rank === 0) this.totals[size] = Number(opinion);
     this.barrier();
     const busy = this.totals.subarray(0, size);

@@ -1,15 +1,13 @@
 import { gasVolume, type Model, type OutputField, type Problem } from '../case/problem.js';
 import { gasSlabs } from '../grid/masks.js';
 import { exactFields } from '../initial/sample.js';
-import type { Flow } from '../grid/flow.js';
-import { faceAxis, product } from '../grid/grid.js';
-import { entryWidths, fieldCounts, integrate, recordFields } from '../store/fields.js';
+import type { Entries, Flow } from '../grid/flow.js';
+import { faceAxis } from '../grid/grid.js';
+import type { Slabs } from '../grid/rows.js';
+import { entryWidths, integrateRows, recordFields } from '../store/fields.js';
 import type { FieldErrors, Norms } from '../store/summary.js';
 
 type Domain = Pick<Model, 'grid' | 'cut'>;
-
-/** Small enough to stay in the cache, and to add nothing to a large run's memory. */
-const SLAB = 4096;
 
 function subtract(into: Float64Array, values: Float64Array, reference: Float64Array): Float64Array {
   for (let i = 0; i < values.length; i++) into[i] = values[i] - reference[i];
@@ -31,9 +29,9 @@ function addRow(norms: Norms, row: Float64Array, mean: number, widths: Float64Ar
   norms.max = max;
 }
 
-function normsOf(domain: Domain, field: OutputField, error: Float64Array): Norms {
+function normsOf(domain: Domain, field: OutputField, error: Slabs): Norms {
   const { grid, cut } = domain;
-  const mean = field === 'p2' ? integrate(domain, field, (i) => error[i]) / gasVolume(domain) : 0;
+  const mean = field === 'p2' ? integrateRows(domain, field, error) / gasVolume(domain) : 0;
   const [alongX, alongY, alongZ] = entryWidths(grid, field);
   const norms = { l1: 0, l2: 0, max: 0 };
   const gas = gasSlabs(grid, cut, faceAxis(field));
@@ -41,7 +39,7 @@ function normsOf(domain: Domain, field: OutputField, error: Float64Array): Norms
   for (const depth of alongZ) {
     for (const height of alongY) {
       const widths = gas?.(first, first + alongX.length).map((open, i) => open * alongX[i]) ?? alongX;
-      addRow(norms, error.subarray(first), mean, widths, depth * height);
+      addRow(norms, error(first, first + alongX.length), mean, widths, depth * height);
       first += alongX.length;
     }
   }
@@ -55,7 +53,8 @@ export function errorNorms(
   values: Float64Array,
   reference: Float64Array,
 ): Norms {
-  return normsOf(domain, field, subtract(new Float64Array(values.length), values, reference));
+  const error = subtract(new Float64Array(values.length), values, reference);
+  return normsOf(domain, field, (first, end) => error.subarray(first, end));
 }
 
 /** The errors of the exact solution itself. */
@@ -63,25 +62,16 @@ export function noErrors(problem: Problem): FieldErrors {
   return Object.fromEntries(exactFields(problem).map((field) => [field, { l1: 0, l2: 0, max: 0 }]));
 }
 
-/** The errors of a flow, for each field that the case's exact solution determines. It may overwrite `room`. */
-export function exactErrors(problem: Problem, flow: Flow, exact: Flow, room?: Float64Array): FieldErrors {
-  const { grid } = problem;
-  const both = [flow, exact].map((flow) => recordFields(problem, flow));
-  const sizeOf = (field: OutputField): number => product(fieldCounts(grid, field));
-  const fields = exactFields(problem);
-  const largest = Math.max(0, ...fields.map(sizeOf));
-  const buffer = room && room.length >= largest ? room : new Float64Array(largest);
-
-  function errorOf(field: OutputField): Float64Array {
-    const error = buffer.subarray(0, sizeOf(field));
-    for (let first = 0; first < error.length; first += SLAB) {
-      const [values, exact] = both.map((record) =>
-        record.field(field, first, Math.min(first + SLAB, error.length)),
-      );
-      subtract(error.subarray(first), values, exact);
-    }
-    return error;
-  }
-
-  return Object.fromEntries(fields.map((field) => [field, normsOf(problem, field, errorOf(field))]));
+/** The errors of a flow, for each field that the case's exact solution determines. */
+export function exactErrors(problem: Problem, flow: Flow<Entries>, exact: Flow<Entries>): FieldErrors {
+  const [found, wanted] = [flow, exact].map((flow) => recordFields(problem, flow));
+  const errorOf =
+    (field: OutputField): Slabs =>
+    (first, end) => {
+      const values = found.field(field, first, end);
+      return subtract(values, values, wanted.field(field, first, end));
+    };
+  return Object.fromEntries(
+    exactFields(problem).map((field) => [field, normsOf(problem, field, errorOf(field))]),
+  );
 }

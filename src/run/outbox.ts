@@ -1,8 +1,10 @@
-import type { Simulation } from '../engine/simulation.js';
+import { Simulation } from '../engine/simulation.js';
 import type { SavedState } from '../engine/types.js';
+import type { Entries } from '../grid/flow.js';
 import type { FolderLock } from '../store/lock.js';
 import type { Delivery } from '../store/folder-writer.js';
 import { buffersOf, type Writer } from '../store/writers.js';
+import type { Spread } from './mpi/spread.js';
 
 /** Copies of the state may wait for the writer up to this size, and one always. */
 const QUEUE_BYTES = 2 ** 25;
@@ -25,7 +27,8 @@ export class Outbox {
   ) {}
 
   /** Copies the simulation's whole state or, for a mere record, its flow. */
-  async copy(simulation: Simulation, whole: boolean): Promise<SavedState> {
+  async copy(simulation: Simulation | Spread, whole: boolean): Promise<SavedState<Entries>> {
+    if (!(simulation instanceof Simulation)) return this.drain().then(() => simulation.save(whole));
     // Checkpoints that queued up would only be out of date, and would hold up a stop.
     if (whole) await this.checkpointWritten;
     const full = this.allocatedBytes + this.stateBytes > QUEUE_BYTES;
@@ -45,7 +48,7 @@ export class Outbox {
     this.lock.renew();
     const receipt = this.writer.deliver(delivery).then(
       ({ state, records }) => {
-        if (state) this.spares.push(state);
+        if (state?.flow.rho instanceof Float64Array) this.spares.push(state as SavedState);
         this.records = records;
       },
       (error) => void (this.failure ??= error),

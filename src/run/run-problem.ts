@@ -1,11 +1,14 @@
+import { existsSync, rmdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Problem, modelOf } from '../case/problem.js';
 import { chooseThreads } from '../engine/resources.js';
 import { Simulation } from '../engine/simulation.js';
+import type { SavedState } from '../engine/types.js';
 import { InputError, RunError } from '../errors.js';
 import { formatNumber } from '../format.js';
+import type { Entries } from '../grid/flow.js';
 import { cellCount } from '../grid/grid.js';
-import { restoreDisplaced, writing } from '../store/files.js';
+import { namesIn, restoreDisplaced, writing } from '../store/files.js';
 import { SOLUTION } from '../store/folder.js';
 import { lockFolder, removeDeadClaims, type FolderLock } from '../store/lock.js';
 import type { Description } from '../store/solution-file.js';
@@ -14,13 +17,16 @@ import type { Mark } from '../store/checkpoint.js';
 import { clearFolder, folderState, type FolderState } from '../store/folder-state.js';
 import { checkRecordCount, spaceWarning, stepForecast } from './forecast.js';
 import { Ledger } from './ledger.js';
+import type { Leader } from './mpi/leader.js';
+import type { Spread } from './mpi/spread.js';
 import { Outbox } from './outbox.js';
 import { AFRESH, findStartingPoint, tidyUp } from '../store/resume.js';
 import { finalErrors, saveSummary, summarise, type Ending } from './summarise.js';
 import { type Observer, TimeLoop } from './time-loop.js';
 import type { RunSummary } from '../store/summary.js';
 import type { RunSettings } from './types.js';
-import { checkIntegralNames, watched } from './watching.js';
+import { checkIntegralNames, measuresFromRest, watched } from './watching.js';
+import { removeSlabs } from '../store/slab-files.js';
 import { inlineWriter } from '../store/inline-writer.js';
 import { threadWriter, type Writer } from '../store/writers.js';
 
@@ -36,6 +42,8 @@ export interface ProblemRun extends RunSettings, Observer {
   writer?: Writer;
   /** Called when the run is done with its crew, and only waits for the disk. */
   onComputed?: () => void;
+  /** Set on the first rank of an MPI run. */
+  leader?: Leader;
 }
 
 interface Sitting extends ProblemRun {
@@ -78,15 +86,22 @@ function startCrew(problem: Problem, { threads, mayBlock }: ProblemRun): Crew {
     : Crew.workers(size);
 }
 
+type Stepped = Simulation | Spread;
+
+/** From the initial data, unless there is a `state`. */
+function begin(sitting: Sitting, state?: SavedState<Entries>): Promise<Stepped> {
+  const { problem, crew, leader } = sitting;
+  if (leader) return leader.begin(problem, state);
+  return state ? Simulation.restore(problem, crew, state, sitting) : Simulation.start(problem, crew, sitting);
+}
+
 /** Restores the folder's checkpoint or starts anew, and only then makes the folder and the writer ready. */
-async function setUp(sitting: Sitting, state: FolderState, fresh?: Simulation): Promise<[Simulation, Mark]> {
-  const { problem, crew, dir, ledger, onNote, onWarning } = sitting;
+async function setUp(sitting: Sitting, state: FolderState, fresh?: Stepped): Promise<[Stepped, Mark]> {
+  const { problem, dir, ledger, onNote, onWarning } = sitting;
   if (state.kind !== 'empty') writing(dir, () => restoreDisplaced(join(dir, SOLUTION)));
   const start = state.kind === 'empty' ? AFRESH : await findStartingPoint(dir, onWarning);
   const { checkpoint, history, published } = start;
-  const simulation = checkpoint
-    ? await Simulation.restore(problem, crew, checkpoint.state, sitting)
-    : (fresh ?? (await Simulation.start(problem, crew, sitting)));
+  const simulation = (!checkpoint && fresh) || (await begin(sitting, checkpoint?.state));
 
   if (checkpoint) {
     const { time, steps } = checkpoint.totals.tally;
@@ -121,7 +136,7 @@ function sharingProgress({ problem, onProgress }: Sitting, lock: FolderLock): Ru
   };
 }
 
-async function runLocked(sitting: Sitting, lock: FolderLock, fresh?: Simulation): Promise<RunSummary> {
+async function runLocked(sitting: Sitting, lock: FolderLock, fresh?: Stepped): Promise<RunSummary> {
   const { problem, ledger } = sitting;
   // Another run may have come and gone since the first look.
   const state = await admit(problem, sitting);
@@ -145,6 +160,7 @@ async function runLocked(sitting: Sitting, lock: FolderLock, fresh?: Simulation)
     threads: sitting.crew.size,
     backend: simulation.backend,
     records: outbox.records,
+    ...('facts' in simulation && simulation.facts),
   };
   return saveSummary(summarise(problem, ending, ledger.totals, facts), lock);
 }
@@ -157,22 +173,36 @@ export async function runProblem(problem: Problem, options: ProblemRun): Promise
   const state = await admit(problem, options);
   if (state.kind === 'finished') return recall(state.summary, options);
   checkRecordCount(problem);
-  problem = watched(problem);
+  const { dir, leader } = options;
+  if (!leader) problem = watched(problem);
   const ledger = new Ledger(options.onWarning);
   problem.warnings.forEach(ledger.warn);
   problem.notes.forEach((text) => options.onNote?.(text));
 
-  const crew = options.crew ?? startCrew(problem, options);
+  const crew = options.crew ?? (await leader?.agreeOn(problem)) ?? startCrew(problem, options);
   const writer = options.writer ?? (options.writeInline ? inlineWriter() : threadWriter());
   let lock: FolderLock | undefined;
+  const takeFolder = async (): Promise<FolderLock> => {
+    lock = await lockFolder(dir, options);
+    removeSlabs(dir);
+    return lock;
+  };
+  const isNew = !existsSync(dir);
   try {
-    // The initial data may still be refused, so this comes before the folder is touched.
-    const fresh = state.kind === 'empty' ? await Simulation.start(problem, crew, options) : undefined;
+    if (leader) {
+      await takeFolder();
+      await leader.checkShared(dir);
+      problem = watched(problem, measuresFromRest(problem) ? await leader.background(dir) : undefined);
+    }
+    // The initial data may still be refused, so this comes before the folder is changed.
+    const sitting = { ...options, problem, crew, writer, ledger };
+    const fresh = state.kind === 'empty' ? await begin(sitting) : undefined;
     if (fresh) checkIntegralNames(problem, fresh);
-    lock = await lockFolder(options.dir, options);
-    return await runLocked({ ...options, problem, crew, writer, ledger }, lock, fresh);
+    return await runLocked(sitting, lock ?? (await takeFolder()), fresh);
   } finally {
     await Promise.all([writer.close(), options.crew ? undefined : crew.close()]);
+    if (lock && leader) removeSlabs(dir);
     lock?.release();
+    if (lock && leader && isNew && namesIn(dir).length === 0) rmdirSync(dir);
   }
 }

@@ -5,6 +5,7 @@ import type { Problem } from '../case/problem.js';
 import { RunError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import { defaultFolder } from './default-folder.js';
+import type { Leader } from './mpi/leader.js';
 import { checkOptions, OVERRIDE_KEYS, SETTING_KEYS } from './options.js';
 import type { RunSummary } from '../store/summary.js';
 import type { RunOptions } from './types.js';
@@ -28,11 +29,12 @@ async function chooseFolder(
   return shorter;
 }
 
-/** As `run`, but a failure during the run is only reported in the summary. See `ProblemRun` for `mayBlock`. */
+/** As `run`, but a failure during the run is only reported in the summary. See `ProblemRun` for `mayBlock` and `leader`. */
 export async function runCase(
   source: string | CaseDefinition,
   options: RunOptions,
   mayBlock = false,
+  leader?: Leader,
 ): Promise<RunSummary> {
   checkOptions(options, [...OVERRIDE_KEYS, ...SETTING_KEYS]);
   const overrides: Overrides = Object.fromEntries(OVERRIDE_KEYS.map((key) => [key, options[key]]));
@@ -51,13 +53,14 @@ export async function runCase(
       isFor: ({ problem }, dir) =>
         resolve(defaultFolder(problem, overrides)) === dir.replace(/_end=[^_]*$/, ''),
     });
+    if (leader && found !== source) leader.keptTables = (found as { tables: unknown }).tables;
     const inEdition = (edition: number): Promise<Problem> => loadProblem(found, overrides, edition);
     const caseFor: CaseFor = async (dir) =>
       (!options.overwrite && (await inFormerEdition([dir], inEdition))) || problem;
     const dir =
       options.out ??
       (await chooseFolder(defaultFolder(problem, overrides), problem.time.end, caseFor, options));
-    return await runProblem(await caseFor(dir), { ...options, dir, writer, mayBlock });
+    return await runProblem(await caseFor(dir), { ...options, dir, writer, mayBlock, leader });
   } finally {
     await writer.close();
   }

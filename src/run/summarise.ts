@@ -11,6 +11,7 @@ import type { FolderLock } from '../store/lock.js';
 import { VERSION } from '../package.js';
 import type { Totals } from '../store/checkpoint.js';
 import type { Ledger } from './ledger.js';
+import type { Spread } from './mpi/spread.js';
 import { exactErrors, noErrors } from './norms.js';
 import type { FieldErrors, RunSummary } from '../store/summary.js';
 
@@ -24,7 +25,7 @@ function startsExact({ initial, exact, project, physics }: Problem): boolean {
 /** An exact solution that cannot be evaluated at the end costs the run only its errors. */
 export async function finalErrors(
   problem: Problem,
-  simulation: Simulation,
+  simulation: Simulation | Spread,
   ledger: Ledger,
 ): Promise<FieldErrors | undefined> {
   if (!problem.exact) return undefined;
@@ -42,7 +43,13 @@ export function summarise(
   problem: Problem,
   { status, error, errors }: Ending,
   { tally, steppingSeconds, warnings }: Totals,
-  { dir, records, threads, backend }: Pick<RunSummary, 'dir' | 'records' | 'threads' | 'backend'>,
+  {
+    dir,
+    records,
+    threads,
+    backend,
+    ...spread
+  }: Pick<RunSummary, 'dir' | 'records' | 'threads' | 'backend' | 'ranks' | 'traffic'>,
 ): SummaryWithDigest {
   const digest = status === 'done' && exactDigest(problem);
   return {
@@ -60,6 +67,7 @@ export function summarise(
     steps: tally.steps,
     records,
     threads,
+    ...spread,
     backend,
     stepping_seconds: steppingSeconds,
     newton_iterations: tally.newtonIterations,

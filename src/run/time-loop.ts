@@ -1,10 +1,11 @@
 import { setImmediate as letEventsIn } from 'node:timers/promises';
 import type { Problem } from '../case/problem.js';
-import type { Simulation } from '../engine/simulation.js';
+import { Simulation } from '../engine/simulation.js';
 import type { DiagnosticColumns } from '../engine/types.js';
 import { RunError } from '../errors.js';
 import type { Mark } from '../store/checkpoint.js';
 import type { Ledger } from './ledger.js';
+import type { Spread } from './mpi/spread.js';
 import type { Outbox } from './outbox.js';
 import { nextRecordTime } from './schedule.js';
 import type { RunSettings } from './types.js';
@@ -31,7 +32,7 @@ export class TimeLoop {
 
   constructor(
     private readonly problem: Problem,
-    private readonly simulation: Simulation,
+    private readonly simulation: Simulation | Spread,
     private readonly outbox: Outbox,
     private readonly ledger: Ledger,
     private readonly settings: RunSettings & Observer,
@@ -82,7 +83,7 @@ export class TimeLoop {
     this.reportProgress(mark);
     this.warnOfUndefined(diagnostics);
     this.settings.onDiagnostics?.(diagnostics);
-    if (record)
+    if (record && this.simulation instanceof Simulation)
       await this.settings.onRecord?.(
         runRecord(this.problem, mark.records - 1, mark.time, this.simulation.flow()),
       );

@@ -17,7 +17,7 @@ import { hasGasFraction } from '../store/stored-walls.js';
 import type { RunRecord } from './types.js';
 
 /** Some diagnostics are named after what the case has, so only those of its first state tell them all. */
-export function checkIntegralNames({ output }: Problem, { initial }: Simulation): void {
+export function checkIntegralNames({ output }: Problem, { initial }: Pick<Simulation, 'initial'>): void {
   const clash = output.integrals.find(({ name }) =>
     [DIAGNOSTICS, initial!.diagnostics].some((taken) => Object.hasOwn(taken, name)),
   );
@@ -33,13 +33,18 @@ function backgroundOf(problem: Problem): Background {
   return backgrounds.get(hydrostatic)!;
 }
 
-/** The problem with its `watch`. */
-export function watched(problem: Problem): Problem {
-  const { output } = problem;
+export function measuresFromRest({ output }: Problem): boolean {
   const watchers = [output, ...observersOf(output), ...(output.statistics?.profiles ?? [])];
-  const measured = watchers.some(({ fields }) => fields.some(needsBackground));
-  if (measured) checkFits(problem, buildEngine(problem, 1));
-  return { ...problem, watch: { ...output, background: measured ? backgroundOf(problem) : undefined } };
+  return watchers.some(({ fields }) => fields.some(needsBackground));
+}
+
+/** The problem with its `watch`. The ranks of an MPI run have sampled the `background` together. */
+export function watched(problem: Problem, background?: Background): Problem {
+  if (measuresFromRest(problem) && !background) {
+    checkFits(problem, buildEngine(problem, 1));
+    background = backgroundOf(problem);
+  }
+  return { ...problem, watch: { ...problem.output, background } };
 }
 
 /** A record as `onRecord` gets it. The flow becomes the record's own. */

@@ -1,8 +1,8 @@
 import type { Stored } from '../compile/stencil.js';
 import { product } from '../grid/grid.js';
-import { Layout, type Variable } from '../mesh/layout.js';
+import { type Box, Layout, type Slab, type Variable } from '../mesh/layout.js';
 import { leastOf } from '../parallel/team.js';
-import { linkRatio, mergeThinCells, parentsOf } from './coarsening.js';
+import { type CoarseAxis, linkRatio, mergeThinCells, parentsOf } from './coarsening.js';
 
 /** (A x)_K = diagonal_K x_K + Σσ link_σ (x_K − x_L). Beyond a side x is 0. */
 export interface Matrix {
@@ -25,6 +25,8 @@ export interface Transfer {
 /** One grid of the multigrid hierarchy, in float32. */
 export interface Level {
   layout: Layout;
+  /** The cells that this rank forms from the finer level, even if it then holds all. */
+  fed: Box;
   matrix: Matrix;
   rhs: Variable;
   /** Jacobi sweeps go back and forth between these two. */
@@ -39,6 +41,20 @@ export interface Level {
 const THIN = 1.5;
 /** With fewer cells than this, a thread gains less than its barriers cost. */
 const CELLS_PER_THREAD = 4096;
+
+/** A level of so few cells takes every rank less time than an exchange. */
+const MOST_COPIED = 4096;
+
+/** A coarse plane goes to the rank that has its first child. */
+function coarseSlab(fine: Slab | undefined, axes: CoarseAxis[]): Slab | undefined {
+  const edgeAt = (plane: number): number => axes[fine!.axis].firstChild.findIndex((child) => child >= plane);
+  return fine && { ...fine, edges: fine.edges.map(edgeAt) };
+}
+
+/** Otherwise every rank holds the whole level. With two planes, each still has one of the next level. */
+function isWorthSpreading({ edges }: Slab, cells: number[]): boolean {
+  return product(cells) > MOST_COPIED && edges.slice(1).every((end, rank) => end - edges[rank] >= 2);
+}
 
 function thinnest(widths: Float64Array[]): number[] {
   return widths.filter((along) => along.length > 1).map((along) => leastOf(along));
@@ -56,9 +72,16 @@ export function singles(layout: Layout, face?: number, grounded = false): Variab
   });
 }
 
-function planLevel(layout: Layout, widths: Float64Array[], transfers: Transfer[], grounded: boolean): Level {
+function planLevel(
+  layout: Layout,
+  widths: Float64Array[],
+  transfers: Transfer[],
+  grounded: boolean,
+  slab?: Slab,
+): Level {
   return {
     layout,
+    fed: slab ? { ...layout, slab } : layout,
     matrix: {
       links: widths.map((_, axis) => singles(layout, axis, grounded)),
       diagonal: singles(layout),
@@ -84,8 +107,11 @@ export function planLevels(finest: Layout, finestWidths: Float64Array[], grounde
     const cells = axes.map((axis) => axis.widths.length);
     const finer = levels.at(-1)!.layout;
     if (levels.length > 1 && product(cells) === product(finer.cells)) continue;
-    const threads = Math.min(product(cells.slice(1)), Math.ceil(product(cells) / CELLS_PER_THREAD));
-    const layout = new Layout(finest.heap, cells, finest.periodic, 1, threads, finest.axes);
+    const fed = coarseSlab(finer.slab, axes);
+    const slab = fed && isWorthSpreading(fed, cells) ? fed : undefined;
+    const ranks = slab ? slab.edges.length - 1 : 1;
+    const threads = Math.ceil(Math.min(product(cells.slice(1)), product(cells) / CELLS_PER_THREAD) / ranks);
+    const layout = new Layout(finest.heap, cells, finest.periodic, 1, threads, finest.axes, slab);
     const transfers = axes.map((coarse, axis): Transfer => {
       const table = (on: Layout, type: Stored['type'], entry: (cell: number) => number, faces = 0): Stored =>
         on.table(axis, (cell) => entry(Math.min(Math.max(cell, 0), on.cells[axis] - 1 + faces)), type);
@@ -104,7 +130,7 @@ export function planLevels(finest: Layout, finestWidths: Float64Array[], grounde
       };
     });
     widths = axes.map((axis) => axis.widths);
-    levels.push(planLevel(layout, widths, transfers, grounded));
+    levels.push(planLevel(layout, widths, transfers, grounded, fed));
   }
   return levels;
 }

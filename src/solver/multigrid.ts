@@ -139,7 +139,7 @@ export class Multigrid {
     then: Chained,
   ) {
     const before = loops.passes.length;
-    this.visits = levels.map(({ layout, matrix, rhs, iterates: [a, b], transfers }, index): Visit => {
+    this.visits = levels.map(({ layout, fed, matrix, rhs, iterates: [a, b], transfers }, index): Visit => {
       const [finer, coarser] = [levels[index - 1], levels[index + 1]];
       const sweep = (x: Stored | undefined, out: Stored, weights: Sweep['weights']): Pass<Sweep> =>
         loops.bind(smooth, { matrix, rhs, x, out, weights }, layout);
@@ -149,16 +149,16 @@ export class Multigrid {
         coarsen:
           finer &&
           loops.chain(
-            loops.bind(coarsen, { transfers, fine: finer.matrix, coarse: matrix }, layout),
+            loops.bind(coarsen, { transfers, fine: finer.matrix, coarse: matrix }, fed),
             loops.bind(
               invert,
               { matrix, children: loops.walledRows && { transfers, inverse: finer.matrix.inverse } },
-              layout,
+              fed,
             ),
           ),
         restrict:
           finer &&
-          loops.chain(loops.bind(restrict, { transfers, fine: finer.iterates[0], coarse: rhs }, layout)),
+          loops.chain(loops.bind(restrict, { transfers, fine: finer.iterates[0], coarse: rhs }, fed)),
         down: loops.chain(
           sweep(undefined, a, second),
           sweep(a, b, third),

@@ -2,12 +2,16 @@
 //   "allmach\n" | length of the header (u32) | its CRC-32 (u32) | the header, JSON | float64 arrays | their CRC-32 (u32)
 // Every format keeps this as far as the header, so that a newer file can be told from a damaged one.
 import { fstatSync, readSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { reading, UnreadableError, writeAtomically } from './files.js';
 import { CHECKPOINT_FORMAT, checkFormatVersion } from '../format-version.js';
+import { FiledArray, piecesOf, whole } from '../grid/filed.js';
+import type { Entries } from '../grid/flow.js';
 
 const MAGIC = 'allmach\n';
 const PREFIX_BYTES = 16;
+const CHECKED_BYTES = 2 ** 20;
 
 interface Envelope<Header> {
   format_version: number;
@@ -15,38 +19,31 @@ interface Envelope<Header> {
   header: Header;
 }
 
-export interface Archive<Header> {
+export interface Archive<Header, Values = Float64Array> {
   header: Header;
-  arrays: Float64Array[];
+  arrays: Values[];
 }
 
-/** Node reads, writes and sums less than 2 GiB at once. */
-const PIECE_BYTES = 2 ** 28;
-
-function piecesOf({ buffer, byteOffset, byteLength }: Float64Array | Uint32Array): Uint8Array[] {
-  return Array.from({ length: Math.ceil(byteLength / PIECE_BYTES) }, (_, piece) => {
-    const from = piece * PIECE_BYTES;
-    return new Uint8Array(buffer, byteOffset + from, Math.min(PIECE_BYTES, byteLength - from));
-  });
+function bytesOf({ buffer, byteOffset, byteLength }: Float64Array | Uint32Array): Uint8Array {
+  return new Uint8Array(buffer, byteOffset, byteLength);
 }
 
-function checksum(arrays: readonly Float64Array[]): number {
-  return arrays.flatMap(piecesOf).reduce((sum, piece) => crc32(piece, sum), 0);
-}
-
-export function archiveContent<Header>({ header, arrays }: Archive<Header>): Uint8Array[] {
+export function* archiveContent<Header>({ header, arrays }: Archive<Header, Entries>): Generator<Uint8Array> {
   const lengths = arrays.map((array) => array.length);
   const envelope: Envelope<Header> = { format_version: CHECKPOINT_FORMAT, lengths, header };
   const json = Buffer.from(JSON.stringify(envelope));
-  const head = Buffer.concat([
-    Buffer.from(MAGIC),
-    ...piecesOf(Uint32Array.of(json.length, crc32(json))),
-    json,
-  ]);
-  return [head, ...[...arrays, Uint32Array.of(checksum(arrays))].flatMap(piecesOf)];
+  yield Buffer.concat([Buffer.from(MAGIC), bytesOf(Uint32Array.of(json.length, crc32(json))), json]);
+  let sum = 0;
+  for (const array of arrays) {
+    for (const piece of piecesOf(array)) {
+      sum = crc32(bytesOf(piece), sum);
+      yield bytesOf(piece);
+    }
+  }
+  yield bytesOf(Uint32Array.of(sum));
 }
 
-export function writeArchive<Header>(path: string, archive: Archive<Header>): void {
+export function writeArchive<Header>(path: string, archive: Archive<Header, Entries>): void {
   writeAtomically(path, archiveContent(archive));
 }
 
@@ -59,7 +56,11 @@ function fill<Bytes extends Uint8Array>(descriptor: number, bytes: Bytes): Bytes
   return bytes;
 }
 
-function readEnvelope<Header>(path: string, descriptor: number): Envelope<Header> | undefined {
+/** With the `bytes` before the arrays. */
+function readEnvelope<Header>(
+  path: string,
+  descriptor: number,
+): (Envelope<Header> & { bytes: number }) | undefined {
   const prefix = fill(descriptor, Buffer.alloc(PREFIX_BYTES));
   const length = prefix.readUInt32LE(8);
   if (prefix.toString('latin1', 0, 8) !== MAGIC || length > fstatSync(descriptor).size) return undefined;
@@ -67,7 +68,7 @@ function readEnvelope<Header>(path: string, descriptor: number): Envelope<Header
   if (crc32(json) !== prefix.readUInt32LE(12)) return undefined;
   const envelope: Envelope<Header> = JSON.parse(json.toString());
   checkFormatVersion(path, envelope.format_version, CHECKPOINT_FORMAT);
-  return envelope;
+  return { ...envelope, bytes: PREFIX_BYTES + length };
 }
 
 /** Gives undefined for a file that is damaged or gone. Other trouble, such as a lack of permission, is thrown. */
@@ -85,13 +86,28 @@ export function readHeader<Header>(path: string): Header | undefined {
   return unlessDamaged(path, (descriptor) => readEnvelope<Header>(path, descriptor)?.header);
 }
 
-export function readArchive<Header>(path: string): Archive<Header> | undefined {
+/** Checks the whole file, and leaves its arrays there. */
+export function openArchive<Header>(path: string): Archive<Header, FiledArray> | undefined {
   return unlessDamaged(path, (descriptor) => {
     const envelope = readEnvelope<Header>(path, descriptor);
     if (!envelope) return undefined;
-    const arrays = envelope.lengths.map((length) => new Float64Array(length));
-    for (const piece of arrays.flatMap(piecesOf)) fill(descriptor, piece);
-    const stored = fill(descriptor, Buffer.alloc(4)).readUInt32LE();
-    return stored === checksum(arrays) ? { header: envelope.header, arrays } : undefined;
+    const bytes = 8 * envelope.lengths.reduce((sum, length) => sum + length, 0);
+    const buffer = Buffer.alloc(Math.min(bytes, CHECKED_BYTES));
+    let sum = 0;
+    for (let left = bytes; left > 0; left -= buffer.length)
+      sum = crc32(fill(descriptor, buffer.subarray(0, left)), sum);
+    if (fill(descriptor, Buffer.alloc(4)).readUInt32LE() !== sum) return undefined;
+    let next = envelope.bytes;
+    const arrays = envelope.lengths.map((count) => {
+      const array = new FiledArray([{ path: resolve(path), byte: next, count }]);
+      next += 8 * count;
+      return array;
+    });
+    return { header: envelope.header, arrays };
   });
+}
+
+export function readArchive<Header>(path: string): Archive<Header> | undefined {
+  const archive = openArchive<Header>(path);
+  return archive && { header: archive.header, arrays: archive.arrays.map(whole) };
 }

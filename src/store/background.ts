@@ -6,21 +6,29 @@ import type { Background, Hydrostatic, Model } from '../case/problem.js';
 import { DIGEST_PREFIX } from '../case/resolved.js';
 import type { CaseSpec } from '../case/schema.js';
 import { Scope } from '../case/scope.js';
+import type { Entries, Flow } from '../grid/flow.js';
 import { cellCount, cellsPerAxis, type Grid } from '../grid/grid.js';
-import { slabsOfRows } from '../grid/rows.js';
+import { type Slabs, slabsOfRows } from '../grid/rows.js';
+import { sharedCopy } from '../initial/sample-gas.js';
 import { sampleAtRest } from '../initial/sample.js';
 import { recordFields } from './fields.js';
 import { storedWalls } from './stored-walls.js';
 
+/** The mean pressure and the fields of a background, from its gas. */
+export function restingFields(model: Model, gas: Flow<Entries>): Background<Slabs> {
+  const { pMean, snapshot } = recordFields(model, gas);
+  const slabsOf = (name: string): Slabs => slabsOfRows(cellsPerAxis(model.grid), snapshot.rows(name));
+  return { pMean, fields: Object.fromEntries(['rho', 'theta', 'p2'].map((name) => [name, slabsOf(name)])) };
+}
+
 /** It is averaged over the cells just as the initial data are, so that an undisturbed cell differs by exactly 0. */
-export function sampleBackground(model: Model, hydrostatic: Hydrostatic): Background {
-  const { pMean, snapshot } = recordFields(model, sampleAtRest(model, hydrostatic));
-  const shared = (name: string): Float64Array => {
-    const values = new Float64Array(new SharedArrayBuffer(8 * cellCount(model.grid)));
-    values.set(slabsOfRows(cellsPerAxis(model.grid), snapshot.rows(name))(0, values.length));
-    return values;
-  };
-  return { pMean, fields: Object.fromEntries(['rho', 'theta', 'p2'].map((name) => [name, shared(name)])) };
+export function sampleBackground(model: Model, hydrostatic: Hydrostatic): Background<Float64Array> {
+  const { pMean, fields } = restingFields(model, sampleAtRest(model, hydrostatic));
+  const shared = Object.entries(fields).map(([name, slabs]) => [
+    name,
+    sharedCopy(slabs(0, cellCount(model.grid))),
+  ]);
+  return { pMean, fields: Object.fromEntries(shared) };
 }
 
 export function hydrostaticOf(settings: Record<string, unknown>): CaseDefinition['initial']['hydrostatic'] {

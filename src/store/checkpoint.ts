@@ -3,8 +3,9 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { DiagnosticColumns, SavedState, Tally } from '../engine/types.js';
-import { type Flow, flowOf, namedArrays } from '../grid/flow.js';
-import { type Archive, archiveContent, readArchive, writeArchive } from './archive.js';
+import { whole } from '../grid/filed.js';
+import { type Entries, type Flow, flowOf, namedArrays } from '../grid/flow.js';
+import { type Archive, archiveContent, openArchive, readArchive, writeArchive } from './archive.js';
 import { makeFolder, namesIn, writeInBackground, writing } from './files.js';
 import { CHECKPOINTS } from './folder.js';
 import type { FlowRecord } from './solution-file.js';
@@ -90,7 +91,7 @@ function makeCheckpointFolder(dir: string): void {
   writing(join(dir, CHECKPOINTS), () => makeFolder(join(dir, CHECKPOINTS)));
 }
 
-export function arraysOf(flow: Flow): Float64Array[] {
+export function arraysOf<Values>(flow: Flow<Values>): Values[] {
   return Object.values(namedArrays(flow));
 }
 
@@ -103,7 +104,7 @@ function named<Value>(names: readonly string[], values: ArrayLike<Value>): Recor
   return Object.fromEntries(names.map((name, index) => [name, values[index]]));
 }
 
-export function packState({ flow, arrays, scalars }: SavedState): Archive<StateNames> {
+export function packState({ flow, arrays, scalars }: SavedState<Entries>): Archive<StateNames, Entries> {
   return {
     header: {
       flowNames: Object.keys(namedArrays(flow)),
@@ -119,10 +120,9 @@ export function packState({ flow, arrays, scalars }: SavedState): Archive<StateN
 }
 
 /** Takes a state's arrays off the front of `stored`. */
-export function unpackState(names: StateNames, stored: Float64Array[]): SavedState {
-  const take = (names: string[]): Record<string, Float64Array> =>
-    named(names, stored.splice(0, names.length));
-  const numbers = stored.shift()!;
+export function unpackState<Values extends Entries>(names: StateNames, stored: Values[]): SavedState<Values> {
+  const take = (names: string[]): Record<string, Values> => named(names, stored.splice(0, names.length));
+  const numbers = whole(stored.shift()!);
   const arrays = take(names.arrayNames);
   const flow = flowOf(take(names.flowNames ?? unnamedFlow(stored.length)), numbers[0]);
   return { flow, arrays, scalars: named(names.scalarNames, numbers.subarray(1)) };
@@ -131,7 +131,7 @@ export function unpackState(names: StateNames, stored: Float64Array[]): SavedSta
 /** Writes a state, which takes its name once its `history` is on the disk, and only then drops the oldest. */
 export async function writeState(
   dir: string,
-  state: SavedState,
+  state: SavedState<Entries>,
   about: Omit<StateHeader, keyof StateNames>,
   history?: Promise<void>,
 ): Promise<void> {
@@ -145,6 +145,12 @@ export async function writeState(
 /** Undefined if the file is damaged. */
 export function readState(path: string): { header: StateHeader; state: SavedState } | undefined {
   const archive = readArchive<StateHeader>(path);
+  return archive && { header: archive.header, state: unpackState(archive.header, archive.arrays) };
+}
+
+/** The same, with arrays that stay in the file. */
+export function openState(path: string): { header: StateHeader; state: SavedState<Entries> } | undefined {
+  const archive = openArchive<StateHeader>(path);
   return archive && { header: archive.header, state: unpackState(archive.header, archive.arrays) };
 }
 
@@ -164,16 +170,16 @@ export function writePart(dir: string, { from, records, diagnostics }: Part, end
   });
 }
 
-/** Undefined if the file is damaged. */
+/** Undefined if the file is damaged. Its records stay there. */
 export function readPart(path: string): Part | undefined {
-  const archive = readArchive<PartHeader>(path);
+  const archive = openArchive<PartHeader>(path);
   if (!archive) return undefined;
   const { from, diagnosticNames, records } = archive.header;
   const flows = archive.arrays.slice(diagnosticNames.length);
   const unnamed = unnamedFlow(flows.length / records.length);
   return {
     from,
-    diagnostics: named(diagnosticNames, archive.arrays),
+    diagnostics: named(diagnosticNames, archive.arrays.slice(0, diagnosticNames.length).map(whole)),
     records: records.map(({ time, reference, flowNames = unnamed }) => ({
       time,
       flow: flowOf(named(flowNames, flows.splice(0, flowNames.length)), reference),

@@ -4,7 +4,7 @@ import { type Background, type FlowField, gasVolume, type Model, type OutputFiel
 import { backgroundRows, type Snapshot } from '../case/snapshot.js';
 import { applyFit } from '../case/surface/fit.js';
 import { patchOf } from '../case/surface/near-bodies.js';
-import { type Flow, highFaceKey, tracerKey } from '../grid/flow.js';
+import { type Entries, type Flow, highFaceKey, tracerKey } from '../grid/flow.js';
 import {
   AXIS_NAMES,
   cellsPerAxis,
@@ -33,9 +33,19 @@ export function entryWidths(grid: Grid, field: OutputField): Float64Array[] {
 
 /** Σ volume · value over the gas in a field's cells or dual cells. */
 export function integrate(
-  { grid, cut }: Pick<Model, 'grid' | 'cut'>,
+  domain: Pick<Model, 'grid' | 'cut'>,
   field: OutputField,
   valueAt: (entry: number) => number,
+): number {
+  const row = new Float64Array(fieldCounts(domain.grid, field)[0]);
+  return integrateRows(domain, field, (first) => row.map((_, i) => valueAt(first + i)));
+}
+
+/** The same, a row at a time. */
+export function integrateRows(
+  { grid, cut }: Pick<Model, 'grid' | 'cut'>,
+  field: OutputField,
+  rowAt: Slabs,
 ): number {
   const [alongX, alongY, alongZ] = entryWidths(grid, field);
   const gas = gasSlabs(grid, cut, faceAxis(field));
@@ -45,8 +55,9 @@ export function integrate(
     for (const height of alongY) {
       let row = 0;
       const open = gas?.(entry, entry + alongX.length);
-      for (let i = 0; i < alongX.length; i++, entry++)
-        if (open?.[i] !== 0) row += alongX[i] * (open?.[i] ?? 1) * valueAt(entry);
+      const values = rowAt(entry, (entry += alongX.length));
+      for (let i = 0; i < alongX.length; i++)
+        if (open?.[i] !== 0) row += alongX[i] * (open?.[i] ?? 1) * values[i];
       total += depth * height * row;
     }
   }
@@ -62,12 +73,18 @@ export interface RecordFields {
 }
 
 /** The velocity on the high face of a cell that is the last along its axis. `span` entries lie before it there. */
-function lastFace(grid: Grid, { velocity, extras }: Flow, axis: number, cell: number, span: number): number {
-  return grid[axis].periodic ? velocity[axis][cell - span] : (extras?.[highFaceKey(axis)]?.[cell] ?? 0);
+function lastFace(
+  grid: Grid,
+  { velocity, extras }: Flow<Entries>,
+  axis: number,
+  cell: number,
+  span: number,
+): number {
+  return (grid[axis].periodic ? velocity[axis].at(cell - span) : extras?.[highFaceKey(axis)]?.at(cell)) ?? 0;
 }
 
 /** Entries of a velocity with n + 1 faces along its axis. */
-function faceValues(grid: Grid, flow: Flow, axis: number, first: number, end: number): Float64Array {
+function faceValues(grid: Grid, flow: Flow<Entries>, axis: number, first: number, end: number): Float64Array {
   const cells = cellsPerAxis(grid);
   const block = product(cells.slice(0, axis + 1));
   const [lowFaces, stride] = [flow.velocity[axis], block / cells[axis]];
@@ -103,11 +120,11 @@ function divide(values: Float64Array, by: Float64Array): Float64Array {
 }
 
 /** What the fields of one record are worked out from. */
-interface Source extends Flow {
+interface Source extends Flow<Entries> {
   grid: Grid;
   gas: Gas;
   /** The q that the recorded pressure comes from, and the mean of its π. */
-  pressureQ: Float64Array;
+  pressureQ: Entries;
   meanPi: number;
 }
 
@@ -130,7 +147,7 @@ const FIELDS: Record<FlowField, Field> = {
   theta: {
     longName: 'potential temperature',
     values: ({ rho, q, gas }, first, end) =>
-      divide(intoRhoTheta(q.slice(first, end), gas), rho.subarray(first)),
+      divide(intoRhoTheta(q.slice(first, end), gas), rho.subarray(first, end)),
   },
   rho_theta: {
     longName: 'density times potential temperature',
@@ -161,14 +178,16 @@ export function longNameOf(model: Model, name: OutputField): string {
 
 export function recordFields(
   model: Model,
-  flow: Flow,
+  flow: Flow<Entries>,
   time = 0,
   background = (): Background => model.watch!.background!,
 ): RecordFields {
   const { grid, eps, gamma, gravity, cut, physics, tracers } = model;
   const gas = gasAbout(model, flow.reference);
   const pressureQ = flow.extras?.p2_q ?? flow.q;
-  const meanPi = integrate(model, 'p2', (cell) => piOfQ(gas, pressureQ[cell])) / gasVolume(model);
+  const meanPi =
+    integrateRows(model, 'p2', (first, end) => intoP2(pressureQ.slice(first, end), gas, 0)) /
+    gasVolume(model);
   const source = { ...flow, grid, gas, pressureQ, meanPi };
   const pMean = gas.referencePressure + eps * eps * meanPi;
   const held = (name: OutputField): Slabs => fieldNamed(name).values.bind(undefined, source);
@@ -197,7 +216,12 @@ export function hasWholeVelocity(grid: Grid, fields: readonly OutputField[]): bo
 }
 
 /** The velocity of the gas in cells `first` to `end - 1`, with three components a cell. */
-export function gasVelocity(snapshot: Snapshot, flow: Flow, first: number, end: number): Float64Array {
+export function gasVelocity(
+  snapshot: Snapshot,
+  flow: Flow<Entries>,
+  first: number,
+  end: number,
+): Float64Array {
   const { grid, cut, time } = snapshot;
   const vectors = cellVelocity(grid, flow, first, end);
   if (!cut) return vectors;
@@ -216,17 +240,18 @@ export function gasVelocity(snapshot: Snapshot, flow: Flow, first: number, end: 
 }
 
 /** The same without bodies: the mean of each cell's two faces. */
-export function cellVelocity(grid: Grid, flow: Flow, first: number, end: number): Float64Array {
+export function cellVelocity(grid: Grid, flow: Flow<Entries>, first: number, end: number): Float64Array {
   const vectors = new Float64Array(3 * (end - first));
   const cells = cellsPerAxis(grid);
   for (const [axis, lowFaces] of flow.velocity.entries()) {
     const stride = product(cells.slice(0, axis));
     const block = stride * cells[axis];
+    const [low, high] = [0, stride].map((by) => lowFaces.subarray(first + by, end + by));
     for (let cell = first, offset = first % block; cell < end; cell++, offset++) {
       if (offset === block) offset = 0;
       const next =
-        offset + stride < block ? lowFaces[cell + stride] : lastFace(grid, flow, axis, cell, block - stride);
-      vectors[3 * (cell - first) + axis] = (lowFaces[cell] + next) / 2;
+        offset + stride < block ? high[cell - first] : lastFace(grid, flow, axis, cell, block - stride);
+      vectors[3 * (cell - first) + axis] = (low[cell - first] + next) / 2;
     }
   }
   return vectors;

@@ -5,6 +5,8 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DiagnosticColumns, SavedState } from '../engine/types.js';
 import { RunError } from '../errors.js';
+import { FiledArray, entriesOf } from '../grid/filed.js';
+import { type Entries, flowOf, namedArrays } from '../grid/flow.js';
 import { cellCount } from '../grid/grid.js';
 import { isPassingReadError, retrying } from '../retry.js';
 import {
@@ -60,7 +62,7 @@ export interface Delivery {
   diagnostics: DiagnosticColumns;
   /** Where the run stands with this delivery. If it counts one more record, that is the flow of `state`. */
   mark: Mark;
-  state?: SavedState;
+  state?: SavedState<Entries>;
   /** Asks for a checkpoint of `state`. */
   totals?: Totals;
   last?: boolean;
@@ -68,7 +70,7 @@ export interface Delivery {
 
 export interface Receipt {
   /** The delivery's buffers, free for the next if there is one. */
-  state?: SavedState;
+  state?: SavedState<Entries>;
   /** In solution.h5. */
   records: number;
 }
@@ -85,6 +87,14 @@ function joinColumns(pieces: readonly DiagnosticColumns[]): DiagnosticColumns {
     return joined;
   }
   return Object.fromEntries([...new Set(pieces.flatMap(Object.keys))].map((name) => [name, column(name)]));
+}
+
+/** Arrays that lie in files come from another thread as plain data. */
+function arrived({ flow, arrays, scalars }: SavedState<Entries>): SavedState<Entries> {
+  const [own, kept] = [namedArrays(flow), arrays].map((named) =>
+    Object.fromEntries(Object.entries(named).map(([name, array]) => [name, entriesOf(array)])),
+  );
+  return { flow: flowOf(own, flow.reference), arrays: kept, scalars };
 }
 
 /** Does all the writing of a run but its summary. It blocks, so it mostly lives on a thread of its own. */
@@ -118,7 +128,9 @@ export class FolderWriter {
 
   /** Takes deliveries in turn. Rejects with a RunError if it cannot write, and then on every later call. */
   deliver(delivery: Delivery): Promise<Receipt> {
-    const receipt = this.latest.then(() => this.receive(delivery));
+    const receipt = this.latest.then(() =>
+      this.receive({ ...delivery, state: delivery.state && arrived(delivery.state) }),
+    );
     this.latest = receipt.catch(() => {});
     return receipt;
   }
@@ -147,7 +159,12 @@ export class FolderWriter {
 
     const store = async (): Promise<void> => {
       if (publishing) await this.publish();
-      else if (totals || this.batch.bytes >= (mark.records > 1 ? BATCH_BYTES : FIRST_BATCH_BYTES))
+      // The ranks' files last only until their next record.
+      else if (
+        totals ||
+        borrowed?.flow.rho instanceof FiledArray ||
+        this.batch.bytes >= (mark.records > 1 ? BATCH_BYTES : FIRST_BATCH_BYTES)
+      )
         this.storePart();
       else if (borrowed) borrowed.flow = structuredClone(borrowed.flow);
     };
@@ -179,7 +196,7 @@ export class FolderWriter {
     if (record) this.batch.records.push(record);
     if (mark.entries > this.mark.entries) this.batch.diagnostics.push(diagnostics);
     for (const array of [...Object.values(diagnostics), ...(record ? arraysOf(record.flow) : [])]) {
-      this.batch.bytes += array.byteLength + ARRAY_BYTES;
+      this.batch.bytes += 8 * array.length + ARRAY_BYTES;
     }
     this.mark = mark;
     return record;

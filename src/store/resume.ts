@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { SavedState } from '../engine/types.js';
 import { InputError } from '../errors.js';
+import type { Entries } from '../grid/flow.js';
 import { removeTemporaries } from './files.js';
 import { CHECKPOINTS, SOLUTION, SUMMARY } from './folder.js';
 import { WAY_OUT } from './folder-state.js';
@@ -10,8 +11,8 @@ import {
   BEGINNING,
   partPath,
   partPaths,
+  openState,
   readPart,
-  readState,
   removeFiles,
   statePaths,
 } from './checkpoint.js';
@@ -29,7 +30,7 @@ export interface StartingPoint {
   /** The times of the records in solution.h5. */
   published: number[];
   /** Absent if the run must start anew. */
-  checkpoint?: { path: string; state: SavedState; totals: Totals };
+  checkpoint?: { path: string; state: SavedState<Entries>; totals: Totals };
 }
 
 export const AFRESH: StartingPoint = {
@@ -72,7 +73,7 @@ export async function findStartingPoint(dir: string, warn?: (text: string) => vo
   const published = await readPublished(dir);
   let orphaned = false;
   for (const path of statePaths(dir)) {
-    const saved = readState(path);
+    const saved = openState(path);
     const history = saved ? historyTo(dir, saved.header.mark, published) : { damaged: path };
     if (!history) {
       orphaned = true;

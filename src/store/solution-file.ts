@@ -2,7 +2,7 @@ import type { File, Group } from 'h5wasm/node';
 import { GAS_FRACTION } from '../case/fields.js';
 import { observersOf, probeGroup, type RecordObserver } from '../case/observers.js';
 import type { Model, OutputField, Problem } from '../case/problem.js';
-import type { Flow } from '../grid/flow.js';
+import type { Entries, Flow } from '../grid/flow.js';
 import { AXIS_NAMES, centres, faceAxis, product } from '../grid/grid.js';
 import { gasSlabs } from '../grid/masks.js';
 import { VERSION } from '../package.js';
@@ -19,7 +19,7 @@ export type Description = Model & Pick<Problem, 'name' | 'output' | 'resolved' |
 
 export interface FlowRecord {
   time: number;
-  flow: Flow;
+  flow: Flow<Entries>;
 }
 
 /** Values in a chunk of a field, which is also the slab that is worked out and written at one go. */

@@ -27,7 +27,12 @@ export interface RunSummary {
   steady?: boolean;
   steps: number;
   records: number;
+  /** Under MPI, those of the first rank. */
   threads: number;
+  /** Of an MPI run. */
+  ranks?: number;
+  /** What its busiest rank sent in a step, on average since the run was last started or resumed. */
+  traffic?: { messages: number; bytes: number; collectives: number; collective_bytes: number };
   /** The one that took the last steps. Summaries that 1.0.0 wrote lack it. */
   backend?: BackendName;
   stepping_seconds: number;

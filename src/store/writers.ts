@@ -3,7 +3,7 @@ import { Worker } from 'node:worker_threads';
 import { SMALL_CODE_RANGE } from '../address-space.js';
 import type { SavedState } from '../engine/types.js';
 import { RunError, unpackError, type PackedError } from '../errors.js';
-import { namedArrays } from '../grid/flow.js';
+import { type Entries, namedArrays } from '../grid/flow.js';
 import { packagePath } from '../package.js';
 import type { Delivery, Receipt, WriterPlan } from './folder-writer.js';
 
@@ -19,9 +19,14 @@ export interface Writer {
 
 export type Answer = { receipt: Receipt } | { error: PackedError };
 
-export function buffersOf(state?: SavedState): ArrayBuffer[] {
+/** Of the arrays that are in memory. */
+export function buffersOf(state?: SavedState<Entries>): ArrayBuffer[] {
   const arrays = state ? [...Object.values(namedArrays(state.flow)), ...Object.values(state.arrays)] : [];
-  return [...new Set(arrays.map((array) => array.buffer as ArrayBuffer))];
+  return [
+    ...new Set(
+      arrays.flatMap((array) => (array instanceof Float64Array ? [array.buffer as ArrayBuffer] : [])),
+    ),
+  ];
 }
 
 export function threadWriter(): Writer {

@@ -1,7 +1,8 @@
 // A flux with a given divergence. No stencil can express it, since each entry waits for the one before.
 import { exactWidths } from '../../mesh/metrics.js';
 import { type Layout, type Variable, alongLoops } from '../../mesh/layout.js';
-import { type Team, sumOf } from '../../parallel/team.js';
+import type { Loops } from '../../mesh/loops.js';
+import { sumOf } from '../../parallel/team.js';
 import type { Context } from '../../terms/context.js';
 import { KINDS } from '../../terms/sides/kinds.js';
 
@@ -64,13 +65,13 @@ function addToRow(faces: Float64Array, start: number, count: number, amount: num
 
 export class RunningSums {
   private readonly layout: Layout;
-  private readonly team: Team;
+  private readonly loops: Loops;
   private readonly lines: Line[];
   private readonly strides: number[];
   private readonly ventedShare: number;
 
   constructor({ model, layout, loops, boundaries }: Context) {
-    [this.layout, this.team, this.strides] = [layout, loops.team, alongLoops(layout, layout.strides, 0)];
+    [this.layout, this.loops, this.strides] = [layout, loops, alongLoops(layout, layout.strides, 0)];
     this.lines = [0, 1, 2].map((loop): Line => {
       const axis = layout.axes[loop];
       const widths = axis === undefined ? Float64Array.of(1) : exactWidths(model.grid[axis]);
@@ -85,7 +86,7 @@ export class RunningSums {
 
   /** Adds a flux with the divergence −R to this thread's rows. `rowSums` has ∫ R along every row. */
   add(rowSums: Float64Array, residual: Variable, flux: Variable[]): void {
-    const { layout, team, lines, strides } = this;
+    const { layout, loops, lines, strides } = this;
     const [x, y, z] = lines;
     const [nx, ny, nz] = lines.map(({ widths }) => widths.length);
     const takePlane = (k: number): void => {
@@ -102,7 +103,8 @@ export class RunningSums {
     const values = residual.values() as Float64Array;
     // Along a missing axis the flux is 0, which any array can take.
     const faces = [0, 1, 2].map((loop) => flux[layout.axes[loop] ?? layout.axes[0]].values() as Float64Array);
-    const [first, end] = [team.edge(team.rank, ny * nz), team.edge(team.rank + 1, ny * nz)];
+    const [first, end] = loops.stripOf(layout, ny * nz);
+    for (const component of flux) loops.halos?.spoil(component);
     for (let row = first; row < end; row++) {
       const j = row % ny;
       const k = (row - j) / ny;

@@ -19,7 +19,7 @@ const NEARLY_SONIC = 0.9;
 
 /** With only one of `rho` and `theta`, the pressure stays the initial one. */
 function plan(site: Site, surroundings: Surroundings): Keeper {
-  const { gas, outside } = surroundings;
+  const { layout, gas, outside } = surroundings;
   const cells = cellsBeside(site, surroundings);
   const [rho, theta] = ['rho', 'theta'].map(
     (key) => site.values[key] && surroundings.given({ key, moment: 'carrier' }),
@@ -52,8 +52,9 @@ function plan(site: Site, surroundings: Surroundings): Keeper {
       (role === 'pressure' || role === 'outside') && Object.hasOwn(arrays, key) ? arrays[key] : undefined,
     moveTo() {
       if (isKnown && !varies) return;
-      const all = cells.map(beyond);
-      for (const key in arrays) arrays[key].set(all.map((values) => values[key]));
+      const all: Record<string, number>[] = [];
+      for (const key in arrays)
+        arrays[key].set(layout.atCells(cells, (cell, point) => (all[point] ??= beyond(cell))[key]));
       isKnown = true;
     },
   };

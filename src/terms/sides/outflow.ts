@@ -45,9 +45,9 @@ function plan(site: Site, surroundings: Surroundings): Keeper {
 
     moveTo() {
       if (mean !== undefined) return;
-      mean = along.mean(cells.map((cell) => initialPressure(site, surroundings, cell)));
+      mean = along.mean(layout.atCells(cells, (cell) => initialPressure(site, surroundings, cell)));
       pressure.values.fill(mean);
-      layering.set(cells.map(initialSlope));
+      layering.set(layout.atCells(cells, initialSlope));
     },
 
     follow(forces, dynamicPressure) {

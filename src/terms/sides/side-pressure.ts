@@ -79,14 +79,15 @@ export class SidePressure {
   private integral(lines: Lines, force: Variable): Float64Array {
     const { starts, stride, widths, length, periodic } = lines;
     const entries = (this.entries ??= this.cells.map((cell) => force.layout.indexOf(cell)));
-    const [values, sums] = [force.values(), new Float64Array(entries.length)];
+    const [stored, sums] = [force.values(), new Float64Array(entries.length)];
+    const values = force.layout.atCells(this.cells, (_, point) => stored[entries[point]]);
     const distances = widths.map((width, i) => (width + widths.at(i - 1)!) / 2);
     for (const start of starts) {
       let mean = 0;
       for (let i = 0; periodic && i < widths.length; i++)
-        mean += (distances[i] * values[entries[start + i * stride]]) / length;
+        mean += (distances[i] * values[start + i * stride]) / length;
       for (let i = 1, point = start + stride; i < widths.length; i++, point += stride)
-        sums[point] = sums[point - stride] + distances[i] * (values[entries[point]] - mean);
+        sums[point] = sums[point - stride] + distances[i] * (values[point] - mean);
     }
     return lessMeans(lines, sums);
   }

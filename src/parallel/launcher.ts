@@ -1,0 +1,18 @@
+// What mpirun and srun tell a process before it has joined the others.
+import type { Rank } from '../grid/partition.js';
+
+/** Open MPI's, those of MPICH and Intel MPI, and Slurm's. A batch script has no step. */
+const VARIABLES = [
+  ['OMPI_COMM_WORLD_RANK', 'OMPI_COMM_WORLD_SIZE'],
+  ['PMI_RANK', 'PMI_SIZE'],
+  ['SLURM_PROCID', 'SLURM_STEP_NUM_TASKS'],
+];
+
+/** Undefined unless a launcher has started this process beside others. */
+export function launchedRank(): Rank | undefined {
+  const [index, count] =
+    VARIABLES.map((names) => names.map((name) => Number(process.env[name]))).find((numbers) =>
+      numbers.every(Number.isInteger),
+    ) ?? [];
+  return count > 1 ? { index, count } : undefined;
+}
