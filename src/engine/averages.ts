@@ -90,8 +90,7 @@ export class Averages {
     (finished[statisticPath('time')] ??= []).push(time);
     this.sums.forEach((sum, index) => {
       const column = (finished[this.paths[index]] ??= []);
-      // A level without gas is NaN, whose bits a checkpoint does not keep.
-      for (const value of sum) column.push(Number.isNaN(value) ? NaN : value / (time - start));
+      for (const value of sum) column.push(value / (time - start));
     });
   }
 }

@@ -20,7 +20,7 @@ export function planEnding(
   tracers: Carrying[],
   settling: Chained,
 ): () => Trouble | undefined {
-  const [{ model, loops, state, boundaries }, { table, budgets, survey, found }] = [context, parts];
+  const [{ model, loops, state, boundaries }, { table, budgets, fluxes, survey, found }] = [context, parts];
   const { uniform, scratch, predicted } = mass;
   const excess = loops.bind(findExcess, { ...mass, firstSpan: table.early[0].span });
   const momentum = loops.bind(correctMomentum, {
@@ -42,6 +42,7 @@ export function planEnding(
     budgets.mass(mass, true),
     budgets.forces(mass),
   ];
+  const [tallyRhoTheta, tallyCorrection] = [fluxes?.rhoTheta(mass), fluxes?.corrected(mass)];
   const finding = loops.chain(settling, excess);
   const correcting = loops.chain(
     !uniform && massFlux,
@@ -54,24 +55,32 @@ export function planEnding(
     const [report, own] = [budgets.tracer(args, true), args.own.predicted as Variable];
     const sharing = model.cut && planRedistribution(context, args, state.rho, own);
     const pass = sharing?.pass ?? loops.bind(correctTracer, { ...args, rho: state.rho, out: scratch[0] });
+    const tally = fluxes?.tracer(args, true);
     return (): Trouble | undefined => {
       report();
+      tally?.();
       sharing?.prepare();
       const { size } = pass.run();
       if (!sharing) rotate(own, scratch[0]);
       return size < Infinity ? undefined : { what: `the tracer ${args.own.name} is no longer finite` };
     };
   });
+  function correctFlow(): void {
+    correcting.run();
+    tallyCorrection?.();
+  }
 
   return () => {
     finding.run();
     if (!(excess.totals.taken <= MOST_TAKEN))
       return { what: 'the pressure moved the gas too far within a step' };
-    if (uniform) correcting.run();
+    if (uniform) correctFlow();
     close?.();
     reportRhoTheta();
+    tallyRhoTheta?.();
     sharing?.prepare();
-    (uniform ? massFlux : correcting)?.run();
+    if (uniform) massFlux?.run();
+    else correctFlow();
     Object.assign(found, {
       change: momentum.totals.change,
       lostSquared: Math.min(excess.totals.bend, Math.max(excess.totals.fall, 0)),

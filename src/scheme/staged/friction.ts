@@ -13,6 +13,7 @@ import type { Context } from '../../terms/context.js';
 import { bulkModulus } from '../../terms/gas.js';
 import { type Trouble, untilTrouble } from '../scheme.js';
 import { type Stage, inertia, meanPressure } from './fields.js';
+import type { LevelFluxes } from './level-fluxes.js';
 import { planSideLag } from './side-lag.js';
 import { type Solving, type Stiff, implicitShare, isStiff, planStiffSolve, stiffFlux } from './stiff.js';
 
@@ -86,14 +87,24 @@ export interface Friction {
 }
 
 /** `first` is the first stage's velocity. */
-export function planFriction(context: Context, stage: Stage, rubbing: Rubbing, first: Stored[]): Friction {
+export function planFriction(
+  context: Context,
+  stage: Stage,
+  rubbing: Rubbing,
+  first: Stored[],
+  fluxes?: LevelFluxes,
+): Friction {
   const [{ loops, state }, { components, guess }] = [context, rubbing];
   const starting = loops.bind(copy, { from: [state.pi], to: [guess] });
   const solves = components.map((stiff, axis) => {
     const args = { ...stage, stiff, value: stage.predicted.inner[axis], first: first[axis], guess };
     const [solve, adding] = [planStiffSolve(context, args), loops.bind(addStiff, args)];
     const lag = planSideLag(context, args);
-    return (rho: number) => (lag?.(), isStiff(components[0]) ? (solve(rho) ?? void adding.run()) : undefined);
+    const tally = stage.known && fluxes?.rubbed(args);
+    return (rho: number) => (
+      lag?.(),
+      isStiff(components[0]) ? (solve(rho) ?? void (adding.run(), tally?.())) : undefined
+    );
   });
   const args = { ...stage, stiff: components[0], guess, miss: stage.scratch[0] };
   const guessing = loops.chain(loops.bind(findMiss, args), loops.bind(guessAgain, args));

@@ -62,6 +62,28 @@ function carriedMomentum(
   };
 }
 
+/** F* with the scheme's own faces, or F − F* with upwind ones. A uniform gas has χ (H − H*) for the latter. */
+export function momentumFlux(
+  stage: Stage,
+  normal: number,
+  correcting: boolean,
+): { flux: Vector; carried: Flux } {
+  const { faces, carrier, predicted, uniform } = stage;
+  const excess = uniform
+    ? predicted.flux.map((excess) => (at: Place) => carrier.chi(at) * excess(at))
+    : predicted.flux;
+  const flux = correcting ? excess : massFlux(stage);
+  return {
+    flux,
+    carried: carriedMomentum(
+      stage,
+      flux,
+      normal,
+      correcting ? upwind : (u, mass) => smoothValue(faces, u, mass),
+    ),
+  };
+}
+
 /** net(F̃ (û − u))/|Dσ|. Cut dual cells have no balance of mass, and this form keeps a uniform wind all the same. */
 function advected(stage: Stage, flux: Vector, carried: Flux, normal: number, u: number, at: Place): number {
   const { mesh, rule, old } = stage;
@@ -80,9 +102,9 @@ function advected(stage: Stage, flux: Vector, carried: Flux, normal: number, u: 
 
 /** ρ*σ u* = ρσⁿ uⁿ − τ (net(F̃* û_X)/|Dσ| − the terms) */
 export const predictMomentum = kernel('predict momentum', (stage: Stage, at) => {
-  const [{ mesh, faces, terms, rule, old, predicted }, flow] = [stage, flowOf(stage)];
+  const [{ mesh, terms, rule, old, predicted }, flow] = [stage, flowOf(stage)];
   function velocity(normal: number): number {
-    const carried = carriedMomentum(stage, massFlux(stage), normal, (u, mass) => smoothValue(faces, u, mass));
+    const { carried } = momentumFlux(stage, normal, false);
     const [name, before] = [VELOCITY_NAMES[normal], old.u[normal](at)];
     const flux: Flux = (axis, at) => carried(axis, at) + fluxOf(terms, flow, name)(axis, at);
     const [rho, loss] = mesh[0].cut
@@ -106,14 +128,11 @@ export const predictMomentum = kernel('predict momentum', (stage: Stage, at) => 
 export const correctMomentum = kernel(
   'correct momentum',
   (stage: Stage & { rho: Stored; u: Stored[] }, at) => {
-    const { mesh, rule, old, carrier, predicted, pi, uniform } = stage;
-    const flux = uniform
-      ? predicted.flux.map((excess) => (at: Place) => carrier.chi(at) * excess(at))
-      : predicted.flux;
+    const { mesh, rule, old, predicted, pi } = stage;
     function velocity(normal: number, at: Place): number {
-      const [name, carried, { inner }] = [
+      const [name, { flux, carried }, { inner }] = [
         VELOCITY_NAMES[normal],
-        carriedMomentum(stage, flux, normal, upwind),
+        momentumFlux(stage, normal, true),
         mesh[normal],
       ];
       const push = gradient(mesh, meanPressure(stage, pi), normal, at);

@@ -15,6 +15,7 @@ import { Budgets } from './budgets.js';
 import type { Changing } from './change.js';
 import type { Scalar, Stage } from './fields.js';
 import type { Rubbing } from './friction.js';
+import { type LevelFluxes, planLevelFluxes } from './level-fluxes.js';
 import { type Stiff, stiffOf } from './stiff.js';
 import type { StageTable } from './tables.js';
 
@@ -45,6 +46,7 @@ export interface Parts {
   /** ρ* for the tracers of a uniform gas. */
   sweptRho?: Variable;
   budgets: Budgets;
+  fluxes?: LevelFluxes;
   survey: Survey;
   warnings: Set<string>;
   /** Of the last step: the largest change of a velocity, and Σ |K| q² of the sound that it lost, if it was too long for that. */
@@ -138,6 +140,7 @@ export function partsOf(context: Context, table: StageTable): Parts {
         : undefined,
     sweptRho: uniform && names.length > 0 ? boundaries.cells() : undefined,
     budgets: new Budgets(context),
+    fluxes: planLevelFluxes(context),
     survey: planSurvey(context, 'sweep'),
     warnings: new Set(),
     found: { change: 0, lostSquared: 0 },

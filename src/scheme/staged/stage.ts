@@ -36,7 +36,8 @@ export function planStage(context: Context, parts: Parts, slot: Slot): (step: St
     limiting,
     ...(own.old && { predicted: swept }),
   }));
-  const friction = parts.friction && planFriction(context, stage, parts.friction, parts.first.u);
+  const friction =
+    parts.friction && planFriction(context, stage, parts.friction, parts.first.u, parts.fluxes);
   const vents =
     outside && planVents(context, stage, components?.[0], known?.pi ?? (index === 0 ? state.pi : undefined));
   const weigh = planWeights(context, stage, parts.table.early[0].span);
@@ -59,7 +60,8 @@ export function planStage(context: Context, parts: Parts, slot: Slot): (step: St
       loops.chain(...transport(context, args).passes),
       known && parts.budgets.tracer(args, false),
     ];
-    return [() => (chain.run(), report?.()), changes[index].run];
+    const tally = known && parts.fluxes?.tracer(args, false);
+    return [() => (chain.run(), report?.(), tally?.()), changes[index].run];
   });
   const solvePressure: Phase = (step) => {
     const weight = weigh(step.measures);
@@ -94,7 +96,7 @@ function transport({ loops }: Context, args: Carrying): { passes: Chained[]; lea
 /** ρ* and u*, in one chain with the passes of the terms. A uniform gas needs ρ* only for its `tracer`s. */
 function planPredictor(
   context: Context,
-  { terms, budgets, stiffs }: Parts,
+  { terms, budgets, fluxes, stiffs }: Parts,
   mass: Carrying,
   isFirst: boolean,
   tracer?: Carrying,
@@ -104,6 +106,7 @@ function planPredictor(
   const first = carrying?.passes ?? [tracer && loops.bind(sweepMass, tracer)];
   const [momentum, report] = [loops.bind(predictMomentum, mass), known && budgets.mass(mass, false)];
   const decay = planDecay(context, mass, [...stiffs.values()], isFirst);
+  const tally = known && fluxes?.predicted(mass);
   const chains = new Map<number, Chain>();
   return ({ measures }) => {
     const idle = terms.reduce(
@@ -124,6 +127,7 @@ function planPredictor(
     terms.forEach(({ check }) => check?.());
     decay.take();
     report?.();
+    tally?.();
     if (!carrying || carrying.least() > 0) return undefined;
     const [rho, theta] = [predicted.rho, own.predicted].map((field) => (field as Variable).values());
     const cell = findCell(layout, (at) => -Math.min(rho[at], theta[at]));
@@ -135,14 +139,18 @@ function planPredictor(
 /** What the terms do to θ or a tracer, if any acts on it. */
 function planTerms(
   context: Context,
-  { stiffs, held, budgets }: Parts,
+  { stiffs, held, budgets, fluxes }: Parts,
   args: Carrying,
   moveToEnd: () => void,
 ): { run: Phase; totals?: Heat } {
   const { name, hasTerms } = args.own;
   if (!hasTerms) return { run: (): undefined => undefined };
   const changing = { ...args, stiff: stiffs.get(name), held: stiffs.has(name) ? held : undefined };
-  const change = planChange(context, changing, args.known && budgets.walls.fluxes(args));
-  const report = args.known && budgets.terms(change.args, change.totals);
-  return { totals: change.totals, run: (step: Step) => change.run(densityOf(step), moveToEnd) ?? report?.() };
+  const onWalls = args.known ? [budgets.walls.fluxes(args), fluxes?.exchanged(args)] : [];
+  const change = planChange(context, changing, () => onWalls.forEach((add) => add?.()));
+  const reports = args.known ? [budgets.terms(change.args, change.totals), fluxes?.terms(change.args)] : [];
+  return {
+    totals: change.totals,
+    run: (step: Step) => change.run(densityOf(step), moveToEnd) ?? reports.forEach((add) => add?.()),
+  };
 }

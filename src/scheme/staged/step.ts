@@ -119,6 +119,7 @@ export function staged(context: Context, table: StageTable): Scheme {
       old.reference = gas.reference;
       carryOld.run();
       budgets.clear();
+      parts.fluxes?.clear();
       exchanging?.(measures);
       diffusion.open(dt, rangesIn(measures));
       if (friction) friction.hasGuess = memory.has_guess > 0;
@@ -217,6 +218,7 @@ export function staged(context: Context, table: StageTable): Scheme {
       ),
     }),
     eddyViscosity: eddy && ((time) => (formTerms(time), eddy)),
+    levelFluxes: parts.fluxes && (() => parts.fluxes!.profiles()),
     lostSound: () => memory.lost_sound,
     warnings: parts.warnings,
     drives: terms.some(({ drives }) => drives),

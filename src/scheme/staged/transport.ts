@@ -79,7 +79,7 @@ interface Carriage {
 }
 
 /** H* = Θ̂ u_X */
-function sweptRhoTheta(stage: Stage): Vector {
+export function sweptRhoTheta(stage: Stage): Vector {
   const { mesh, gas, faces, carrier, compressible } = stage;
   const of = (q: number): number => rhoTheta({ ...gas, reference: carrier.reference }, q);
   return carrier.u.map((u, axis) => (at) => {

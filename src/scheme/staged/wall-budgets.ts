@@ -26,7 +26,7 @@ import { stressFlux } from './walls.js';
 type OnWall = Stage & { on: string; owner: number };
 
 /** What the wall gives a quantity, per volume of the whole cell or dual cell. */
-function gainFrom(stage: OnWall, name: string, value: Field, at: Place): number {
+export function gainFrom(stage: Stage & { on: string }, name: string, value: Field, at: Place): number {
   return contactsOf(stage.terms, flowOf(stage), name, at)
     .filter(({ on }) => on === stage.on)
     .reduce((sum, { given, drawn, grip }) => sum + given + (drawn - grip * value(at)), 0);
