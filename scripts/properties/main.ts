@@ -4,7 +4,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { ALL_PROPERTIES as PROPERTIES, check } from './check.js';
+import { check } from './check.js';
+import { PROPERTIES } from './properties.js';
 
 const { values } = parseArgs({
   options: {

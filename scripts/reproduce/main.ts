@@ -9,6 +9,7 @@ import { figuresHtml, pageHtml, tableHtml, textHtml } from '../../src/plot/html.
 import { tableMarkdown } from '../../src/study/table/markdown.js';
 import { baroclinic, explosion, extremeRiemann, pulses, riemann } from './cases.js';
 import { cavity, densityCurrent, heatedCavity, manufactured, step, taylorGreen } from './flows.js';
+import { convective, gabls1 } from './layers.js';
 import { type NewSection, Section } from './section.js';
 import { vortexErrors, vortexLimit } from './vortex.js';
 
@@ -37,12 +38,18 @@ const FLOWS: Record<string, Part> = {
   manufactured: { make: manufactured, figure: 'manufactured-high-resolution/error-theta.png' },
 };
 
-const PARTS = { ...PAPER, ...FLOWS };
+const LAYERS: Record<string, Part> = {
+  gabls1: { make: gabls1, figure: 'gabls1/statistic-wind.png' },
+  'convective-layer': { make: convective, figure: 'convective-layer/statistic-heat.png' },
+};
+
+const PARTS = { ...PAPER, ...FLOWS, ...LAYERS };
 
 /** What the command line may name. */
 const CHOICES = new Map([
   ['paper', Object.keys(PAPER)],
   ['flows', Object.keys(FLOWS)],
+  ['layers', Object.keys(LAYERS)],
   ...Object.keys(PARTS).map((name): [string, string[]] => [name, [name]]),
 ]);
 
