@@ -1,7 +1,7 @@
 import { formatNumber } from '../format.js';
 import { AXIS_NAMES, type Grid } from '../grid/grid.js';
 import { childKey, type Tree } from './document.js';
-import { ALL_FIELDS, type Field, fieldTable, GAS_FRACTION, whyAbsent } from './fields.js';
+import { ALL_FIELDS, EDDY_VISCOSITY, type Field, fieldTable, GAS_FRACTION, whyAbsent } from './fields.js';
 import { fieldsOf, usesVariable } from './formula/expression.js';
 import { lacksAxis, sliceAdvice } from './lacking.js';
 import { whyNoProbe } from './probes.js';
@@ -19,6 +19,7 @@ type OutputSpec = NonNullable<CaseSpec['output']>;
 const MAX_RECORDS = 1_000_000;
 /** What HDF5, NetCDF and `--set` all take as one name. */
 const DATASET_NAME = /^[\p{L}\p{N}][\p{L}\p{N}_-]{0,59}$/u;
+const ALL_NAMES = [...ALL_FIELDS.map(({ name }) => name), EDDY_VISCOSITY];
 const SYMBOLS: Record<string, string> = { θ: 'theta', ρ: 'rho', '′': 'prime', "'": 'prime', '’': 'prime' };
 
 export function buildOutput(
@@ -148,7 +149,7 @@ function chooseFields(
     const plain = spelling(written.replace(/[θρ′'’]/g, (symbol) => SYMBOLS[symbol]));
     const name = names.includes(written.trim())
       ? written.trim()
-      : [...known, ...ALL_FIELDS].find(({ name }) => spelling(name) === plain)?.name;
+      : [...names, ...ALL_NAMES].find((name) => spelling(name) === plain);
     if (name && names.includes(name)) return name;
     // Every result with bodies has it.
     if (cut && written.trim() === GAS_FRACTION) return GAS_FRACTION;
@@ -223,7 +224,12 @@ function buildFormula(
   const expression = scope.expression(
     key,
     formula,
-    [...new Set([...names, ...ALL_FIELDS.map(({ name }) => name)])],
+    [
+      ...new Set([
+        ...names,
+        ...ALL_NAMES.filter((name) => name !== EDDY_VISCOSITY || !scope.knowsAny([name])),
+      ]),
+    ],
     parts,
   );
   const whole = parts?.withMeans(expression) ?? expression;

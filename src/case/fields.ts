@@ -12,6 +12,7 @@ export interface Setting {
   grid: Grid;
   gravity: readonly number[];
   tracers?: readonly { name: string }[];
+  physics?: { turbulence?: object };
 }
 
 export interface Field {
@@ -33,6 +34,14 @@ function field(name: string, title: string, symbol: string, needs = [name], form
 
 /** The open part of each cell, in a case with bodies. It is no field of the table, since a tracer may have this name. */
 export const GAS_FRACTION = 'gas_fraction';
+
+/** Only the scheme can work it out, so it is held like a tracer. It is not among `ALL_FIELDS`, since a tracer may have this name. */
+export const EDDY_VISCOSITY = 'eddy_viscosity';
+const EDDY = field(EDDY_VISCOSITY, 'Eddy viscosity', 'νₜ');
+
+export function hasEddyViscosity({ physics, tracers = [] }: Setting): boolean {
+  return Boolean(physics?.turbulence) && !tracers.some(({ name }) => name === EDDY_VISCOSITY);
+}
 
 const tracer = (name: string): Field => field(name, name, name);
 
@@ -137,17 +146,21 @@ function table(dimensions: number, hasBackground: boolean, vertical?: number): F
 export const ALL_FIELDS: readonly Field[] = table(3, true, 2);
 
 /** The fields that a case has. */
-export function fieldTable({ grid, gravity, tracers = [] }: Setting, hasBackground: boolean): Field[] {
+export function fieldTable(setting: Setting, hasBackground: boolean): Field[] {
+  const { grid, gravity, tracers = [] } = setting;
   const builtIn = table(grid.length, hasBackground, verticalAxis(gravity));
   return [
     ...builtIn.filter(({ derive }) => !derive),
     ...tracers.map(({ name }) => tracer(name)),
+    ...(hasEddyViscosity(setting) ? [EDDY] : []),
     ...builtIn.filter(({ derive }) => derive),
   ];
 }
 
 /** A name that is not in the table is a tracer's. */
-export function fieldIn({ grid, gravity }: Setting, name: string): Field {
+export function fieldIn(setting: Setting, name: string): Field {
+  const { grid, gravity } = setting;
+  if (name === EDDY_VISCOSITY && hasEddyViscosity(setting)) return EDDY;
   return table(grid.length, true, verticalAxis(gravity)).find((field) => field.name === name) ?? tracer(name);
 }
 
@@ -157,6 +170,7 @@ export function needsBackground(name: string): boolean {
 
 /** Why a case lacks a field that others have. */
 export function whyAbsent(grid: Grid, name: string): string {
+  if (name === EDDY_VISCOSITY) return `${name} needs a case with turbulence`;
   if (needsBackground(name)) return `${name} needs a case with initial.hydrostatic`;
   if (name.endsWith('_anomaly') && grid.length > 1) return `${name} needs gravity along one axis`;
   return `a ${grid.length}D grid has no ${name}`;

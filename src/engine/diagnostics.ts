@@ -50,8 +50,8 @@ const BUDGETS: [RegExp, string][] = [
   [/^dissipation$/, 'viscous dissipation'],
   [/^force_([xyz])_on_([xyz])_(low|high)$/, '$1 force of the gas on the $3 side of $2'],
   [/^(\w+)_flux_([xyz])_(low|high)$/, 'flux of $1 into the gas through the $3 side of $2'],
-  [/^friction_velocity_(\w+)$/, 'friction velocity on $1'],
-  [/^obukhov_length_(\w+)$/, 'Obukhov length on $1'],
+  [/^friction_velocity_([xyz])_(low|high)$/, 'friction velocity on the $2 side of $1'],
+  [/^obukhov_length_([xyz])_(low|high)$/, 'Obukhov length on the $2 side of $1'],
   [/^(\w+)_source$/, 'source of $1 from its forcing'],
   [/^(\w+)_total$/, 'total of rho times $1'],
 ];

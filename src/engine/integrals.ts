@@ -7,9 +7,11 @@ import type { Snapshot } from '../case/snapshot.js';
 import type { Stored } from '../compile/stencil.js';
 import { KernelFormula } from '../formulas/kernel-formula.js';
 import { entriesOf } from '../grid/filed.js';
+import { tracerKey } from '../grid/flow.js';
 import { gasRows } from '../grid/masks.js';
 import { levelMeans } from '../grid/rows.js';
 import type { Engine } from './engine.js';
+import { variablesOf } from './variables.js';
 import { wallSources } from './wall-sources.js';
 import { type Sources, integral } from './watch-kernels.js';
 
@@ -23,12 +25,11 @@ export function sourcesOf(
   pi?: Stored,
 ): { sources: Sources; moveTo(time: number): void } {
   const { model, layout, mesh, gas, state } = engine;
-  const { tracers = [], watch } = model;
+  const [{ watch }, held] = [model, variablesOf(engine)];
   const arrays: Sources['arrays'] = {};
   for (const variable of variables) {
     const primitive = primitiveOf(variable);
-    const tracer = tracers.findIndex(({ name }) => name === variable);
-    if (tracer >= 0) arrays[variable] = state.tracers[tracer];
+    if (Object.hasOwn(held, tracerKey(variable))) arrays[variable] = held[tracerKey(variable)];
     if (primitive.kind === 'resting') {
       const { address } = (arrays[variable] = layout.variable());
       layout.heap.onceWritable(() =>

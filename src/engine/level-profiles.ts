@@ -1,5 +1,5 @@
 // The statistics of one step: kernels take the means over the levels, and the formulas are then made of those.
-import { fieldIn, inPrimitives } from '../case/fields.js';
+import { EDDY_VISCOSITY, fieldIn, inPrimitives } from '../case/fields.js';
 import { lineEvaluator } from '../case/formula/evaluate.js';
 import { type Expression, fieldsOf } from '../case/formula/expression.js';
 import { placesOf } from '../case/formula/lattice.js';
@@ -66,6 +66,7 @@ function planMeans(
 
   return (time, measures) => {
     const levels = (volumes ??= measure()[0]);
+    if (needs.includes(EDDY_VISCOSITY)) scheme.eddyViscosity?.form(time);
     if (pressure) {
       // The pressure that a record would have.
       const { total } = pressure.run({ q: scheme.recordedQ?.(time, measures) ?? state.q });

@@ -104,7 +104,9 @@ export class Strip {
     const warnings = [divergenceWarning, supersonicWarning].flatMap(
       (of) => of(engine, this.stepper.measures) ?? [],
     );
-    return { ...this.stepper.open(), warnings: [...projecting, ...warnings] };
+    const opening = this.stepper.open();
+    engine.scheme.eddyViscosity?.form(time);
+    return { ...opening, warnings: [...projecting, ...warnings] };
   }
 
   /** Takes up a saved state that lies in the state and the scheme's own variables. */
@@ -128,6 +130,8 @@ export class Strip {
     loops.profile = leg.profiled ? {} : undefined;
     const result = { ...this.stepper.advance(leg), profile: loops.profile };
     loops.profile = this.recordedQ = undefined;
+    // Any leg may end in a checkpoint, which figures can show.
+    if (!result.failure) this.engine.scheme.eddyViscosity?.form(this.stepper.clock.time);
     if (!result.failure && (this.stepper.clock.time === leg.until || this.stepper.clock.steady))
       this.prepareRecord();
     return result;

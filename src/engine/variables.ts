@@ -1,14 +1,16 @@
+import { EDDY_VISCOSITY, hasEddyViscosity } from '../case/fields.js';
 import { highFaceKey, namedArrays, tracerKey } from '../grid/flow.js';
 import type { Variable } from '../mesh/layout.js';
 import type { Address } from '../parallel/heap.js';
 import type { Engine } from './engine.js';
 
-/** All that the next step depends on, by the names in checkpoints. */
+/** All that the next step depends on, and the eddy viscosity, by the names in checkpoints. */
 export function variablesOf({ model, state, scheme }: Engine): Record<string, Variable> {
   const { rho, q, u, tracers } = state;
   const extras = Object.fromEntries(
     tracers.map((tracer, index) => [tracerKey(model.tracers![index].name), tracer]),
   );
+  if (hasEddyViscosity(model)) extras[tracerKey(EDDY_VISCOSITY)] = scheme.eddyViscosity!.values;
   return { ...namedArrays({ rho, q, velocity: u, extras }), ...scheme.kept };
 }
 

@@ -1,5 +1,5 @@
 // Shows the observers of each step the state where it lies, between two steps.
-import { fieldIn } from '../case/fields.js';
+import { EDDY_VISCOSITY, fieldIn } from '../case/fields.js';
 import { observersOf } from '../case/observers.js';
 import { gasVolume } from '../case/problem.js';
 import { backgroundRows, combine, type Snapshot } from '../case/snapshot.js';
@@ -63,6 +63,7 @@ export function planWatcher(engine: Engine): Watcher | undefined {
 
   return (time, measures) => {
     looks ??= observers.map((observer) => ('prepare' in observer ? observer.prepare(snapshot) : undefined));
+    if (needs.includes(EDDY_VISCOSITY)) scheme.eddyViscosity?.form(time);
     if (pressure) {
       // The pressure that a record would have.
       meanPi = pressure.run({ q: scheme.recordedQ?.(time, measures) ?? state.q }).total / gasVolume(model);

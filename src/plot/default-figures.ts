@@ -87,7 +87,13 @@ export function defaultFieldFigures(sources: Source[], request: FigureRequest): 
   ];
 }
 
+const frictionVelocities = ({ diagnosticNames }: Result): string[] =>
+  diagnosticNames.filter((name) => name.startsWith('friction_velocity_'));
+
 export function defaultHistories(runs: Run[]): string[] {
   if (!runs.some(({ result }) => result.times.length > 1)) return [];
-  return [...(runs.length > 1 ? HISTORIES_OF_MANY : HISTORIES_OF_ONE), ...commonNames(runs, usersHistories)];
+  return [
+    ...(runs.length > 1 ? HISTORIES_OF_MANY : HISTORIES_OF_ONE),
+    ...new Set([usersHistories, frictionVelocities].flatMap((of) => commonNames(runs, of))),
+  ];
 }

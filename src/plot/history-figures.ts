@@ -29,6 +29,11 @@ const CAPTIONS: Record<string, [title: string, symbol: string]> = {
   linear_iterations: ['CG iterations', 'iterations a step'],
 };
 
+const WALL_SYMBOLS = new Map([
+  ['friction_velocity_', 'u*'],
+  ['obukhov_length_', 'L'],
+]);
+
 /** These describe a step, so their entry for the start means nothing. */
 const OF_STEPS = /^(dt|\w+_iterations|dissipation|\w+_source|\w+_[xyz]_(low|high))$/;
 
@@ -57,6 +62,8 @@ export function usersHistories(result: Result): string[] {
 /** An integral shows its formula, if that is short. */
 function symbolOf(result: Result, name: string): string {
   const integrals = integralsOf(result);
+  const ofWall = [...WALL_SYMBOLS].find(([stem]) => name.startsWith(stem) && !Object.hasOwn(integrals, name));
+  if (ofWall) return ofWall[1];
   const caption = Object.hasOwn(integrals, name) && formulaCaption(result, String(integrals[name]));
   if (!caption) return name;
   return /[-+<>= ]/.test(caption) ? `∫(${caption})` : `∫${caption}`;

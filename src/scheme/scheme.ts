@@ -51,8 +51,8 @@ export interface Scheme {
   readonly landing?: Landing;
   /** A q whose pressure is nearer to the truth at the state's time than the state's own, if the scheme has one. */
   recordedQ?(time: number, measures: Measures): Variable | undefined;
-  /** ν_t of the state, which is at `time`, in a case with turbulence. It lasts until the next step. */
-  readonly eddyViscosity?: (time: number) => Variable;
+  /** In a case with turbulence. After `form`, it holds ν_t of the state, which is at `time`, until the next step. */
+  readonly eddyViscosity?: { values: Variable; form(time: number): void };
   /** Whether the last step changed no field faster than `time.steady` allows. */
   isSteady?(): boolean;
   /** Diagnostics by name: totals of the state, and rates over the last step. */

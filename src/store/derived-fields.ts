@@ -1,6 +1,8 @@
 // The fields that follow from those which a result has stored.
 import {
   ALL_FIELDS,
+  EDDY_VISCOSITY,
+  type Setting,
   fieldIn,
   fieldTable,
   GAS_FRACTION,
@@ -20,8 +22,10 @@ import { hasGasFraction, storedWalls } from './stored-walls.js';
 
 type Stored = Pick<Result, 'grid' | 'eps' | 'gamma' | 'settings' | 'times' | 'pMean' | 'fields'>;
 
-export function settingOf({ grid, settings }: Stored): Pick<Snapshot, 'grid' | 'gravity'> {
-  return { grid, gravity: (settings.gravity ?? []) as number[] };
+export function settingOf({ grid, settings }: Stored): Setting {
+  const tracers = Object.keys(Object(settings.tracers)).map((name) => ({ name }));
+  const physics = { turbulence: settings.turbulence as object | undefined };
+  return { grid, gravity: (settings.gravity ?? []) as number[], tracers, physics };
 }
 
 export function derivableFields(result: Stored): string[] {
@@ -34,7 +38,7 @@ export function derivableFields(result: Stored): string[] {
 
 /** Why a field that other results have can be neither read nor derived. */
 export function whyNotDerivable(result: Stored, name: string): string | undefined {
-  if (!ALL_FIELDS.some((field) => field.name === name)) return undefined;
+  if (name !== EDDY_VISCOSITY && !ALL_FIELDS.some((field) => field.name === name)) return undefined;
   const { fields, settings, grid } = result;
   const field = fieldTable(settingOf(result), Boolean(hydrostaticOf(settings))).find(
     (one) => one.name === name,
@@ -55,7 +59,7 @@ export function deriver(
   return (name, record) => {
     const walls = storedWalls(result);
     if (name === GAS_FRACTION) return gasSlabs(grid, walls.cut)!(0, cellCount(grid));
-    const setting = { ...settingOf(result), ...walls };
+    const setting = { grid, gravity: settingOf(result).gravity, ...walls };
     const stored = new Map(fieldIn(setting, name).needs.map((need) => [need, read(need, record)]));
     const snapshot: Snapshot = {
       ...{ ...setting, eps, gamma, time: result.times[record], pMean: result.pMean[record] },

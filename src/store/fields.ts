@@ -1,4 +1,4 @@
-import { fieldIn } from '../case/fields.js';
+import { EDDY_VISCOSITY, fieldIn, hasEddyViscosity } from '../case/fields.js';
 import { gasAbout, piOfQ, rhoThetaOfQ, type Gas } from '../case/gas.js';
 import { type Background, type FlowField, gasVolume, type Model, type OutputField } from '../case/problem.js';
 import { backgroundRows, type Snapshot } from '../case/snapshot.js';
@@ -173,7 +173,8 @@ function fieldNamed(name: OutputField): Field {
 
 export function longNameOf(model: Model, name: OutputField): string {
   const { derive, title } = fieldIn(model, name);
-  return derive ? title.replace(/^(?!Mach)./, (letter) => letter.toLowerCase()) : fieldNamed(name).longName;
+  const isOurs = derive ?? (name === EDDY_VISCOSITY && hasEddyViscosity(model));
+  return isOurs ? title.replace(/^(?!Mach)./, (letter) => letter.toLowerCase()) : fieldNamed(name).longName;
 }
 
 export function recordFields(

@@ -18,6 +18,7 @@ const FIELD_UNITS = byName({
   Pa: 'p p_mean p_prime p2 p2_prime p2_anomaly',
   [VELOCITY]: 'u v w velocity speed',
   'kg m-2 s-1': 'momentum momentum_x momentum_y momentum_z',
+  'm2 s-1': 'eddy_viscosity',
   's-1': 'divergence vorticity vorticity_x vorticity_y vorticity_z',
   1: 'mach mach_over_eps',
 });
@@ -27,14 +28,21 @@ export function fieldUnit(name: string): string | undefined {
   return FIELD_UNITS.get(name);
 }
 
-/** What a diagnostic of one of these bodies measures: `force`, or a flux such as `rho_theta_flux`. */
+const OF_ROUGH_WALLS = new Map([
+  ['friction_velocity', 'friction velocity'],
+  ['obukhov_length', 'Obukhov length'],
+]);
+
+/** What a diagnostic of one of these bodies measures: `force`, a flux such as `rho_theta_flux`, or one of those. */
 export function bodyDiagnostic(
   name: string,
   bodies: readonly string[],
 ): { measure: string; longName: string } | undefined {
   for (const body of bodies.filter((own) => name.endsWith(`_${own}`))) {
-    const [stem, axis, carried] =
-      /^(?:force_([xyz])_on|(\w+)_flux)$/.exec(name.slice(0, -body.length - 1)) ?? [];
+    const measure = name.slice(0, -body.length - 1);
+    if (OF_ROUGH_WALLS.has(measure))
+      return { measure, longName: `${OF_ROUGH_WALLS.get(measure)} on ${body}` };
+    const [stem, axis, carried] = /^(?:force_([xyz])_on|(\w+)_flux)$/.exec(measure) ?? [];
     if (axis) return { measure: 'force', longName: `${axis} force of the gas on ${body}` };
     if (stem) return { measure: stem, longName: `flux of ${carried} into the gas from ${body}` };
   }
@@ -58,6 +66,8 @@ export function diagnosticUnit(
     [`kg${perLength} s-1`]: 'mass_flux',
     [`K kg${perLength} s-1`]: 'rho_theta_flux rho_theta_source',
     [DENSITY]: 'min_rho',
+    [VELOCITY]: 'friction_velocity',
+    m: 'obukhov_length',
     K: 'min_theta',
     's-1': 'max_divergence',
     1: 'step max_mach newton_iterations linear_iterations',

@@ -72,14 +72,13 @@ export function staged(context: Context, table: StageTable): Scheme {
         ? scalars.find((own) => own.name === name)!.range
         : { least: -maxSpeed, most: maxSpeed };
 
-  /** Gives the terms' own fields for the state at `time`, and checks their formulas. */
+  /** Gives the terms' own fields for the state at `time`. */
   function formTerms(time: number): void {
     boundaries.moveTo({ carrier: time, solved: time, weighted: time });
     terms.forEach(({ moveTo }) => moveTo?.(time));
     carrier.reference = gas.reference;
     carryNew.run();
     for (const pass of forming) (pass as Pass).run();
-    terms.forEach(({ check }) => check?.());
   }
 
   function schedule(time: number, dt: number): void {
@@ -164,7 +163,10 @@ export function staged(context: Context, table: StageTable): Scheme {
     acceleration: () => memory.acceleration,
 
     limits(outlook, measures) {
-      if (!isChecked && forming.length > 0) formTerms(outlook.time);
+      if (!isChecked && forming.length > 0) {
+        formTerms(outlook.time);
+        terms.forEach(({ check }) => check?.());
+      }
       isChecked = true;
       ahead = outlook.until - outlook.time;
       terms.forEach(({ moveTo }) => moveTo?.(outlook.time + hairAt(outlook.time)));
@@ -217,7 +219,7 @@ export function staged(context: Context, table: StageTable): Scheme {
         totals.map((pass, index) => [`${scalars[index + 1].name}_total`, pass.run().total]),
       ),
     }),
-    eddyViscosity: eddy && ((time) => (formTerms(time), eddy)),
+    eddyViscosity: eddy && { values: eddy, form: formTerms },
     levelFluxes: parts.fluxes && (() => parts.fluxes!.profiles()),
     lostSound: () => memory.lost_sound,
     warnings: parts.warnings,
