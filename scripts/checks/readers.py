@@ -146,6 +146,44 @@ def check_paraview(path, axes):
             assert_array_equal(vtk_to_numpy(cells.GetVectors()), file["velocity"][record].reshape(-1, 3))
 
 
+def check_bodies(folder, axes, with_paraview):
+    """A ball, whose cells all readers must see as missing, and whose gas_fraction weighs the mass."""
+    case = {
+        "units": "SI",
+        "eps": 0.1,
+        "grid": {axis: {"from": -1, "to": 1, "cells": 8 + 2 * index} for index, axis in enumerate(axes)},
+        "bodies": {"ball": {"inside": " + ".join(f"{axis}^2" for axis in axes) + " < 0.5"}},
+        "initial": {"rho": "2 + 0.3*x", "p2": 0, "u": 0.1, "project": True},
+        "time": {"end": TIMES[-1]},
+        "output": {"every": TIMES[1], "profiles": {"density": "rho"}},
+    }
+    (folder / "ball.json").write_text(json.dumps(case))
+    path = folder / f"ball-{axes}" / "solution.h5"
+    for end in TIMES[1:]:
+        subprocess.run([*COMMAND, folder / "ball.json", "--out", path.parent, "--end", str(end)], check=True, capture_output=True)
+
+    text = subprocess.run(["ncdump", "-v", "rho", path], check=True, capture_output=True, text=True).stdout
+    assert f"double gas_fraction({', '.join(reversed(axes))}) ;" in text and "rho:_FillValue = NaN ;" in text and " _," in text
+    run, history, profiles = (xr.load_dataset(path, engine="netcdf4", group=group) for group in [None, "diagnostics", "profiles"])
+    solid = run.gas_fraction == 0
+    assert solid.any() and (run.rho.isnull() == solid).all() and (run.velocity.isnull() == solid).all()
+    assert (run.gas_fraction.units, history.force_x_on_ball.units) == ("1", "N m-1" if axes == "xy" else "N")
+    cell = np.prod([np.diff(run[f"{axis}_face"])[0] for axis in axes])
+    mass = run.rho.weighted(run.gas_fraction).sum(list(axes)) * cell
+    assert_allclose(mass, history.mass.swap_dims(step="time").sel(time=TIMES), rtol=1e-13)
+    xr.testing.assert_allclose(profiles.density, run.rho.weighted(run.gas_fraction).mean(list(axes[:-1])), rtol=1e-13)
+    if not with_paraview:
+        return
+    from paraview import simple
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+
+    reader = simple.OpenDataFile(str(path.with_suffix(".xmf")))
+    reader.UpdatePipeline(TIMES[-1])
+    cells = reader.GetClientSideObject().GetOutputDataObject(0).GetCellData()
+    for name, values in [("gas_fraction", run.gas_fraction), ("rho", run.rho[-1])]:
+        assert_array_equal(vtk_to_numpy(cells.GetArray(name)), values.values.ravel())
+
+
 def main():
     checks = [check_h5py, check_ncdump, check_xarray, check_observers, check_statistics] + [check_paraview] * ("--paraview" in sys.argv)
     with tempfile.TemporaryDirectory(suffix=" é") as folder:
@@ -154,6 +192,9 @@ def main():
             for check in checks:
                 check(path, axes)
                 print(f"{len(axes)}D, {check.__name__.removeprefix('check_')}: as expected")
+        for axes in ["xy", "xyz"]:
+            check_bodies(Path(folder), axes, "--paraview" in sys.argv)
+            print(f"{len(axes)}D, bodies: as expected")
 
 
 main()

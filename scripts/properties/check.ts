@@ -2,7 +2,10 @@ import fc from 'fast-check';
 import { stringify } from 'yaml';
 import { violations } from '../faults/findings.js';
 import { attempt } from '../faults/outcome.js';
+import { BODY_PROPERTIES } from './body-properties.js';
 import { PROPERTIES, type Experiment } from './properties.js';
+
+export const ALL_PROPERTIES = { ...PROPERTIES, ...BODY_PROPERTIES };
 
 async function faultsOf({ cases, judge }: Experiment): Promise<string[]> {
   try {
@@ -16,7 +19,7 @@ async function faultsOf({ cases, judge }: Experiment): Promise<string[]> {
 
 /** Tries a property on the case that a seed draws. If it fails, gives the case files, each headed by what is wrong. */
 export async function check(name: string, seed: number, shrink: boolean): Promise<string[]> {
-  const { claim, experiments } = PROPERTIES[name];
+  const { claim, experiments } = ALL_PROPERTIES[name];
   // Different choices often make the same case, which shrinking need not run again.
   const known = new Map<string, string[]>();
   async function faults(experiment: Experiment): Promise<string[]> {

@@ -4,8 +4,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { check } from './check.js';
-import { PROPERTIES } from './properties.js';
+import { ALL_PROPERTIES as PROPERTIES, check } from './check.js';
 
 const { values } = parseArgs({
   options: {

@@ -90,7 +90,8 @@ export class Averages {
     (finished[statisticPath('time')] ??= []).push(time);
     this.sums.forEach((sum, index) => {
       const column = (finished[this.paths[index]] ??= []);
-      for (const value of sum) column.push(value / (time - start));
+      // A level without gas is NaN, whose bits a checkpoint does not keep.
+      for (const value of sum) column.push(Number.isNaN(value) ? NaN : value / (time - start));
     });
   }
 }

@@ -133,7 +133,7 @@ export function spectrumOf(subject: Subject, request: FigureRequest, kinetic: bo
   const parts = kinetic ? grid.map((_, axis) => subject.sibling(VELOCITY_NAMES[axis])) : [quantity];
   if (section.solid && section.take(parts[0].samples(0)).values.some(Number.isNaN))
     throw new InputError(
-      `--spectrum needs a field without gaps, but ${path} has bodies. Choose a part that is all gas with --slice or --window.`,
+      `--spectrum needs a field without gaps, but ${path} has bodies. Choose a plane or a line that is all gas, with --slice.`,
     );
   function samples(record: number): Samples {
     const spectra = parts.map((part) => powerSpectrum(section.take(part.samples(record)), grid, along));

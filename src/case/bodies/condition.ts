@@ -63,17 +63,21 @@ export function conditionOf(expression: Expression): Condition {
 /** One function that is positive inside. It is no distance. */
 export function levelSet(condition: Condition): Expression {
   const terms: Expression = [];
+  const variables = new Map<string, number>();
   function append(part: Condition): number {
     if ('join' in part) {
       const operands = part.parts.map(append);
       return terms.push({ kind: 'call', name: part.join === 'and' ? 'min' : 'max', operands }) - 1;
     }
-    const start = terms.length;
-    for (const term of part.level)
-      terms.push(
-        term.kind === 'call' ? { ...term, operands: term.operands.map((own) => own + start) } : term,
-      );
-    return terms.length - 1;
+    const moved: number[] = [];
+    for (const term of part.level) {
+      // A formula holds each variable once.
+      if (term.kind === 'variable' && !variables.has(term.name))
+        variables.set(term.name, terms.push(term) - 1);
+      const own = term.kind === 'call' ? { ...term, operands: term.operands.map((old) => moved[old]) } : term;
+      moved.push(term.kind === 'variable' ? variables.get(term.name)! : terms.push(own) - 1);
+    }
+    return moved.at(-1)!;
   }
   append(condition);
   return terms;
