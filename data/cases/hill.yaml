@@ -1,4 +1,5 @@
-description: A stratified wind that partly goes over a round hill, and partly around it
+# A stratified wind goes partly over a round hill, and partly around it. Lengths are in metres and times in seconds.
+description: A stratified wind past a round hill, in 3D
 units: SI
 eps: 1
 pressure_constant: 287^gamma * 1e5^(1 - gamma)
@@ -21,4 +22,5 @@ initial:
   u: wind
   project: false
 time: { end: 3600 }
+scheme: { name: high-resolution }
 output: { every: 900 }

@@ -1,4 +1,6 @@
-description: Steady waves over Schär's ridge, in a uniform wind and stratification
+# A uniform wind in a uniform stratification crosses the ridge of Schär et al. (2002). Its broad swell sends waves
+# upward, and its short ripples fade with height. Lengths are in metres and times in seconds. y is the height.
+description: Gravity waves over a rippled ridge, in 2D
 units: SI
 eps: 1
 pressure_constant: 287^gamma * 1e5^(1 - gamma)
@@ -20,4 +22,5 @@ initial:
   u: wind
   project: false
 time: { end: 18000 }
+scheme: { name: high-resolution }
 output: { every: 3600 }

@@ -1,47 +1,9 @@
 // The benchmarks of viscous, heated and open flows, each beside its published values.
 import { centres } from '../../src/grid/grid.js';
-import type { Result, RunSummary } from '../../src/index.js';
+import type { Result } from '../../src/index.js';
 import { extent } from '../../src/plot/draw/axis.js';
-import type { ConvergenceResult } from '../../src/study/results.js';
-import { studyTables } from '../../src/study/study-tables.js';
-import { column, measure } from './measure.js';
+import { type Published, compare, compareOrders } from './compare.js';
 import type { NewSection, Section } from './section.js';
-
-/** A published value, and how far from it allmach may be: a share of it, unless the bound has a unit. */
-type Published = [quantity: string, value: number, bound: number, unit?: string];
-
-/** Runs a case, and sets what `of` finds in its result beside the published values. */
-async function compare(
-  section: Section,
-  line: string,
-  published: Published[],
-  of: (result: Result) => number[],
-): Promise<void> {
-  const run = section.compute<RunSummary>(`run ${line}`);
-  const found = await measure(`${section.dir}/${run.dir}`, of);
-  const rows = published.map(([quantity, value, bound, unit], index) => {
-    const difference = (found[index] - value) / (unit ? 1 : value);
-    const shown = (size: number): string =>
-      `${+((unit ? 1 : 100) * size).toFixed(2)}${unit ? ` ${unit}` : '%'}`;
-    if (!(Math.abs(difference) <= bound)) section.misses.push(`${quantity} of ${run.dir}`);
-    return [quantity, `${value}`, found[index]?.toPrecision(5), shown(difference), shown(bound)];
-  });
-  const [key, ...columns] = ['quantity', 'published', 'allmach', 'difference', 'bound'].map(
-    (heading, index) =>
-      column(
-        heading,
-        rows.map((row) => row[index]),
-        'plain',
-      ),
-  );
-  section.tables.push({
-    title: `${run.case} at ε = ${run.eps} on ${run.cells.join('×')} cells, after ${run.steps} steps`,
-    keys: [key],
-    columns,
-    sectionStarts: [],
-    notes: [],
-  });
-}
 
 /** Row `j` of a 2D field's last record. Negative numbers count from the top. */
 function rowOf(result: Result, field: string, j: number): Float64Array {
@@ -152,14 +114,8 @@ export async function manufactured(newSection: NewSection): Promise<Section> {
   const section = newSection('Manufactured solution', 'None. The orders must be at least 1.9.');
   for (const scheme of ['high-resolution', 'second-order']) {
     const out = `manufactured-${scheme}`;
-    const study = section.compute<ConvergenceResult>(
-      `converge manufactured --scheme ${scheme} --cells 32,64,128 --eps 1,1e-3,0 --out ${out}`,
-    );
-    section.tables.push({ ...studyTables(study)[0], title: `L1 errors of ${scheme}` });
-    for (const { eps, orders } of study.rows.filter(({ cells }) => cells[0] === 128))
-      for (const field of ['rho', 'u', 'v', 'theta', 'dye'])
-        if (!((orders[field]?.l1 ?? 0) >= 1.9))
-          section.misses.push(`the order of ${field} in ${out} at ε = ${eps}`);
+    const line = `manufactured --scheme ${scheme} --cells 32,64,128 --eps 1,1e-3,0`;
+    compareOrders(section, line, out, ['rho', 'u', 'v', 'theta', 'dye'], 1.9);
     section.plot(out, `${out} --field u,theta,dye --norm l1`, /^error/);
   }
   return section;
