@@ -2,7 +2,8 @@
 import { centres } from '../../src/grid/grid.js';
 import type { Result } from '../../src/index.js';
 
-const parameter = ({ settings }: Result, name: string): number => (settings.parameters as Record<string, number>)[name];
+const parameter = ({ settings }: Result, name: string): number =>
+  (settings.parameters as Record<string, number>)[name];
 
 /** The scale of height on which the density of `mountain-wave` falls. */
 const DENSITY_SCALE = 10_000;
@@ -14,14 +15,21 @@ function linearWave(result: Result): (x: number, z: number) => number {
   const bell = (k: number): number => Math.exp(-(((k * width) / 2) ** 2));
   const modes = Array.from({ length: (2 * ripple) / step }, (_, index) => {
     const k = (index + 0.5) * step;
-    const spectrum = ((height * width * Math.sqrt(Math.PI)) / 4) * (2 * bell(k) + bell(k - ripple) + bell(k + ripple));
-    return { k, size: (k * wind * spectrum * step) / Math.PI, m2: (frequency / wind) ** 2 - 0.25 / DENSITY_SCALE ** 2 - k * k };
+    const spectrum =
+      ((height * width * Math.sqrt(Math.PI)) / 4) * (2 * bell(k) + bell(k - ripple) + bell(k + ripple));
+    return {
+      k,
+      size: (k * wind * spectrum * step) / Math.PI,
+      m2: (frequency / wind) ** 2 - 0.25 / DENSITY_SCALE ** 2 - k * k,
+    };
   });
   return (x, z) =>
     Math.exp(z / (2 * DENSITY_SCALE)) *
     modes.reduce(
       (sum, { k, size, m2 }) =>
-        sum - size * (m2 > 0 ? Math.sin(k * x + Math.sqrt(m2) * z) : Math.sin(k * x) * Math.exp(-Math.sqrt(-m2) * z)),
+        sum -
+        size *
+          (m2 > 0 ? Math.sin(k * x + Math.sqrt(m2) * z) : Math.sin(k * x) * Math.exp(-Math.sqrt(-m2) * z)),
       0,
     );
 }
@@ -43,7 +51,10 @@ export function distanceFromLinearWave(result: Result): number {
 
 /** −∫ ρ u′ w dx at these heights, over the 0.992 (π/4) ρ U N h² of linear theory. */
 export function momentumFluxes(result: Result, heights: number[]): number[] {
-  const [[u, w, rho], [xs, zs]] = [['u', 'v', 'rho'].map((name) => result.field(name)), result.grid.map(({ edges }) => edges)];
+  const [[u, w, rho], [xs, zs]] = [
+    ['u', 'v', 'rho'].map((name) => result.field(name)),
+    result.grid.map(({ edges }) => edges),
+  ];
   const [wind, n] = [parameter(result, 'wind'), xs.length - 1];
   const theory = 0.992 * (Math.PI / 4) * (1e5 / (287 * 250)) * wind * parameter(result, 'frequency');
   return heights.map((height) => {
@@ -60,7 +71,9 @@ export function momentumFluxes(result: Result, heights: number[]): number[] {
 
 /** The cylinder's drag or lift coefficient, after each step. */
 export function coefficientOf(result: Result, axis: 'x' | 'y'): Float64Array {
-  return result.diagnostic(`force_${axis}_on_rod`).map((force) => (45 * force) / parameter(result, 'peak') ** 2);
+  return result
+    .diagnostic(`force_${axis}_on_rod`)
+    .map((force) => (45 * force) / parameter(result, 'peak') ** 2);
 }
 
 export function pressureDrop(result: Result): number {
@@ -69,26 +82,41 @@ export function pressureDrop(result: Result): number {
 
 /** Over the lift's last whole period: the Strouhal number, and the greatest drag and lift coefficients. */
 export function shedding(result: Result): number[] {
-  const [time, drag, lift] = [result.diagnostic('time'), coefficientOf(result, 'x'), coefficientOf(result, 'y')];
+  const [time, drag, lift] = [
+    result.diagnostic('time'),
+    coefficientOf(result, 'x'),
+    coefficientOf(result, 'y'),
+  ];
   const [first, last] = [...lift.keys()].filter((step) => lift[step] < 0 && lift[step + 1] >= 0).slice(-2);
-  const crossing = (step: number): number => time[step] + ((time[step + 1] - time[step]) * lift[step]) / (lift[step] - lift[step + 1]);
+  const crossing = (step: number): number =>
+    time[step] + ((time[step + 1] - time[step]) * lift[step]) / (lift[step] - lift[step + 1]);
   const speed = (2 / 3) * parameter(result, 'peak');
-  return [0.1 / (speed * (crossing(last) - crossing(first))), ...[drag, lift].map((own) => Math.max(...own.subarray(first, last)))];
+  return [
+    0.1 / (speed * (crossing(last) - crossing(first))),
+    ...[drag, lift].map((own) => Math.max(...own.subarray(first, last))),
+  ];
 }
 
 /** Of the whole sphere, from the force on its quarter. */
-export const sphereDrag = (result: Result): number => (32 / Math.PI) * result.diagnostic('force_x_on_ball').at(-1)!;
+export const sphereDrag = (result: Result): number =>
+  (32 / Math.PI) * result.diagnostic('force_x_on_ball').at(-1)!;
 
 function bisect(isBelow: (value: number) => boolean, low: number, high: number): number {
-  for (let round = 0; round < 60; round++) [low, high] = isBelow((low + high) / 2) ? [(low + high) / 2, high] : [low, (low + high) / 2];
+  for (let round = 0; round < 60; round++)
+    [low, high] = isBelow((low + high) / 2) ? [(low + high) / 2, high] : [low, (low + high) / 2];
   return low;
 }
 
 /** The weak oblique shock of a gas that keeps its θ: its angle in degrees, and its ratio r of densities. */
 export function obliqueShock(mach: number, wedge: number, gamma = 1.4): { angle: number; ratio: number } {
   // Mass and momentum across it give  Mn² (1 − 1/r) = (r^γ − 1)/γ.
-  const ratioAt = (angle: number): number => bisect((r) => (mach * Math.sin(angle)) ** 2 * (1 - 1 / r) > (r ** gamma - 1) / gamma, 1, 10);
-  const angle = bisect((angle) => angle - Math.atan(Math.tan(angle) / ratioAt(angle)) < wedge, Math.asin(1 / mach), Math.PI / 3);
+  const ratioAt = (angle: number): number =>
+    bisect((r) => (mach * Math.sin(angle)) ** 2 * (1 - 1 / r) > (r ** gamma - 1) / gamma, 1, 10);
+  const angle = bisect(
+    (angle) => angle - Math.atan(Math.tan(angle) / ratioAt(angle)) < wedge,
+    Math.asin(1 / mach),
+    Math.PI / 3,
+  );
   return { angle: (180 * angle) / Math.PI, ratio: ratioAt(angle) };
 }
 

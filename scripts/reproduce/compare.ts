@@ -53,7 +53,13 @@ export async function compare(
 }
 
 /** Runs a study, whose L1 orders between its two finest grids must be at least `least` in these fields. */
-export function compareOrders(section: Section, line: string, out: string, fields: string[], least: number): void {
+export function compareOrders(
+  section: Section,
+  line: string,
+  out: string,
+  fields: string[],
+  least: number,
+): void {
   const study = section.compute<ConvergenceResult>(`converge ${line} --out ${out}`);
   const finest = Math.max(...study.rows.map(({ cells }) => cells.at(-1)!));
   section.tables.push({ ...studyTables(study)[0], title: `L1 errors of ${out}` });

@@ -7,7 +7,9 @@ import { makeFolder, writeAtomically } from '../../src/store/files.js';
 import { usableCores } from '../../src/parallel/cores.js';
 import { figuresHtml, pageHtml, tableHtml, textHtml } from '../../src/plot/html.js';
 import { tableMarkdown } from '../../src/study/table/markdown.js';
+import { circles, cylinder, hill, mountainWave, sphere, wedge } from './bodies.js';
 import { baroclinic, explosion, extremeRiemann, pulses, riemann } from './cases.js';
+import { columns } from './columns.js';
 import { cavity, densityCurrent, heatedCavity, manufactured, step, taylorGreen } from './flows.js';
 import { convective, gabls1 } from './layers.js';
 import { type NewSection, Section } from './section.js';
@@ -39,15 +41,26 @@ const FLOWS: Record<string, Part> = {
 };
 
 const LAYERS: Record<string, Part> = {
+  columns: { make: columns },
   gabls1: { make: gabls1, figure: 'gabls1/statistic-wind.png' },
   'convective-layer': { make: convective, figure: 'convective-layer/statistic-heat.png' },
 };
 
-const PARTS = { ...PAPER, ...FLOWS, ...LAYERS };
+const BODIES: Record<string, Part> = {
+  'mountain-wave': { make: mountainWave, figure: 'mountain-wave/v.png' },
+  hill: { make: hill, figure: 'hill/u.png' },
+  cylinder: { make: cylinder, figure: 'cylinder/speed.png' },
+  sphere: { make: sphere },
+  wedge: { make: wedge, figure: 'wedge/rho.png' },
+  circles: { make: circles },
+};
+
+const PARTS = { ...PAPER, ...FLOWS, ...BODIES, ...LAYERS };
 
 /** What the command line may name. */
 const CHOICES = new Map([
   ['paper', Object.keys(PAPER)],
+  ['bodies', Object.keys(BODIES)],
   ['flows', Object.keys(FLOWS)],
   ['layers', Object.keys(LAYERS)],
   ...Object.keys(PARTS).map((name): [string, string[]] => [name, [name]]),

@@ -11,6 +11,6 @@ grid:
   y: { from: 0, to: 8, cells: 40, stretch: 0.2*s + 0.8*s^5, boundary: wall }
   z: { from: 0, to: 8, cells: 40, stretch: 0.2*s + 0.8*s^5, boundary: wall }
 bodies:
-  ball: { inside: "hypot(x, y, z) < 0.5", type: no-slip }
+  ball: { inside: 'hypot(x, y, z) < 0.5', type: no-slip }
 initial: { rho: 1, p2: 0, u: 1, project: true }
 time: { end: 15 }
