@@ -1,4 +1,5 @@
 // Lays out a run in the shared memory, and binds its kernels. It needs no memory, so the owner can do it too.
+import { verticalAxis } from '../case/fields.js';
 import type { Model, SchemeName } from '../case/problem.js';
 import { cellsPerAxis, rowCount } from '../grid/grid.js';
 import { type Rank, partitionOf } from '../grid/partition.js';
@@ -67,7 +68,7 @@ export function buildEngine(model: Model, threads: number, rank?: Rank): Engine 
     both.flatMap(({ type }, end) => (type === 'rough' ? { axis, end } : [])),
   );
   if (model.cut ?? roughSides[0]) loops.walledRows = once(() => walledRows(layout, model.cut, roughSides));
-  const cut = model.cut && planCutCells(loops, layout, grid, model.cut);
+  const cut = model.cut && planCutCells(loops, layout, grid, model.cut, verticalAxis(model.gravity));
   const gas = gasLaw(model, 1);
   const boundaries = new Boundaries(loops, layout, model, gas, nearLayers);
   const state = {

@@ -15,6 +15,8 @@ export interface CutCells extends NearWalls {
   perCapacity: Stored;
   /** A, the open part of a face. */
   apertures: Stored[];
+  /** By the axis of a face, and then by the vertical alone: how far the centroid of its open part lies above its centre. */
+  lifts: (Stored | undefined)[][];
 }
 
 /**
@@ -42,9 +44,13 @@ export function planCutCells(
   layout: Layout,
   grid: Grid,
   cut: Cut,
+  vertical?: number,
 ): { cells: CutCells; write(): void } {
   const [fraction, capacity, perCapacity] = [0, 1, 2].map(() => geometric(layout));
   const apertures = grid.map((_, axis) => geometric(layout, axis));
+  const lifted = grid.map((_, axis) =>
+    vertical === undefined || axis === vertical ? undefined : geometric(layout, axis, 1),
+  );
   const [nx] = layout.cells;
 
   function write(): void {
@@ -58,6 +64,11 @@ export function planCutCells(
         const value = content > WHOLE ? capacityOf(cut, content) : Number(content === WHOLE);
         own(capacity).fill(value, from, to);
         own(perCapacity).fill(value && 1 / value, from, to);
+        if (content <= WHOLE) return;
+        lifted.forEach(
+          (lift, axis) =>
+            lift && (own(lift)[from] = wordOf(cut, content, Word.Shifts + 3 * axis + vertical!)),
+        );
       });
       apertures.forEach((variable, axis) => {
         const hasSide = !layout.periodic[axis];
@@ -67,9 +78,10 @@ export function planCutCells(
         own(variable, last).set(faces[axis](last, nx).subarray(0, nx));
       });
     }
-    loops.complete([fraction, capacity, perCapacity, ...apertures]);
+    loops.complete([fraction, capacity, perCapacity, ...apertures, ...lifted.flatMap((lift) => lift ?? [])]);
   }
-  return { cells: { isNearWalls: true, fraction, capacity, perCapacity, apertures }, write };
+  const lifts = lifted.map((lift) => grid.map((_, axis) => (axis === vertical ? lift : undefined)));
+  return { cells: { isNearWalls: true, fraction, capacity, perCapacity, apertures, lifts }, write };
 }
 
 /** 1 for each row of the loops that is beside one of the `sides`, or within a cell of a body's cells. */

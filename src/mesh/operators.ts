@@ -1,7 +1,16 @@
 'use stencil';
 // The discrete operators of docs/method.md. A face σ = K|L has the place of L, the cell on its high side.
 // They know the bodies, so that their callers need not. A `normal` is the axis of a field's faces, or −1 for cells.
-import { type Field, type Place, type Stored, type Vector, max, min } from '../compile/stencil.js';
+import {
+  type Field,
+  type Place,
+  type Stored,
+  type Vector,
+  abs,
+  max,
+  min,
+  rarely,
+} from '../compile/stencil.js';
 import { type Metrics, valueOf } from './metrics.js';
 
 /** The place `by` cells on along an axis. */
@@ -170,6 +179,17 @@ export function overEdges(mesh: Metrics, a: Field, one: number, other: number, a
     isLinked(mesh, one, other, at) *
     isLinked(mesh, other, one, at);
   return meanOver(a, (mesh[0].cut ?? mesh[one].outward ?? mesh[other].outward) && counts, [one, other], at);
+}
+
+/** Cells hold the values at their centres. A layered field differs by this much on the open part of a cut face. */
+export function lifted(mesh: Metrics, a: Field, normal: number, at: Place): number {
+  return sumOver(at, (axis) => {
+    const lift = mesh[0].cut?.lifts[normal][axis];
+    if (!lift) return 0;
+    // The gas lies that way, unless a gap is thinner than a cell.
+    const rise = (face: Place): number => mean((at) => gradient(mesh, a, axis, at), normal, face);
+    return rarely(abs(lift(at)) > 0, () => lift(at) * (lift(at) > 0 ? rise(step(at, axis, 1)) : rise(at)), 0);
+  });
 }
 
 /** A field on the faces along `from`, on the face along `to`. Either is −1 for cells. */

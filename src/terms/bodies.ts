@@ -7,8 +7,8 @@ import { WallField, once, writeEntries } from '../formulas/wall-field.js';
 import { VELOCITY_NAMES, faceAxis } from '../grid/grid.js';
 import { geometric } from '../mesh/cut-cells.js';
 import { type WallEntry, wallCells, wallLinks } from '../mesh/cut-links.js';
-import { type Graded, valueOf } from '../mesh/metrics.js';
-import { isOpen, step } from '../mesh/operators.js';
+import { type Graded, type Metrics, valueOf } from '../mesh/metrics.js';
+import { isLinked, step } from '../mesh/operators.js';
 import type { NearWalls } from '../mesh/plain.js';
 import { coefficient } from './coefficient.js';
 import type { Contact, Flow, Host, Term } from './term.js';
@@ -27,14 +27,19 @@ export interface Surfaces extends NearWalls {
   conserved: Record<string, Value>;
 }
 
-/** A face's velocity falls to 0 on a wall that lies along the next face, even if the gas slips there. */
+/** 1 in a whole cell with a closed face along the axis. The velocity falls to 0 there, even if the gas slips. */
+export function isFacing(mesh: Metrics, axis: number, cell: Place): number {
+  return mesh[0].cut!.fraction(cell) < 1 ? 0 : 1 - isLinked(mesh, axis, axis, step(cell, axis, 1));
+}
+
+/** For the stress 2 μ ∂u/∂n in such cells. */
 function facingLink({ mesh }: Flow, normal: number, at: Place): number {
   const { perWidth, perDistance } = mesh[normal];
-  return [-1, 1].reduce((sum, by) => {
-    const cell = step(at, normal, Math.min(by, 0));
-    const isFacing = mesh[0].cut!.fraction(cell) < 1 ? 0 : 1 - isOpen(mesh, normal, step(at, normal, by));
-    return sum + 2 * isFacing * valueOf(perWidth, cell) * valueOf(perDistance, at);
-  }, 0);
+  return [step(at, normal, -1), at].reduce(
+    (sum, cell) =>
+      sum + 2 * isFacing(mesh, normal, cell) * valueOf(perWidth, cell) * valueOf(perDistance, at),
+    0,
+  );
 }
 
 function plan({ model, layout, loops, boundaries, setUp, leastWidth }: Host, diffusing: string[]): Surfaces {
@@ -48,7 +53,7 @@ function plan({ model, layout, loops, boundaries, setUp, leastWidth }: Host, dif
     moment: 'solved' | 'weighted',
   ): Value {
     const formulas = bodies.map((body) => (chosen.includes(body) ? body.values[key] : undefined));
-    const isAlone = (moment === 'solved' ? chosen : bodies).length === 1;
+    const isAlone = (entries === cells ? bodies : chosen).length === 1;
     return boundaries.watch(
       key,
       moment,
@@ -69,7 +74,15 @@ function plan({ model, layout, loops, boundaries, setUp, leastWidth }: Host, dif
     );
     const isStill =
       normal >= 0 && holding.every(({ values }) => constantValue(values[name].expression) === 0);
-    return [[name, { link, wall: isStill ? undefined : field(name, holding, entries, 'solved') }]];
+    return [
+      [
+        name,
+        {
+          link,
+          wall: isStill ? undefined : field(name, holding, entries, normal < 0 ? 'solved' : 'weighted'),
+        },
+      ],
+    ];
   });
   const fluxes = (names: string[], keyOf: (name: string) => string): Record<string, Value> =>
     Object.fromEntries(

@@ -78,7 +78,7 @@ const addTerms = kernel('add terms', (args: Changing, at): Added => {
   const [{ mesh, rule, terms, own, predicted }, flow] = [args, flowOf(args)];
   const { least, most } = own.range;
   const forced = sourceOf(terms, flow, own.name, at);
-  const wall = contactOf(terms, flow, own.name, at);
+  const wall = contactOf(args, flow, own.name, at);
   const given = forced + inflowOf(terms, flow, own.name, at, false) + (wall?.given ?? 0);
   const gain =
     given +
@@ -101,7 +101,7 @@ const addTerms = kernel('add terms', (args: Changing, at): Added => {
 
 const addStiff = kernel('add stiff diffusion', (args: Changing, at) => {
   const gain = -dualDivergence(args.mesh, -1, stiffFlux(args, args.stiff!), at);
-  return added(args, beside(args, contactOf(args.terms, flowOf(args), args.own.name, at), gain, at), at);
+  return added(args, beside(args, contactOf(args, flowOf(args), args.own.name, at), gain, at), at);
 });
 
 /** The whole diffusive flux. */
@@ -161,7 +161,7 @@ const heatAtEnd = kernel('heat', (args: Changing, at) => {
     ...before,
     field: (name) => (Object.hasOwn(ends, name) ? ends[name] : before.field(name)),
   };
-  const [forced, wall] = [sourceOf(terms, flow, 'theta', at), contactOf(terms, before, 'theta', at)];
+  const [forced, wall] = [sourceOf(terms, flow, 'theta', at), contactOf(args, before, 'theta', at)];
   const fromWall = wall ? wall.given + wall.drawn - wall.grip * ends.theta(at) : 0;
   const { set, sum } = heated(args, forced + inflowOf(terms, flow, 'theta', at) + fromWall, forced, at);
   return { set: [set], sum };

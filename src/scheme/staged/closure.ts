@@ -4,7 +4,7 @@
 // as small as the solve's error, and follows from running sums: along x, then from row to row, and from plane to plane.
 import { type Field, type Stored, kernel } from '../../compile/stencil.js';
 import { type Metrics, valueOf } from '../../mesh/metrics.js';
-import { each, exchange, square, volume } from '../../mesh/operators.js';
+import { each, exchange, filled, square, volume } from '../../mesh/operators.js';
 import type { Context } from '../../terms/context.js';
 import { type Stage, carrying, rhoThetaFlux } from './fields.js';
 import { RunningSums } from './running-sums.js';
@@ -38,7 +38,7 @@ export const findExcess = kernel('excess flux', (stage: Stage & { firstSpan: num
   return {
     set: [
       ...each(predicted.flux, (axis) => flux[axis](at)),
-      [scratch[0], (gas.epsSquared / rule.tau) * rise + netLoss(stage, pi, at)],
+      [scratch[0], (gas.epsSquared / rule.tau) * rise * filled(mesh, at) + netLoss(stage, pi, at)],
     ],
     most: { taken: (rule.tau * loss) / (predicted.rho(at) * scalars[0].predicted(at)) },
     // Sound that the step cannot follow is gone after the first stage, so q bends in time by a multiple of its amplitude.

@@ -4,7 +4,7 @@ import { type Field, type Place, type Stored, type Vector, max } from '../../com
 import { VELOCITY_NAMES, faceAxis } from '../../grid/grid.js';
 import type { Variable } from '../../mesh/layout.js';
 import { type Graded, type Metrics, valueOf } from '../../mesh/metrics.js';
-import { dualMean, isOpen, jump, mean, step } from '../../mesh/operators.js';
+import { dualMean, isOpen, jump, lifted, mean, step } from '../../mesh/operators.js';
 import { type Carrier, fieldOf } from '../../terms/carrier.js';
 import type { Faces, Range } from '../../terms/faces.js';
 import { type GasLaw, rhoTheta } from '../../terms/gas.js';
@@ -95,7 +95,8 @@ export function flowOf(stage: Stage): Flow {
 export function faceRhoTheta(stage: Stage, axis: number, at: Place): number {
   const { gas, carrier, compressible } = stage;
   if (!compressible) return carrier.reference;
-  const own = max(rhoTheta({ ...gas, reference: carrier.reference }, mean(carrier.q, axis, at)), 0);
+  const q = mean(carrier.q, axis, at) + lifted(stage.mesh, carrier.q, axis, at);
+  const own = max(rhoTheta({ ...gas, reference: carrier.reference }, q), 0);
   return atSides(stage, axis, at, own, (kind, face) => kind.rhoTheta?.(face, own));
 }
 
@@ -116,9 +117,9 @@ export function faceWeight({ known }: Stage, axis: number, at: Place): number {
 
 /** ρ* where a quantity lives, and τ times the grip of the walls beside it. */
 export function inertia(stage: Stage, name: string, at: Place): number {
-  const [{ mesh, rule, terms, predicted }, normal] = [stage, faceAxis(name)];
+  const [{ mesh, rule, predicted }, normal] = [stage, faceAxis(name)];
   const rho = normal < 0 ? predicted.rho(at) : dualMean(mesh, predicted.rho, normal, at);
-  const contact = contactOf(terms, flowOf(stage), name, at);
+  const contact = contactOf(stage, flowOf(stage), name, at);
   return contact ? rho + rule.tau * contact.grip : rho;
 }
 

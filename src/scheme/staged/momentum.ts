@@ -113,7 +113,7 @@ export const predictMomentum = kernel('predict momentum', (stage: Stage, at) => 
           advected(stage, massFlux(stage), carried, normal, before, at) + stressLoss(terms, flow, name, at),
         ]
       : [old.rho, plainDivergence(mesh, normal, flux, at)];
-    const gain = sourceOf(terms, flow, name, at) + (contactOf(terms, flow, name, at)?.drawn ?? 0);
+    const gain = sourceOf(terms, flow, name, at) + (contactOf(stage, flow, name, at)?.drawn ?? 0);
     const momentum = dualMean(mesh, rho, normal, at) * before - rule.tau * (loss - gain);
     return inGas(mesh, normal, at, momentum / inertia(stage, name, at));
   }
@@ -136,7 +136,7 @@ export const correctMomentum = kernel(
         mesh[normal],
       ];
       const push = gradient(mesh, meanPressure(stage, pi), normal, at);
-      const [resisting, wall] = [inertia(stage, name, at), contactOf(stage.terms, flowOf(stage), name, at)];
+      const [resisting, wall] = [inertia(stage, name, at), contactOf(stage, flowOf(stage), name, at)];
       function amongCuts(): number {
         const free = pushed(stage, pi, normal, at);
         return inGas(

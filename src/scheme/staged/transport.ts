@@ -25,6 +25,7 @@ import {
   exchange,
   isOpen,
   jump,
+  lifted,
   square,
   step,
   sumOver,
@@ -89,7 +90,11 @@ export function sweptRhoTheta(stage: Stage): Vector {
       faceRhoTheta(stage, axis, at),
     ];
     if (!compressible) return centred * u(at);
-    const value = positive(faces, of(smoothValue(faces, line, u(at))), of(upwind(line, u(at))));
+    const value = positive(
+      faces,
+      of(smoothValue(faces, line, u(at)) + lifted(mesh, carrier.q, axis, at)),
+      of(upwind(line, u(at))),
+    );
     return u(at) * (inner ? (inner(at) > 0 ? value : centred) : value);
   });
 }
@@ -130,9 +135,9 @@ function accurateFlux(stage: Carrying, { wind, range }: Carriage): Flux {
     const line = continued(mesh, own.carried, -1, axis, at);
     const [inCell, bounded] = [upwind(line, wind), boundedValue(faces, range, line, wind)];
     // The gas of a cut cell lies nearer to its faces.
-    const value = cut
-      ? bounded - (1 - upwind(lineOf(cut.fraction, axis, at), wind)) * (bounded - inCell)
-      : bounded;
+    const nearer = (): number =>
+      bounded - (1 - upwind(lineOf(cut!.fraction, axis, at), wind)) * (bounded - inCell);
+    const value = cut ? nearer() + lifted(mesh, own.carried, axis, at) : bounded;
     return own.old ? value : positive(faces, value, inCell);
   });
 }
@@ -181,7 +186,7 @@ const PASSING = 0.7;
 function roomForTerms(stage: Carrying, at: Place): Range & { passing: number } {
   const [{ rule, terms, old, own }, flow] = [stage, { ...flowOf(stage), rho: stage.old.rho }];
   const span = (PASSING * rule.tau) / old.rho(at);
-  const wall = contactOf(terms, flow, own.name, at);
+  const wall = contactOf(stage, flow, own.name, at);
   const given =
     span *
     (sourceOf(terms, flow, own.name, at) + inflowOf(terms, flow, own.name, at, false) + (wall?.given ?? 0));

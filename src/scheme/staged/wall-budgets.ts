@@ -20,14 +20,14 @@ import { type Rough, alongNormal, wallArea } from '../../terms/rough.js';
 import { KARMAN } from '../../terms/similarity.js';
 import { contactsOf } from '../../terms/terms.js';
 import { type Scalar, type Stage, flowOf, meanPressure } from './fields.js';
-import { stressFlux } from './walls.js';
+import { contactsIn, stressFlux } from './walls.js';
 
 /** A rough side, or with `on` as `bodies` the one whose number plus 1 is `owner`. */
 type OnWall = Stage & { on: string; owner: number };
 
 /** What the wall gives a quantity, per volume of the whole cell or dual cell. */
 export function gainFrom(stage: Stage & { on: string }, name: string, value: Field, at: Place): number {
-  return contactsOf(stage.terms, flowOf(stage), name, at)
+  return contactsIn(stage, flowOf(stage), name, at)
     .filter(({ on }) => on === stage.on)
     .reduce((sum, { given, drawn, grip }) => sum + given + (drawn - grip * value(at)), 0);
 }
