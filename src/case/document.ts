@@ -77,7 +77,8 @@ export class CaseDocument {
   }
 
   warn(key: string, message: string): void {
-    this.warnings.push(`${this.label(key)}: ${sentence(message)}`);
+    const warning = `${this.label(key)}: ${sentence(message)}`;
+    if (!this.warnings.includes(warning)) this.warnings.push(warning);
   }
 
   note(key: string, message: string): void {

@@ -1,9 +1,11 @@
+import { piecesOf } from '../grid/filed.js';
+import type { Entries } from '../grid/flow.js';
 import { AXIS_NAMES, cellCount, cellsPerAxis, faceAxis, type Grid, product } from '../grid/grid.js';
 import type { CaseDocument } from './document.js';
 
 /** Values from a file or from code, with x as the last index. */
 export interface FieldArray {
-  values: ArrayLike<number>;
+  values: Entries;
   shape: number[];
   /** The relative precision of values that were stored in less than float64. */
   roundOff?: number;
@@ -87,22 +89,33 @@ export const FLOAT32_ROUND_OFF = 2 ** -23;
  * One value for each cell or low face, in memory that threads share, so that passing it on costs nothing. If the
  * velocity's last face is open, one for each high face follows.
  */
-export function valuesOnGrid(
+export function valuesOnGrid(array: FieldArray, grid: Grid, field: string, origin: ArrayOrigin): Float64Array {
+  const result = roomOnGrid(grid, field);
+  eachRowOnGrid(array, grid, field, origin, (row, entry) => result.set(row, entry));
+  return result;
+}
+
+export function roomOnGrid(grid: Grid, field: string): Float64Array {
+  return new Float64Array(new SharedArrayBuffer((grid[faceAxis(field)]?.open?.[1] ? 16 : 8) * cellCount(grid)));
+}
+
+/** Goes through the rows of `valuesOnGrid`, with the entry at which each starts. */
+export function eachRowOnGrid(
   { values, shape }: FieldArray,
   grid: Grid,
   field: string,
   origin: ArrayOrigin,
-): Float64Array {
+  visit: (row: Float64Array, entry: number) => void,
+): void {
   const [nx, ny = 1, nz = 1] = cellsPerAxis(grid);
   const [rowLength, rowsInPlane = 1] = shape.toReversed();
   const normal = faceAxis(field);
   const shifts = grid[normal]?.open?.[1] ? [0, [1, rowLength, rowLength * rowsInPlane][normal]] : [0];
-  const result = new Float64Array(new SharedArrayBuffer(8 * shifts.length * cellCount(grid)));
-  let cell = 0;
+  let entry = 0;
   for (const shift of shifts) {
-    for (let row = 0; row < ny * nz; row++) {
+    for (let row = 0; row < ny * nz; row++, entry += nx) {
       const start = (Math.floor(row / ny) * rowsInPlane + (row % ny)) * rowLength + shift;
-      for (let i = 0; i < nx; i++) result[cell++] = values[start + i];
+      visit(values.subarray(start, start + nx), entry);
     }
   }
   if (normal >= 0 && values.length > cellCount(grid) && !endFacesAgree(values, shape, grid, normal)) {
@@ -111,22 +124,21 @@ export function valuesOnGrid(
       : 'is not zero on the walls. It is set to zero there';
     origin.document.warn(origin.key, `${origin.name} ${what}`);
   }
-  return result;
 }
 
 /** Whether the two end faces of an axis are equal if it is periodic, and zero between walls. */
-function endFacesAgree(values: ArrayLike<number>, shape: number[], grid: Grid, normal: number): boolean {
+function endFacesAgree(values: Entries, shape: number[], grid: Grid, normal: number): boolean {
   const [faces, ...faster] = shape.slice(shape.length - 1 - normal);
-  const stride = product(faster);
+  const [stride, { open, periodic }] = [product(faster), grid[normal]];
   let largest = 0;
   let mismatch = 0;
-  for (let index = 0; index < values.length; index++) {
-    largest = Math.max(largest, Math.abs(values[index]));
-    if (Math.floor(index / stride) % faces !== 0) continue;
-    const onWall = (end: number): number =>
-      grid[normal].open?.[end] ? 0 : values[index + end * (faces - 1) * stride];
-    const [first, last] = [onWall(0), onWall(1)];
-    mismatch = Math.max(mismatch, grid[normal].periodic ? Math.abs(first - last) : Math.hypot(first, last));
+  for (const piece of piecesOf(values)) for (const value of piece) largest = Math.max(largest, Math.abs(value));
+  for (let start = 0; start < values.length; start += faces * stride) {
+    const [low, high] = [start, start + (faces - 1) * stride].map((from) => values.subarray(from, from + stride));
+    for (let i = 0; i < stride; i++) {
+      const [first, last] = [open?.[0] ? 0 : low[i], open?.[1] ? 0 : high[i]];
+      mismatch = Math.max(mismatch, periodic ? Math.abs(first - last) : Math.hypot(first, last));
+    }
   }
   return mismatch <= 1e-6 * largest;
 }

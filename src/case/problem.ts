@@ -119,6 +119,8 @@ export type FieldFunction = (x: number, y: number, z: number, t: number) => numb
 export interface FieldSource {
   /** A formula, a function, or one value for each cell or low face. `valuesOnGrid` tells what may follow those. */
   data: Expression | FieldFunction | Float64Array;
+  /** Set if `data` has only a rank's slab: the first finite value of the whole array, and its first positive one. */
+  standIns?: number[];
   /** How messages name it, such as "drop.yaml, line 12: initial.rho". */
   label: string;
   /** The relative precision of values that were stored in less than float64. */

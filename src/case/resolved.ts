@@ -1,4 +1,6 @@
-import { createHash } from 'node:crypto';
+import { type Hash, createHash } from 'node:crypto';
+import { piecesOf } from '../grid/filed.js';
+import type { Entries } from '../grid/flow.js';
 import { AXIS_NAMES, cellCount, centres, type Grid } from '../grid/grid.js';
 import { childKey, isTree, type Tree } from './document.js';
 import { OPERATIONS } from './formula/operations.js';
@@ -37,15 +39,14 @@ export function unsaidKeys(resolved: Tree, written: Tree): string[] {
     .filter(isUnsaid);
 }
 
-/** A hash takes less than 2 GiB at once. */
-const VALUES_AT_ONCE = 2 ** 24;
-
-export function digestOfValues(...arrays: Float64Array[]): string {
-  const hash = createHash('sha256');
-  for (const values of arrays)
-    for (let from = 0; from < values.length; from += VALUES_AT_ONCE)
-      hash.update(values.subarray(from, from + VALUES_AT_ONCE));
+export function digestOfHash(hash: Hash): string {
   return DIGEST_PREFIX + hash.digest('hex').slice(0, 32);
+}
+
+export function digestOfValues(...arrays: Entries[]): string {
+  const hash = createHash('sha256');
+  for (const values of arrays) for (const piece of piecesOf(values)) hash.update(piece);
+  return digestOfHash(hash);
 }
 
 /** The size of the values, and two sums of them with weights that look random. Round-off changes these only little. */

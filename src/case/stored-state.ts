@@ -2,7 +2,7 @@
 import type { Tree } from './document.js';
 import type { FieldArray } from './field-array.js';
 import { agree } from './numbers.js';
-import type { Model, StateSource } from './problem.js';
+import type { FieldSource, Model, StateSource } from './problem.js';
 import type { CaseSpec } from './schema.js';
 import type { Scope } from './scope.js';
 
@@ -39,6 +39,8 @@ export interface StoredField extends FieldArray {
   digest?: string;
   /** Set if it lies on the file's own grid, from which `adapt` takes it. */
   offGrid?: boolean;
+  /** Takes the place of `values` for a rank that has read only its slab. */
+  slab?: Pick<FieldSource, 'standIns'> & { data: Float64Array };
 }
 
 export interface StoredState {

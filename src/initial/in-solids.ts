@@ -19,14 +19,14 @@ export type StandIn = (point: number[], time: number) => number | undefined;
 
 export function standInFor(
   { grid, cut, physics }: Model,
-  data: FieldSource['data'],
+  { data, standIns }: FieldSource,
   isGood: (value: number) => boolean,
 ): StandIn | undefined {
   if (!cut) return undefined;
   const isSolid = (cell: Place): boolean => contentAt(cut, cell) < WHOLE;
   let far: number | undefined;
   if (data instanceof Float64Array)
-    return (point) => (isSolid(cellAround(grid, point)) ? (far ??= data.find(isGood)) : undefined);
+    return (point) => (isSolid(cellAround(grid, point)) ? (far ??= (standIns ?? data).find(isGood)) : undefined);
 
   const solids = new Solids(grid, physics!.bodies);
   const corners = offsetsWithin(grid.map(() => 1)).filter((by) => !by.includes(0));

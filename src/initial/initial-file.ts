@@ -2,7 +2,10 @@ import { digestOfValues } from '../case/resolved.js';
 import type { StateRequest, StoredField, StoredState } from '../case/stored-state.js';
 import { sameTime } from '../case/times.js';
 import { formatNumber } from '../format.js';
+import { whole } from '../grid/filed.js';
 import { faceAxis, type Grid } from '../grid/grid.js';
+import { type Rank, partitionOf } from '../grid/partition.js';
+import { slabOnGrid } from './files/batches.js';
 import { Choice, FILE_KEY, isStateField } from './files/choose-fields.js';
 import { Conversions } from './files/conversions.js';
 import { Coordinates, type FileAxis } from './files/coordinates.js';
@@ -18,9 +21,9 @@ import { onGrid } from './sample-gas.js';
 import { intoPotentialTemperature } from './temperature.js';
 
 /** Reads the fields of `initial.file`, which is relative to `folder`: a user's arrays, or the last record of a run. */
-export async function readInitialFile(request: StateRequest, folder: string): Promise<StoredState> {
+export async function readInitialFile(request: StateRequest, folder: string, rank?: Rank): Promise<StoredState> {
   const file = locate(request.scope.document, FILE_KEY, folder, request.spec.initial.file!);
-  return withDataFile(file, (data) => readState(data, request));
+  return withDataFile(file, (data) => readState(data, request, rank));
 }
 
 /** The one grid on which the file has its fields in cells. */
@@ -34,7 +37,7 @@ function sharedGrid(
   return grids[0].edges.map((edges) => ({ edges, periodic: false }));
 }
 
-function readState(data: DataFile, request: StateRequest): StoredState {
+function readState(data: DataFile, request: StateRequest, rank?: Rank): StoredState {
   const {
     scope: { document },
     spec,
@@ -54,7 +57,11 @@ function readState(data: DataFile, request: StateRequest): StoredState {
     { document, key: FILE_KEY, name: file },
     conversions,
   );
-  const layout = new Layout(coordinates, conversions, Boolean(spec.initial.regrid));
+  const partition = partitionOf(grid, rank);
+  const isInSlabs = partition && !spec.initial.regrid && !choice.isTemperature;
+  if (partition && !isInSlabs)
+    document.note(FILE_KEY, `every rank reads all of ${file}, to convert it. See "Initial files" in docs/mpi.md`);
+  const layout = new Layout(coordinates, conversions, Boolean(spec.initial.regrid), isInSlabs);
   function lastOf(variable: Variable | undefined, role: string): number | undefined {
     if (!variable) return undefined;
     const { values } = readValues(variable, coordinates.originOf(variable.name));
@@ -89,9 +96,14 @@ function readState(data: DataFile, request: StateRequest): StoredState {
       new Float64Array(Number(isTemperature)),
     ];
     const digest = recipe.expression || axes || isTemperature ? digestOfValues(...sources) : undefined;
+    if (isInSlabs) {
+      const own = slabOnGrid(field, grid, name, { document, key: FILE_KEY, name: `"${name}" in ${file}` }, partition);
+      fields.set(name, { ...field, ...own, digest: digest ?? own.digest });
+      continue;
+    }
     if (axes && faceAxis(name) < 0) offGrid.set(name, axes);
     const faces = (): Float64Array =>
-      spec.bodies ? fillVelocity(field.values, field.shape.toReversed()) : field.values;
+      spec.bodies ? fillVelocity(whole(field.values), field.shape.toReversed()) : whole(field.values);
     const moved = axes && faceAxis(name) >= 0 ? regridVelocity(faces(), axes, grid, faceAxis(name)) : {};
     fields.set(name, { ...field, ...moved, digest, offGrid: offGrid.has(name) });
   }

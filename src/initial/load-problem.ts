@@ -4,6 +4,7 @@ import { EDITION } from '../case/editions.js';
 import { type CaseSource, openCase } from '../case/open-case.js';
 import type { Problem } from '../case/problem.js';
 import { InputError } from '../errors.js';
+import type { Rank } from '../grid/partition.js';
 
 const aboutDataFiles = new WeakSet<Error>();
 
@@ -22,12 +23,14 @@ export async function loadProblem(
   source: CaseSource,
   overrides: Overrides = {},
   edition = EDITION,
+  /** Under MPI. It may then get only its slab of `initial.file`. */
+  rank?: Rank,
 ): Promise<Problem> {
   const opened = openCase(source, edition);
   // Most cases have no files, and need not load their readers.
   const read: Parameters<typeof buildProblem>[2] = {
     state: async (request) =>
-      (await import('./initial-file.js')).readInitialFile(request, opened.folder).catch(markFailure),
+      (await import('./initial-file.js')).readInitialFile(request, opened.folder, rank).catch(markFailure),
     table: async (request) =>
       (await import('./table-file.js')).readTableFile(request, opened).catch(markFailure),
   };

@@ -284,10 +284,10 @@ export function firstNotAbove(count: number, values: Float64Array, floor: number
 }
 
 /** Evaluates a field on lines. Inside bodies, values that are not finite and above `floor` give way to some that are. */
-function excusedField(model: Model, data: FieldSource['data'], floor: number): LineField {
-  const evaluate = lineField(data);
+function excusedField(model: Model, source: FieldSource, floor: number): LineField {
+  const evaluate = lineField(source.data);
   const isGood = (value: number): boolean => value > floor && value < Infinity;
-  const standIn = standInFor(model, data, isGood);
+  const standIn = standInFor(model, source, isGood);
   if (!standIn) return evaluate;
   return (line) => {
     const { x, y, z, t, dimensions } = line;
@@ -305,18 +305,18 @@ function excusedField(model: Model, data: FieldSource['data'], floor: number): L
  */
 export function checkedField(
   model: Model,
-  { data, label }: FieldSource,
+  source: FieldSource,
   must: 'positive' | 'finite',
   above?: number,
 ): LineField {
   const floor = must === 'positive' ? 0 : -Infinity;
-  const evaluate = excusedField(model, data, above ?? floor);
+  const evaluate = excusedField(model, source, above ?? floor);
   return (line) => {
     const values = evaluate(line);
     const bad = firstNotAbove(line.x.length, values, floor);
     if (bad < 0) return values;
     const wanted = must === 'positive' ? 'positive and finite' : 'finite';
-    throw new InputError(`${label} must be ${wanted}, but is ${describeValue(values[bad], line, bad)}.`);
+    throw new InputError(`${source.label} must be ${wanted}, but is ${describeValue(values[bad], line, bad)}.`);
   };
 }
 

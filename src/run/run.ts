@@ -38,6 +38,7 @@ export async function runCase(
 ): Promise<RunSummary> {
   checkOptions(options, [...OVERRIDE_KEYS, ...SETTING_KEYS]);
   const overrides: Overrides = Object.fromEntries(OVERRIDE_KEYS.map((key) => [key, options[key]]));
+  const rank = leader?.work.ranks.own;
   // The writer is the slowest to get ready, so it starts before the rest is even loaded.
   const writer = threadWriter();
   try {
@@ -48,13 +49,13 @@ export async function runCase(
       import('../store/as-stored.js'),
     ]);
     const { problem, found } = await orAsStored(source, options, {
-      load: async (found, edition) => ({ found, problem: await loadProblem(found, overrides, edition) }),
+      load: async (found, edition) => ({ found, problem: await loadProblem(found, overrides, edition, rank) }),
       runsIn: (dir) => [dir],
       isFor: ({ problem }, dir) =>
         resolve(defaultFolder(problem, overrides)) === dir.replace(/_end=[^_]*$/, ''),
     });
     if (leader && found !== source) leader.keptTables = (found as { tables: unknown }).tables;
-    const inEdition = (edition: number): Promise<Problem> => loadProblem(found, overrides, edition);
+    const inEdition = (edition: number): Promise<Problem> => loadProblem(found, overrides, edition, rank);
     const caseFor: CaseFor = async (dir) =>
       (!options.overwrite && (await inFormerEdition([dir], inEdition))) || problem;
     const dir =

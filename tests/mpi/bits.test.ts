@@ -50,8 +50,8 @@ test.runIf(HAS_MPI).for([
       .soft(await mpirun(mpi, ['-n', threads.length, ...script]).finished)
       .toMatchObject({ status: 0, stderr: '' });
     for (const [index, [name, definition]] of own.entries()) {
-      const { status } = await runHere(join(dir, `alone-${index}`), { backend: 'wasm' }, definition);
-      expect.soft(status, name).toBe(name.includes('fails') ? 'failed' : 'done');
+      const { status, error } = await runHere(join(dir, `alone-${index}`), { backend: 'wasm' }, definition);
+      expect.soft(status, `${name}: ${error}`).toBe(name.includes('fails') ? 'failed' : 'done');
       expect.soft(await resultIn(runs[index].out), name).toEqual(await resultIn(join(dir, `alone-${index}`)));
     }
   },

@@ -11,7 +11,7 @@ function widened(definition) {
   const outer = definition.grid[lively.at(-1)];
   return {
     ...definition,
-    grid: { ...definition.grid, [lively.at(-1)]: { ...outer, cells: Math.max(outer.cells, 13) } },
+    grid: { ...definition.grid, [lively.at(-1)]: { ...outer, cells: 13, to: outer.boundary ? 2 : 1 } },
     time: { ...definition.time, ...STEPS },
   };
 }
@@ -70,6 +70,7 @@ const OWN = {
 
         integrals: { warmth: 'theta_prime^2', spread: 'theta_anomaly^2' },
         profiles: { flux: 'w*theta_prime' },
+        statistics: { every: 0.004, profiles: { heat: 'flux(theta)', warmth: 'var(theta_prime)' } },
       },
     },
   ),
@@ -83,7 +84,7 @@ const OWN = {
     { x: axis(6), y: axis(7, { boundary: 'wall' }), z: axis(12) },
     {
       ...atmosphere('y', [0, -1, 0]),
-      output: { probes: { seam: { x: 0.1, y: 0.5, z: 0.99 } }, fields: ['w', 'vorticity_x'] },
+      output: { probes: { seam: { x: 0.1, y: 0.5, z: 0.99 } }, fields: ['w', 'vorticity_x', 'theta_anomaly'] },
     },
   ),
   'a slice without x, projected, with its errors': swirl(
@@ -101,6 +102,23 @@ const OWN = {
     time: { end: 0.3 },
     scheme: { name: 'high-resolution' },
   },
+  'a ball on the seam of a periodic axis, with statistics': swirl(
+    'high-resolution',
+    { x: axis(9), y: axis(8), z: axis(13) },
+    {
+      viscosity: 0.01,
+      turbulence: 'smagorinsky',
+      bodies: {
+        ball: { inside: 'hypot(x - 0.5, y - 0.5, min(z, 1 - z)) < 0.36', type: 'no-slip', u: 't*(z - 0.5)^2' },
+      },
+      output: {
+        fields: ['u', 'v', 'w', 'vorticity_x'],
+        probes: { near: { x: 0.5, y: 0.5, z: 0.37 } },
+        integrals: { spin: 'vorticity_x^2 + w^2 + divergence' },
+        statistics: { every: 0.003, profiles: { stir: 'var(w)', spin: 'vorticity_y', drag: 'flux(u)' } },
+      },
+    },
+  ),
   'a forcing that fails in the last slab': swirl(
     'second-order',
     { x: axis(5), y: axis(12) },

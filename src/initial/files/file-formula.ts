@@ -4,7 +4,9 @@ import { lineEvaluator } from '../../case/formula/evaluate.js';
 import { constantValue, type Expression, fieldsOf, usesVariable } from '../../case/formula/expression.js';
 import { lacksAxis } from '../../case/lacking.js';
 import type { Formula, Scope } from '../../case/scope.js';
+import type { Entries } from '../../grid/flow.js';
 import { AXIS_NAMES, centres, faceAxis, product } from '../../grid/grid.js';
+import { Batches, perBatch } from './batches.js';
 import type { LaidArray, Layout } from './layout.js';
 import { type IndexRange, rearranged, stridesOf, type Variable } from './variable.js';
 
@@ -67,7 +69,7 @@ export function followRecipe(
   layout: Layout,
   { scope: { document }, setting: { grid } }: StateRequest,
   t: number,
-): { array: LaidArray; inputs: Float64Array[] } {
+): { array: LaidArray; inputs: Entries[] } {
   if (!expression) {
     const array = layout.read(variables[0], field);
     return { array, inputs: [array.values] };
@@ -91,22 +93,19 @@ export function followRecipe(
       (axis === faceAxis(field) ? line.edges.slice(0, shape.at(-1 - axis)) : centres(line)),
   );
   const evaluate = lineEvaluator(expression, x.length);
-  const values = new Float64Array(product(shape));
-  let firstCell = 0;
-  for (const z of zs) {
-    for (const y of ys) {
-      const row = ({ name }: Variable, i: number): [string, Float64Array] => [
-        `file:${name}`,
-        arrays[i].values.subarray(firstCell),
-      ];
-      const fields = Object.fromEntries(variables.map(row));
-      values.set(
-        evaluate({ x: x as Float64Array, y, z, t, fields, firstCell }).subarray(0, x.length),
-        firstCell,
+  function workOut(first: number, end: number): Float64Array {
+    const values = new Float64Array(end - first);
+    for (let firstCell = first; firstCell < end; firstCell += x.length) {
+      const row = firstCell / x.length;
+      const [y, z] = [ys[row % ys.length], zs[Math.floor(row / ys.length)]];
+      const fields = Object.fromEntries(
+        variables.map(({ name }, i) => [`file:${name}`, arrays[i].values.subarray(firstCell, firstCell + x.length)]),
       );
-      firstCell += x.length;
+      values.set(evaluate({ x: x as Float64Array, y, z, t, fields, firstCell }).subarray(0, x.length), firstCell - first);
     }
+    return values;
   }
+  const values = layout.inBatches ? new Batches(product(shape), perBatch(x.length) * x.length, workOut) : workOut(0, product(shape));
   const roundOff = Math.max(...arrays.map(({ roundOff = 0 }) => roundOff)) || undefined;
   const gap = arrays.find(({ gap }) => gap)?.gap;
   return { array: { values, shape, axes, roundOff, gap }, inputs: arrays.map(({ values }) => values) };

@@ -1,6 +1,7 @@
 // Lays a file's arrays on the grid: it turns and flips them where the file leaves no doubt, and refuses otherwise.
 import { type ArrayOrigin, checkArrayShape, type FieldArray } from '../../case/field-array.js';
 import { AXIS_NAMES, type Axis, centres, faceAxis, type Grid, product, widths } from '../../grid/grid.js';
+import { Batches, perBatch } from './batches.js';
 import type { Conversions } from './conversions.js';
 import type { Coordinates, FileAxis } from './coordinates.js';
 import { type Dimension, dimensionsOf, RANKS } from './dimensions.js';
@@ -11,7 +12,6 @@ import { type IndexRange, keywordOf, rearranged, stridesOf, textOf, type Variabl
 const TOLERANCE = { least: 1e-3, most: 0.25 };
 
 export interface LaidArray extends FieldArray {
-  values: Float64Array;
   /** Where it lies along x, y and z, if it may be on a grid of its own. */
   axes?: FileAxis[];
 }
@@ -20,8 +20,35 @@ export interface LaidArray extends FieldArray {
 interface Placed extends Dimension {
   axis: number;
   size: number;
-  /** In the values as they were read. */
-  stride: number;
+  /** Among the variable's dimensions. */
+  index: number;
+}
+
+/** A part of a variable, with the step from one of its values to the next along each dimension. */
+interface Box extends StoredValues {
+  box: IndexRange[];
+  steps: number[];
+}
+
+/** What must be known of all of a variable before a part of it can be used. */
+function survey(
+  planes: number,
+  batch: number,
+  read: (from: number, to: number) => Box,
+): { roundOff?: number; gap?: string; isZero: boolean; last: Box } {
+  let found: ReturnType<typeof survey> | undefined;
+  for (let from = 0; from < planes; from += batch) {
+    const last = read(from, Math.min(from + batch, planes));
+    const { values, roundOff, gap, box, steps } = last;
+    const entry = gap && box.map(([from, to], index) => from + (Math.floor(gap.index / steps[index]) % (to - from)));
+    found = {
+      roundOff: roundOff && Math.min(roundOff, found?.roundOff ?? Infinity),
+      gap: found?.gap ?? (gap && `[${entry!.join(', ')}] is ${gap.cause}`),
+      isZero: (found?.isZero ?? true) && !values.some(Boolean),
+      last,
+    };
+  }
+  return found!;
 }
 
 /** Whether points lie where the grid has its own, up to a common `shift`. Gives the first that does not, or -1. */
@@ -45,11 +72,12 @@ export class Layout {
   private readonly grid: Grid;
   private readonly origin: ArrayOrigin;
 
-  /** If it `regrids`, an array may have any size, and is given with its places. */
+  /** If it `regrids`, an array may have any size, and is given with its places. `inBatches`, it is read as it is used. */
   constructor(
     private readonly coordinates: Coordinates,
     private readonly conversions: Conversions,
     private readonly regrids: boolean,
+    readonly inBatches = false,
   ) {
     [this.grid, this.origin] = [coordinates.grid, coordinates.origin];
   }
@@ -66,10 +94,9 @@ export class Layout {
       origin,
     );
     const placed = this.grid.map((_, axis): Placed => {
-      const position = axes.indexOf(axis);
-      const [index, ...faster] = kept.slice(position);
-      const [size, stride] = [stored[index], product(faster.map((index) => stored[index]))];
-      return { ...this.withCoordinate(dimensions[index], axis, size, field), axis, size, stride };
+      const index = kept[axes.indexOf(axis)];
+      const size = stored[index];
+      return { ...this.withCoordinate(dimensions[index], axis, size, field), axis, size, index };
     });
     const sizes = placed.map(({ size }) => size);
     const shape = sizes.toReversed();
@@ -83,8 +110,17 @@ export class Layout {
       );
 
     const ranges = stored.map((size, index): IndexRange => [kept.includes(index) ? 0 : size - 1, size]);
-    const { values, roundOff, gap } = readValues(variable, origin, ranges);
-    this.conversions.apply(values, variable.name, textOf(variable, 'units'), isField ? field : undefined);
+    // Planes lie across the last axis that has several.
+    const outer = Math.max(0, sizes.findLastIndex((size) => size > 1));
+    const [planes, inPlane] = [sizes[outer], product(sizes.slice(0, outer))];
+    const batch = this.inBatches ? perBatch(inPlane) : planes;
+    const readPlanes = (from: number, to: number): Box => {
+      const box = ranges.with(placed[outer].index, [from, to]);
+      const read = readValues(variable, origin, box);
+      this.conversions.apply(read.values, variable.name, textOf(variable, 'units'), isField ? field : undefined);
+      return { ...read, box, steps: stridesOf(box.map(([from, to]) => to - from)) };
+    };
+    const { roundOff, gap, isZero, last } = survey(planes, batch, readPlanes);
     const flips = placed.map((dimension) => this.orient(dimension, field));
     const turned = `${axes}` !== `${axes.toSorted().reverse()}`;
     if (turned) {
@@ -93,18 +129,23 @@ export class Layout {
       );
       this.warn(`${this.origin.name} has arrays in the order (${was}). They are turned to (${is})`);
     }
-    const strides = placed.map(({ stride }, axis) => (flips[axis] ? -stride : stride));
-    const laid = turned || flips.includes(true) ? rearranged(values, sizes, strides) : values;
     const normal = placed[faceAxis(field)];
-    const sign = isField && normal && values.some(Boolean) ? this.signOf(variable, normal, origin) : 1;
-    const steps = stridesOf(ranges.map(([from, to]) => to - from));
-    const entry = (flat: number): number[] =>
-      ranges.map(([from, to], index) => from + (Math.floor(flat / steps[index]) % (to - from)));
+    const sign = isField && normal && !isZero ? this.signOf(variable, normal, origin) : 1;
+    function lay({ values, steps }: Box): Float64Array {
+      const strides = placed.map(({ index }, axis) => (flips[axis] ? -steps[index] : steps[index]));
+      const own = sizes.with(outer, values.length / inPlane);
+      const laid = turned || flips.includes(true) ? rearranged(values, own, strides) : values;
+      return sign < 0 ? laid.map((value) => 0 - value) : laid;
+    }
+    function layBatch(first: number, end: number): Float64Array {
+      const [from, to] = [first / inPlane, end / inPlane];
+      return lay(flips[outer] ? readPlanes(planes - to, planes - from) : readPlanes(from, to));
+    }
     return {
-      values: sign < 0 ? laid.map((value) => 0 - value) : laid,
+      values: this.inBatches ? new Batches(planes * inPlane, batch * inPlane, layBatch) : lay(last),
       shape,
       roundOff,
-      gap: gap && `${variable.name}[${entry(gap.index).join(', ')}] is ${gap.cause}`,
+      gap: gap && `${variable.name}${gap}`,
       axes: this.regrids
         ? placed.map((dimension, axis) =>
             this.coordinates.fileAxis(dimension, axis, sizes[axis], faceAxis(field) === axis, origin),

@@ -25,7 +25,7 @@ export async function runOnRanks(
   if (ranks.own.index > 0) {
     const overrides: Overrides = Object.fromEntries(OVERRIDE_KEYS.map((key) => [key, options[key]]));
     const load: CaseLoader = (edition, tables) =>
-      loadProblem(tables ? ({ kept: source, tables } as CaseSource) : source, overrides, edition);
+      loadProblem(tables ? ({ kept: source, tables } as CaseSource) : source, overrides, edition, ranks.own);
     return void (await new RankWork(ranks, { ...options, onFatal }, load).follow());
   }
   const leader = new Leader(new RankWork(ranks, { ...options, onFatal }), onStop);
