@@ -156,7 +156,9 @@ function storedField(
   file: string,
 ): Built<FieldSource> {
   const origin = { document, key: 'initial.file', name: `"${field}" in ${file}` };
-  const data = array.slab?.data ?? (array.offGrid ? (array.values as Float64Array) : valuesOnGrid(array, grid, field, origin));
+  const data =
+    array.slab?.data ??
+    (array.offGrid ? (array.values as Float64Array) : valuesOnGrid(array, grid, field, origin));
   const gap = array.gap ? `${array.gap}, and so counts as NaN. ` : '';
   const label = `${document.label(origin.key)}: ${gap}${origin.name}`;
   return {

@@ -89,14 +89,21 @@ export const FLOAT32_ROUND_OFF = 2 ** -23;
  * One value for each cell or low face, in memory that threads share, so that passing it on costs nothing. If the
  * velocity's last face is open, one for each high face follows.
  */
-export function valuesOnGrid(array: FieldArray, grid: Grid, field: string, origin: ArrayOrigin): Float64Array {
+export function valuesOnGrid(
+  array: FieldArray,
+  grid: Grid,
+  field: string,
+  origin: ArrayOrigin,
+): Float64Array {
   const result = roomOnGrid(grid, field);
   eachRowOnGrid(array, grid, field, origin, (row, entry) => result.set(row, entry));
   return result;
 }
 
 export function roomOnGrid(grid: Grid, field: string): Float64Array {
-  return new Float64Array(new SharedArrayBuffer((grid[faceAxis(field)]?.open?.[1] ? 16 : 8) * cellCount(grid)));
+  return new Float64Array(
+    new SharedArrayBuffer((grid[faceAxis(field)]?.open?.[1] ? 16 : 8) * cellCount(grid)),
+  );
 }
 
 /** Goes through the rows of `valuesOnGrid`, with the entry at which each starts. */
@@ -132,9 +139,12 @@ function endFacesAgree(values: Entries, shape: number[], grid: Grid, normal: num
   const [stride, { open, periodic }] = [product(faster), grid[normal]];
   let largest = 0;
   let mismatch = 0;
-  for (const piece of piecesOf(values)) for (const value of piece) largest = Math.max(largest, Math.abs(value));
+  for (const piece of piecesOf(values))
+    for (const value of piece) largest = Math.max(largest, Math.abs(value));
   for (let start = 0; start < values.length; start += faces * stride) {
-    const [low, high] = [start, start + (faces - 1) * stride].map((from) => values.subarray(from, from + stride));
+    const [low, high] = [start, start + (faces - 1) * stride].map((from) =>
+      values.subarray(from, from + stride),
+    );
     for (let i = 0; i < stride; i++) {
       const [first, last] = [open?.[0] ? 0 : low[i], open?.[1] ? 0 : high[i]];
       mismatch = Math.max(mismatch, periodic ? Math.abs(first - last) : Math.hypot(first, last));

@@ -2,7 +2,7 @@ import yargs, { type Argv } from 'yargs';
 import { VERSION } from '../package.js';
 import { casesCommand } from './cases.js';
 import { convergeCommand } from './converge.js';
-import { awaitTurn } from './mpi.js';
+import { reportOnce } from './launched.js';
 import { plotCommand } from './plot.js';
 import { runCommand } from './run.js';
 import { statusCommand } from './status.js';
@@ -53,6 +53,5 @@ try {
     })
     .parseAsync();
 } catch (error) {
-  await awaitTurn();
-  reportError(error);
+  await reportOnce(error);
 }

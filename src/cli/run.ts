@@ -3,7 +3,8 @@ import type { FieldErrors, RunSummary } from '../store/summary.js';
 import type { RunProgress } from '../run/types.js';
 import { defineCommand } from './command.js';
 import { caseArgument, caseFlags, overridesOf, runFlags, runSettingsOf, switchFlag } from './flags.js';
-import { adviseOfMpi, runWithMpi } from './mpi.js';
+import { adviseOfMpi } from './launched.js';
+import { runWithMpi } from './mpi.js';
 import { reportFlag, writeReport } from './plot.js';
 import { exitWith, note, print, printJson, showProgress, stopSignal, warn } from './terminal.js';
 
@@ -107,6 +108,6 @@ export const runCommand = defineCommand({
     }
     if (args.mpi) return runWithMpi(args.case, options, conclude);
     const { runCase } = await import('../run/run.js');
-    await conclude(runCase(args.case, options, true).catch(adviseOfMpi));
+    await conclude(runCase(args.case, options, true)).catch((error) => adviseOfMpi(error, options.signal));
   },
 });

@@ -84,6 +84,10 @@ export function stopSignal(): AbortSignal {
 
 export function reportError(error: unknown): void {
   noteAloud(`Error: ${error instanceof Error ? error.message : error}`);
+  setExitStatus(error);
+}
+
+export function setExitStatus(error: unknown): void {
   process.exitCode = error instanceof InputError ? 2 : 1;
 }
 

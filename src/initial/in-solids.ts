@@ -26,7 +26,8 @@ export function standInFor(
   const isSolid = (cell: Place): boolean => contentAt(cut, cell) < WHOLE;
   let far: number | undefined;
   if (data instanceof Float64Array)
-    return (point) => (isSolid(cellAround(grid, point)) ? (far ??= (standIns ?? data).find(isGood)) : undefined);
+    return (point) =>
+      isSolid(cellAround(grid, point)) ? (far ??= (standIns ?? data).find(isGood)) : undefined;
 
   const solids = new Solids(grid, physics!.bodies);
   const corners = offsetsWithin(grid.map(() => 1)).filter((by) => !by.includes(0));

@@ -21,7 +21,11 @@ import { onGrid } from './sample-gas.js';
 import { intoPotentialTemperature } from './temperature.js';
 
 /** Reads the fields of `initial.file`, which is relative to `folder`: a user's arrays, or the last record of a run. */
-export async function readInitialFile(request: StateRequest, folder: string, rank?: Rank): Promise<StoredState> {
+export async function readInitialFile(
+  request: StateRequest,
+  folder: string,
+  rank?: Rank,
+): Promise<StoredState> {
   const file = locate(request.scope.document, FILE_KEY, folder, request.spec.initial.file!);
   return withDataFile(file, (data) => readState(data, request, rank));
 }
@@ -60,7 +64,10 @@ function readState(data: DataFile, request: StateRequest, rank?: Rank): StoredSt
   const partition = partitionOf(grid, rank);
   const isInSlabs = partition && !spec.initial.regrid && !choice.isTemperature;
   if (partition && !isInSlabs)
-    document.note(FILE_KEY, `every rank reads all of ${file}, to convert it. See "Initial files" in docs/mpi.md`);
+    document.note(
+      FILE_KEY,
+      `every rank reads all of ${file}, to convert it. See "Initial files" in docs/mpi.md`,
+    );
   const layout = new Layout(coordinates, conversions, Boolean(spec.initial.regrid), isInSlabs);
   function lastOf(variable: Variable | undefined, role: string): number | undefined {
     if (!variable) return undefined;
@@ -97,7 +104,13 @@ function readState(data: DataFile, request: StateRequest, rank?: Rank): StoredSt
     ];
     const digest = recipe.expression || axes || isTemperature ? digestOfValues(...sources) : undefined;
     if (isInSlabs) {
-      const own = slabOnGrid(field, grid, name, { document, key: FILE_KEY, name: `"${name}" in ${file}` }, partition);
+      const own = slabOnGrid(
+        field,
+        grid,
+        name,
+        { document, key: FILE_KEY, name: `"${name}" in ${file}` },
+        partition,
+      );
       fields.set(name, { ...field, ...own, digest: digest ?? own.digest });
       continue;
     }

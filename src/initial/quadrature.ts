@@ -316,7 +316,9 @@ export function checkedField(
     const bad = firstNotAbove(line.x.length, values, floor);
     if (bad < 0) return values;
     const wanted = must === 'positive' ? 'positive and finite' : 'finite';
-    throw new InputError(`${source.label} must be ${wanted}, but is ${describeValue(values[bad], line, bad)}.`);
+    throw new InputError(
+      `${source.label} must be ${wanted}, but is ${describeValue(values[bad], line, bad)}.`,
+    );
   };
 }
 

@@ -49,7 +49,10 @@ export async function runCase(
       import('../store/as-stored.js'),
     ]);
     const { problem, found } = await orAsStored(source, options, {
-      load: async (found, edition) => ({ found, problem: await loadProblem(found, overrides, edition, rank) }),
+      load: async (found, edition) => ({
+        found,
+        problem: await loadProblem(found, overrides, edition, rank),
+      }),
       runsIn: (dir) => [dir],
       isFor: ({ problem }, dir) =>
         resolve(defaultFolder(problem, overrides)) === dir.replace(/_end=[^_]*$/, ''),

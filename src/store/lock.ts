@@ -9,7 +9,14 @@ const ATTEMPTS = 4;
 /** A claim is written no more often than this, however many records there are. */
 const RENEWAL_MS = 500;
 
-export class FolderInUse extends InputError {}
+export class FolderInUse extends InputError {
+  constructor(
+    readonly dir: string,
+    owner: string,
+  ) {
+    super(`${dir} is in use by a live run (${owner}).`);
+  }
+}
 
 export interface FolderLock {
   /** Goes into the claim when that is next renewed. */
@@ -98,7 +105,7 @@ export async function lockFolder(dir: string, waiting: Waiting = {}): Promise<Fo
     lock.release();
     // Two that start together see each other and both give way, so try again after a random pause.
     if (attempt === ATTEMPTS || judge(rival) === 'unknown') {
-      throw new FolderInUse(`${dir} is in use by a live run (${describeOwner(rival)}).`);
+      throw new FolderInUse(dir, describeOwner(rival));
     }
     await sleep(50 * Math.random());
   }

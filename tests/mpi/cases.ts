@@ -84,7 +84,10 @@ const OWN = {
     { x: axis(6), y: axis(7, { boundary: 'wall' }), z: axis(12) },
     {
       ...atmosphere('y', [0, -1, 0]),
-      output: { probes: { seam: { x: 0.1, y: 0.5, z: 0.99 } }, fields: ['w', 'vorticity_x', 'theta_anomaly'] },
+      output: {
+        probes: { seam: { x: 0.1, y: 0.5, z: 0.99 } },
+        fields: ['w', 'vorticity_x', 'theta_anomaly'],
+      },
     },
   ),
   'a slice without x, projected, with its errors': swirl(
@@ -109,7 +112,11 @@ const OWN = {
       viscosity: 0.01,
       turbulence: 'smagorinsky',
       bodies: {
-        ball: { inside: 'hypot(x - 0.5, y - 0.5, min(z, 1 - z)) < 0.36', type: 'no-slip', u: 't*(z - 0.5)^2' },
+        ball: {
+          inside: 'hypot(x - 0.5, y - 0.5, min(z, 1 - z)) < 0.36',
+          type: 'no-slip',
+          u: 't*(z - 0.5)^2',
+        },
       },
       output: {
         fields: ['u', 'v', 'w', 'vorticity_x'],

@@ -5,7 +5,12 @@ import { statePaths } from '../../src/store/checkpoint.js';
 import { SWIRL, allmach, caseFile, datasetsOf, runHere, scratch, until } from '../run/support.js';
 import { ALLMACH, HAS_MPI, mpirun, pidOf } from './support.js';
 
-const ENDLESS = { ...SWIRL, grid: { ...SWIRL.grid, y: { ...SWIRL.grid.y, cells: 13 } }, time: { end: 1e5 }, output: { every: 1 } };
+const ENDLESS = {
+  ...SWIRL,
+  grid: { ...SWIRL.grid, y: { ...SWIRL.grid.y, cells: 13 } },
+  time: { end: 1e5 },
+  output: { every: 1 },
+};
 const summaryIn = (dir) => JSON.parse(readFileSync(join(dir, 'summary.json'), 'utf8'));
 const errorsIn = ({ stderr }) => stderr.match(/^Error: .*/gm);
 const command = (path, dir, ...flags) => [...ALLMACH, 'run', path, '--out', dir, '--backend=wasm', ...flags];
@@ -16,7 +21,10 @@ test('without MPI, --mpi says what is missing', async () => {
   const run = allmach(['run', 'vortex', '--mpi']);
   if (before === undefined) delete process.env.MPICC;
   else process.env.MPICC = before;
-  expect(await run).toMatchObject({ status: 2, stderr: expect.stringMatching(/there is no "no-such-mpicc".*MPICC/) });
+  expect(await run).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/there is no "no-such-mpicc".*MPICC/),
+  });
 });
 
 describe.runIf(HAS_MPI).each(['openmpi', 'mpich'])('%s', (mpi) => {
@@ -27,7 +35,11 @@ describe.runIf(HAS_MPI).each(['openmpi', 'mpich'])('%s', (mpi) => {
     expect((await allmach(['status', dir])).stdout).toContain('running');
     process.kill(pidOf(first, 2), 'SIGUSR1');
     const { status, stdout, stderr } = await first.finished;
-    expect([status, stdout.match(/^Status/gm), stderr.match(/saving a checkpoint/g)]).toEqual([138, ['Status'], ['saving a checkpoint']]);
+    expect([status, stdout.match(/^Status/gm), stderr.match(/saving a checkpoint/g)]).toEqual([
+      138,
+      ['Status'],
+      ['saving a checkpoint'],
+    ]);
     expect(summaryIn(dir)).toMatchObject({ status: 'stopped', ranks: 3 });
     expect(statePaths(dir)).toHaveLength(1);
 
@@ -51,26 +63,59 @@ describe.runIf(HAS_MPI).each(['openmpi', 'mpich'])('%s', (mpi) => {
     expect(await datasetsOf(dir)).toEqual(await datasetsOf(whole));
     expect(readdirSync(dir)).toEqual(readdirSync(whole));
   });
+});
 
-  test('ranks without --mpi are told of it', async () => {
-    const { status, stderr } = await mpirun(mpi, ['-n', 2, ...command(caseFile(ENDLESS), scratch())]).finished;
-    expect(status).not.toBe(0);
-    expect(errorsIn({ stderr })).toEqual([expect.stringContaining('2 ranks without --mpi')]);
-  });
+test.runIf(HAS_MPI)('ranks without --mpi are told of it, once', async () => {
+  const ending = await mpirun('openmpi', ['-n', 3, ...command(caseFile(ENDLESS), scratch())]).finished;
+  expect(errorsIn(ending)).toEqual([expect.stringContaining('3 ranks without --mpi')]);
+  expect(ending.status).toBe(2);
 });
 
 describe.runIf(HAS_MPI)('bad input is told once, and leaves no folder:', () => {
   const own = (dir, ...flags) => ['-n', 1, ...command(caseFile(ENDLESS), dir, '--mpi', ...flags)];
   test.for([
-    ['too many ranks', 'mpich', (dir) => [...own(dir, '--cells=12x7'), ':', ...own(dir)], /cannot feed 2 ranks/],
-    ['different cases', 'openmpi', (dir) => [...own(dir), ':', ...own(dir, '--eps=0.2')], /eps is 0.1 in rank 0 .* 0.2 in rank 1/],
-    ['bad data in one slab', 'mpich', (dir) => own(dir, '--set=initial.rho=0.9-y').with(1, 2), /In rank 1 .*initial.rho must be positive/],
+    [
+      'too many ranks',
+      'mpich',
+      (dir) => [...own(dir, '--cells=12x7'), ':', ...own(dir)],
+      /cannot feed 2 ranks/,
+    ],
+    [
+      'different cases',
+      'openmpi',
+      (dir) => [...own(dir), ':', ...own(dir, '--eps=0.2')],
+      /eps is 0.1 in rank 0 .* 0.2 in rank 1/,
+    ],
+    [
+      'bad data in one slab',
+      'mpich',
+      (dir) => own(dir, '--set=initial.rho=0.9-y').with(1, 2),
+      /initial.rho must be positive .* y = 0.906821/,
+    ],
     ['no MPI', 'openmpi', (dir) => ['-x', 'MPICC=false', ...own(dir).with(1, 3)], /"false" cannot build/],
-    ['another MPI', 'openmpi', (dir) => ['-x', 'MPICC=mpicc.mpich', ...own(dir).with(1, 2)], /finds each of them alone/],
+    [
+      'another MPI',
+      'openmpi',
+      (dir) => ['-x', 'MPICC=mpicc.mpich', ...own(dir).with(1, 2)],
+      /finds each of them alone/,
+    ],
     [
       'a folder that is not shared',
       'mpich',
-      (dir) => [...own(dir), ':', ...own(dir).toSpliced(2, 0, 'unshare', '--mount', 'sh', '-c', 'mount -t tmpfs none "$0" && exec "$@"', join(dir, '..'))],
+      (dir) => [
+        ...own(dir),
+        ':',
+        ...own(dir).toSpliced(
+          2,
+          0,
+          'unshare',
+          '--mount',
+          'sh',
+          '-c',
+          'mount -t tmpfs none "$0" && exec "$@"',
+          join(dir, '..'),
+        ),
+      ],
       /do not share .* rank 1/,
     ],
   ])('%s', async ([, mpi, argsFor, message]) => {

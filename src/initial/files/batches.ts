@@ -36,7 +36,7 @@ export class Batches implements Entries {
 
   slice(from: number, to: number): Float64Array {
     const values = new Float64Array(Math.min(to, this.length) - from);
-    for (let done = 0; done < values.length; ) {
+    for (let done = 0; done < values.length;) {
       const count = Math.min(values.length - done, this.size - ((from + done) % this.size));
       values.set(this.subarray(from + done, from + done + count), done);
       done += count;

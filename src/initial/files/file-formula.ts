@@ -99,13 +99,21 @@ export function followRecipe(
       const row = firstCell / x.length;
       const [y, z] = [ys[row % ys.length], zs[Math.floor(row / ys.length)]];
       const fields = Object.fromEntries(
-        variables.map(({ name }, i) => [`file:${name}`, arrays[i].values.subarray(firstCell, firstCell + x.length)]),
+        variables.map(({ name }, i) => [
+          `file:${name}`,
+          arrays[i].values.subarray(firstCell, firstCell + x.length),
+        ]),
       );
-      values.set(evaluate({ x: x as Float64Array, y, z, t, fields, firstCell }).subarray(0, x.length), firstCell - first);
+      values.set(
+        evaluate({ x: x as Float64Array, y, z, t, fields, firstCell }).subarray(0, x.length),
+        firstCell - first,
+      );
     }
     return values;
   }
-  const values = layout.inBatches ? new Batches(product(shape), perBatch(x.length) * x.length, workOut) : workOut(0, product(shape));
+  const values = layout.inBatches
+    ? new Batches(product(shape), perBatch(x.length) * x.length, workOut)
+    : workOut(0, product(shape));
   const roundOff = Math.max(...arrays.map(({ roundOff = 0 }) => roundOff)) || undefined;
   const gap = arrays.find(({ gap }) => gap)?.gap;
   return { array: { values, shape, axes, roundOff, gap }, inputs: arrays.map(({ values }) => values) };

@@ -40,7 +40,8 @@ function survey(
   for (let from = 0; from < planes; from += batch) {
     const last = read(from, Math.min(from + batch, planes));
     const { values, roundOff, gap, box, steps } = last;
-    const entry = gap && box.map(([from, to], index) => from + (Math.floor(gap.index / steps[index]) % (to - from)));
+    const entry =
+      gap && box.map(([from, to], index) => from + (Math.floor(gap.index / steps[index]) % (to - from)));
     found = {
       roundOff: roundOff && Math.min(roundOff, found?.roundOff ?? Infinity),
       gap: found?.gap ?? (gap && `[${entry!.join(', ')}] is ${gap.cause}`),
@@ -111,13 +112,21 @@ export class Layout {
 
     const ranges = stored.map((size, index): IndexRange => [kept.includes(index) ? 0 : size - 1, size]);
     // Planes lie across the last axis that has several.
-    const outer = Math.max(0, sizes.findLastIndex((size) => size > 1));
+    const outer = Math.max(
+      0,
+      sizes.findLastIndex((size) => size > 1),
+    );
     const [planes, inPlane] = [sizes[outer], product(sizes.slice(0, outer))];
     const batch = this.inBatches ? perBatch(inPlane) : planes;
     const readPlanes = (from: number, to: number): Box => {
       const box = ranges.with(placed[outer].index, [from, to]);
       const read = readValues(variable, origin, box);
-      this.conversions.apply(read.values, variable.name, textOf(variable, 'units'), isField ? field : undefined);
+      this.conversions.apply(
+        read.values,
+        variable.name,
+        textOf(variable, 'units'),
+        isField ? field : undefined,
+      );
       return { ...read, box, steps: stridesOf(box.map(([from, to]) => to - from)) };
     };
     const { roundOff, gap, isZero, last } = survey(planes, batch, readPlanes);
