@@ -1,64 +1,50 @@
 import { product } from './grid.js';
 
+interface Extension {
+  /** Along which values spread. Default: all. */
+  axes?: number[];
+  layers?: number;
+  /** Goes on in a straight line from two known entries, where it can. */
+  sloped?: boolean;
+}
+
 /**
- * Fills the gaps (NaN) of an array in place, a layer at a time, each with the mean of its known neighbours along
- * `axes`. `counts` has x first. A constant keeps its bits. What no layer reaches stays NaN.
+ * Fills the gaps (NaN) of an array in place, a layer at a time, each with the mean of what its known neighbours suggest.
+ * `counts` has x first. A constant keeps its bits. What no layer reaches stays NaN.
  */
 export function extendInto(
   values: Float64Array,
   counts: readonly number[],
-  { axes = [...counts.keys()], layers = Infinity } = {},
+  { axes = [...counts.keys()], layers = Infinity, sloped = false }: Extension = {},
 ): Float64Array {
   const ways = axes.map((axis) => ({ stride: product(counts.slice(0, axis)), count: counts[axis] }));
-  function eachNeighbour(entry: number, visit: (neighbour: number) => void): void {
+  /** Visits each neighbour that has `reach` − 1 more entries beyond it. */
+  function eachNeighbour(entry: number, reach: number, visit: (neighbour: number) => void): void {
     for (const { stride, count } of ways) {
       const index = Math.floor(entry / stride) % count;
-      if (index > 0) visit(entry - stride);
-      if (index < count - 1) visit(entry + stride);
+      if (index >= reach) visit(entry - stride);
+      if (index < count - reach) visit(entry + stride);
     }
   }
-  function meanAround(entry: number): number {
+  function guess(entry: number, isSloped: boolean): number {
     let [mean, known] = [NaN, 0];
-    eachNeighbour(entry, (neighbour) => {
-      const value = values[neighbour];
+    eachNeighbour(entry, isSloped ? 2 : 1, (neighbour) => {
+      const value = isSloped ? 2 * values[neighbour] - values[2 * neighbour - entry] : values[neighbour];
       if (!Number.isNaN(value)) mean = known++ ? mean + (value - mean) / known : value;
     });
-    return mean;
+    return isSloped && known === 0 ? guess(entry, false) : mean;
   }
 
   let front: number[] = [];
   for (let entry = 0; entry < values.length; entry++)
-    if (Number.isNaN(values[entry]) && !Number.isNaN(meanAround(entry))) front.push(entry);
+    if (Number.isNaN(values[entry]) && !Number.isNaN(guess(entry, false))) front.push(entry);
   for (let layer = 0; layer < layers && front.length > 0; layer++) {
-    const means = front.map(meanAround);
-    front.forEach((entry, i) => (values[entry] = means[i]));
+    const guesses = front.map((entry) => guess(entry, sloped));
+    front.forEach((entry, i) => (values[entry] = guesses[i]));
     const next = new Set<number>();
     for (const entry of front.filter((own) => !Number.isNaN(values[own])))
-      eachNeighbour(entry, (neighbour) => Number.isNaN(values[neighbour]) && next.add(neighbour));
+      eachNeighbour(entry, 1, (neighbour) => Number.isNaN(values[neighbour]) && next.add(neighbour));
     front = [...next];
   }
   return values;
-}
-
-/**
- * The same along the levels as far as that goes, so that what varies only with height stays so. Levels without any
- * value repeat the last that has some, or if they are `sloped` go on in a straight line from the last two.
- */
-export function extendByLevels(
-  values: Float64Array,
-  counts: readonly number[],
-  vertical?: number,
-  sloped = false,
-): Float64Array {
-  extendInto(values, counts, { axes: [...counts.keys()].filter((axis) => axis !== vertical) });
-  if (vertical === undefined) return values;
-  const stride = product(counts.slice(0, vertical));
-  for (const way of sloped ? [1, -1] : []) {
-    for (let step = 0; step < values.length; step++) {
-      const entry = way > 0 ? step : values.length - 1 - step;
-      if (Number.isNaN(values[entry]) && Math.floor(step / stride) % counts[vertical] >= 2)
-        values[entry] = 2 * values[entry - way * stride] - values[entry - 2 * way * stride];
-    }
-  }
-  return extendInto(values, counts);
 }

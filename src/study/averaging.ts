@@ -1,5 +1,4 @@
-import { verticalAxis } from '../case/fields.js';
-import { extendByLevels } from '../grid/extend.js';
+import { extendInto } from '../grid/extend.js';
 import { cellsPerAxis, centres, domainVolume, type Axis, type Grid } from '../grid/grid.js';
 import { blankOut, gasSlabs } from '../grid/masks.js';
 import type { Result } from '../store/result.js';
@@ -130,12 +129,7 @@ export function averageResultOnto(
   const { grid, settings } = result;
   if (settings.bodies) {
     const counts = cellsPerAxis(grid).map((cells, axis) => cells + Number(axis === faceAxis));
-    extendByLevels(
-      inGasOnly(result, values, faceAxis),
-      counts,
-      verticalAxis(settings.gravity as number[]),
-      true,
-    );
+    extendInto(inGasOnly(result, values, faceAxis), counts, { sloped: true });
   }
   return averageOnto(values, grid, target, faceAxis);
 }

@@ -5,7 +5,7 @@ import { piOfQ, qOfPi, rhoThetaOfQ } from '../../case/gas.js';
 import type { Model, StateField, StateSource } from '../../case/problem.js';
 import { centreOf, offsetsWithin, sizesOf, Solids } from '../../case/surface/solids.js';
 import { contentAt, WHOLE } from '../../grid/cut.js';
-import { extendByLevels, extendInto } from '../../grid/extend.js';
+import { extendInto } from '../../grid/extend.js';
 import {
   cellCount,
   cellIndices,
@@ -85,7 +85,9 @@ export function fillGaps(
     }
     if (!gaps) continue;
     values.forEach((value, cell) => (gaps[cell] ||= Number(Number.isNaN(value))));
-    extendByLevels(values, cellsPerAxis(fileGrid), verticalAxis(model.gravity));
+    // Along the levels as far as that goes, so that what varies only with height stays so.
+    const axes = [...fileGrid.keys()].filter((axis) => axis !== verticalAxis(model.gravity));
+    for (const extension of [{ axes }, {}]) extendInto(values, cellsPerAxis(fileGrid), extension);
   }
   return gaps;
 }
