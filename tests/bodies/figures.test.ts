@@ -39,6 +39,17 @@ test('a map has the true outlines, and no arrow or streamline within them', asyn
   expect(Math.min(...radii)).toBeLessThan(0.45);
 });
 
+test('a comparison that has no value where another rules it out hides no body', async () => {
+  const inside = 'abs(x) < 0.5 and y + 0.6 < sqrt(0.25 - x^2) or y < -0.6';
+  const { dir } = await resultOf({ ...POTENTIAL, bodies: { dome: { inside } }, initial: { rho: 1, p2: 0 } });
+  const [ring] = outlines(String((await drawn(dir, { field: 'rho' }))['rho.svg']));
+  const area = ring.reduce(
+    (sum, [x, y], i) => sum + ((x - ring.at(i - 1)![0]) * (y + ring.at(i - 1)![1])) / 2,
+    0,
+  );
+  expect(Math.abs(area)).toBeCloseTo(0.8 + Math.PI / 8, 1);
+});
+
 test('a curve has a gap where it crosses a body, and nowhere else', async () => {
   const { dir } = await resultOf({ ...TWO, initial: { rho: 2, p2: 0, u: 1, project: false } });
   for (const field of ['rho', 'u', 'same=1 + 0*x']) {

@@ -60,29 +60,6 @@ export function conditionOf(expression: Expression): Condition {
   return read(expression.length - 1, true);
 }
 
-/** One function that is positive inside. It is no distance. */
-export function levelSet(condition: Condition): Expression {
-  const terms: Expression = [];
-  const variables = new Map<string, number>();
-  function append(part: Condition): number {
-    if ('join' in part) {
-      const operands = part.parts.map(append);
-      return terms.push({ kind: 'call', name: part.join === 'and' ? 'min' : 'max', operands }) - 1;
-    }
-    const moved: number[] = [];
-    for (const term of part.level) {
-      // A formula holds each variable once.
-      if (term.kind === 'variable' && !variables.has(term.name))
-        variables.set(term.name, terms.push(term) - 1);
-      const own = term.kind === 'call' ? { ...term, operands: term.operands.map((old) => moved[old]) } : term;
-      moved.push(term.kind === 'variable' ? variables.get(term.name)! : terms.push(own) - 1);
-    }
-    return moved.at(-1)!;
-  }
-  append(condition);
-  return terms;
-}
-
 /** The comparisons of all bodies, in one list. */
 export class Shapes {
   readonly levels: Expression[] = [];

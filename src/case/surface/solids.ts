@@ -1,7 +1,6 @@
 // The bodies as their formulas have them, at any point.
 import type { Grid } from '../../grid/grid.js';
-import { levelSet } from '../bodies/condition.js';
-import type { Expression } from '../formula/expression.js';
+import type { Condition } from '../bodies/condition.js';
 import { latticeEvaluator, type Lattice } from '../formula/lattice.js';
 import type { Body } from '../physics.js';
 import { valueAt } from './wall-values.js';
@@ -43,27 +42,44 @@ export function offsetsWithin(reach: readonly number[]): number[][] {
   );
 }
 
+/** A comparison without a value does not hold. The case's own checks have made sure that it decides nothing. */
+const orOutside = (level: number): number => (Number.isNaN(level) ? -Infinity : level);
+
+/** Positive inside, and 0 on the surface. It is no distance. */
+function levelAt(condition: Condition, point: readonly number[]): number {
+  if ('level' in condition) return orOutside(valueAt(condition.level, point));
+  return (condition.join === 'and' ? Math.min : Math.max)(
+    ...condition.parts.map((part) => levelAt(part, point)),
+  );
+}
+
+function levelsOn(condition: Condition, lattice: Lattice): Float64Array {
+  if ('level' in condition) return latticeEvaluator(condition.level, lattice)(0).map(orOutside);
+  const [[first, ...others], pick] = [condition.parts, condition.join === 'and' ? Math.min : Math.max];
+  const levels = levelsOn(first, lattice);
+  for (const part of others)
+    levelsOn(part, lattice).forEach((level, i) => (levels[i] = pick(levels[i], level)));
+  return levels;
+}
+
 export class Solids {
-  private readonly levels: Expression[];
+  private readonly union: Condition & { parts: Condition[] };
 
   constructor(
     private readonly grid: Grid,
     bodies: readonly Pick<Body, 'condition'>[],
   ) {
-    this.levels = bodies.map(({ condition }) => levelSet(condition));
+    this.union = { join: 'or', parts: bodies.map(({ condition }) => condition) };
   }
 
-  /** Positive inside some body, and 0 on a surface. Where a formula is NaN, its body is not. */
+  /** Positive inside some body, and 0 on a surface. */
   level(point: readonly number[]): number {
-    return this.levels.reduce((most, own) => higher(most, valueAt(own, point)), -Infinity);
+    return levelAt(this.union, point);
   }
 
   /** The same at the points of a lattice. */
   levelsOn(lattice: Lattice): Float64Array {
-    return this.levels
-      .map((own) => latticeEvaluator(own, lattice)(0))
-      .reduce((most, own) => most.map((value, i) => higher(value, own[i])))
-      .map((value) => higher(-Infinity, value));
+    return levelsOn(this.union, lattice);
   }
 
   /** Whether a point lies in a body, and by more than the share `depth` of its cell. */
@@ -84,14 +100,14 @@ export class Solids {
     const sizes = sizesOf(this.grid, cellAround(this.grid, point));
     const distance = (foot: number[]): number =>
       Math.hypot(...foot.map((at, axis) => (at - point[axis]) / sizes[axis]));
-    const feet = this.levels.flatMap((level, body) => {
+    const feet = this.union.parts.flatMap((condition, body) => {
       let [foot, last] = [[...point], 0];
       for (let step = 0; step < NEWTON_STEPS; step++) {
         const moved = (axis: number, way: number): number =>
-          valueAt(level, foot.with(axis, foot[axis] + way * SLOPE_STEP * sizes[axis]));
+          levelAt(condition, foot.with(axis, foot[axis] + way * SLOPE_STEP * sizes[axis]));
         const slope = sizes.map((_, axis) => (moved(axis, 1) - moved(axis, -1)) / (2 * SLOPE_STEP));
         const steepness = Math.hypot(...slope);
-        last = valueAt(level, foot) / steepness;
+        last = levelAt(condition, foot) / steepness;
         foot = foot.map((at, axis) => at - (last * sizes[axis] * slope[axis]) / steepness);
       }
       return Math.abs(last) < SLOPE_STEP && distance(foot) < 1 ? [{ foot, body }] : [];
@@ -100,5 +116,3 @@ export class Solids {
     return nearest && distance(nearest.foot) < snap ? { ...nearest, foot: [...point] } : nearest;
   }
 }
-
-const higher = (most: number, value: number): number => (value > most || Number.isNaN(most) ? value : most);
