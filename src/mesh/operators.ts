@@ -181,6 +181,12 @@ export function overEdges(mesh: Metrics, a: Field, one: number, other: number, a
   return meanOver(a, (mesh[0].cut ?? mesh[one].outward ?? mesh[other].outward) && counts, [one, other], at);
 }
 
+/** How far the open part of a face lies from its centre along an axis, `times` a factor. Only the vertical counts. */
+export function lift([{ cut }]: Metrics, normal: number, axis: number, at: Place, times: number): number {
+  const own = cut?.lifts[normal][axis];
+  return own ? own(at) * times : 0;
+}
+
 /** Cells hold the values at their centres. A layered field differs by this much on the open part of a cut face. */
 export function lifted(mesh: Metrics, a: Field, normal: number, at: Place): number {
   return sumOver(at, (axis) => {

@@ -4,7 +4,7 @@ import { hasGravity } from '../case/problem.js';
 import { type Field, abs, kernel } from '../compile/stencil.js';
 import { faceAxis } from '../grid/grid.js';
 import type { Metrics } from '../mesh/metrics.js';
-import { dualMean, gradient, mostOver } from '../mesh/operators.js';
+import { dualMean, gradient, lift, mostOver, sumOver } from '../mesh/operators.js';
 import type { State } from './context.js';
 import { type GasLaw, rhoTheta } from './gas.js';
 import type { Term } from './term.js';
@@ -39,6 +39,10 @@ export const gravity: Term<(number | undefined)[]> = {
 
   source(g, { mesh, field }, of, at) {
     const normal = faceAxis(of);
-    return g[normal] === undefined ? undefined : g[normal] * dualMean(mesh, field('rho'), normal, at);
+    if (normal < 0) return undefined;
+    // The pressure on the open part of a face is that of the centres, with the weight of the gas between.
+    const rise = sumOver(at, (axis) => (g[axis] === undefined ? 0 : lift(mesh, normal, axis, at, g[axis])));
+    const leaning = Object.is(rise, 0) ? 0 : rise * gradient(mesh, field('rho'), normal, at);
+    return (g[normal] === undefined ? 0 : g[normal] * dualMean(mesh, field('rho'), normal, at)) - leaning;
   },
 };

@@ -99,7 +99,7 @@ export function layerOfContrast(share: Roughness, speedSquared: number, lift: nu
   return { speed, zeta, ...integrals(share, neutral, zeta) };
 }
 
-/** `lift` is −g z H/θ. Then B = lift/(κ² U³) = ζ/Fm³, which in stable air has a largest value. There ζ stays. */
+/** `lift` is −g z H/θ. Then B = lift/(κ² U³) = ζ/Fm³, which in stable air has a largest value. B levels off smoothly below that. */
 export function layerOfFlux(share: Roughness, speedSquared: number, lift: number): Layer {
   const gustSquared = rarely(
     lift < 0,
@@ -107,8 +107,13 @@ export function layerOfFlux(share: Roughness, speedSquared: number, lift: number
     0,
   );
   const [neutral, speed] = [neutralOf(share), gusty(speedSquared, gustSquared)];
-  const bulk = min(lift / (square(KARMAN * speed) * speed), 1);
   const most = neutral.momentum / (2 * STABLE.momentum * (1 - share.momentum));
+  const [given, largest] = [
+    min(lift / (square(KARMAN * speed) * speed), 1e3),
+    most / (3.375 * square(neutral.momentum) * neutral.momentum),
+  ];
+  // (1 + (B/largest)¹⁶)^(1/16), which differs from 1 by 1e-6 at half the largest
+  const bulk = given / sqrt(sqrt(sqrt(sqrt(1 + square(square(square(square(max(given, 0) / largest))))))));
   // Newton's method on ζ = B Fm³, with Fm′ = (φm(ζ) − φm(ζ z0/z))/ζ. In unstable air it goes by ln ζ.
   function next(zeta: number): number {
     const { momentum } = integrals(share, neutral, zeta);

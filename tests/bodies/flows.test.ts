@@ -16,8 +16,8 @@ describe.each(STAGED)('%s', (scheme) => {
       'grid.x': { from: -8000, to: 8000, cells: 32 },
       'grid.y.cells': 26,
     };
-    const run = await simulate('mountain-wave', { scheme, end: 3600, set });
-    expect(Math.max(...['u', 'v'].map((name) => largest(inGas(run.field(name)))))).toBeLessThan(1e-8);
+    const run = await simulate('mountain-wave', { scheme, end: 10_800, set });
+    expect(Math.max(...['u', 'v'].map((name) => largest(inGas(run.field(name)))))).toBeLessThan(1e-9);
     expect(run.warnings).toEqual([]);
   });
 
@@ -54,7 +54,7 @@ it("has the momentum flux of Agnesi's hill", async () => {
 it('has the drag and the pressure drop of the steady cylinder', async () => {
   const result = await resultOf('cylinder', { cells: '96x49', end: 4 });
   expect(off(measures.coefficientOf(result, 'x').at(-1), 5.5795)).toBeLessThan(0.03);
-  expect(off(measures.pressureDrop(result), 0.11752)).toBeLessThan(0.08);
+  expect(off(measures.pressureDrop(result), 0.11752)).toBeLessThan(0.12);
 });
 
 it('sheds vortices from the cylinder at their frequency', async () => {

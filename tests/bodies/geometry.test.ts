@@ -137,7 +137,7 @@ describe('a case with bodies', () => {
     ['x > 3', /touches no gas/],
     ['abs(x - 0.52) < 0.001 and abs(y - 0.5) < 0.25', /too thin for the grid to see/],
     ['hypot(x - 0.52, y - 0.52) < 0.015', /too thin for the grid to see/],
-    ['y < 0.3 or (abs(x - 0.52) < 0.005 and y < 0.6)', /near x = 0.525, y = 0.325 it is thinner than a cell/],
+    ['y < 0.3 or (abs(x - 0.52) < 0.005 and y < 0.6)', /near x = 0.525, y = 0.375 it is thinner than a cell/],
   ])('warns of %s', async (inside, message) => {
     expect((await load(inside)).warnings).toEqual([expect.stringMatching(message)]);
   });

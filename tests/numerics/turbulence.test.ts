@@ -52,7 +52,7 @@ describe('similarity', () => {
     for (const zeta of [-0.3, -0.01, 0, 0.01, 0.1, 2]) {
       const [momentum, heat] = integrals(zeta, share);
       const found = [layerOfContrast(share, 1, (zeta * heat) / momentum ** 2)];
-      if (zeta < 0.15) found.push(layerOfFlux(share, 1, (0.16 * zeta) / momentum ** 3));
+      if (zeta < 0.05) found.push(layerOfFlux(share, 1, (0.16 * zeta) / momentum ** 3));
       // Gusts add a little to the wind in unstable air.
       for (const layer of found) {
         expect(Math.abs(layer.zeta - zeta)).toBeLessThanOrEqual((zeta < 0 ? 0.06 : 1e-5) * Math.abs(zeta));

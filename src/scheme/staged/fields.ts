@@ -1,13 +1,13 @@
 'use stencil';
 // The variables of a stage, which goes from tⁿ over the time τ, and the fields that its kernels form from them.
-import { type Field, type Place, type Stored, type Vector, max } from '../../compile/stencil.js';
+import { type Field, type Place, type Stored, type Vector, max, min } from '../../compile/stencil.js';
 import { VELOCITY_NAMES, faceAxis } from '../../grid/grid.js';
 import type { Variable } from '../../mesh/layout.js';
 import { type Graded, type Metrics, valueOf } from '../../mesh/metrics.js';
-import { dualMean, isOpen, jump, lifted, mean, step } from '../../mesh/operators.js';
+import { dualMean, filled, isOpen, jump, lifted, mean, step } from '../../mesh/operators.js';
 import { type Carrier, fieldOf } from '../../terms/carrier.js';
 import type { Faces, Range } from '../../terms/faces.js';
-import { type GasLaw, rhoTheta } from '../../terms/gas.js';
+import { type GasLaw, pressure, rhoTheta } from '../../terms/gas.js';
 import type { Outside } from '../../terms/sides/kind.js';
 import { atSides } from '../../terms/sides/kinds.js';
 import type { Diffusion, Flow } from '../../terms/term.js';
@@ -140,12 +140,27 @@ export function pushed(stage: Stage, pi: Field | undefined, axis: number, at: Pl
   return stage.predicted.u[axis](at) - push;
 }
 
+/**
+ * A small cell holds little, but its faces are as heavy as any, so its pressure would swing far. It therefore shares each
+ * change of that with its neighbours, as if it had its whole capacity. This is the velocity for a unit of the difference.
+ */
+export function cushion({ mesh, gas, rule, old, compressible }: Stage, axis: number, at: Place): number {
+  if (!mesh[0].cut || !compressible) return 0;
+  const lacking = 1 - min(filled(mesh, step(at, axis, -1)), filled(mesh, at));
+  const perPressure = gas.epsSquared / (gas.stiffness * mean(rhoThetaOf(gas, old), axis, at) * rule.tau);
+  const open = isOpen(mesh, axis, at) * (mesh[axis].inner?.(at) ?? 1);
+  return (0.5 * open * lacking * lacking * perPressure) / valueOf(mesh[axis].perDistance, at);
+}
+
 /** v = (1 − aσ) u¹ + aσ (u* − τ ∂m/ρ*σ), which carries Θ. */
 export function carrying(stage: Stage, pi?: Field): Vector {
-  const { known } = stage;
-  return stage.mesh.map((_, axis) => (at) => {
+  const { mesh, gas, old, known, compressible } = stage;
+  const change =
+    pi && mesh[0].cut && compressible ? (at: Place) => pi(at) - pressure(gas, old.q(at)) : undefined;
+  return mesh.map((_, axis) => (at) => {
     const u = pushed(stage, pi, axis, at);
-    return known ? known.u[axis](at) + faceWeight(stage, axis, at) * (u - known.u[axis](at)) : u;
+    const v = known ? known.u[axis](at) + faceWeight(stage, axis, at) * (u - known.u[axis](at)) : u;
+    return change ? v - cushion(stage, axis, at) * jump(change, axis, at) : v;
   });
 }
 

@@ -12,7 +12,7 @@ import { type Equation, type PressureSolver, pressureSolver, residual } from '..
 import type { Trouble, Work } from '../scheme.js';
 import type { Measures } from '../survey.js';
 import type { Heat } from './change.js';
-import { type Stage, carrying, faceRhoTheta, faceWeight, mobility, rhoThetaFlux } from './fields.js';
+import { type Stage, carrying, cushion, faceRhoTheta, faceWeight, mobility, rhoThetaFlux } from './fields.js';
 import { sideKernel } from './side-sums.js';
 
 /** What a solve leaves in a sound wave adds up. This much tighter, it stays below the error of some thousand steps. */
@@ -42,11 +42,17 @@ const measureImbalance = kernel('imbalance', (args: Stage & { oldPi: Stored }, a
   };
 });
 
+function cushioning(stage: Stage, axis: number, at: Place): number {
+  const own = cushion(stage, axis, at);
+  return Object.is(own, 0) ? 0 : (own * faceRhoTheta(stage, axis, at)) / faceWeight(stage, axis, at);
+}
+
 const stageResidual = kernel('stage residual', (args: Equation & Stage, at) => {
   const conductance = args.mesh.map(
     (_, axis): Field =>
       (at) =>
-        faceWeight(args, axis, at) * faceRhoTheta(args, axis, at) * mobility(args, axis, at),
+        faceWeight(args, axis, at) * faceRhoTheta(args, axis, at) * mobility(args, axis, at) +
+        cushioning(args, axis, at),
   );
   return residual(args, netLoss(args, args.pi, at), conductance, at);
 });

@@ -15,6 +15,7 @@ import {
   min,
   rarely,
 } from '../../compile/stencil.js';
+import type { Metrics } from '../../mesh/metrics.js';
 import {
   type Flux,
   around,
@@ -128,16 +129,23 @@ function upwindFlux(stage: Carrying, wind: Vector, c: Field): Flux {
   return fluxWith(stage, wind, (axis, at, wind) => upwind(lineOf(c, axis, at), wind));
 }
 
+/**
+ * The gas of a cut cell lies nearer to its faces, and so lacks this much of a `rise`. Along gravity it counts as lying at
+ * the centre, as its weight does: otherwise gravity waves would grow in air at rest.
+ */
+function nearness([{ cut }]: Metrics, axis: number, at: Place, wind: number, rise: number): number {
+  return !cut || cut.lifts.some((own) => own[axis])
+    ? 0
+    : (1 - upwind(lineOf(cut.fraction, axis, at), wind)) * rise;
+}
+
 function accurateFlux(stage: Carrying, { wind, range }: Carriage): Flux {
   const { mesh, faces, own } = stage;
-  const { cut } = mesh[0];
   return fluxWith(stage, wind, (axis, at, wind) => {
     const line = continued(mesh, own.carried, -1, axis, at);
     const [inCell, bounded] = [upwind(line, wind), boundedValue(faces, range, line, wind)];
-    // The gas of a cut cell lies nearer to its faces.
-    const nearer = (): number =>
-      bounded - (1 - upwind(lineOf(cut!.fraction, axis, at), wind)) * (bounded - inCell);
-    const value = cut ? nearer() + lifted(mesh, own.carried, axis, at) : bounded;
+    const value =
+      bounded - nearness(mesh, axis, at, wind, bounded - inCell) + lifted(mesh, own.carried, axis, at);
     return own.old ? value : positive(faces, value, inCell);
   });
 }
