@@ -9,10 +9,12 @@ const RELAUNCHED = 'ALLMACH_RELAUNCHED';
 /** From outside the two processes act as one: signals pass down, and the way of ending passes up. */
 async function relaunch(): Promise<void> {
   const { spawn } = await import('node:child_process');
+  const socket = (await import('../parallel/launcher.js')).launcherSocket();
+  const passed = typeof socket === 'number' ? [socket] : [];
   const child = spawn(process.execPath, [COMPACT_FLAG, ...process.execArgv, ...process.argv.slice(1)], {
-    stdio: ['inherit', 'inherit', 'inherit', 'ipc'],
+    stdio: ['inherit', 'inherit', 'inherit', 'ipc', ...passed],
     // glibc would reserve 64 MiB for each thread's allocations.
-    env: { MALLOC_ARENA_MAX: '4', ...process.env, [RELAUNCHED]: '1' },
+    env: { MALLOC_ARENA_MAX: '4', ...process.env, [RELAUNCHED]: '1', ...(passed.length > 0 && { PMI_FD: '4' }) },
   });
   for (const name of STOP_SIGNALS) process.on(name, () => child.kill(name));
   child.on('exit', (status, signal) => {

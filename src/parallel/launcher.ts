@@ -1,4 +1,5 @@
 // What mpirun and srun tell a process before it has joined the others.
+import { fstatSync } from 'node:fs';
 import type { Rank } from '../grid/partition.js';
 
 /** Open MPI's, those of MPICH and Intel MPI, and Slurm's. A batch script has no step. */
@@ -7,6 +8,17 @@ const VARIABLES = [
   ['PMI_RANK', 'PMI_SIZE', 'MPI_LOCALRANKID'],
   ['SLURM_PROCID', 'SLURM_STEP_NUM_TASKS', 'SLURM_LOCALID'],
 ];
+
+/** The socket that MPICH's launcher, or srun with PMI, has left open for MPI. Undefined if there is to be none. */
+export function launcherSocket(): number | 'lost' | undefined {
+  if (process.env.PMI_FD === undefined) return undefined;
+  try {
+    const descriptor = Number(process.env.PMI_FD);
+    return fstatSync(descriptor).isSocket() ? descriptor : 'lost';
+  } catch {
+    return 'lost';
+  }
+}
 
 /** Undefined unless a launcher has started this process beside others. `onHost` is its index among its host's. */
 export function launchedRank(): (Rank & { onHost: number }) | undefined {

@@ -6,7 +6,7 @@ import { deserialize, serialize } from 'node:v8';
 import { InputError } from '../errors.js';
 import { VERSION } from '../package.js';
 import { groupLimits, usableCores } from './cores.js';
-import { launchedRank } from './launcher.js';
+import { launchedRank, launcherSocket } from './launcher.js';
 import { loadShim } from './mpi-shim.js';
 import { type MpiRank, type Shim, Tag, openShim } from './mpi.js';
 
@@ -35,6 +35,11 @@ export class Ranks {
 
   /** Starts MPI. Throws an InputError if that cannot be done. */
   constructor() {
+    if (launcherSocket() === 'lost')
+      throw new InputError(
+        "A program between the launcher and allmach, such as npx, has closed MPI's way to the launcher. " +
+          'Launch node_modules/.bin/allmach itself.',
+      );
     const [path, found] = [loadShim(), new Int32Array(3)];
     this.shim = openShim(path);
     this.shim.start(found);
