@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { SCHEME_NAMES } from '../../src/case/problem.js';
 import { readResult } from '../../src/index.js';
 import { peer } from './native.js';
+import { ranksAgainstThreads } from './mpi.js';
 import type { Figures } from './rounds.js';
 import {
   type Program,
@@ -159,6 +160,7 @@ export const COMPARISONS: Record<string, () => Figures | Promise<Figures>> = {
   sponge,
   peer: againstPeer,
   threads,
+  mpi: ranksAgainstThreads,
   memory,
   costs,
   diffusion,

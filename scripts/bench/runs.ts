@@ -12,7 +12,7 @@ export const WORK = join('runs', 'bench');
 const BUNDLE = 'dist/bundle/allmach.js';
 /** The commit of 1.1.0. */
 const RELEASE = '8a4455b';
-const REPORT_MEMORY =
+export const REPORT_MEMORY =
   'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
 
 export interface Timed extends RunSummary {
@@ -46,7 +46,7 @@ function release(): string {
 }
 
 /** `words` follow `allmach`, and are split at spaces. */
-function argumentsOf(words: string, program: Program): string[] {
+export function argumentsOf(words: string, program: Program): string[] {
   const command = program.startsWith('1.1.0') ? release() : packagePath(BUNDLE);
   return [command, ...words.split(' '), '--backend', program.split(' ').at(-1)!];
 }

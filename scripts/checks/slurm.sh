@@ -149,3 +149,26 @@ expect 'it resumes' "$(grep -c Resuming "long/slurm/$task.log")" 1
 expect 'and ends as an unbroken run does' \
   "$(allmach "${long[@]}" --eps 0.01 --slurm --out long | figures status steps errors)" \
   "$(allmach "${long[@]}" --eps 0.01 --out unbroken | figures status steps errors)"
+
+# The manual's job for one run across ranks, on the one node that there is. The signal is that before a time limit.
+sed -n '/title="job.sh"/,/^```$/p' "$checks/../../docs/mpi.md" | sed '1d;$d' >job.sh
+mkdir "$work/bin"
+ln -s "$checks/../../dist/bundle/allmach.js" "$work/bin/allmach"
+spread=(vortex --cells 16 --dt 1e-3 --set output.every=0.5 --checkpoint-every 0.2 --backend wasm)
+submit() {
+  PATH=$work/bin:$PATH MPICC=mpicc.openmpi sbatch --parsable --nodes=1 --ntasks-per-node=2 --cpus-per-task=1 \
+    --output="$work/ranks.log" --open-mode=append job.sh "${spread[@]}" --out ranks "$@"
+}
+summary() { node -p "const s = JSON.parse(fs.readFileSync(0)); $2" <"$1/summary.json"; }
+job=$(submit --end 1e4)
+eventually 90 compgen -G 'ranks/checkpoint/state*' >/dev/null
+scancel --signal=USR1 "$job"
+eventually 90 queue_is_empty
+expect 'two ranks stop on the warning' "$(summary ranks 's.status + s.ranks')" stopped2
+end=$(summary ranks 'Math.floor(2 * s.time + 1) / 2')
+submit --end "$end" >/dev/null
+eventually 90 queue_is_empty
+allmach run "${spread[@]}" --end "$end" --out one-process >/dev/null
+expect 'they resume, and end as one process does' \
+  "$(grep -c Resuming "$work/ranks.log") $(summary ranks 'JSON.stringify([s.status, s.steps, s.errors])')" \
+  "1 $(summary one-process 'JSON.stringify([s.status, s.steps, s.errors])')"

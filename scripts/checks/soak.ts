@@ -1,5 +1,6 @@
 // Kills runs and sweeps at seeded random moments, and resumes them on changing threads and back ends.
-// Each must end with the bits of an unbroken one. Usage: npm run soak -- [--kills 1000] [--seed 1] [--jobs N]
+// Each must end with the bits of an unbroken one. Usage: npm run soak -- [--kills 1000] [--seed 1] [--jobs N] [--mpi]
+// With --mpi, runs also change their ranks and their MPI, and it is one of the ranks that is killed.
 import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
@@ -10,25 +11,33 @@ import { isDeepStrictEqual, parseArgs } from 'node:util';
 import { loadHdf5 } from '../../src/hdf5.js';
 import { packagePath } from '../../src/package.js';
 import { usableCores } from '../../src/parallel/cores.js';
+import { MPIS, launchRanks, signalRank } from './ranks.js';
 
-const SUBJECTS = [
+const ALONE = [
   'run vortex --cells 8 --end 1.5 --set parameters.wind=0.5 --set output.every=0.3',
   'sweep vortex --cells 6 --end 0.6 --set parameters.wind=0.5 --set output.every=0.25 --eps 0.3,1e-3,0 --limit',
   'run smooth-vortex --cells 8 --end 0.5 --set output.times=[0.1,0.100001,0.3]',
   'sweep sod --cells 12,16 --set output.every=0.07 --vary scheme.name=first-order,rusanov',
-].map((command) => command.split(' '));
+];
+/** Each can feed three ranks. */
+const WITH_RANKS = [
+  'run vortex --cells 12 --end 1 --set parameters.wind=0.5 --set output.every=0.3',
+  'run bubble-3d --cells 4x4x13 --end 60 --dt 4 --set output.every=25 --set output.fields=[theta_prime,w]',
+];
 /** A moment is the count of changes to the folder, up to this many: unlike a time, it does not depend on the load. */
 const LATEST_MOMENT = 200;
 /** What may differ between two runs of one case. */
-const CIRCUMSTANCES = ['dir', 'threads', 'backend', 'stepping_seconds'];
+const CIRCUMSTANCES = ['dir', 'threads', 'ranks', 'traffic', 'backend', 'stepping_seconds'];
 
 const { values } = parseArgs({
   options: {
     kills: { type: 'string', default: '1000' },
     seed: { type: 'string', default: '1' },
+    mpi: { type: 'boolean', default: false },
     jobs: { type: 'string', default: String(usableCores()) },
   },
 });
+const SUBJECTS = (values.mpi ? WITH_RANKS : ALONE).map((command) => command.split(' '));
 const [kills, seed, jobs] = [values.kills, values.seed, values.jobs].map(Number);
 if (![kills, jobs].every((count) => Number.isInteger(count) && count > 0))
   throw new Error('--kills and --jobs take whole numbers above 0.');
@@ -71,19 +80,28 @@ function watchTree(dir: string, changed: () => void): () => void {
   return () => watchers.forEach((watcher) => watcher.close());
 }
 
+interface Launch {
+  mpi: string;
+  ranks: number;
+  victim: number;
+}
+
 /** Gives the command once, and kills it at `moment` if it lasts so long. Says whether it did. */
-async function wasKilled(args: string[], dir: string, moment = Infinity): Promise<boolean> {
+async function wasKilled(args: string[], dir: string, moment = Infinity, launch?: Launch): Promise<boolean> {
   mkdirSync(dir, { recursive: true });
-  const child = spawn(process.execPath, [packagePath('dist/bundle/allmach.js'), ...args, '--out', dir], {
-    env: { ...process.env, ALLMACH_CACHE: join(scratch, 'cache') },
-    stdio: ['ignore', 'ignore', 'pipe'],
-  });
-  let [log, changes] = ['', 0];
+  const words = [packagePath('dist/bundle/allmach.js'), ...args, '--out', dir];
+  const env = { ...process.env, ALLMACH_CACHE: join(scratch, 'cache') };
+  const child = launch
+    ? launchRanks(launch.mpi, ['-n', launch.ranks, process.execPath, ...words, '--mpi'], env)
+    : spawn(process.execPath, words, { env });
+  const kill = (): boolean => (launch ? signalRank(child, launch.victim, 'SIGKILL') : child.kill('SIGKILL'));
+  let [log, changes, isHit] = ['', 0, false];
+  child.stdout.resume();
   child.stderr.on('data', (text) => (log += text));
-  const stopWatching = watchTree(dir, () => ++changes >= moment && child.kill('SIGKILL'));
+  const stopWatching = watchTree(dir, () => ++changes >= moment && (isHit ||= kill()));
   const [status, signal] = await once(child, 'close');
   stopWatching();
-  if (status === 0 || (child.killed && signal === 'SIGKILL')) return status !== 0;
+  if (status === 0 || (isHit && (launch ? !/^Error/m.test(log) : signal === 'SIGKILL'))) return status !== 0;
   throw new Error(`allmach ${args.join(' ')} --out ${dir} ended with ${status ?? signal}:\n${log}`);
 }
 
@@ -150,8 +168,12 @@ async function soak(job: number): Promise<void> {
       `--checkpoint-every=${pick(0, 0, 0.01)}`,
     ];
     const moment = (): number => (left > 0 ? LATEST_MOMENT ** random() : Infinity);
+    function launch(): Launch | undefined {
+      const ranks = values.mpi ? pick(0, 2, 2, 3) : 0;
+      return ranks > 0 ? { mpi: pick(...MPIS), ranks, victim: Math.floor(random() * ranks) } : undefined;
+    }
     try {
-      while (await wasKilled([...SUBJECTS[subject], ...settings()], dir, moment())) {
+      while (await wasKilled([...SUBJECTS[subject], ...settings()], dir, moment(), launch())) {
         left--;
         if (++count.kills % 50 === 0) report();
       }

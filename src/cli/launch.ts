@@ -14,7 +14,12 @@ async function relaunch(): Promise<void> {
   const child = spawn(process.execPath, [COMPACT_FLAG, ...process.execArgv, ...process.argv.slice(1)], {
     stdio: ['inherit', 'inherit', 'inherit', 'ipc', ...passed],
     // glibc would reserve 64 MiB for each thread's allocations.
-    env: { MALLOC_ARENA_MAX: '4', ...process.env, [RELAUNCHED]: '1', ...(passed.length > 0 && { PMI_FD: '4' }) },
+    env: {
+      MALLOC_ARENA_MAX: '4',
+      ...process.env,
+      [RELAUNCHED]: '1',
+      ...(passed.length > 0 && { PMI_FD: '4' }),
+    },
   });
   for (const name of STOP_SIGNALS) process.on(name, () => child.kill(name));
   child.on('exit', (status, signal) => {

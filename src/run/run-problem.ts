@@ -155,6 +155,8 @@ async function runLocked(sitting: Sitting, lock: FolderLock, fresh?: Stepped): P
     if (!(error instanceof RunError)) throw error;
     ending = { status: 'failed', error: error.message };
   }
+  // Nothing would clear up a finished run's folder.
+  if (sitting.leader) removeSlabs(sitting.dir);
   const facts = {
     dir: sitting.dir,
     threads: sitting.crew.size,

@@ -34,6 +34,10 @@ const atmosphere = (height, down) => ({
   },
 });
 
+const BALL = {
+  ball: { inside: 'hypot(x - 0.5, y - 0.5, min(z, 1 - z)) < 0.36', type: 'no-slip', theta: '0.5 + t*z' },
+};
+
 const OWN = {
   // The coarse levels are spread too, their slabs do not line up, and the passes of a chain overlap.
   'a large periodic box': swirl(
@@ -111,20 +115,20 @@ const OWN = {
     {
       viscosity: 0.01,
       turbulence: 'smagorinsky',
-      bodies: {
-        ball: {
-          inside: 'hypot(x - 0.5, y - 0.5, min(z, 1 - z)) < 0.36',
-          type: 'no-slip',
-          u: 't*(z - 0.5)^2',
-        },
-      },
+      diffusivity: 0.01,
+      bodies: BALL,
       output: {
-        fields: ['u', 'v', 'w', 'vorticity_x'],
+        fields: ['rho', 'p2', 'u', 'v', 'w', 'vorticity_x'],
         probes: { near: { x: 0.5, y: 0.5, z: 0.37 } },
         integrals: { spin: 'vorticity_x^2 + w^2 + divergence' },
         statistics: { every: 0.003, profiles: { stir: 'var(w)', spin: 'vorticity_y', drag: 'flux(u)' } },
       },
     },
+  ),
+  'a start from that result': swirl(
+    'second-order',
+    { x: axis(9), y: axis(8), z: axis(13) },
+    { viscosity: 0.01, diffusivity: 0.01, bodies: BALL, initial: { file: 'solution.h5' } },
   ),
   'a forcing that fails in the last slab': swirl(
     'second-order',
@@ -133,9 +137,8 @@ const OWN = {
   ),
 };
 
-export const MPI_CASES = Object.fromEntries(
-  [
-    ...Object.entries(CASES).map(([name, definition]) => [name, widened(definition)]),
-    ...Object.entries(OWN),
-  ].filter(([, definition]) => definition),
-);
+export const SLAB_CASES = Object.entries(OWN);
+
+export const EVERY_KERNEL = Object.entries(CASES)
+  .map(([name, definition]) => [name, widened(definition)])
+  .filter(([, definition]) => definition);

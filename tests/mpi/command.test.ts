@@ -1,9 +1,19 @@
-import { existsSync, mkdirSync, readFileSync, readdirSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  readdirSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { MPIS, signalRank } from '../../scripts/checks/ranks.js';
+import { packagePath } from '../../src/package.js';
 import { statePaths } from '../../src/store/checkpoint.js';
 import { SWIRL, allmach, caseFile, datasetsOf, runHere, scratch, until } from '../run/support.js';
-import { ALLMACH, HAS_MPI, mpirun, pidOf } from './support.js';
+import { ALLMACH, HAS_MPI, mpirun } from './support.js';
 
 const ENDLESS = {
   ...SWIRL,
@@ -27,13 +37,13 @@ test('without MPI, --mpi says what is missing', async () => {
   });
 });
 
-describe.runIf(HAS_MPI).each(['openmpi', 'mpich'])('%s', (mpi) => {
+describe.runIf(HAS_MPI).each(MPIS)('%s', (mpi) => {
   test('a run goes on through a signal to one rank, a killed rank, and changing numbers of ranks', async () => {
     const [path, dir] = [caseFile(ENDLESS), scratch()];
     const first = mpirun(mpi, ['-n', 3, ...command(path, dir, '--mpi')]);
     await until(() => existsSync(join(dir, 'solution.h5')) || first.exitCode !== null);
     expect((await allmach(['status', dir])).stdout).toContain('running');
-    process.kill(pidOf(first, 2), 'SIGUSR1');
+    expect(signalRank(first, 2, 'SIGUSR1')).toBe(true);
     const { status, stdout, stderr } = await first.finished;
     expect([status, stdout.match(/^Status/gm), stderr.match(/saving a checkpoint/g)]).toEqual([
       138,
@@ -48,7 +58,7 @@ describe.runIf(HAS_MPI).each(['openmpi', 'mpich'])('%s', (mpi) => {
     const [saved] = statePaths(dir);
     const second = mpirun(mpi, ['-n', 2, ...command(path, dir, '--mpi', '--checkpoint-every=0.05')]);
     await until(() => statePaths(dir)[0] > saved || second.exitCode !== null);
-    process.kill(pidOf(second, 1), 'SIGKILL');
+    expect(signalRank(second, 1, 'SIGKILL')).toBe(true);
     expect((await second.finished).status).not.toBe(0);
 
     // The launcher passes this signal on to all.
@@ -65,6 +75,29 @@ describe.runIf(HAS_MPI).each(['openmpi', 'mpich'])('%s', (mpi) => {
   });
 });
 
+test.runIf(HAS_MPI)('a rank that fails by itself ends the job, with its cause', async () => {
+  const [path, dir, fault] = [caseFile(ENDLESS), scratch(), join(scratch(), 'fault.cjs')];
+  writeFileSync(
+    fault,
+    `const now = performance.now.bind(performance);
+    let calls = 0;
+    if (!require('worker_threads').isMainThread)
+      performance.now = () => { if (++calls > 2000) throw new Error('The clock has stopped.'); return now(); };`,
+  );
+  const words = command(path, dir, '--mpi');
+  const ending = await mpirun('mpich', [
+    '-n',
+    1,
+    ...words,
+    ':',
+    '-n',
+    1,
+    ...words.toSpliced(1, 0, '--require', fault),
+  ]).finished;
+  expect(errorsIn(ending)).toEqual([expect.stringMatching(/failed in rank 1 on .*The clock has stopped/)]);
+  expect(ending.status).not.toBe(0);
+});
+
 test.runIf(HAS_MPI)('ranks without --mpi are told of it, once', async () => {
   const ending = await mpirun('openmpi', ['-n', 3, ...command(caseFile(ENDLESS), scratch())]).finished;
   expect(errorsIn(ending)).toEqual([expect.stringContaining('3 ranks without --mpi')]);
@@ -73,7 +106,23 @@ test.runIf(HAS_MPI)('ranks without --mpi are told of it, once', async () => {
 
 describe.runIf(HAS_MPI)('bad input is told once, and leaves no folder:', () => {
   const own = (dir, ...flags) => ['-n', 1, ...command(caseFile(ENDLESS), dir, '--mpi', ...flags)];
+  function otherVersion() {
+    const copy = scratch();
+    cpSync(packagePath('dist/bundle'), join(copy, 'dist/bundle'), { recursive: true });
+    writeFileSync(
+      join(copy, 'package.json'),
+      JSON.stringify({ name: 'allmach', type: 'module', version: '0.0.1' }),
+    );
+    symlinkSync(packagePath('node_modules'), join(copy, 'node_modules'));
+    return join(copy, 'dist/bundle/allmach.js');
+  }
   test.for([
+    [
+      'different versions',
+      'mpich',
+      (dir) => [...own(dir), ':', ...own(dir).with(3, otherVersion())],
+      /rank 1 on .* has 0.0.1/,
+    ],
     [
       'too many ranks',
       'mpich',
