@@ -1,5 +1,5 @@
 # The stable boundary layer of the first GABLS intercomparison (Beare et al. 2006). The ground cools
-# under a steady geostrophic wind, and in the ninth hour a jet lies on a layer about 180 m deep:
+# under a steady geostrophic wind, and in the ninth hour a jet lies on a layer about 200 m deep:
 #   allmach plot runs/gabls1 --time 28800..32400
 # Lengths are in metres, times in seconds and theta in kelvin.
 description: A stable boundary layer over cooling ground, as a large-eddy simulation
@@ -13,7 +13,7 @@ parameters:
   cooling: 0.25 # in an hour
 coriolis: 1.39e-4
 geostrophic: { u: wind, v: 0 }
-turbulence: { model: smagorinsky, constant: 0.1 } # the default would damp the eddies that 12.5 m can hold
+turbulence: { model: smagorinsky, constant: 0.1 } # small, since cells of 12.5 m barely hold the eddies
 grid:
   x: { from: 0, to: 400, cells: 32 }
   y: { from: 0, to: 400, cells: 32 }

@@ -1,5 +1,5 @@
 // Each comparison is one round of measurements, with the ratios between them.
-import { mkdtempSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { SCHEME_NAMES } from '../../src/case/problem.js';
 import { readResult } from '../../src/index.js';
@@ -100,6 +100,31 @@ function diffusion(): Figures {
   return { 'a step of density-current with viscosity and conduction, over one without': viscous / inviscid };
 }
 
+/** All runs go on from the same eddies, with the same fixed steps. */
+function turbulence(): Figures {
+  const figures: Figures = {};
+  for (const [name, start, dt, steps] of [
+    ['gabls1', 1800, 1.25, 400],
+    ['convective-layer', 1200, 4, 50],
+  ] as const) {
+    const spun = join(WORK, 'runs', `${name}.h5`);
+    if (!existsSync(spun)) copyFileSync(join(timed(`${name} --end ${start}`).dir, 'solution.h5'), spun);
+    const onward =
+      `${name} --dt ${dt} --end ${start + steps * dt} ${QUIET} --set initial.file=${spun} ` +
+      '--set initial.theta=null --set initial.u=null --set time.start=file';
+    const unwatched = `${onward} --set output.statistics=null`;
+    const [whole, modelled, bare] = [
+      onward,
+      unwatched,
+      `${unwatched} --set turbulence=null --set grid.z.boundary=wall`,
+    ].map((flags) => timed(flags).ns);
+    figures[`${name}: ns per cell and step`] = whole;
+    figures[`${name}: a step with model, ground and statistics, over one without`] = whole / bare;
+    figures[`${name}: a step with statistics, over one without`] = whole / modelled;
+  }
+  return figures;
+}
+
 function withColdCache(measure: () => number): number {
   const kept = process.env.ALLMACH_CACHE ?? '';
   process.env.ALLMACH_CACHE = mkdtempSync(join(WORK, 'runs', 'cache-'));
@@ -164,5 +189,6 @@ export const COMPARISONS: Record<string, () => Figures | Promise<Figures>> = {
   memory,
   costs,
   diffusion,
+  turbulence,
   whole: wholeProcesses,
 };
