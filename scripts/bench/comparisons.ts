@@ -3,6 +3,7 @@ import { copyFileSync, existsSync, mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { SCHEME_NAMES } from '../../src/case/problem.js';
 import { readResult } from '../../src/index.js';
+import { bodies } from './bodies.js';
 import { peer } from './native.js';
 import { ranksAgainstThreads } from './mpi.js';
 import type { Figures } from './rounds.js';
@@ -183,6 +184,7 @@ export const COMPARISONS: Record<string, () => Figures | Promise<Figures>> = {
   'taylor-green-wasm': () => againstRelease(TAYLOR_GREEN, 'wasm'),
   column: () => againstRelease(workCase('column'), 'native'),
   sponge,
+  bodies,
   peer: againstPeer,
   threads,
   mpi: ranksAgainstThreads,

@@ -1,16 +1,13 @@
 // Variables that have entries only at walls within the grid, and are 0 elsewhere.
-import { badValue, pointEvaluator } from '../case/bodies/surface-values.js';
-import { usesVariable } from '../case/formula/expression.js';
-import { describePoint } from '../case/formula/lattice.js';
+import { describePlace, surfaceEvaluator } from '../case/bodies/surface-values.js';
+import { CELL, usesVariable } from '../case/formula/expression.js';
 import { type KeyedFormula, variesInTime } from '../case/physics.js';
-import { rowOf } from '../grid/cut.js';
+import { type WallEntry, rowOf } from '../grid/cut.js';
 import { AXIS_NAMES, faceAxis } from '../grid/grid.js';
 import { geometric } from '../mesh/cut-cells.js';
-import type { WallEntry } from '../mesh/cut-links.js';
 import type { Layout, Variable } from '../mesh/layout.js';
 import type { Loops } from '../mesh/loops.js';
 import type { Graded } from '../mesh/metrics.js';
-import { CELL } from '../case/formula/expression.js';
 
 /** All threads call it together with all the entries, and each writes those of its own rows. */
 export function writeEntries<Entry extends Pick<WallEntry, 'at'>>(
@@ -24,7 +21,7 @@ export function writeEntries<Entry extends Pick<WallEntry, 'at'>>(
   team.barrier();
   const { firstRow, endRow } = team;
   entries.forEach((entry, index) => {
-    const row = rowOf(layout as never, entry.at);
+    const row = rowOf(layout, entry.at);
     if (row >= firstRow && row < endRow) values[layout.indexOf(entry.at)] = valueOf(entry, index);
   });
   loops.complete([variable]);
@@ -78,15 +75,7 @@ export class WallField<Entry extends WallEntry = WallEntry> {
       const values = evaluate(time);
       entries.forEach((entry, index) => {
         const value = values[index];
-        const place = (): string =>
-          describePoint(
-            entry.point.map((at) => Float64Array.of(at)),
-            0,
-            time,
-          );
-        if (!(value > 0 && value < Infinity) && badValue(formula, key, value, ''))
-          throw badValue(formula, key, value, place());
-        this.check?.(value, entry, formula, place);
+        this.check?.(value, entry, formula, () => describePlace(entry.point, time));
         [this.least, this.most] = [Math.min(this.least, value), Math.max(this.most, value)];
       });
       if (typeof own.value === 'number') own.value = values[0] ?? 0;
@@ -101,8 +90,7 @@ export class WallField<Entry extends WallEntry = WallEntry> {
       const all = formula ? this.entries().filter((entry) => entry.surface === surface) : [];
       const entries = typeof this.own.value === 'number' && !this.check ? all.slice(0, 1) : all;
       if (entries.length === 0) return [];
-      const points = entries[0].point.map((_, axis) => entries.map(({ point }) => point[axis]));
-      return { formula: formula!, entries, evaluate: pointEvaluator(formula!.expression, points) };
+      return { formula: formula!, entries, evaluate: surfaceEvaluator(this.key, formula!, entries) };
     });
   }
 }

@@ -1,6 +1,6 @@
 // What bodies leave of a grid's cells. It takes memory only for their surfaces, and passes between threads as it is.
-import { type Grid, cellsPerAxis } from './grid.js';
-import type { Place, Rows } from './rows.js';
+import { type Grid, cellsPerAxis, centres, rowCount } from './grid.js';
+import { type Place, type Rows, rowPlace } from './rows.js';
 
 /**
  * The numbers of a cell that has gas and touches a wall. Vectors have three entries, and places are counted from the
@@ -48,7 +48,7 @@ export interface Cut extends Runs {
   cells: number[];
 }
 
-export const rowOf = ({ cells }: Pick<Cut, 'cells'>, [, j = 0, k = 0]: Place): number =>
+export const rowOf = ({ cells }: { cells: readonly number[] }, [, j = 0, k = 0]: Place): number =>
   j + (cells[1] ?? 1) * k;
 
 /** The run that holds the cell `i` of a row. */
@@ -140,6 +140,31 @@ export function pieceOf({ words, cells }: Cut, content: number): Piece {
 export function pieceAt(cut: Cut, at: Place): Piece | undefined {
   const content = contentAt(cut, at);
   return content < 0 ? undefined : pieceOf(cut, content);
+}
+
+/** An entry of a variable, with a point on a wall that belongs to it. */
+export interface WallEntry {
+  at: Place;
+  /** The surface's position in its list. */
+  surface: number;
+  point: number[];
+}
+
+/** The cells whose walls belong to the bodies that are `chosen`, each with its wall's centroid. */
+export function wallCells(grid: Grid, cut: Cut, chosen: (body: number) => boolean): (WallEntry & Piece)[] {
+  const [found, middles] = [[] as (WallEntry & Piece)[], grid.map(centres)];
+  for (let row = 0; row < rowCount(grid); row++)
+    eachRun(cut, row, (from, _, content) => {
+      if (content <= WHOLE || !chosen(wordOf(cut, content, Word.Body))) return;
+      const [at, piece] = [rowPlace(cut.cells, row).with(0, from), pieceOf(cut, content)];
+      found.push({
+        ...piece,
+        at,
+        surface: piece.body,
+        point: at.map((index, axis) => middles[axis][index] + piece.wall[axis]),
+      });
+    });
+  return found;
 }
 
 /** The cell `by` further along an axis, if the grid has one. */

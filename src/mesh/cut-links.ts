@@ -4,26 +4,17 @@
 import {
   type Cut,
   type Piece,
-  WHOLE,
+  type WallEntry,
   Word,
   contentAt,
-  eachRun,
   neighbour,
   pieceAt,
-  pieceOf,
   rowOf,
+  wallCells,
   wordOf,
 } from '../grid/cut.js';
-import { type Grid, centres, rowCount, widths } from '../grid/grid.js';
-import { type Place, rowPlace } from '../grid/rows.js';
-
-/** An entry of a variable, with a point on a wall that belongs to it. */
-export interface WallEntry {
-  at: Place;
-  /** The surface's position in its list. */
-  surface: number;
-  point: number[];
-}
+import { type Grid, centres, widths } from '../grid/grid.js';
+import type { Place } from '../grid/rows.js';
 
 /** A mean normal that is shorter belongs to a corner or a gap, which no plane describes. */
 const FLAT = 0.9;
@@ -32,23 +23,6 @@ const [NEAREST, FARTHEST] = [0.02, 2];
 
 const dot = (a: number[], b: number[]): number => a.reduce((sum, part, axis) => sum + part * b[axis], 0);
 const less = (a: number[], b: number[]): number[] => a.map((part, axis) => part - b[axis]);
-
-/** The cells whose walls belong to the bodies that are `chosen`, each with its wall's centroid. */
-export function wallCells(grid: Grid, cut: Cut, chosen: (body: number) => boolean): (WallEntry & Piece)[] {
-  const [found, middles] = [[] as (WallEntry & Piece)[], grid.map(centres)];
-  for (let row = 0; row < rowCount(grid); row++)
-    eachRun(cut, row, (from, _, content) => {
-      if (content <= WHOLE || !chosen(wordOf(cut, content, Word.Body))) return;
-      const [at, piece] = [rowPlace(cut.cells, row).with(0, from), pieceOf(cut, content)];
-      found.push({
-        ...piece,
-        at,
-        surface: piece.body,
-        point: at.map((index, axis) => middles[axis][index] + piece.wall[axis]),
-      });
-    });
-  return found;
-}
 
 /** For the cells, or the faces along `normal`. A link is per volume and per unit of the coefficient, and is never 0. */
 export function wallLinks(

@@ -1,8 +1,7 @@
 // What bodies leave of the grid, against exact volumes and areas; and the input that is refused or warned of.
 import { describe, expect, it } from 'vitest';
-import { apertureRows, fractionRows } from '../../src/grid/cut.js';
+import { apertureRows, fractionRows, wallCells } from '../../src/grid/cut.js';
 import { loadProblem } from '../../src/initial/load-problem.js';
-import { wallCells } from '../../src/mesh/cut-links.js';
 import { axis, wall } from '../numerics/support.js';
 
 const SQUARE = { x: axis(20), y: axis(20) };

@@ -1,7 +1,7 @@
 // The key `bodies`: each one's shape and surface, and the checks on what they leave of the grid.
-import { type Cut, WHOLE, Word, eachRun, pieceOf } from '../../grid/cut.js';
-import { AXIS_NAMES, type Grid, centres, rowCount } from '../../grid/grid.js';
-import { type Place, rowPlace } from '../../grid/rows.js';
+import { type Cut, wallCells } from '../../grid/cut.js';
+import { AXIS_NAMES, type Grid, centres } from '../../grid/grid.js';
+import type { Place } from '../../grid/rows.js';
 import { bindResolvedNames } from '../build-names.js';
 import { type Setting, buildSurface, resolvedSurface } from '../build-sides.js';
 import { buildKeyedFormula } from '../build-state.js';
@@ -14,7 +14,7 @@ import type { CaseSpec } from '../schema.js';
 import { Scope } from '../scope.js';
 import { type Condition, conditionOf } from './condition.js';
 import { type Geometry, findGeometry } from './geometry.js';
-import { checkSurface } from './surface-values.js';
+import { checkSurface, describePlace } from './surface-values.js';
 
 interface Shape {
   name: string;
@@ -45,9 +45,6 @@ function buildShape(scope: Scope, grid: Grid, name: string, written: number | st
   }
 }
 
-const describe = (place: number[]): string =>
-  place.map((at, axis) => `${AXIS_NAMES[axis]} = ${Number(at.toPrecision(6))}`).join(', ');
-
 const centreOf = (grid: Grid, at: Place): number[] => at.map((index, axis) => centres(grid[axis])[index]);
 
 /** A run loads its case more than once, and a sweep's members share their bodies. */
@@ -67,7 +64,7 @@ function geometryOf({ document }: Scope, grid: Grid, shapes: Shape[]): Geometry 
       if (bad < 0) return;
       throw document.error(
         `bodies.${shapes[body].name}.inside`,
-        `has no value at ${describe([x[bad], y, z].slice(0, grid.length))}. Rule such places out with "and"`,
+        `has no value at ${describePlace([x[bad], y, z].slice(0, grid.length))}. Rule such places out with "and"`,
       );
     });
   }
@@ -112,7 +109,7 @@ function checkRegions(
   if (eps > 0 || regions.length === 1 || closed.length === 0) return;
   throw document.error(
     'bodies',
-    `they close off a pocket of gas near ${describe(centreOf(grid, closed[0].at))}, whose pressure nothing fixes at eps = 0. ` +
+    `they close off a pocket of gas near ${describePlace(centreOf(grid, closed[0].at))}, whose pressure nothing fixes at eps = 0. ` +
       'Fill it with a body, open it, or give a positive eps',
   );
 }
@@ -132,21 +129,7 @@ function warnOfUnseen(
     );
   else if (!closes) document.warn(key, `it is too thin for the grid to see: it closes no face, ${leak}`);
   else if (splits)
-    document.warn(key, `near ${describe(centreOf(grid, splits))} it is thinner than a cell, ${leak}`);
-}
-
-/** By body: the centroids of its walls, as one list of coordinates an axis. */
-function wallPoints(grid: Grid, cut: Cut, body: number): number[][] {
-  const [points, middles] = [grid.map((): number[] => []), grid.map(centres)];
-  for (let row = 0; row < rowCount(grid); row++)
-    eachRun(cut, row, (from, _, content) => {
-      if (content <= WHOLE || cut.words[content * Word.Count + Word.Body] !== body) return;
-      const { wall } = pieceOf(cut, content);
-      rowPlace(cut.cells, row)
-        .with(0, from)
-        .forEach((index, axis) => points[axis].push(middles[axis][index] + wall[axis]));
-    });
-  return points;
+    document.warn(key, `near ${describePlace(centreOf(grid, splits))} it is thinner than a cell, ${leak}`);
 }
 
 export function buildBodies(
@@ -168,7 +151,12 @@ export function buildBodies(
   shapes.forEach((shape, body) => warnOfUnseen(scope, grid, shape, geometry.findings[body]));
   bodies.forEach((body, index) => {
     if (Object.keys(body.values).length > 0)
-      checkSurface(scope, body, geometry.cut, index, wallPoints(grid, geometry.cut, index), setting);
+      checkSurface(
+        scope,
+        body,
+        wallCells(grid, geometry.cut, (own) => own === index),
+        setting,
+      );
   });
   const resolved = mapEntries(spec, (name, { inside }) => ({
     inside: canonicalFormula(inside),

@@ -13,7 +13,7 @@ import { SidePressure } from './side-pressure.js';
 /** A given `p2` is warned of if it misses this share both of the balancing pressure's range and of ρu². */
 const MOST_IMBALANCE = 0.25;
 
-const rangeOf = (values: Float64Array): number => mostOf(values) - leastOf(values);
+const spreadOf = (values: Float64Array): number => mostOf(values) - leastOf(values);
 
 function plan(site: Site, surroundings: Surroundings): Keeper {
   const [{ axis, end, values }, { model, layout, gas, outside }] = [site, surroundings];
@@ -53,9 +53,9 @@ function plan(site: Site, surroundings: Surroundings): Keeper {
     follow(forces, dynamicPressure) {
       const shape = along.balancing(forces);
       if (!p2) return void pressure.set(shape.map((value) => mean! + value));
-      const missed = rangeOf(shape.map((value, point) => givenAt(p2, cells[point]) - value));
-      const worst = Math.min(missed, rangeOf(shape));
-      if (!(worst > MOST_IMBALANCE * Math.max(rangeOf(shape), dynamicPressure))) return undefined;
+      const missed = spreadOf(shape.map((value, point) => givenAt(p2, cells[point]) - value));
+      const worst = Math.min(missed, spreadOf(shape));
+      if (!(worst > MOST_IMBALANCE * Math.max(spreadOf(shape), dynamicPressure))) return undefined;
       return (
         `${values.p2.label} is out of balance with gravity, rotation or the forcing along that side, ` +
         'and so distorts the flow there. Leave p2 out, and the pressure follows the gas.'
