@@ -10,7 +10,14 @@ import { canonicalFormula } from './resolved.js';
 import type { CaseSpec } from './schema.js';
 import { MISSING } from './schema-parts.js';
 import { type Formula, NOT_NEGATIVE, POSITIVE, type Scope } from './scope.js';
-import { INTERVAL_NAMES, StatisticParts, type Statistics, fluxIn, meanIndex } from './statistics.js';
+import {
+  INTERVAL_NAMES,
+  STATISTICS,
+  StatisticParts,
+  type Statistics,
+  fluxIn,
+  meanIndex,
+} from './statistics.js';
 import { spelling, suggestion } from './suggest.js';
 import { isBefore, sameTime } from './times.js';
 
@@ -53,6 +60,11 @@ function buildStatistics(
   model: Model,
   known: Field[],
 ): Statistics {
+  if (model.tracers?.some(({ name }) => name === STATISTICS))
+    throw scope.document.error(
+      'output.statistics',
+      `they are stored as "${STATISTICS}", which is the name of a tracer here. Rename the tracer`,
+    );
   const parts = new StatisticParts(model);
   const taken = [...INTERVAL_NAMES, ...AXIS_NAMES.flatMap((name) => [name, `${name}_face`])];
   const profiles = named(scope, 'statistics.profiles', spec.profiles, taken, (key, formula) => {

@@ -172,7 +172,7 @@ export function profileFigures(runs: Run[], name: string, request: FigureRequest
     );
   const isAveraged = isStatistic && (!isProfile || request.times?.some(parsePeriod));
   // A statistic's records are those that were chosen.
-  const chosen: FigureRequest = { ...request, times: request.times && ['all'] };
+  const chosen: FigureRequest = { ...request, times: request.times && ['all', 'last'] };
   return [
     ...(isAveraged
       ? []

@@ -124,6 +124,7 @@ export const CASES = {
       geostrophic: { u: 'z' },
       turbulence: 'smagorinsky',
       bodies: { hill: { inside: 'z < x - 0.5', type: 'rough', z0: 0.01, heat_flux: 0.01 } },
+      output: { statistics: { every: 1, profiles: { a: 'eddy_viscosity', b: 'flux(u) + flux(theta)' } } },
     },
   ),
   'first-order, 2D, open': swirl('first-order', { x: between(5, 'open', 'open'), y: axis(3) }),

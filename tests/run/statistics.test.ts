@@ -167,5 +167,9 @@ test('other mistakes are named too', async () => {
   await expect(withOutput({ statistics: { every: 1, profiles } }, { scheme: 'first-order' })).rejects.toThrow(
     /flux needs the scheme second-order or high-resolution/,
   );
+  const tracers = { statistics: { initial: 1 } };
+  await expect(withOutput({ statistics: { every: 1, profiles } }, { tracers })).rejects.toThrow(
+    /Rename the tracer/,
+  );
   await expect(withOutput({ profiles: { a: 'var(u)' } })).rejects.toThrow(/unknown function "var"/);
 });
