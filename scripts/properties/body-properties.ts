@@ -57,13 +57,17 @@ const uniform = bodyRecipes.map((recipe) =>
 /** The flow speeds up between bodies, but to no more than this times the speed without them. */
 const MOST_SPEED_UP = 12;
 
+/** In the narrower room between bodies, modes decay faster, and so many more steps may follow them. */
+const FASTER_DECAY = 2.5;
+
 const steps = bodyRecipes.map((recipe) =>
   unlessRefused([bodyCase(recipe), bodyCase(recipe, { hasBodies: false })], (run, empty) => {
     const fastest = (own: Finished): number =>
       largest(['u', 'v'].flatMap((name) => inGas(own, name).map(largest)));
     const speedUp = Math.max(1, fastest(run) / fastest(empty));
     // Each record may cost a step of its own.
-    const explained = 1.5 * speedUp * empty.summary.steps + run.times.length;
+    const { diffusion = 0 } = empty.summary.step_limits;
+    const explained = 1.5 * speedUp * empty.summary.steps + FASTER_DECAY * diffusion + run.times.length;
     return [
       atMost('speed over that without bodies', speedUp, MOST_SPEED_UP),
       atMost('steps', run.summary.steps, explained),

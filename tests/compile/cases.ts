@@ -103,6 +103,7 @@ export const CASES = {
       gravity: [0, -1],
       tracers: { dye },
       forcing: { dye: '-dye' },
+      output: { integrals: { spin: 'vorticity*speed + divergence' } },
       bodies: {
         rod: {
           inside: 'hypot(x - 0.5, y - 0.5) < 0.2',
