@@ -66,7 +66,7 @@ const steps = bodyRecipes.map((recipe) =>
       largest(['u', 'v'].flatMap((name) => inGas(own, name).map(largest)));
     const speedUp = Math.max(1, fastest(run) / fastest(empty));
     // Each record may cost a step of its own.
-    const { diffusion = 0 } = empty.summary.step_limits;
+    const { diffusion = 0 } = empty.summary.step_limits ?? {};
     const explained = 1.5 * speedUp * empty.summary.steps + FASTER_DECAY * diffusion + run.times.length;
     return [
       atMost('speed over that without bodies', speedUp, MOST_SPEED_UP),

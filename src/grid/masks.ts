@@ -1,7 +1,7 @@
 // Which entries of a field hold gas, and how much.
-import { apertureRows, type Cut, fractionRows } from './cut.js';
+import { apertureRows, type Cut, eachRun, fractionRows, pieceOf, Word, wordOf } from './cut.js';
 import { cellsPerAxis, type Grid } from './grid.js';
-import { type Rows, type Slabs, slabsOfRows } from './rows.js';
+import { type Place, rowPlace, type Rows, type Slabs, slabsOfRows } from './rows.js';
 
 /** The open part of each cell, or of each face along `axis`. Without bodies all are whole, and there are no rows. */
 export function gasRows(grid: Grid, cut: Cut | undefined, axis = -1): Rows | undefined {
@@ -46,4 +46,21 @@ export function masked(grid: Grid, cut: Cut | undefined, axis: number, slabs: Sl
     axis < 0 ? fractionRows(grid, cut) : besideGas(grid, cut, axis),
   );
   return (first, end) => blankOut(slabs(first, end), gas(first, end));
+}
+
+/**
+ * Visits the cells of a row whose low face along `axis` is partly open. The velocity there is that at the centre of the
+ * open part, which lies `shift` from the face's own.
+ */
+export function eachCutFace(
+  cut: Cut,
+  row: number,
+  axis: number,
+  visit: (at: Place, shift: number[]) => void,
+): void {
+  eachRun(cut, row, (from, _, content) => {
+    const open = wordOf(cut, content, Word.Apertures + 2 * axis);
+    if (open > 0 && open < 1)
+      visit(rowPlace(cut.cells, row).with(0, from), pieceOf(cut, content).shifts[axis]);
+  });
 }

@@ -4,6 +4,7 @@ import { cellAround, centreOf, offsetsWithin, sizesOf, Solids } from '../case/su
 import { valueAt } from '../case/surface/wall-values.js';
 import { type Cut, contentAt, pieceAt, WHOLE } from '../grid/cut.js';
 import { rowCount } from '../grid/grid.js';
+import { eachCutFace } from '../grid/masks.js';
 import { type Place, rowPlace } from '../grid/rows.js';
 
 /** The first cell that touches no body, or failing that the first with gas. */
@@ -12,6 +13,30 @@ export function firstGasCell({ grid, cut }: Pick<Model, 'grid'> & { cut: Cut }):
   const run = whole >= 0 ? whole : cut.contents.findIndex((content) => content > WHOLE);
   const row = cut.rowStarts.subarray(0, rowCount(grid)).findLastIndex((start) => start <= run);
   return rowPlace(cut.cells, row).with(0, run > cut.rowStarts[row] ? cut.ends[run - 1] : 0);
+}
+
+type Formula = Exclude<FieldSource['data'], Float64Array>;
+
+function formulaAt(data: Formula, point: number[], time: number): number {
+  const [x, y = 0, z = 0] = point;
+  return typeof data === 'function' ? data(x, y, z, time) : valueAt(data, point, time);
+}
+
+/** Gives the partly open faces of a row a formula's velocity at the centres of their open parts, where it has one. */
+export function sampleCutFaces(
+  { grid, cut }: Model,
+  data: FieldSource['data'],
+  axis: number,
+  time: number,
+  row: number,
+  into: Float64Array,
+): void {
+  if (!cut || data instanceof Float64Array) return;
+  const { edges, periodic, open } = grid[axis];
+  eachCutFace(cut, row, axis, (at, shift) => {
+    const value = formulaAt(data, centreOf(grid, at, shift).with(axis, edges[at[axis]]), time);
+    if (Number.isFinite(value) && (at[axis] > 0 || periodic || open?.[0])) into[at[0]] = value;
+  });
 }
 
 /** Gives a value in the place of a bad one at a point, or undefined if the point is in the gas. */
@@ -40,11 +65,7 @@ export function standInFor(
     ];
     for (const offset of offsets) {
       const point = centreOf(grid, cell, offset);
-      const [x, y = 0, z = 0] = point;
-      const value =
-        typeof data === 'function'
-          ? data(x, y, z, time)
-          : valueAt(data as Exclude<typeof data, Float64Array>, point, time);
+      const value = formulaAt(data as Formula, point, time);
       if (isGood(value) && solids.level(point) <= 0) return value;
     }
   }

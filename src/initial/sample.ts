@@ -17,6 +17,7 @@ import { type Flow, type FlowArrays, type Share, extraKeys, highFaceKey, tracerK
 import { cellCount, describeCell, rowCount, VELOCITY_NAMES } from '../grid/grid.js';
 import { partOf } from '../grid/partition.js';
 import { sampleHydrostatic } from './hydrostatic.js';
+import { sampleCutFaces } from './in-solids.js';
 import { fillOnce } from './known-means.js';
 import {
   checkedField,
@@ -147,6 +148,10 @@ function sampleState(
     fillOnce(sampling, [velocity], [field], ['faces', axis], () =>
       sampling.fillFaceMeans(velocity, axis, values()),
     );
+    if (model.cut && field)
+      sampling.eachRow((row) =>
+        sampleCutFaces(model, field.data, axis, sampling.time, row, sampling.rowOf(velocity, row)),
+      );
     if (!model.grid[axis].open?.[1]) return;
     const onHighFaces =
       field?.data instanceof Float64Array

@@ -1,6 +1,8 @@
+import type { Cut } from '../grid/cut.js';
 import { extendInto } from '../grid/extend.js';
-import { cellsPerAxis, centres, domainVolume, type Axis, type Grid } from '../grid/grid.js';
-import { blankOut, gasSlabs } from '../grid/masks.js';
+import { cellsPerAxis, centres, domainVolume, rowCount, type Axis, type Grid } from '../grid/grid.js';
+import { blankOut, eachCutFace, gasSlabs } from '../grid/masks.js';
+import type { Place } from '../grid/rows.js';
 import type { Result } from '../store/result.js';
 import { storedCut } from '../store/stored-walls.js';
 import { endCellMean, meansBetween } from './parabolas.js';
@@ -116,6 +118,34 @@ export function inGasOnly(
   return gas ? blankOut(values, gas(0, values.length)) : values;
 }
 
+const entryCounts = (grid: Grid, faceAxis: number): number[] =>
+  cellsPerAxis(grid).map((cells, axis) => cells + Number(axis === faceAxis));
+
+/** Moves the velocity on each partly open face to the centre of its open part, or with a `way` of −1 back from there. */
+function movedOnCutFaces(
+  grid: Grid,
+  cut: Cut,
+  values: Float64Array,
+  faceAxis: number,
+  way: number,
+): Float64Array {
+  const [counts, middles, moved] = [entryCounts(grid, faceAxis), grid.map(centres), values.slice()];
+  const entryAt = (at: Place): number =>
+    at.reduceRight((entry, index, axis) => entry * counts[axis] + index, 0);
+  for (let row = 0; row < rowCount(grid); row++)
+    eachCutFace(cut, row, faceAxis, (at, shift) =>
+      shift.forEach((length, axis) => {
+        // The slope towards the gas.
+        const next = at.with(axis, at[axis] + Math.sign(length));
+        const slope =
+          (values[entryAt(next)] - values[entryAt(at)]) /
+          (middles[axis][next[axis]] - middles[axis][at[axis]] - (way < 0 ? length : 0));
+        if (axis !== faceAxis && Number.isFinite(slope)) moved[entryAt(at)] += way * length * slope;
+      }),
+    );
+  return moved;
+}
+
 /**
  * `averageOnto` for a result that may have bodies. A cut cell's value stands for the whole of it, so the field is first
  * continued into the bodies. It overwrites `values`.
@@ -127,9 +157,18 @@ export function averageResultOnto(
   faceAxis = -1,
 ): Float64Array {
   const { grid, settings } = result;
-  if (settings.bodies) {
-    const counts = cellsPerAxis(grid).map((cells, axis) => cells + Number(axis === faceAxis));
-    extendInto(inGasOnly(result, values, faceAxis), counts, { sloped: true });
-  }
-  return averageOnto(values, grid, target, faceAxis);
+  const cut = storedCut(result);
+  if (!cut) return averageOnto(values, grid, target, faceAxis);
+  const isMoved = faceAxis >= 0 && grid.some(({ edges }, axis) => edges.join() !== target[axis].edges.join());
+  const known = inGasOnly(result, values, faceAxis);
+  const centred = isMoved ? movedOnCutFaces(grid, cut, known, faceAxis, -1) : known;
+  const means = averageOnto(
+    extendInto(centred, entryCounts(grid, faceAxis), { sloped: true }),
+    grid,
+    target,
+    faceAxis,
+  );
+  return isMoved
+    ? movedOnCutFaces(target, storedCut({ settings, grid: target })!, means, faceAxis, 1)
+    : means;
 }

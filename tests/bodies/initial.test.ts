@@ -26,6 +26,21 @@ test('formulas need no value inside bodies, not even in the solid part of a cut 
   expect(largest(result.field('u'))).toBeLessThan(7.6);
 });
 
+test('a partly open face takes the velocity at the centre of its open part', async () => {
+  const result = await resultOf({
+    ...HILL,
+    grid: square(8),
+    bodies: { floor: { inside: 'y < -0.55' } },
+    initial: { rho: 1, p2: 0, u: 'y', project: false },
+  });
+  // The faces of the second row are open from y = −0.55 to −0.5, but for those on the walls.
+  expect([...result.field('u').subarray(9, 18)]).toEqual([
+    0,
+    ...Array(7).fill(expect.closeTo(-0.525, 12)),
+    0,
+  ]);
+});
+
 test('a bad value in the gas is still refused', async () => {
   await expect(resultOf({ ...HILL, initial: { rho: 'y - h - 0.1', p2: 0 } })).rejects.toThrow(
     'initial.rho must be positive',

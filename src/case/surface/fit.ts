@@ -1,6 +1,6 @@
 // Beside a body, a field's value or slope comes from a least-squares fit to the gas around, and to the values that the
 // surface holds. Gas that cannot be reached from nearby, as behind a thin plate, has no part in it.
-import { type Cut, contentAt, pieceAt, Word, wordOf } from '../../grid/cut.js';
+import { type Cut, contentAt, neighbour, pieceAt, Word, wordOf } from '../../grid/cut.js';
 import { cellsPerAxis, faceAxis, type Grid } from '../../grid/grid.js';
 import type { Place, Rows } from '../../grid/rows.js';
 import { constantValue, type Expression } from '../formula/expression.js';
@@ -97,7 +97,7 @@ export class Fitter {
       for (const end of normal < 0 ? [0] : isFirst[normal] ? [0, 1] : [1]) {
         const entry = normal < 0 ? at : at.with(normal, at[normal] + end);
         const open = this.openPart(at, normal, end);
-        const place = normal < 0 ? centre : centre.with(normal, grid[normal].edges[entry[normal]]);
+        const place = normal < 0 ? centre : this.openCentre(at, normal, end);
         if (open > 0)
           entries.push({ ...datum(place, shift, () => (open < 1 ? CUT_WEIGHT * open : 1)), at: entry });
       }
@@ -139,6 +139,14 @@ export class Fitter {
   private openPart(cell: Place, axis: number, end: number): number {
     const { cut } = this.setting;
     return wordOf(cut, contentAt(cut, cell), axis < 0 ? Word.Fraction : Word.Apertures + 2 * axis + end);
+  }
+
+  /** Where the velocity lies on a cell's low or high face: at the centre of its open part. */
+  private openCentre(cell: Place, axis: number, end: number): number[] {
+    const { grid, cut } = this.setting;
+    const owner = this.openPart(cell, axis, end) < 1 && neighbour(grid, cell, axis, end);
+    const shift = owner ? pieceAt(cut, owner)?.shifts[axis] : undefined;
+    return centreOf(grid, cell, shift).with(axis, grid[axis].edges[cell[axis] + end]);
   }
 
   /** The cells within `reach` to which open faces lead, with x running fastest. */
