@@ -140,14 +140,15 @@ function endFacesAgree(values: Entries, shape: number[], grid: Grid, normal: num
   let largest = 0;
   let mismatch = 0;
   for (const piece of piecesOf(values))
-    for (const value of piece) largest = Math.max(largest, Math.abs(value));
+    for (const value of piece) largest = Math.max(largest, Math.abs(value) || 0);
   for (let start = 0; start < values.length; start += faces * stride) {
     const [low, high] = [start, start + (faces - 1) * stride].map((from) =>
       values.subarray(from, from + stride),
     );
     for (let i = 0; i < stride; i++) {
       const [first, last] = [open?.[0] ? 0 : low[i], open?.[1] ? 0 : high[i]];
-      mismatch = Math.max(mismatch, periodic ? Math.abs(first - last) : Math.hypot(first, last));
+      // A face inside a body has no value.
+      mismatch = Math.max(mismatch, (periodic ? Math.abs(first - last) : Math.hypot(first, last)) || 0);
     }
   }
   return mismatch <= 1e-6 * largest;

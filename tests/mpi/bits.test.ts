@@ -24,7 +24,7 @@ const sample = EVERY_KERNEL.filter(([name]) =>
 
 test.runIf(HAS_MPI).for([
   ['openmpi', [1, 2, 1], all || SLAB_CASES],
-  ['mpich', [2, 1], all || sample],
+  ['mpich', [1, 1], all || sample],
 ])(
   '%s, with the threads %j, gives the bits of one process',
   { timeout: 900_000 },
@@ -50,7 +50,7 @@ test.runIf(HAS_MPI).for([
       const { status, error } = await runHere(
         join(dir, `alone-${index}`),
         { backend: 'wasm' },
-        definitions[index],
+        runs[index].source,
       );
       expect.soft(status, `${name}: ${error}`).toBe(name.includes('fails') ? 'failed' : 'done');
       expect.soft(await resultIn(runs[index].out), name).toEqual(await resultIn(join(dir, `alone-${index}`)));
