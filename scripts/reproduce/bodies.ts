@@ -34,7 +34,7 @@ export async function mountainWave(newSection: NewSection): Promise<Section> {
   await compare(section, `${brought(section, 'agnesi')} --out agnesi`, fluxes, (result) =>
     momentumFluxes(result, heights),
   );
-  section.plot('mountain-wave', 'mountain-wave --field v --contours');
+  section.plot('mountain-wave', 'mountain-wave --field v --contours --window x=-25000:25000,y=0:11000');
   return section;
 }
 

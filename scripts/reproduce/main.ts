@@ -48,7 +48,7 @@ const LAYERS: Record<string, Part> = {
 
 const BODIES: Record<string, Part> = {
   'mountain-wave': { make: mountainWave, figure: 'mountain-wave/v.png' },
-  hill: { make: hill, figure: 'hill/u.png' },
+  hill: { make: hill, figure: 'hill/u-z400.png' },
   cylinder: { make: cylinder, figure: 'cylinder/speed.png' },
   sphere: { make: sphere },
   wedge: { make: wedge, figure: 'wedge/rho.png' },

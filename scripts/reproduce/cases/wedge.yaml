@@ -6,4 +6,4 @@ grid:
 bodies:
   wedge: { inside: y < (x - 0.3)*tan(pi/12) }
 initial: { rho: 1.4, p: 1, u: 2 }
-time: { end: 1.5 }
+time: { end: 3 }

@@ -28,14 +28,34 @@ import { contactOf, stressLoss } from './walls.js';
 /** A cut dual cell has its true volume while a step sweeps at most this share of it. */
 const MOST_SWEPT = 0.5;
 
-/** Where a wall parts two faces: the open one's velocity, with half its least slope if the scheme's lines reach so far. */
-function besideWall({ mesh, carrier, faces }: Stage, normal: number, axis: number, at: Place): number {
-  const u = carrier.u[normal];
-  const rise = (by: number): number =>
-    jump(u, axis, step(at, axis, by)) * isLinked(mesh, normal, axis, step(at, axis, by));
+/**
+ * The velocity on a side of a dual cell, where a wall is near. A face that has a wall upwind knows only slopes from
+ * downwind, which feed any departure of its own. It takes the lesser of two, for what it draws in and for what it passes on.
+ */
+function besideWall(
+  stage: Stage,
+  normal: number,
+  axis: number,
+  at: Place,
+  mass: number,
+  free: number,
+): number {
+  const [{ mesh, faces }, u] = [stage, stage.carrier.u[normal]];
+  const isJoined = (by: number): number => isLinked(mesh, normal, axis, step(at, axis, by));
+  const rise = (by: number): number => jump(u, axis, step(at, axis, by)) * isJoined(by);
+  const [low, high] = [u(step(at, axis, -1)), u(at)];
+  const passed =
+    mass < 0
+      ? isJoined(1) > 0
+        ? free
+        : high - 0.5 * minmod(rise(0), rise(-1))
+      : isJoined(-1) > 0
+        ? free
+        : low + 0.5 * minmod(rise(0), rise(1));
+  // Only the fifth-order lines reach so far.
   const half = (way: number): number =>
     faces.order === 'fifth' ? 0.5 * minmod(rise(way), rise(2 * way)) : 0;
-  return inGas(mesh, normal, at, u(at) - half(1), u(step(at, axis, -1)) + half(-1));
+  return isJoined(0) > 0 ? passed : inGas(mesh, normal, at, high - half(1), low + half(-1));
 }
 
 /** F̃ û_X */
@@ -48,12 +68,8 @@ function carriedMomentum(
   const { mesh, carrier, outside, exchange } = stage;
   return (axis, at) => {
     const mass = dualFlux(mesh, flux, normal, axis, at);
-    const linked = faceValue(continued(mesh, carrier.u[normal], normal, axis, at), mass);
-    const value = mesh[0].cut
-      ? isLinked(mesh, normal, axis, at) > 0
-        ? linked
-        : besideWall(stage, normal, axis, at)
-      : linked;
+    const free = faceValue(continued(mesh, carrier.u[normal], normal, axis, at), mass);
+    const value = mesh[0].cut ? besideWall(stage, normal, axis, at, mass, free) : free;
     if (axis === normal) return mass * value;
     const own = atSides(stage, axis, at, value, (kind, face) =>
       kind.drawn?.(face, mass, value, exchange!.along[axis]),
