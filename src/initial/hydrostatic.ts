@@ -3,7 +3,9 @@ import { cellsPerAxis, describeCell, widths } from '../grid/grid.js';
 import { partOf } from '../grid/partition.js';
 import { type Gas, gasAbout, piOfQ, qOfPi, rhoThetaOfPressure, rhoThetaOfQ } from '../case/gas.js';
 import type { FieldSource, StateSource } from '../case/problem.js';
-import { checkedField, POINTS_IN_PIECE, type Sampling } from './quadrature.js';
+import { checkedField } from './checked-field.js';
+import { POINTS_IN_PIECE } from './quadrature.js';
+import { type Sampling } from './sampling.js';
 
 /**
  * Fills ρ and q so that ∂π = ρσ g holds on the faces for the background θ, and returns Θ̄. Both the background's

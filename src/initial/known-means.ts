@@ -3,7 +3,7 @@
 import { signatureAt } from '../case/formula/evaluate.js';
 import type { FieldSource, StateSource } from '../case/problem.js';
 import { cellCount, rowCount } from '../grid/grid.js';
-import type { Sampling } from './quadrature.js';
+import type { Sampling } from './sampling.js';
 
 const MOST_CELLS = 2 ** 16;
 const MOST_VALUES = 2 ** 21;

@@ -19,17 +19,9 @@ import { partOf } from '../grid/partition.js';
 import { sampleHydrostatic } from './hydrostatic.js';
 import { sampleCutFaces } from './in-solids.js';
 import { fillOnce } from './known-means.js';
-import {
-  checkedField,
-  describeValue,
-  firstBeyond,
-  firstNotAbove,
-  type GaussLine,
-  type Integrand,
-  type LineField,
-  POINTS_IN_PIECE,
-  Sampling,
-} from './quadrature.js';
+import { checkedField, describeValue, firstNotAbove } from './checked-field.js';
+import { firstBeyond, Sampling } from './sampling.js';
+import { type GaussLine, type Integrand, type LineField, POINTS_IN_PIECE } from './quadrature.js';
 
 /** Of p0: a lower pressure inside a body is replaced, with a margin for the rounding of ρθ. */
 const DEEPEST_DROP = 0.999;

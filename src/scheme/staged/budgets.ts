@@ -14,7 +14,8 @@ import { type Viscous, dissipation } from '../../terms/viscosity.js';
 import { type Changing, heldFlux } from './change.js';
 import { type Stage, flowOf, massFlux, meanPressure, rhoThetaFlux } from './fields.js';
 import { sideKernel } from './side-sums.js';
-import { type Carrying, carriedFlux, correctingFlux } from './transport.js';
+import { type Carrying, carriedFlux } from './transport.js';
+import { correctingFlux } from './correction.js';
 import { WallBudgets, wallDissipation } from './wall-budgets.js';
 
 const mass = sideKernel('mass flux', (stage: Stage & { correcting: boolean }, { axis, face, inward }) => ({

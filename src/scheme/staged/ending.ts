@@ -8,7 +8,8 @@ import { findExcess, planClosure } from './closure.js';
 import { correctMomentum } from './momentum.js';
 import type { Parts } from './parts.js';
 import { planLeak, planRedistribution } from './redistribute.js';
-import { type Carrying, correctFlux, correctMass, correctTracer } from './transport.js';
+import { type Carrying } from './transport.js';
+import { correctFlux, correctMass, correctTracer } from './correction.js';
 
 /** Of a cell's Θ: what the solve's correction may take. Its mass is at most half as much again, and 2/3 keeps the bounds. */
 const MOST_TAKEN = 4 / 9;

@@ -11,7 +11,8 @@ import { type Changing, heldFlux, mixingFlux } from './change.js';
 import { type Stage, flowOf, massFlux } from './fields.js';
 import { momentumFlux } from './momentum.js';
 import { type Stiff, stiffFlux } from './stiff.js';
-import { type Carrying, carriedFlux, correctingFlux, sweptRhoTheta } from './transport.js';
+import { type Carrying, carriedFlux, sweptRhoTheta } from './transport.js';
+import { correctingFlux } from './correction.js';
 import { gainFrom } from './wall-budgets.js';
 import { stressFlux } from './walls.js';
 

@@ -26,7 +26,8 @@ import { KINDS } from '../../terms/sides/kinds.js';
 import { sourceOf } from '../../terms/terms.js';
 import { type Stage, flowOf, rhoThetaOf } from './fields.js';
 import { sideKernel } from './side-sums.js';
-import { type Carrying, correctingFlux } from './transport.js';
+import { type Carrying } from './transport.js';
+import { correctingFlux } from './correction.js';
 
 /** `rho` is the new density, which χ sets and the tracers use. */
 type Ending = Carrying & { rho: Stored; out: Stored; shares: { up: number; down: number } };

@@ -35,10 +35,8 @@ import {
   type Range,
   lineOf,
   boundedValue,
-  minmod,
   positive,
   riseToSide,
-  sloped,
   smoothValue,
   upwind,
 } from '../../terms/faces.js';
@@ -116,7 +114,7 @@ function carriageOf(stage: Carrying, isSwept = Boolean(stage.limiting)): Carriag
 }
 
 /** The flux with which `wind` carries a face value, or what a side feeds in. */
-function fluxWith(
+export function fluxWith(
   { mesh, own }: Carrying,
   wind: Vector,
   value: (axis: number, at: Place, wind: number) => number,
@@ -292,46 +290,3 @@ export const sweepMass = kernel('sweep mass', (stage: Stage, at) => ({
     [stage.predicted.rho, stage.old.rho(at) - stage.rule.tau * divergence(stage.mesh, massFlux(stage), at)],
   ],
 }));
-
-/**
- * What the solve adds to the wind is O(δt²). It carries the predicted values with the least slope, and so makes no new
- * extreme while it takes at most 2/3 of a cell.
- */
-export function correctingFlux(stage: Carrying): Flux {
-  const { mesh, own, predicted } = stage;
-  const c: Field = own.old ? own.predicted : (at) => 1 / own.predicted(at);
-  return fluxWith(stage, predicted.flux, (axis, at, wind) =>
-    sloped(
-      lineOf(c, axis, at),
-      wind,
-      (behind, ahead) =>
-        0.5 *
-        minmod(behind, ahead) *
-        (isOpen(mesh, axis, step(at, axis, -1)) * isOpen(mesh, axis, step(at, axis, 1))),
-    ),
-  );
-}
-
-/** F − F* takes the place of H − H*. */
-export const correctFlux = kernel('correct flux', (stage: Carrying, at) => ({
-  set: each(stage.predicted.flux, (axis) => correctingFlux(stage)(axis, at)),
-}));
-
-export const correctMass = kernel(
-  'correct mass',
-  ({ mesh, rule, predicted, rho }: Stage & { rho: Stored }, at) => ({
-    set: [[rho, predicted.rho(at) - rule.tau * divergence(mesh, predicted.flux, at)]],
-  }),
-);
-
-export const correctTracer = kernel(
-  'correct tracer',
-  (stage: Carrying & { rho: Stored; out: Stored }, at) => {
-    const { mesh, rule, own, predicted, rho, out } = stage;
-    const c =
-      (predicted.rho(at) * own.predicted(at) -
-        rule.tau * dualDivergence(mesh, -1, correctingFlux(stage), at)) /
-      rho(at);
-    return { set: [[out, c]], most: { size: c === c ? abs(c) : Infinity } };
-  },
-);
