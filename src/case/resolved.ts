@@ -100,6 +100,7 @@ export function caseText(resolved: Tree, indent = ''): string {
 function inline(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(inline).join(', ')}]`;
   if (typeof value === 'number') return String(value).replace(/^(-?\d)e/, '$1.0e');
+  if (typeof value === 'boolean') return String(value);
   const text = String(value);
   const plain =
     /^[a-z]([\w ,.()+\-*/^<>=]*[\w.)])?$/i.test(text) && !/^(null|true|false|yes|no|on|off)$/i.test(text);

@@ -18,8 +18,10 @@ import type { Place } from '../grid/rows.js';
 
 /** A mean normal that is shorter belongs to a corner or a gap, which no plane describes. */
 const FLAT = 0.9;
-/** Of the least width: no entry counts as nearer to the wall, and no point lies further from its entry. */
-const [NEAREST, FARTHEST] = [0.02, 2];
+/** Of the least width: no entry counts as nearer to the wall. */
+const NEAREST = 0.02;
+/** In cells. A weak link needs a far point. Beyond this its row is not exact, and at 2 those rows cost half an order. */
+const FARTHEST = 6;
 
 const dot = (a: number[], b: number[]): number => a.reduce((sum, part, axis) => sum + part * b[axis], 0);
 const less = (a: number[], b: number[]): number[] => a.map((part, axis) => part - b[axis]);

@@ -199,7 +199,7 @@ it('the cases use every kernel in the source', async () => {
   const declared = readdirSync(packagePath('src'), { recursive: true })
     .filter((file) => file.endsWith('.ts'))
     .flatMap((file) => [
-      ...readFileSync(packagePath(`src/${file}`), 'utf8').matchAll(/\b(?:kernel|sideKernel)\(\s*'(.+?)'/g),
+      ...readFileSync(packagePath(`src/${file}`), 'utf8').matchAll(/\b(?:kernel|sideKernel|levelKernel|faceKernel)\(\s*'(.+?)'/g),
     ])
     .map(([, name]) => name);
   const engines = await Promise.all(Object.keys(CASES).map(engineOf));

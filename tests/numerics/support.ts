@@ -5,7 +5,8 @@ import { loadProblem } from '../../src/initial/load-problem.js';
 import { Crew } from '../../src/parallel/crew.js';
 import { exactErrors } from '../../src/run/norms.js';
 
-const inline = Crew.inline();
+// Made on first use: a file that ended while the crew was loading would leave a broken module to all later ones.
+let inline;
 
 export const SECOND = { scheme: 'second-order' };
 export const STAGED = ['second-order', 'high-resolution'];
@@ -22,7 +23,7 @@ export const distance = (a, b) => largest(a.map((value, i) => value - b[i]));
 export async function simulate(
   source,
   overrides = {},
-  { crew = inline, steps = Infinity, stops = [], backend = 'wasm' } = {},
+  { crew = (inline ??= Crew.inline()), steps = Infinity, stops = [], backend = 'wasm' } = {},
 ) {
   const problem = await loadProblem(source, overrides);
   const simulation = await Simulation.start(problem, crew, { backend });

@@ -29,9 +29,12 @@ import { contactOf, stressLoss } from './walls.js';
 const MOST_SWEPT = 0.5;
 
 /**
- * The velocity on a side of a dual cell, where a wall is near. A face that has a wall upwind knows only slopes from
- * downwind, which feed any departure of its own. It takes the lesser of two, for what it draws in and for what it passes on.
+ * A face with a wall upwind knows only slopes from downwind, which would feed any departure of its own. So the `near`
+ * slope counts less as it exceeds the next, and not at all at one and a half times that.
  */
+const halfSlope = (near: number, next: number): number => 0.5 * minmod(near, 3 * next - 2 * near);
+
+/** The velocity on a side of a dual cell, which is `free` unless a wall cuts its link or the one upwind. */
 function besideWall(
   stage: Stage,
   normal: number,
@@ -48,13 +51,12 @@ function besideWall(
     mass < 0
       ? isJoined(1) > 0
         ? free
-        : high - 0.5 * minmod(rise(0), rise(-1))
+        : high - halfSlope(rise(0), rise(-1))
       : isJoined(-1) > 0
         ? free
-        : low + 0.5 * minmod(rise(0), rise(1));
+        : low + halfSlope(rise(0), rise(1));
   // Only the fifth-order lines reach so far.
-  const half = (way: number): number =>
-    faces.order === 'fifth' ? 0.5 * minmod(rise(way), rise(2 * way)) : 0;
+  const half = (way: number): number => (faces.order === 'fifth' ? halfSlope(rise(way), rise(2 * way)) : 0);
   return isJoined(0) > 0 ? passed : inGas(mesh, normal, at, high - half(1), low + half(-1));
 }
 
