@@ -32,8 +32,8 @@ describe.each(STAGED)('%s', (scheme) => {
         'grid.y.cells': 33,
         'define.sponge': '0.012*sin(pi/2*max(0, (y - 11000)/8500, (abs(x) - 12000)/8000))^2',
       };
-      const { history } = await simulate('mountain-wave', { scheme, end: 2400, set });
-      expect(340 * largest(history.max_mach)).toBeLessThan(3 * (Math.abs(wind) + 0.01 * 3000));
+      const { history } = await simulate('mountain-wave', { scheme, end: 3600, set });
+      expect(340 * largest(history.max_mach)).toBeLessThan(2 * (Math.abs(wind) + 0.01 * 3000));
     },
   );
 
@@ -42,7 +42,7 @@ describe.each(STAGED)('%s', (scheme) => {
     ['conduction', 'theta'],
   ])('is of order 1.7 or more in %s between two circles', async (name, field) => {
     const errors = [];
-    for (const cells of [24, 48])
+    for (const cells of [48, 96])
       errors.push((await simulate(caseFile(name), { scheme, cells })).errors()[field].l1);
     expect(Math.log2(errors[0] / errors[1])).toBeGreaterThan(1.7);
   });

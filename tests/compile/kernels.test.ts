@@ -136,7 +136,9 @@ it.each(Object.keys(CASES))('the WebAssembly of %s equals its stencils', async (
     expect(wrong.slice(0, 3), label).toEqual([]);
     if (expected.every(([value]) => Number.isFinite(value))) finite.add(pass.kernel.name);
   });
-  expect(finite, 'those that gave numbers').toEqual(new Set(passes.map(({ kernel }) => kernel.name)));
+  expect(finite, 'those that gave numbers').toEqual(
+    new Set(passes.map(({ kernel }) => kernel.name.replace(/ on top$/, ''))),
+  );
 });
 
 /** The arguments, with variables that call `onRead` whenever they are read. */
@@ -199,7 +201,9 @@ it('the cases use every kernel in the source', async () => {
   const declared = readdirSync(packagePath('src'), { recursive: true })
     .filter((file) => file.endsWith('.ts'))
     .flatMap((file) => [
-      ...readFileSync(packagePath(`src/${file}`), 'utf8').matchAll(/\b(?:kernel|sideKernel|levelKernel|faceKernel)\(\s*'(.+?)'/g),
+      ...readFileSync(packagePath(`src/${file}`), 'utf8').matchAll(
+        /\b(?:kernel|sideKernel|levelKernel|fluxKernel)\(\s*'(.+?)'/g,
+      ),
     ])
     .map(([, name]) => name);
   const engines = await Promise.all(Object.keys(CASES).map(engineOf));

@@ -30,9 +30,10 @@ const MOST_SWEPT = 0.5;
 
 /**
  * A face with a wall upwind knows only slopes from downwind, which would feed any departure of its own. So the `near`
- * slope counts less as it exceeds the next, and not at all at one and a half times that.
+ * slope counts in full only where it equals the next, and not at all where it differs by half of that.
  */
-const halfSlope = (near: number, next: number): number => 0.5 * minmod(near, 3 * next - 2 * near);
+const halfSlope = (near: number, next: number): number =>
+  0.5 * minmod(near, minmod(2 * near - next, 3 * next - 2 * near));
 
 /** The velocity on a side of a dual cell, which is `free` unless a wall cuts its link or the one upwind. */
 function besideWall(
