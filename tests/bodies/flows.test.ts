@@ -21,15 +21,15 @@ describe.each(STAGED)('%s', (scheme) => {
     expect(run.warnings).toEqual([]);
   });
 
-  // Air that falls from the crest gains about N h. Slopes from downwind would feed the speed in the lee without end.
-  it.each([10, -20])(
+  // Air that falls from the crest gains about N h. Unlimited face values would spin up the eddy in the lee without end.
+  it.each([10, -22, -30])(
     'keeps a wind of %d m/s over cliffs of 3 km near the speed of their fall',
     async (wind) => {
       const set = {
         'parameters.height': 3000,
         'parameters.wind': wind,
-        'grid.x': { from: -20_000, to: 20_000, cells: 40 },
-        'grid.y.cells': 33,
+        'grid.x': { from: -20_000, to: 20_000, cells: 38 },
+        'grid.y.cells': 35,
         'define.sponge': '0.012*sin(pi/2*max(0, (y - 11000)/8500, (abs(x) - 12000)/8000))^2',
       };
       const { history } = await simulate('mountain-wave', { scheme, end: 3600, set });

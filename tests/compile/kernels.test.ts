@@ -136,9 +136,7 @@ it.each(Object.keys(CASES))('the WebAssembly of %s equals its stencils', async (
     expect(wrong.slice(0, 3), label).toEqual([]);
     if (expected.every(([value]) => Number.isFinite(value))) finite.add(pass.kernel.name);
   });
-  expect(finite, 'those that gave numbers').toEqual(
-    new Set(passes.map(({ kernel }) => kernel.name.replace(/ on top$/, ''))),
-  );
+  expect(finite, 'those that gave numbers').toEqual(new Set(passes.map(({ kernel }) => kernel.name)));
 });
 
 /** The arguments, with variables that call `onRead` whenever they are read. */
@@ -207,7 +205,9 @@ it('the cases use every kernel in the source', async () => {
     ])
     .map(([, name]) => name);
   const engines = await Promise.all(Object.keys(CASES).map(engineOf));
-  const used = new Set(engines.flatMap(({ passes }) => passes.map(({ kernel }) => kernel.name)));
+  const used = new Set(
+    engines.flatMap(({ passes }) => passes.map(({ kernel }) => kernel.name.replace(/ on top$/, ''))),
+  );
   expect(
     declared.filter((name) => !used.has(name)),
     'kernels that need a case in cases.ts',

@@ -1,10 +1,11 @@
 'use stencil';
 // The velocity of a stage, before the pressure acts and after.
-import { type Place, type Stored, type Vector, abs, kernel } from '../../compile/stencil.js';
+import { type Place, type Stored, type Vector, abs, kernel, rarely } from '../../compile/stencil.js';
 import { VELOCITY_NAMES } from '../../grid/grid.js';
 import { valueOf } from '../../mesh/metrics.js';
 import {
   type Flux,
+  aperture,
   capacity,
   continued,
   dualFlux,
@@ -19,11 +20,13 @@ import {
   step,
   sumOver,
 } from '../../mesh/operators.js';
-import { type Line, clamp, minmod, smoothValue, upwind } from '../../terms/faces.js';
+import { type Faces, type Line, clamp, lineOf, minmod, smoothValue, upwind } from '../../terms/faces.js';
 import { atSides, fedValue } from '../../terms/sides/kinds.js';
 import { fluxOf, sourceOf } from '../../terms/terms.js';
 import { type Stage, flowOf, inertia, massFlux, meanPressure, pushed } from './fields.js';
 import { contactOf, stressLoss } from './walls.js';
+
+type FaceValue = (faces: Faces, u: Line, mass: number) => number;
 
 /** A cut dual cell has its true volume while a step sweeps at most this share of it. */
 const MOST_SWEPT = 0.5;
@@ -35,44 +38,40 @@ const MOST_SWEPT = 0.5;
 const halfSlope = (near: number, next: number): number =>
   0.5 * minmod(near, minmod(2 * near - next, 3 * next - 2 * near));
 
-/** The velocity on a side of a dual cell, which is `free` unless a wall cuts its link or the one upwind. */
+/** The velocity on a side of a dual cell, where a wall cuts its line. Unlimited values would spin up eddies behind a cliff. */
 function besideWall(
   stage: Stage,
   normal: number,
   axis: number,
   at: Place,
   mass: number,
-  free: number,
+  faceValue: FaceValue,
 ): number {
   const [{ mesh, faces }, u] = [stage, stage.carrier.u[normal]];
   const isJoined = (by: number): number => isLinked(mesh, normal, axis, step(at, axis, by));
   const rise = (by: number): number => jump(u, axis, step(at, axis, by)) * isJoined(by);
-  const [low, high] = [u(step(at, axis, -1)), u(at)];
+  const line = continued(mesh, u, normal, axis, at);
+  const fromWall = mass < 0 ? line(0) - halfSlope(rise(0), rise(-1)) : line(-1) + halfSlope(rise(0), rise(1));
   const passed =
-    mass < 0
-      ? isJoined(1) > 0
-        ? free
-        : high - halfSlope(rise(0), rise(-1))
-      : isJoined(-1) > 0
-        ? free
-        : low + halfSlope(rise(0), rise(1));
+    (mass < 0 ? isJoined(1) : isJoined(-1)) > 0
+      ? faceValue({ ...faces, order: 'third' }, line, mass)
+      : fromWall;
   // Only the fifth-order lines reach so far.
   const half = (way: number): number => (faces.order === 'fifth' ? halfSlope(rise(way), rise(2 * way)) : 0);
-  return isJoined(0) > 0 ? passed : inGas(mesh, normal, at, high - half(1), low + half(-1));
+  return isJoined(0) > 0 ? passed : inGas(mesh, normal, at, line(0) - half(1), line(-1) + half(-1));
 }
 
 /** F̃ û_X */
-function carriedMomentum(
-  stage: Stage,
-  flux: Vector,
-  normal: number,
-  faceValue: (u: Line, mass: number) => number,
-): Flux {
-  const { mesh, carrier, outside, exchange } = stage;
+function carriedMomentum(stage: Stage, flux: Vector, normal: number, faceValue: FaceValue): Flux {
+  const { mesh, faces, carrier, outside, exchange } = stage;
   return (axis, at) => {
     const mass = dualFlux(mesh, flux, normal, axis, at);
-    const free = faceValue(continued(mesh, carrier.u[normal], normal, axis, at), mass);
-    const value = mesh[0].cut ? besideWall(stage, normal, axis, at, mass, free) : free;
+    const free = faceValue(faces, lineOf(carrier.u[normal], axis, at), mass);
+    const offsets = faces.order === 'fifth' ? [-3, -2, -1, 0, 1, 2] : [-2, -1, 0, 1];
+    const whole = offsets.reduce((all, by) => all * aperture(mesh, normal, step(at, axis, by)), 1);
+    const value = mesh[0].cut
+      ? rarely(whole < 1, () => besideWall(stage, normal, axis, at, mass, faceValue), free)
+      : free;
     if (axis === normal) return mass * value;
     const own = atSides(stage, axis, at, value, (kind, face) =>
       kind.drawn?.(face, mass, value, exchange!.along[axis]),
@@ -87,19 +86,14 @@ export function momentumFlux(
   normal: number,
   correcting: boolean,
 ): { flux: Vector; carried: Flux } {
-  const { faces, carrier, predicted, uniform } = stage;
+  const { carrier, predicted, uniform } = stage;
   const excess = uniform
     ? predicted.flux.map((excess) => (at: Place) => carrier.chi(at) * excess(at))
     : predicted.flux;
   const flux = correcting ? excess : massFlux(stage);
   return {
     flux,
-    carried: carriedMomentum(
-      stage,
-      flux,
-      normal,
-      correcting ? upwind : (u, mass) => smoothValue(faces, u, mass),
-    ),
+    carried: carriedMomentum(stage, flux, normal, correcting ? (_, u, mass) => upwind(u, mass) : smoothValue),
   };
 }
 
