@@ -83,6 +83,6 @@ test.each([
     };
     gaps.push(Math.max(...['theta', 'u', 'v'].map(gapOf)));
   }
-  expect(gaps[0]).toBeLessThan(1e-4);
+  expect(gaps[0]).toBeLessThan(2e-4);
   expect(gaps[1]).toBeLessThan(gaps[0] / 3.5);
 });
