@@ -118,13 +118,13 @@ export const CASES = {
   ),
   'second-order, 3D, turbulence over rough ground': swirl(
     'second-order',
-    { x: axis(3), y: axis(2), z: between(3, { type: 'rough', z0: 0.01, theta: '0.5 + t' }, 'wall') },
+    { x: axis(3), y: axis(2), z: between(3, { type: 'rough', z0: 1e-4, theta: '0.5 + t' }, 'wall') },
     {
       gravity: [0, 0, -1],
       coriolis: 1,
       geostrophic: { u: 'z' },
       turbulence: 'smagorinsky',
-      bodies: { hill: { inside: 'z < x - 0.5', type: 'rough', z0: 0.01, heat_flux: 0.01 } },
+      bodies: { hill: { inside: 'z < x - 0.5', type: 'rough', z0: 1e-4, heat_flux: 0.01 } },
       output: { statistics: { every: 1, profiles: { a: 'eddy_viscosity', b: 'flux(u) + flux(theta)' } } },
     },
   ),
