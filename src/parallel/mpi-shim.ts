@@ -79,6 +79,12 @@ const compiler = (): string => process.env.MPICC?.trim() || 'mpicc';
 /** These libraries would take over SIGSEGV, by which V8 checks WebAssembly's bounds, and SIGHUP. */
 const QUIET = { UCX_ERROR_SIGNALS: '', UCX_DEBUG_SIGNO: '0', HFI_NO_BACKTRACE: '1', IPATH_NO_BACKTRACE: '1' };
 
+/** UCX would rewrite the code of mmap while V8's threads run it. */
+const UNHOOKED = { UCX_MEM_EVENTS: 'no', UCX_MEM_MMAP_HOOK_MODE: 'none' };
+
+/** MPI leaves threads and handlers behind, so its code must stay when Node lets go of the shim. */
+const FLAGS = ['-O2', '-shared', '-fPIC', '-w', ...(process.platform === 'linux' ? ['-Wl,-z,nodelete'] : [])];
+
 /** Ranks may build it at the same time. Its checksum is part of its name, so none can mix up two builds. */
 function build(cache: string, stem: string): string {
   const folder = mkdtempSync(`${stem}.so.building`);
@@ -87,7 +93,7 @@ function build(cache: string, stem: string): string {
     writeFileSync(source, SOURCE);
     const { status, stderr } = spawnSync(
       '/bin/sh',
-      ['-c', '$MPICC "$@"', 'sh', ...'-O2 -shared -fPIC -w -o'.split(' '), built, source],
+      ['-c', '$MPICC "$@"', 'sh', ...FLAGS, '-o', built, source],
       { env: { ...process.env, MPICC: compiler() }, encoding: 'utf8', timeout: LONGEST_BUILD_MS },
     );
     if (status !== 0 || !existsSync(built)) {
@@ -132,9 +138,9 @@ export function loadShim(): string {
       throw new Error('the package koffi is not installed, or has no binary for this machine');
     }
     const cache = openCache(cacheFolder());
-    const stem = join(cache, digestOf([program, process.arch, SOURCE].join('\n')).slice(0, 32));
+    const stem = join(cache, digestOf([program, process.arch, ...FLAGS, SOURCE].join('\n')).slice(0, 32));
     const path = lookUp(cache, stem) ?? build(cache, stem);
-    for (const [name, value] of Object.entries(QUIET)) process.env[name] ??= value;
+    for (const [name, value] of Object.entries({ ...QUIET, ...UNHOOKED })) process.env[name] ??= value;
     // MPI's own plugins must see its symbols.
     koffi.load(path, { global: true });
     return path;
