@@ -1,7 +1,4 @@
-import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
-import { type CaseDefinition, readResult, type RunOptions } from '../../src/index.js';
-import { runHere, scratch } from '../run/support.js';
+export { resultOf } from '../run/support.js';
 
 export const square = (cells: number, boundary: unknown = 'wall') => ({
   x: { from: -1, to: 1, cells, boundary },
@@ -32,15 +29,6 @@ export const MOUNTAIN = {
 };
 
 /** Runs a case, and opens its result until the test ends. */
-export async function resultOf(definition: object, options: RunOptions = {}) {
-  const dir = join(scratch(), 'run');
-  const summary = await runHere(dir, options, definition as CaseDefinition);
-  if (summary.error) throw new Error(summary.error);
-  const result = await readResult(dir);
-  onTestFinished(() => result.close());
-  return { ...result, dir, summary };
-}
-
 export const finite = (values: ArrayLike<number>) => Array.from(values).filter(Number.isFinite);
 export const largest = (values: ArrayLike<number>) => Math.max(...finite(values).map(Math.abs));
 

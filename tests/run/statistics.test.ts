@@ -1,15 +1,8 @@
-import { expect, onTestFinished, test } from 'vitest';
-import { readResult, run } from '../../src/index.js';
+import { expect, test } from 'vitest';
+import { run } from '../../src/index.js';
 import { loadProblem } from '../../src/initial/load-problem.js';
 import { drawn, records } from '../plot/support.js';
-import { datasetsOf, runHere, scratch, stopAt, SWIRL } from './support.js';
-
-async function resultOf(definition, options = {}, dir = scratch()) {
-  await runHere(dir, options, definition);
-  const result = await readResult(dir);
-  onTestFinished(() => result.close());
-  return result;
-}
+import { datasetsOf, resultOf, runHere, scratch, stopAt, SWIRL } from './support.js';
 
 const close = (values, digits = 12) => [...values].map((value) => expect.closeTo(value, digits));
 const centres = ({ edges }) => [...edges].slice(1).map((edge, i) => (edge + edges[i]) / 2);

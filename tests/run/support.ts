@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Dataset } from 'h5wasm/node';
 import { onTestFinished } from 'vitest';
-import type { CaseDefinition, RunOptions, RunSummary } from '../../src/index.js';
+import { type CaseDefinition, type RunOptions, type RunSummary, readResult } from '../../src/index.js';
 import { loadHdf5 } from '../../src/hdf5.js';
 import { loadProblem } from '../../src/initial/load-problem.js';
 import { packagePath } from '../../src/package.js';
@@ -54,6 +54,15 @@ export async function runHere(
   } finally {
     await crew.close();
   }
+}
+
+/** A run's result, which is closed when the test ends. */
+export async function resultOf(definition, options = {}, dir = scratch()) {
+  const summary = await runHere(dir, options, definition);
+  if (summary.error) throw new Error(summary.error);
+  const result = await readResult(dir);
+  onTestFinished(() => result.close());
+  return { ...result, dir, summary };
 }
 
 /** Options that stop a run once it has reached a time. */

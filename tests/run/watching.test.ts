@@ -2,17 +2,9 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { loadHdf5 } from '../../src/hdf5.js';
-import { InputError, readResult, sweep } from '../../src/index.js';
+import { InputError, sweep } from '../../src/index.js';
 import { loadProblem } from '../../src/initial/load-problem.js';
-import { allmach, caseFile, datasetsOf, runHere, scratch, stopAt, SWIRL } from './support.js';
-
-async function resultOf(definition, options = {}) {
-  const dir = scratch();
-  await runHere(dir, options, definition);
-  const result = await readResult(dir);
-  onTestFinished(() => result.close());
-  return result;
-}
+import { allmach, caseFile, datasetsOf, resultOf, runHere, scratch, stopAt, SWIRL } from './support.js';
 
 const close = (values, digits = 12) => [...values].map((value) => expect.closeTo(value, digits));
 const centres = ({ edges }) => [...edges].slice(1).map((edge, i) => (edge + edges[i]) / 2);

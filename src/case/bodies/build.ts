@@ -1,7 +1,6 @@
 // The key `bodies`: each one's shape and surface, and the checks on what they leave of the grid.
 import { type Cut, wallCells } from '../../grid/cut.js';
-import { AXIS_NAMES, type Grid, centres } from '../../grid/grid.js';
-import type { Place } from '../../grid/rows.js';
+import { AXIS_NAMES, type Grid } from '../../grid/grid.js';
 import { bindResolvedNames } from '../build-names.js';
 import { type Setting, buildSurface, resolvedSurface } from '../build-sides.js';
 import { buildKeyedFormula } from '../build-state.js';
@@ -12,6 +11,7 @@ import { type Body, END_NAMES, type Side, isOpen } from '../physics.js';
 import { canonicalFormula, digestOfValues } from '../resolved.js';
 import type { CaseSpec } from '../schema.js';
 import { Scope } from '../scope.js';
+import { centreOf } from '../surface/solids.js';
 import { type Condition, conditionOf } from './condition.js';
 import { type Geometry, findGeometry } from './geometry.js';
 import { checkSurface, describePlace } from './surface-values.js';
@@ -44,8 +44,6 @@ function buildShape(scope: Scope, grid: Grid, name: string, written: number | st
     throw error instanceof FormulaError ? document.error(key, error.message) : error;
   }
 }
-
-const centreOf = (grid: Grid, at: Place): number[] => at.map((index, axis) => centres(grid[axis])[index]);
 
 /** A run loads its case more than once, and a sweep's members share their bodies. */
 let last: { key: string; geometry: Geometry } | undefined;
